@@ -1,0 +1,1 @@
+"""What every other part leans on: errors, limits, progress, compilation and evolution."""

@@ -1,0 +1,59 @@
+"""The largest input that each job takes, and the checks of plain numbers."""
+
+import math
+import numbers
+
+from adsrepo.base.errors import InputError, excerpt
+
+SET_SLOTS = 2**20
+"""Slots in a set that is found, verified, constructed or imported."""
+ARRAY_SLOTS = 2**17
+"""Slots in an array that is designed or analysed, and in a set that is searched for."""
+EXHAUSTIVE_SLOTS = 2**10
+REFINE_SLOTS = 2**14
+PATTERN_SAMPLES = 2**25
+"""Directions in the grid on which one pattern is scanned."""
+RANGE_SLOTS = 13_000_000
+"""Slots in all the shapes of a range for `find`: enough for 2..5000 or 2x2..80x80."""
+RANGE_CELLS = 1_100_000
+"""Cells in a range for `coverage` and `campaign`: enough for 2..2000 or 2x2..50x50."""
+FILE_BYTES = 64 * 2**20
+IMPORT_BYTES = 400 * 2**20
+NESTING = 32
+JOBS = 256
+SPACING = (0.01, 20.0)
+ELEMENT_COS = 10_000.0
+
+
+def whole(value: object, name: str, low: int, high: int = 2**63 - 1) -> int:
+    """`value` as an int within [low, high], or an error that names it."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise InputError(f"{name} must be a whole number, not {excerpt(value)}")
+    number = int(value)
+    if number < low:
+        raise InputError(f"{name} must be at least {low}, not {excerpt(number)}")
+    if number > high:
+        raise InputError(f"{name} must be at most {high}, not {excerpt(number)}")
+    return number
+
+
+def real(value: object, name: str, low: float, high: float = 1e15) -> float:
+    """`value` (a number, or text with a decimal point) as a float within [low, high]."""
+    try:
+        number = float(value) if isinstance(value, str | numbers.Real) else math.nan
+    except (ValueError, OverflowError):
+        number = math.nan
+    if isinstance(value, bool) or not math.isfinite(number):
+        raise InputError(f"{name} must be a number, not {excerpt(value)}")
+    if number < low:
+        raise InputError(f"{name} must be at least {low:g}, not {number:g}")
+    if number > high:
+        raise InputError(f"{name} must be at most {high:g}, not {number:g}")
+    return number
+
+
+def one_of(value: object, name: str, choices: tuple[str, ...]) -> str:
+    """`value` in lower case if it is among `choices`, or an error that lists them."""
+    if not isinstance(value, str) or value.lower() not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {excerpt(value)}")
+    return value.lower()

@@ -1,0 +1,105 @@
+"""Running long work: its budget, Ctrl-C, and the threads that share it."""
+
+import math
+import os
+import signal
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import ClassVar, TypeVar
+
+from adsrepo.base import limits
+
+T = TypeVar("T")
+
+
+class Clock:
+    """Wall time that stands still while kernels are being compiled."""
+
+    paused_for: ClassVar[float] = 0.0
+    paused_since: ClassVar[float | None] = None
+
+    @classmethod
+    def now(cls) -> float:
+        return (cls.paused_since or time.monotonic()) - cls.paused_for
+
+
+class Budget:
+    """Ends work after so many seconds or generations, whichever comes first, or at Ctrl-C."""
+
+    def __init__(self, seconds: float | None = None, generations: int | None = None) -> None:
+        self.seconds = math.inf if seconds is None else limits.real(seconds, "--time", 0)
+        self.generations = (
+            math.inf if generations is None else limits.whole(generations, "--generations", 1)
+        )
+        self.interrupted = False
+        self._began = Clock.now()
+
+    @property
+    def elapsed(self) -> float:
+        return Clock.now() - self._began
+
+    @property
+    def out_of_time(self) -> bool:
+        return self.interrupted or self.elapsed >= self.seconds
+
+    def used(self, generations: int) -> float:
+        """The fraction that is spent after so many generations."""
+        if self.out_of_time:
+            return 1.0
+        return max(self.elapsed / self.seconds, generations / self.generations)
+
+    @contextmanager
+    def catching_interrupt(self) -> Iterator[None]:
+        """Within the block Ctrl-C ends the budget, and a second one raises as usual."""
+        if threading.current_thread() is not threading.main_thread():
+            yield
+            return
+
+        def stop(*_: object) -> None:
+            if self.interrupted:
+                raise KeyboardInterrupt
+            self.interrupted = True
+
+        previous = signal.signal(signal.SIGINT, stop)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, previous)
+
+
+def job_count(jobs: int | None) -> int:
+    """The number of jobs asked for, or else one for each core that this process may use."""
+    if jobs is not None:
+        return limits.whole(jobs, "--jobs", 1, limits.JOBS)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Workers:
+    """Threads that give their results in the order of the tasks, so that their number never shows."""
+
+    def __init__(self, jobs: int | None = None) -> None:
+        self.jobs = job_count(jobs)
+        self._pool = ThreadPoolExecutor(self.jobs)
+
+    def __enter__(self) -> "Workers":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._pool.shutdown(cancel_futures=True)
+
+    def run(self, tasks: Iterable[Callable[[], T]]) -> Generator[T, None, None]:
+        """The results of `tasks`. Those not yet begun are dropped if the caller stops reading."""
+        if self.jobs == 1:
+            yield from (task() for task in tasks)
+            return
+        waiting: deque[Future[T]] = deque(self._pool.submit(task) for task in tasks)
+        try:
+            while waiting:
+                yield waiting.popleft().result()
+        finally:
+            for future in waiting:
+                future.cancel()

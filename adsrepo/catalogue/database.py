@@ -1,0 +1,155 @@
+"""The connection to a catalogue file: recognising it, migrating it, and writing to it safely.
+
+Every write is one `BEGIN IMMEDIATE` transaction, so writers queue up and a killed one leaves nothing
+half done. The journal is SQLite's default: unlike WAL, it works on read-only and network folders.
+"""
+
+import os
+import sqlite3
+import stat
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+from sqlalchemy import Connection, create_engine
+from sqlalchemy.exc import DBAPIError
+from sqlalchemy.pool import NullPool
+
+from adsrepo.base import progress
+from adsrepo.base.errors import CatalogueError, excerpt
+from adsrepo.catalogue import tables
+from adsrepo.catalogue.location import shipped
+
+T = TypeVar("T")
+
+WAIT_SECONDS = 300
+_CANNOT_WRITE = ("SQLITE_READONLY", "SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN", "SQLITE_PERM")
+
+
+def _connect(address: str) -> Connection:
+    def raw() -> sqlite3.Connection:
+        return sqlite3.connect(address, uri=True, timeout=WAIT_SECONDS, isolation_level=None)
+
+    return create_engine("sqlite://", creator=raw, poolclass=NullPool).connect()
+
+
+class Database:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._unsaved: CatalogueError | None = None
+        try:
+            if path.exists() and not path.is_file():
+                raise CatalogueError(f"{path} is not a file; give --db the name of a catalogue file")
+            if not path.exists():
+                path.parent.mkdir(parents=True, exist_ok=True)
+            # The superuser may write to any file, but a file marked read-only is meant to stay as it is.
+            locked = path.exists() and not (os.access(path, os.W_OK) and path.stat().st_mode & _WRITE_BITS)
+            self.connection = _connect(path.resolve().as_uri() + "?mode=ro" * locked)
+        except OSError as error:
+            raise CatalogueError(f"cannot open the catalogue {path}: {error.strerror}; try --db") from None
+        except DBAPIError as error:
+            raise self.explain(error) from None
+
+    def close(self) -> None:
+        self.connection.close()
+
+    def revision(self) -> str | None:
+        """The format of the file, or None if it is empty."""
+        ask = self.connection.exec_driver_sql
+        marked, objects = ask(
+            "SELECT application_id, (SELECT count(*) FROM sqlite_master) FROM pragma_application_id"
+        ).one()
+        if marked == tables.APPLICATION_ID:
+            return str(ask("SELECT version_num FROM alembic_version").scalar())
+        # SQLite takes a file of one byte for an empty database.
+        if objects or marked or self.path.stat().st_size == 1:
+            raise self._foreign()
+        return None
+
+    def check_known(self, revision: str | None) -> None:
+        if revision not in (None, tables.REVISION) and not any(
+            path.name.split("_")[0] == revision for path in (shipped("migrations") / "versions").glob("*.py")
+        ):
+            raise CatalogueError(
+                f"{self.path} was written by a newer release (format {excerpt(revision)}) and was left "
+                "untouched; upgrade adsrepo, or name another catalogue with --db"
+            )
+
+    def migrate(self) -> None:
+        """Bring the tables up to date, inside the caller's transaction."""
+        revision = self.revision()
+        self.check_known(revision)
+        if revision != tables.REVISION:
+            from alembic import command
+            from alembic.config import Config
+
+            config = Config(attributes={"connection": self.connection})
+            config.set_main_option("script_location", str(shipped("migrations")).replace("%", "%%"))
+            command.upgrade(config, "head")
+
+    def write(self, work: Callable[[], T], *, required: bool = True) -> T:
+        """Do `work` in one transaction.
+
+        If the file cannot be written and the work is not `required` to last, it is done on a copy in
+        memory, which then serves for the rest of the command.
+        """
+        if self._unsaved and required:
+            raise self._unsaved
+        try:
+            return self._transact(work)
+        except DBAPIError as error:
+            if required or self._unsaved or not _code(error).startswith(_CANNOT_WRITE):
+                raise self.explain(error) from None
+            self._unsaved = self.explain(error)
+        progress.note(f"Going on without saving: {self._unsaved}")
+        copy = _connect(":memory:")
+        _raw(self.connection).backup(_raw(copy))
+        self.connection.close()
+        self.connection = copy
+        return self._transact(work)
+
+    def _transact(self, work: Callable[[], T]) -> T:
+        if _raw(self.connection).in_transaction:
+            return work()
+        try:
+            self.connection.exec_driver_sql("BEGIN IMMEDIATE")
+            result = work()
+            self.connection.commit()
+        except BaseException:
+            self.connection.rollback()
+            raise
+        return result
+
+    def _foreign(self) -> CatalogueError:
+        return CatalogueError(
+            f"{self.path} is not an adsrepo catalogue and was left untouched; name another file with --db"
+        )
+
+    def explain(self, error: DBAPIError) -> CatalogueError:
+        code = _code(error)
+        if code == "SQLITE_NOTADB":
+            return self._foreign()
+        if code.startswith(("SQLITE_READONLY", "SQLITE_PERM")):
+            cause = "is read-only; make it writable, or name another with --db"
+        elif code.startswith("SQLITE_CANTOPEN"):
+            cause = "cannot be opened, or its folder is read-only; name another with --db"
+        elif code.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
+            cause = "could not be written, as the disk is full or failing; it is unchanged, so free some space"
+        elif code.startswith("SQLITE_BUSY"):
+            cause = f"has been locked by another process for {WAIT_SECONDS} s; try again when that ends"
+        else:
+            cause = f"is damaged ({error.orig}); restore a copy, or start a new one with --db"
+        return CatalogueError(f"the catalogue {self.path} {cause}")
+
+
+_WRITE_BITS = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
+
+
+def _raw(connection: Connection) -> sqlite3.Connection:
+    raw = connection.connection.driver_connection
+    assert isinstance(raw, sqlite3.Connection)
+    return raw
+
+
+def _code(error: DBAPIError) -> str:
+    return str(getattr(error.orig, "sqlite_errorname", ""))

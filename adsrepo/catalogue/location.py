@@ -1,0 +1,21 @@
+"""Where the catalogue is, and where the files that build it are."""
+
+import os
+from pathlib import Path
+
+PathLike = str | os.PathLike[str]
+
+
+def catalogue_path(db: PathLike | None = None) -> Path:
+    named = db or os.environ.get("ADSREPO_DB")
+    if named:
+        return Path(os.path.expanduser(named))
+    import platformdirs
+
+    return platformdirs.user_data_path("adsrepo", appauthor=False) / "catalogue.db"
+
+
+def shipped(folder: str) -> Path:
+    """`migrations` or `seeds`: inside the package when it is installed, beside it in a checkout."""
+    package = Path(__file__).resolve().parent.parent
+    return package / "_data" / folder if (package / "_data").is_dir() else package.parent / folder

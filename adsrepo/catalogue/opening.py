@@ -1,0 +1,74 @@
+"""Opening a catalogue: created, migrated and seeded as it needs."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from sqlalchemy.exc import DBAPIError
+
+from adsrepo.base import progress
+from adsrepo.base.errors import CatalogueError
+from adsrepo.catalogue import location, tables
+from adsrepo.catalogue.database import Database
+from adsrepo.catalogue.fact_store import FactStore
+from adsrepo.catalogue.set_store import SetStore
+from adsrepo.sets.cell import Cell
+from adsrepo.sets.shape import Shape
+from adsrepo.sets.subset import Subset
+
+_WHOLE = Cell(Shape(0, 0), 0)
+
+
+class Catalogue:
+    def __init__(self, database: Database) -> None:
+        self.database, self.write = database, database.write
+        self.sets, self.facts = SetStore(database), FactStore(database)
+
+    def require_writable(self) -> None:
+        """Fail now, and not after long work whose result could not be kept."""
+        marker = f"PRAGMA application_id = {tables.APPLICATION_ID}"
+        self.write(lambda: self.database.connection.exec_driver_sql(marker))
+
+
+@contextmanager
+def open_catalogue(db: location.PathLike | None = None) -> Iterator[Catalogue]:
+    with closing(Database(location.catalogue_path(db))) as database:
+        try:
+            catalogue, revision = Catalogue(database), database.revision()
+            database.check_known(revision)
+            seeds = location.shipped("seeds")
+            if revision != tables.REVISION or not catalogue.facts.done(_edition(seeds), [_WHOLE.shape]):
+                progress.note(f"{'Updating' if revision else 'Creating'} the catalogue {database.path}")
+                catalogue.write(lambda: _prepare(catalogue, seeds), required=revision is None)
+            yield catalogue
+        except DBAPIError as error:
+            raise database.explain(error) from None
+
+
+@cache
+def _edition(seeds: Path) -> str:
+    contents = b"".join(path.read_bytes() for path in sorted(seeds.glob("*.jsonl")))
+    return "seeds " + hashlib.sha256(contents).hexdigest()[:16]
+
+
+def _prepare(catalogue: Catalogue, seeds: Path) -> None:
+    """Seeds only ever add rows, so a newer release's leave the user's own entries as they are."""
+    catalogue.database.migrate()
+    if catalogue.facts.done(_edition(seeds), [_WHOLE.shape]):
+        return  # another process did it while this one waited
+    for path in sorted(seeds.glob("*.jsonl")):
+        for record in map(json.loads, path.read_text("utf-8").splitlines()):
+            shape = Shape(*record["shape"])
+            if record.get("status") == "no":
+                catalogue.facts.add_proof(Cell(shape, record["k"]).normal, shipped=True)
+                continue
+            coordinates = np.transpose(record["elements"])
+            subset = Subset.of(shape, coordinates if shape.is_line else shape.index(*coordinates))
+            if (subset.k, subset.defect) != (record["k"], record["defect"]):
+                raise CatalogueError(f"{path} is damaged at {subset.cell}; install adsrepo again")
+            catalogue.sets.add(subset, record["source"])
+    catalogue.facts.mark_done(_edition(seeds), _WHOLE)

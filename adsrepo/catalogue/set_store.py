@@ -1,0 +1,108 @@
+"""The stored sets and their origins."""
+
+import itertools
+import json
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Row, bindparam, insert, select
+
+from adsrepo.catalogue import rows
+from adsrepo.catalogue.database import Database
+from adsrepo.catalogue.tables import origins, sets
+from adsrepo.sets.cell import Cell
+from adsrepo.sets.equivalence import fingerprint, is_equivalent
+from adsrepo.sets.shape import Shape
+from adsrepo.sets.subset import Subset
+
+Source = Mapping[str, Any]
+
+_ALIKE = select(sets.c.number, sets.c.bits).where(
+    *(sets.c[name] == bindparam(name) for name in ("p", "q", "k", "fingerprint"))
+)
+_NEW_SET, _NEW_ORIGIN = insert(sets), insert(origins).prefix_with("OR IGNORE")
+WITH_ORIGINS = (
+    select(sets, origins.c.id, origins.c.bits.label("own_bits"), origins.c.source, origins.c.seal)
+    .join(origins)
+    .order_by(sets.c.p, sets.c.q, sets.c.k, sets.c.number, origins.c.number)
+)
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A set in normal form, as it came from one source."""
+
+    subset: Subset
+    source: Source
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A class of equivalent sets. Its first origin stands for it: a construction, if there is one."""
+
+    origins: tuple[Origin, ...]
+
+    @property
+    def subset(self) -> Subset:
+        return self.origins[0].subset
+
+
+def complemented(source: Source) -> Source:
+    """The source of the complement of a set with this source."""
+    plain = {key: value for key, value in source.items() if key != "complement"}
+    return plain if source.get("complement") else {**plain, "complement": True}
+
+
+def origin_of(row: Row) -> Origin | None:
+    """The origin in a row of WITH_ORIGINS, or None if the row is not as it was written."""
+    try:
+        subset = Subset.from_bits(Shape.parse((row.p, row.q)), row.own_bits or row.bits)
+        intact = (subset.id, subset.k, rows.seal(row.id, row.source)) == (row.id, row.k, row.seal)
+        return Origin(subset, json.loads(row.source)) if intact else None
+    except (TypeError, ValueError):
+        return None
+
+
+class SetStore:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def add(self, subset: Subset, source: Source) -> bool:
+        """Store a set, or only its origin if an equivalent is stored. True if it is new.
+
+        Its K and defect are computed here. Call this inside `Database.write`.
+        """
+        normal = subset.normal()
+        execute, bits = self._database.connection.execute, normal.bits
+        bucket = {**rows.key(normal.cell), "fingerprint": fingerprint(normal)}
+        alike = execute(_ALIKE, bucket).all()
+        twin = next((r for r in alike if is_equivalent(normal, Subset.from_bits(normal.shape, r.bits))), None)
+        row = {**bucket, "defect": normal.defect, "bits": bits}
+        number = twin.number if twin else execute(_NEW_SET, row).lastrowid
+        text = json.dumps(dict(source if normal.k == subset.k else complemented(source)), sort_keys=True)
+        own_bits = bits if twin and twin.bits != bits else None
+        origin = {"id": normal.id, "bits": own_bits, "source": text, "seal": rows.seal(normal.id, text)}
+        execute(_NEW_ORIGIN, {"set_number": number, **origin})
+        return twin is None
+
+    def entries(
+        self, groups: Collection[Shape] | None, k: int | None = None, *, exact: bool | None = None
+    ) -> Iterator[Entry]:
+        """The entries of these groups (None for all), by cell: the exact ones, the near ones, or both."""
+        query = WITH_ORIGINS if exact is None else WITH_ORIGINS.where((sets.c.defect == 0) == exact)
+        found = rows.in_groups(self._database, query, sets, groups, k)
+        for _, own in itertools.groupby(found, key=lambda row: row.number):
+            checked = [self._checked(row) for row in own]
+            checked.sort(key=lambda origin: origin.source.get("method") != "construction")
+            yield Entry(tuple(checked))
+
+    def _checked(self, row: Row) -> Origin:
+        origin = origin_of(row)
+        if origin is None or origin.subset.defect != row.defect:
+            raise rows.damaged(self._database)
+        return origin
+
+    def exact_cells(self, groups: Collection[Shape]) -> set[Cell]:
+        query = select(sets.c.p, sets.c.q, sets.c.k).where(sets.c.defect == 0).distinct()
+        return set(map(rows.cell_of, rows.in_groups(self._database, query, sets, groups)))

@@ -1,0 +1,1 @@
+"""Theorems that rule an exact set out."""

@@ -1,0 +1,1 @@
+"""What the library returns: frozen records, and their form as JSON."""

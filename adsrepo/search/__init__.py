@@ -1,0 +1,1 @@
+"""Searches for exact sets: genetic, over multiplier orbits, and exhaustive."""

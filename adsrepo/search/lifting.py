@@ -1,0 +1,180 @@
+"""Exhaustive search through a chain of quotient groups. It is strongest on dense sets of composite N.
+
+The intersection numbers of a set with the cosets of a subgroup have an autocorrelation of their own:
+the set's, summed over each coset. So they are found for the smallest quotient, split in every way
+that fits the next, and so on up to the group itself. At each level one vector is followed for each
+class under shifts and the automorphisms that keep the subgroup.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+from sympy import factorint
+
+from adsrepo.base.jit import kernel
+from adsrepo.search.backtracking import Slices
+from adsrepo.sets.automorphisms import automorphisms, image
+from adsrepo.sets.cell import Cell
+from adsrepo.sets.shape import Ints, Shape
+from adsrepo.sets.subset import Subset
+
+_SLICE = 6_000_000
+_REMEMBERED = 1_000_000
+
+
+@dataclass
+class _Level:
+    fibres: Ints
+    """For each coset of the level before, the cosets of this level that it splits into."""
+    coset_size: int
+    low: Ints
+    high: Ints
+    counter: NDArray
+    """The lesser of x - y and y - x."""
+    sums: Ints
+    maps: Ints
+    seen: set[bytes] = field(default_factory=set)
+    work: int = 0
+
+
+def _levels(cell: Cell) -> list[_Level]:
+    """The largest prime comes first, so that the costly last steps only halve a coset."""
+    shape, slots = cell.shape, np.arange(cell.n)
+    steps = [(prime, axis) for axis, side in enumerate((shape.p, shape.q)) for prime in _factors(side)]
+    steps = sorted(steps, key=lambda step: -step[0])
+    maps, window = image(shape, automorphisms(shape, 2048), slots), cell.window()
+    sides, before, levels = [1, 1], np.zeros(cell.n, np.int64), []
+    for prime, axis in steps:
+        sides[axis] *= prime
+        coset = slots // shape.q % sides[0] * sides[1] + slots % sides[1]
+        member = np.unique(coset, return_index=True)[1]
+        difference = coset[shape.add(member[:, None], member, -1)]
+        low, high = (np.bincount(coset, bound).astype(np.int64) for bound in window)
+        # The kernel counts each pair of cosets once; a shift that is its own negative gets two.
+        paired = np.flatnonzero(difference[0] == difference[:, 0])[1:]
+        low[paired], high[paired] = (low[paired] + 1) // 2, high[paired] // 2
+        low[difference[0] < difference[:, 0]] = 0
+        keeping = maps[(coset[maps[:, coset == 0]] == 0).all(axis=1)]
+        levels.append(
+            _Level(
+                fibres=np.argsort(before[member], kind="stable").reshape(-1, prime),
+                coset_size=cell.n // len(member),
+                low=low,
+                high=high,
+                counter=np.minimum(difference, difference.T).astype(np.uint16),
+                sums=coset[shape.add(member[:, None], member)],
+                maps=np.unique(coset[keeping[:, member]], axis=0),
+            )
+        )
+        before = coset
+    return levels
+
+
+def _factors(number: int) -> list[int]:
+    return [int(prime) for prime in factorint(number, multiple=True)]
+
+
+def is_worthwhile(shape: Shape) -> bool:
+    """A large prime factor makes the first level as hard as the whole search."""
+    factors = _factors(shape.n)
+    return len(factors) > 1 and max(factors) <= 23
+
+
+def search(cell: Cell) -> Slices:
+    low, high = cell.window()
+    if (low > high).any():
+        return None
+    return (yield from _lift(cell, _levels(cell), np.array([cell.k])))
+
+
+def _lift(cell: Cell, levels: list[_Level], parent: Ints) -> Slices:
+    level, width = levels[0], levels[0].fibres.shape[1]
+    # Cosets that are empty or full leave no choice, so they go first, where they are visited once.
+    freedom = np.minimum(parent, width * level.coset_size - parent)
+    order = np.argsort(freedom, kind="stable")
+    places, totals = level.fibres[order].ravel(), parent[order]
+    share, rest = np.divmod(totals, width)
+    least_norm = np.append(np.cumsum((width * share**2 + rest * (2 * share + 1))[::-1])[::-1], 0)
+    first_free = int(np.count_nonzero(freedom == 0)) * width
+    size = len(places)
+    values, sums, found = np.full(size + 1, -1), np.zeros(size, np.int64), np.zeros((64, size), np.int64)
+    counter, depth = level.counter[places][:, places].copy(), 0
+    while depth >= 0:
+        depth, count, work = _split(
+            counter, level.low, level.high, totals, least_norm, width, level.coset_size, first_free, values,
+            sums, depth, found,
+        )  # fmt: skip
+        level.work += work + 50_000
+        for vector in found[:count, np.argsort(places)]:
+            if len(levels) == 1:
+                return Subset(cell.shape, vector)
+            child = _greatest_image(np.ascontiguousarray(vector), level.maps, level.sums)
+            level.work += 4 * level.maps.size + 3000
+            if (key := child.astype(np.int16).tobytes()) not in level.seen:
+                if len(level.seen) < _REMEMBERED:
+                    level.seen.add(key)
+                if subset := (yield from _lift(cell, levels[1:], child)):
+                    return subset
+        if level.work >= _SLICE:
+            level.work = 0
+            yield
+    return None
+
+
+@kernel
+def _greatest_image(vector: NDArray, maps: NDArray, sums: NDArray) -> NDArray:
+    best = vector.copy()
+    for permutation in maps:
+        for shift in sums:
+            for x in range(len(best)):
+                value = vector[shift[permutation[x]]]
+                if value > best[x]:
+                    for y in range(x, len(best)):
+                        best[y] = vector[shift[permutation[y]]]
+                if value != best[x]:
+                    break
+    return best
+
+
+@kernel
+def _split(
+    counter: NDArray, low: NDArray, high: NDArray, totals: NDArray, least_norm: NDArray, width: int,
+    largest: int, first_free: int, values: NDArray, sums: NDArray, depth: int, found: NDArray,
+) -> tuple[int, int, int]:  # fmt: skip
+    """Go on dividing each total among `width` places, keeping the autocorrelation `sums` within bounds.
+
+    A shift within the subgroup turns every group of places alike, so the first group that has a
+    choice may be taken to begin with its largest value. Returns the depth (-1 at the end), the number
+    of vectors put in `found`, and the work done.
+    """
+    size, count, work = len(sums), 0, 0
+    while depth >= 0 and work < _SLICE and count < len(found):
+        old, fibre = values[depth], depth // width
+        missing, later = totals[fibre], (fibre + 1) * width - depth - 1
+        for x in range(fibre * width, depth):
+            missing -= values[x]
+        top = min(missing, values[first_free] if first_free < depth < first_free + width else largest)
+        new = max(old + 1, missing - later * largest)
+        if new > top:
+            new = -1
+        values[depth] = new
+        change, fits = max(new, 0) - max(old, 0), new >= 0
+        sums[0] += max(new, 0) ** 2 - max(old, 0) ** 2
+        for x in range(depth if change != 0 else 0):
+            c = counter[depth, x]
+            sums[c] += change * values[x]
+            fits &= sums[c] <= high[c]
+        work += depth + 8
+        rest = (missing - new) ** 2 // later if later else 0
+        if new < 0:
+            depth -= 1
+        elif fits and sums[0] + rest + least_norm[fibre + 1] <= high[0]:
+            if depth + 1 < size:
+                depth += 1
+                continue
+            for c in range(size):
+                fits &= sums[c] >= low[c]
+                found[count, c] = values[c]
+            count += fits
+    return depth, count, work

@@ -1,0 +1,95 @@
+"""Runs the methods of search side by side, a generation at a time.
+
+A generation is a fixed amount of work in a fixed order, so the seed and the number of generations
+decide the result, whatever the machine's speed and the number of jobs.
+"""
+
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+
+import numpy as np
+
+from adsrepo.base import progress
+from adsrepo.base.evolution import Individual
+from adsrepo.base.running import Budget, Workers
+from adsrepo.search import exhaustive
+from adsrepo.search.genetic import GeneticLane, SetProblem
+from adsrepo.search.lane import Lane
+from adsrepo.search.orbit import OrbitLane
+from adsrepo.sets.cell import Cell
+from adsrepo.sets.subset import Subset
+
+
+@dataclass(frozen=True)
+class Outcome:
+    best: Subset
+    method: str
+    """The method that found `best`."""
+    generations: int
+    proved_empty: bool
+
+
+def _openers(cell: Cell, method: str, seed: int, starts: Sequence[Subset]) -> list[Callable[[], Lane]]:
+    """One lane opens in each generation, so that an easy cell is done before the others are set up."""
+    openers: dict[str, Callable[[], Lane]] = {
+        "genetic": lambda: GeneticLane(cell, np.random.default_rng([seed, 0]), starts),
+        "orbit": lambda: OrbitLane(cell, np.random.default_rng([seed, 1])),
+        "exhaustive": lambda: exhaustive.ExhaustiveLane(cell),
+    }
+    if method != "auto":
+        return [openers[method]]
+    return list(openers.values())[: 3 if exhaustive.may_finish(cell) else 2]
+
+
+def run(
+    cell: Cell,
+    budget: Budget,
+    *,
+    method: str = "auto",
+    seed: int = 0,
+    jobs: int | None = None,
+    starts: Sequence[Subset] = (),
+) -> Outcome:
+    """Search a cell in normal form until it has an exact set or a proof of none, or the budget ends."""
+    openers = _openers(cell, method, seed, starts)
+    best, finder = SetProblem(cell).create(np.random.default_rng(seed)), "random"
+    lanes: list[Lane] = []
+    generations, proved = 0, False
+    with Workers(jobs) as workers:
+        while not best.is_exact and not proved and budget.used(generations) < 1:
+            if openers:
+                lanes.append(openers.pop(0)())
+            lanes = [lane for lane in lanes if not lane.finished]
+            if not lanes:
+                break
+            results, whole = _generation(lanes, workers, budget)
+            # Part of a generation could not be repeated, so it counts only if there is nothing else.
+            if not whole and generations:
+                break
+            generations += 1
+            for lane, own in zip(lanes, results, strict=True):
+                found = lane.tell(own) if own else None
+                if found and found.defect < best.defect:
+                    best, finder = found, lane.name
+                proved |= lane.name == "exhaustive" and lane.finished and not found
+            progress.advance(f"Searching {cell}", budget.used(generations), f"best defect {best.defect}")
+    if proved and best.is_exact:
+        raise AssertionError(f"exhaustive search missed {best.id}")
+    return Outcome(best, finder, generations, proved)
+
+
+def _generation(lanes: list[Lane], workers: Workers, budget: Budget) -> tuple[list[list[Individual]], bool]:
+    """Each lane's results, up to the first exact set, and whether time lasted for them."""
+    tasks = [(index, task) for index, lane in enumerate(lanes) for task in lane.ask()]
+    results: list[list[Individual]] = [[] for _ in lanes]
+    # The long tasks of the last lane start first, so that no core is left idle at the end.
+    tasks.sort(key=lambda pair: -pair[0])
+    with closing(workers.run(task for _, task in tasks)) as finished:
+        for (index, _), result in zip(tasks, finished, strict=True):
+            results[index].append(result)
+            if result.cost == 0:
+                break
+            if budget.out_of_time:
+                return results, False
+    return results, True

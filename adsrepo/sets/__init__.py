@@ -1,0 +1,1 @@
+"""Shapes, the set type, autocorrelation and equivalence."""

@@ -1,0 +1,166 @@
+"""Whether two sets differ only by a shift, an automorphism or a complement.
+
+An automorphism permutes a set's DFT F, and a shift only turns its phases. A product of values of F
+at frequencies that sum to zero (a *probe*) is therefore blind to shifts, and costs O(1) for each
+automorphism. Probes rule nearly all automorphisms out; a cross-correlation confirms one that is left.
+"""
+
+import hashlib
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from adsrepo.sets import automorphisms as maps_of
+from adsrepo.sets.shape import Ints, Shape
+from adsrepo.sets.subset import Subset, transform, whole_inverse
+
+_PROBES = 48
+_MAPS_TRIED = 2**23
+"""No cyclic group within the limits has as many, so the answer for one is always certain."""
+
+
+def fingerprint(subset: Subset) -> str:
+    """A digest that equivalent sets of one cell share, and other sets seldom do.
+
+    For each of a few units c it counts the solutions of x + c*y = z in the set, for every z, and
+    digests the sorted counts. The catalogue stores it: a new recipe needs a migration.
+    """
+    shape, digest = subset.shape, hashlib.sha256()
+    units = (c for c in itertools.count(1) if math.gcd(c, shape.n) == 1)
+    scaled = np.zeros((4, shape.n))
+    for row, unit in zip(scaled, [*itertools.islice(units, 3), -1], strict=True):
+        row[shape.scale(subset.indices, unit)] = 1
+    spectra = [transform(row, shape) for row in scaled]
+    for spectrum in spectra:
+        digest.update(np.sort(whole_inverse(spectra[0] * spectrum, shape)).astype("<i4").tobytes())
+    return digest.hexdigest()[:16]
+
+
+def is_equivalent(first: Subset, second: Subset) -> bool:
+    """On a large plane only a sample of the automorphisms is tried, so True is the sure answer."""
+    first, second = first.normal(), second.normal()
+    if first.cell != second.cell:
+        return False
+    targets = [second, second.complement()] if 2 * second.k == second.shape.n else [second]
+    return first in targets or any(
+        _is_shift(maps_of.multiplied(first, automorphism), target)
+        for target in targets
+        for maps in _plausible(first, target, *_plausible_rows(first, target))
+        for automorphism in maps
+    )
+
+
+def _is_shift(first: Subset, second: Subset) -> bool:
+    shape = first.shape
+    overlap = whole_inverse(transform(first.mask, shape).conj() * transform(second.mask, shape), shape)
+    return int(overlap.max()) == first.k
+
+
+@dataclass(frozen=True)
+class Images:
+    """Automorphisms whose images of a set are not shifts of each other, and how many there are."""
+
+    maps: Ints
+    total: int
+
+
+def distinct_images(subset: Subset, limit: int, *, reflections: bool) -> Images:
+    """Up to `limit` such automorphisms, in a fixed order with the identity first.
+
+    Without `reflections`, an image and its reversal count as one. Where the automorphisms are too
+    many to sift, `total` counts them all, and so is an upper bound.
+    """
+    shape, spectrum = subset.shape, _spectrum(subset)
+    probes = _probes(shape, spectrum, np.arange(shape.n))
+    weights = 1 / np.sqrt(np.arange(2, 2 + len(probes)))
+
+    def keys(maps: Ints) -> list[complex]:
+        values = (_probe_values(shape, spectrum, maps, probes) * weights).sum(axis=1).round(9)
+        return (values if reflections else values.real + 1j * abs(values.imag)).tolist()
+
+    total = count = maps_of.automorphism_count(shape)
+    if count > 4096:
+        top, bottom = _plausible_rows(subset, subset)
+        if len(top) * len(bottom) <= _MAPS_TRIED:
+            total //= sum(map(len, _plausible(subset, subset, top, bottom)))
+            symmetric = _is_shift(subset, Subset.of(shape, shape.scale(subset.indices, -1)))
+            total //= 1 if reflections or symmetric else 2
+    seen: dict[complex, Ints] = {}
+    chunks = itertools.chain(
+        [maps_of.identity(shape)[None]], maps_of.combinations(shape, *maps_of.matrix_rows(shape), 2048)
+    )
+    wanted = min(limit, total) if count > 4096 else count
+    for tried, maps in enumerate(chunks):
+        for key, automorphism in zip(keys(maps), maps, strict=True):
+            seen.setdefault(key, automorphism)
+        if len(seen) >= wanted or tried > 64 + limit // 16:
+            break
+    return Images(np.array(list(seen.values())[:limit]), total if count > 4096 else len(seen))
+
+
+def _spectrum(subset: Subset) -> NDArray[np.complex128]:
+    """The DFT without its peak, scaled so that its values are about 1."""
+    shape = subset.shape
+    spectrum = np.fft.fftn(subset.mask.reshape(shape.sides)).ravel()
+    spectrum[0] = 0
+    return spectrum / max(1e-3, math.sqrt(subset.k * (1 - subset.k / shape.n)))
+
+
+def _probes(shape: Shape, spectrum: NDArray, frequencies: Ints) -> Ints:
+    """Rows of four frequencies that sum to zero, drawn from those where the spectrum is not zero.
+
+    A frequency of 0 stands for no factor, so the rows hold products of two, three and four values.
+    """
+    live = frequencies[abs(spectrum[frequencies]) > 1e-6]
+    if not len(live):
+        live = frequencies
+    counter = np.arange(1, 3 * _PROBES + 1).reshape(_PROBES, 3)
+    rows = live[counter**3 * 2654435761 % 4294967291 % len(live)]
+    rows[::2, 2] = 0
+    rows[::8, 1] = 0
+    return np.column_stack([rows, shape.scale(shape.add(shape.add(*rows.T[:2]), rows[:, 2]), -1)])
+
+
+def _probe_values(shape: Shape, spectrum: NDArray, maps: Ints, probes: Ints) -> NDArray[np.complex128]:
+    """Each probe's product for the image of the set under each map."""
+    a, b, c, d = maps.T
+    dual = np.column_stack([a, c * shape.p // shape.q, b * shape.q // shape.p, d])
+    factors = spectrum[maps_of.image(shape, dual, probes.ravel())]
+    factors[:, probes.ravel() == 0] = 1
+    return factors.reshape(len(maps), *probes.shape).prod(axis=2)
+
+
+def _sift(shape: Shape, spectra: tuple[NDArray, NDArray], maps: Ints, frequencies: Ints) -> Ints:
+    """The maps under which the first spectrum's probes at these frequencies match the second's."""
+    probes = _probes(shape, spectra[1], frequencies)
+    expected = _probe_values(shape, spectra[1], maps_of.identity(shape)[None], probes)
+    done = 0
+    while done < len(probes) and len(maps):
+        step = slice(done, done + max(1, 4096 // len(maps)))
+        values = _probe_values(shape, spectra[0], maps, probes[step])
+        maps = maps[(abs(values - expected[:, step]) < 1e-6 * (1 + abs(values))).all(axis=1)]
+        done = step.stop
+    return maps
+
+
+def _plausible_rows(first: Subset, second: Subset) -> tuple[Ints, Ints]:
+    """Each row of a map decides alone where the frequencies of one axis go."""
+    shape = first.shape
+    top, bottom = maps_of.matrix_rows(shape)
+    if len(top) * len(bottom) <= 4096 or shape.is_line:
+        return top, bottom
+    spectra = _spectrum(first), _spectrum(second)
+    return (
+        _sift(shape, spectra, top, np.arange(shape.p) * shape.q),
+        _sift(shape, spectra, bottom, np.arange(shape.q)),
+    )
+
+
+def _plausible(first: Subset, second: Subset, top: Ints, bottom: Ints) -> Iterator[Ints]:
+    shape, spectra = first.shape, (_spectrum(first), _spectrum(second))
+    for maps in itertools.islice(maps_of.combinations(shape, top, bottom), _MAPS_TRIED // 2**16):
+        yield _sift(shape, spectra, maps, np.arange(shape.n))

@@ -1,0 +1,151 @@
+"""The set type: any subset of Z_P x Z_Q, with its parameters computed from its elements."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from adsrepo.sets.cell import Cell
+from adsrepo.sets.shape import Ints, Shape, embedding
+
+
+def transform(values: NDArray, shape: Shape) -> NDArray[np.complex128]:
+    """Half of the DFT of a function on the group; `whole_inverse` undoes it."""
+    return np.fft.rfft(values) if shape.is_line else np.fft.rfft2(values.reshape(shape.sides))
+
+
+def whole_inverse(spectrum: NDArray, shape: Shape) -> Ints:
+    """The whole-numbered function with this transform.
+
+    A correlation of two 0/1 sequences computed so is off by about 1e-16 * K * log N, which is under
+    1e-8 at the limit of 2^20 slots, so rounding gives the exact counts.
+    """
+    values = np.fft.irfft(spectrum, shape.n) if shape.is_line else np.fft.irfft2(spectrum, shape.sides)
+    return np.rint(values).astype(np.int64).ravel()
+
+
+@dataclass(frozen=True, eq=False)
+class Subset:
+    """A subset of a shape, held as one flag for each slot."""
+
+    shape: Shape
+    mask: NDArray[np.bool_]
+
+    def __post_init__(self) -> None:
+        mask = np.array(self.mask, dtype=bool).reshape(self.shape.n)
+        mask.flags.writeable = False
+        object.__setattr__(self, "mask", mask)
+
+    @classmethod
+    def of(cls, shape: Shape, indices: ArrayLike) -> "Subset":
+        mask = np.zeros(shape.n, bool)
+        mask[np.asarray(indices, dtype=np.int64)] = True
+        return cls(shape, mask)
+
+    @classmethod
+    def from_bits(cls, shape: Shape, bits: bytes) -> "Subset":
+        return cls(shape, np.unpackbits(np.frombuffer(bits, np.uint8), count=shape.n).view(bool))
+
+    @property
+    def bits(self) -> bytes:
+        """The mask, eight slots to a byte, the first slot in the highest bit."""
+        return np.packbits(self.mask).tobytes()
+
+    @property
+    def indices(self) -> Ints:
+        return np.flatnonzero(self.mask)
+
+    @property
+    def elements(self) -> Ints:
+        """Sorted and 0-based: K numbers on a line, K pairs on a plane."""
+        return self.indices if self.shape.is_line else np.argwhere(self.mask.reshape(self.shape.sides))
+
+    @cached_property
+    def k(self) -> int:
+        return int(np.count_nonzero(self.mask))
+
+    @property
+    def cell(self) -> Cell:
+        return Cell(self.shape, self.k)
+
+    @cached_property
+    def id(self) -> str:
+        """Shape, K and a digest of the elements. Users keep these: the recipe may never change."""
+        digest = hashlib.sha256(f"{self.shape}:".encode() + self.bits).hexdigest()
+        return f"{self.shape}-{self.k}-{digest[:10]}"
+
+    @property
+    def autocorrelation(self) -> Ints:
+        """a(τ), the number of ways to write τ as a difference of two elements, by the index of τ."""
+        return whole_inverse(np.abs(transform(self.mask, self.shape)) ** 2, self.shape)
+
+    @cached_property
+    def _measures(self) -> tuple[int, float, float]:
+        power = np.abs(transform(self.mask, self.shape)) ** 2
+        excess = whole_inverse(power, self.shape)[1:] - self.cell.lambda_
+        off_peak = power.ravel()[1:]
+        return int(excess @ (excess - 1)) // 2, float(off_peak.min()), float(off_peak.max())
+
+    @property
+    def defect(self) -> int:
+        """Σ (a-Λ)(a-Λ-1)/2 over the shifts τ ≠ 0: zero exactly for an exact set."""
+        return self._measures[0]
+
+    @property
+    def spectrum_range(self) -> tuple[float, float]:
+        """The least and the greatest off-peak value of Ξ, the DFT of the autocorrelation."""
+        low, high = (0.0 if value < 1e-9 else value for value in self._measures[1:])
+        return low, high
+
+    @property
+    def is_exact(self) -> bool:
+        return self.defect == 0
+
+    @property
+    def kind(self) -> str:
+        if not self.is_exact:
+            return "near"
+        return "DS" if self.cell.is_difference_set else "ADS"
+
+    def _sharing_measures(self, other: "Subset") -> "Subset":
+        """Complements and isomorphisms change neither the defect nor the off-peak spectrum."""
+        if "_measures" in self.__dict__:
+            other.__dict__["_measures"] = self._measures
+        return other
+
+    def complement(self) -> "Subset":
+        return self._sharing_measures(Subset(self.shape, ~self.mask))
+
+    def shifted(self, shift: int) -> "Subset":
+        """D + shift, where the shift is the index of a slot."""
+        return Subset.of(self.shape, self.shape.add(self.indices, np.asarray(shift)))
+
+    def folded(self, shape: Shape) -> "Subset":
+        """The same set on another shape of the same group, such as 63 on 7x9."""
+        if shape == self.shape:
+            return self
+        if shape.group != self.shape.group:
+            raise ValueError(f"{self.shape} and {shape} are different groups")
+        mask = np.empty(shape.n, bool)
+        mask[embedding(shape)] = self.mask[embedding(self.shape)]
+        return self._sharing_measures(Subset(shape, mask))
+
+    def normal(self) -> "Subset":
+        """The form in which the catalogue keeps it; `seen_in` leads back."""
+        folded = self.folded(self.shape.group)
+        return folded.complement() if 2 * self.k > self.shape.n else folded
+
+    def seen_in(self, cell: Cell) -> "Subset":
+        """This set or its complement, whichever has the cell's K, on the cell's shape."""
+        return (self if self.k == cell.k else self.complement()).folded(cell.shape)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Subset) and (self.shape, self.bits) == (other.shape, other.bits)
+
+    def __hash__(self) -> int:
+        return hash((self.shape, self.bits))
+
+    def __repr__(self) -> str:
+        return f"Subset({self.id})"

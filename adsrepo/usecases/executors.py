@@ -1,0 +1,54 @@
+"""Where a campaign's attempts run: in local processes, or on a Dask cluster."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import contextmanager
+
+from adsrepo.base.errors import InputError, excerpt
+from adsrepo.base.running import job_count
+
+
+def _serve_parent() -> None:
+    """A worker leaves Ctrl-C to its parent, and ends when the parent does, however that happens."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def local(jobs: int | None) -> Iterator[tuple[Executor, int]]:
+    """An executor, and how many attempts it runs at once."""
+    count, others = job_count(jobs), set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _serve_parent)
+    try:
+        yield pool, count
+    finally:
+        # Workers hold nothing that needs saving, so there is no call to wait for them.
+        for worker in set(multiprocessing.active_children()) - others:
+            worker.kill()
+        pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def cluster(address: str, jobs: int | None) -> Iterator[tuple[Executor, int]]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs the dask extra: pip install '.[dask]' in the checkout") from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        cause = str(error).splitlines()[0]
+        raise InputError(f"no Dask scheduler answers at {excerpt(address, 80)}: {cause}") from None
+    with client:
+        threads = max(1, sum(client.nthreads().values()))
+        yield client.get_executor(pure=False), threads if jobs is None else job_count(jobs)
