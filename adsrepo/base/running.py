@@ -32,9 +32,7 @@ class Budget:
 
     def __init__(self, seconds: float | None = None, generations: int | None = None) -> None:
         self.seconds = math.inf if seconds is None else limits.real(seconds, "--time", 0)
-        self.generations = (
-            math.inf if generations is None else limits.whole(generations, "--generations", 1)
-        )
+        self.generations = math.inf if generations is None else limits.whole(generations, "--generations", 1)
         self.interrupted = False
         self._began = Clock.now()
 

@@ -134,7 +134,9 @@ class Database:
         elif code.startswith("SQLITE_CANTOPEN"):
             cause = "cannot be opened, or its folder is read-only; name another with --db"
         elif code.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
-            cause = "could not be written, as the disk is full or failing; it is unchanged, so free some space"
+            cause = (
+                "could not be written, as the disk is full or failing; it is unchanged, so free some space"
+            )
         elif code.startswith("SQLITE_BUSY"):
             cause = f"has been locked by another process for {WAIT_SECONDS} s; try again when that ends"
         else:

@@ -66,7 +66,9 @@ class FactStore:
         return {rows.cell_of(row): bool(row.shipped) for row in found}
 
     def add_claims(self, said: Iterable[tuple[Cell, Claim]]) -> None:
-        values = ((c.shape.p, c.shape.q, c.k, claim.status, claim.citation, claim.comment) for c, claim in said)
+        values = (
+            (c.shape.p, c.shape.q, c.k, claim.status, claim.citation, claim.comment) for c, claim in said
+        )
         # A million rows go several times faster as plain tuples.
         statement = str(_replacing(claims).compile(self._database.connection))
         while batch := list(itertools.islice(values, 20_000)):

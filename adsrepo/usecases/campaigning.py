@@ -85,7 +85,9 @@ class _Campaign:
 
         def store() -> None:
             if found.is_exact:
-                self.catalogue.sets.add(found, searching.source_of(outcome, self.method, before.rounds, fresh=True))
+                self.catalogue.sets.add(
+                    found, searching.source_of(outcome, self.method, before.rounds, fresh=True)
+                )
             elif outcome.proved_empty:
                 self.catalogue.facts.add_proof(cell)
             self.catalogue.facts.set_effort(cell, self.method, effort)
@@ -130,13 +132,22 @@ def campaign(
         while run.open and not budget.out_of_time:
             before = run.attempts
             try:
-                with executors.cluster(scheduler, jobs) if scheduler else executors.local(jobs) as (pool, width):
+                with (
+                    executors.cluster(scheduler, jobs) if scheduler else executors.local(jobs) as (
+                        pool,
+                        width,
+                    )
+                ):
                     run.work(pool, width)
                 break
             except _LostWork as loss:
                 losses = 1 if run.attempts > before else losses + 1
                 if losses == _LOSSES:
-                    raise AdsrepoError(f"the workers keep failing ({loss}); results so far are saved") from None
+                    raise AdsrepoError(
+                        f"the workers keep failing ({loss}); results so far are saved"
+                    ) from None
                 progress.note("A worker was lost; its attempt will be made again.")
         decided = tuple(v for v in existence.verdicts(catalogue, cells) if v.status != "unknown")
-        return CampaignResult(decided, len(cells) - len(decided), run.attempts, budget.elapsed, budget.interrupted)
+        return CampaignResult(
+            decided, len(cells) - len(decided), run.attempts, budget.elapsed, budget.interrupted
+        )

@@ -80,7 +80,9 @@ def exists(
         if verdict.status != "yes":
             return verdict
         found = known.sets_of(catalogue, cell)[0]
-        return replace(verdict, reason=f"{found.title}: {describe_source(found.source, full=True)}", set=found)
+        return replace(
+            verdict, reason=f"{found.title}: {describe_source(found.source, full=True)}", set=found
+        )
 
 
 def cells_of(shapes: "ShapeLike | range") -> list[Cell]:

@@ -44,7 +44,9 @@ def survey(catalogue: Catalogue, wanted: Iterable[Cell]) -> None:
     for start in range(0, len(cells), 50):
         if len(cells) > 50:
             progress.advance("Constructing sets", start / len(cells), str(cells[start].shape))
-        batch = [(cell, list(constructible(cell.shape, cell.k or None))) for cell in cells[start : start + 50]]
+        batch = [
+            (cell, list(constructible(cell.shape, cell.k or None))) for cell in cells[start : start + 50]
+        ]
         catalogue.write(partial(keep, batch), required=False)
 
 
@@ -70,7 +72,9 @@ def supply(catalogue: Catalogue, cells: Collection[Cell]) -> None:
     have = catalogue.sets.exact_cells({cell.shape for cell in sparse})
     largest = largest_sidon(have)
     if missing := [cell for cell in sparse if cell not in have and cell.k < largest.get(cell.shape, 0)]:
-        catalogue.write(lambda: [_add_sidon_parts(catalogue, c.shape, [c.k]) for c in missing], required=False)
+        catalogue.write(
+            lambda: [_add_sidon_parts(catalogue, c.shape, [c.k]) for c in missing], required=False
+        )
 
 
 def largest_sidon(exact: Iterable[Cell]) -> dict[Shape, int]:
@@ -114,7 +118,9 @@ def sets_of(catalogue: Catalogue, cell: Cell) -> list[SetRecord]:
         return [trivial(cell)]
     supply(catalogue, [normal])
     exact = ranked(catalogue.sets.entries([normal.shape], normal.k, exact=True))
-    return [record(entry, cell) for entry in exact or ranked(catalogue.sets.entries([normal.shape], normal.k))[:1]]
+    return [
+        record(entry, cell) for entry in exact or ranked(catalogue.sets.entries([normal.shape], normal.k))[:1]
+    ]
 
 
 def looks_like_id(text: object) -> bool:
@@ -152,7 +158,9 @@ def alternatives(catalogue: Catalogue, cell: Cell) -> tuple[SetRecord, ...]:
     shape = cell.shape
     reach = max(2, min(24 if shape.is_line else 3, 2**18 // shape.n))
     steps = range(-reach, reach + 1)
-    nearby = {Shape(max(2, shape.p + i), 1 if shape.is_line else max(2, shape.q + j)) for i in steps for j in steps}
+    nearby = {
+        Shape(max(2, shape.p + i), 1 if shape.is_line else max(2, shape.q + j)) for i in steps for j in steps
+    }
     shapes = [other for other in nearby if other.n <= 2**20]
     survey_groups(catalogue, {other.group for other in shapes})
     exact = catalogue.sets.exact_cells({other.group for other in shapes})

@@ -146,11 +146,15 @@ def search(
         if before and before[0].kind != "near":
             return SearchResult(before[0], "yes", "An exact set was already known", 0, budget.elapsed, False)
         catalogue.require_writable()
-        found, outcome = run_and_keep(catalogue, cell, budget, method=method, seed=seed, jobs=jobs, fresh=fresh)
+        found, outcome = run_and_keep(
+            catalogue, cell, budget, method=method, seed=seed, jobs=jobs, fresh=fresh
+        )
         status, reason, better = "yes", "The search found an exact set", None
         if found.kind == "near":
             status, reason, better = _after_near(catalogue, cell, found, proved=outcome.proved_empty)
-        return SearchResult(found, status, reason, outcome.generations, budget.elapsed, budget.interrupted, better)
+        return SearchResult(
+            found, status, reason, outcome.generations, budget.elapsed, budget.interrupted, better
+        )
 
 
 def _after_near(

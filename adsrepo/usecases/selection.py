@@ -60,7 +60,9 @@ def many_shapes(
     if isinstance(shape, str) and ".." in shape and aperture is None:
         low, high = (Shape.sides_of(end) for end in shape.split("..", 1))
         if len(low) != len(high) or any(a > b for a, b in zip(low, high, strict=True)):
-            raise InputError(f"{excerpt(shape)} is not a range: write 100..200 or 8x8..16x16, the smaller first")
+            raise InputError(
+                f"{excerpt(shape)} is not a range: write 100..200 or 8x8..16x16, the smaller first"
+            )
         Shape.parse(high)
     else:
         low = high = list(one_shape(shape, aperture, frequency, spacing).sides)
