@@ -11,7 +11,7 @@ ARRAY_SLOTS = 2**17
 """Slots in an array that is designed or analysed, and in a set that is searched for."""
 EXHAUSTIVE_SLOTS = 2**10
 REFINE_SLOTS = 2**14
-PATTERN_SAMPLES = 2**25
+PATTERN_SAMPLES = 2**24
 """Directions in the grid on which one pattern is scanned."""
 RANGE_SLOTS = 13_000_000
 """Slots in all the shapes of a range for `find`: enough for 2..5000 or 2x2..80x80."""

@@ -36,6 +36,9 @@ class Budget:
         self.interrupted = False
         self._began = Clock.now()
 
+    def restart(self) -> None:
+        self._began = Clock.now()
+
     @property
     def elapsed(self) -> float:
         return Clock.now() - self._began

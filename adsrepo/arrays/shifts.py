@@ -1,0 +1,48 @@
+"""The PSL of each subarray at every cyclic shift of a set."""
+
+from functools import partial
+
+import numpy as np
+
+from adsrepo.arrays import ranking
+from adsrepo.arrays.line_screen import LineScreen
+from adsrepo.arrays.pattern import FLOOR
+from adsrepo.arrays.plan import Plan
+from adsrepo.arrays.screen import WIDTH
+from adsrepo.arrays.setting import Floats
+from adsrepo.base.running import Workers
+from adsrepo.sets.shape import Ints
+from adsrepo.sets.subset import Subset
+
+
+def every_shift(subset: Subset, plan: Plan, work: int = ranking.WORK) -> tuple[Ints, Floats]:
+    """The shifts, and a row of power ratios for each: an even sample of them, if all would take too long."""
+    n = subset.shape.n
+    with Workers() as workers:
+        if plan.slides and subset.shape.is_line and not any(setting.is_tilted for setting in plan.settings):
+            pairs = zip(plan.settings, plan.rhos(subset), strict=True)
+            screens = [LineScreen(setting, plan.rule, rho) for setting, rho in pairs]
+            if max(screen.blocks for screen in screens) * WIDTH * n <= work:
+                layouts = zip(screens, plan.layouts(subset), strict=True)
+                return np.arange(n), np.column_stack([_slid(*pair, workers) for pair in layouts])
+        count = min(n, max(2, work // ranking.exact_work(plan)))
+        shifts = np.arange(count) * n // count
+        return shifts, np.array(list(workers.run(partial(_exact, subset, plan, shift) for shift in shifts)))
+
+
+def every_shift_db(subset: Subset, plan: Plan) -> tuple[Ints, Floats]:
+    """As `every_shift`, with NaN where there is no sidelobe, and within about a second."""
+    shifts, levels = every_shift(subset, plan, ranking.WORK // 5)
+    return shifts, 10 * np.log10(np.where(levels > FLOOR, levels, np.nan))
+
+
+def _slid(screen: LineScreen, layout: Subset, workers: Workers) -> Floats:
+    masks, highest = layout.mask[None].copy(), np.zeros((1, layout.shape.n))
+    screen.look(masks, np.ones_like(masks), range(screen.blocks), highest, workers)
+    return highest[0, -np.arange(layout.shape.n)] / layout.k**2
+
+
+def _exact(subset: Subset, plan: Plan, shift: int) -> list[float]:
+    shifted = subset.shifted(shift)
+    pairs = zip(plan.patterns(shifted), plan.rhos(shifted), strict=True)
+    return [pattern.psl(plan.rule, rho) for pattern, rho in pairs]
