@@ -107,7 +107,9 @@ class Pattern:
             spectrum = np.fft.fft(spectrum, grid.sizes[0], axis=0)
         found = peaks.grid_maxima(spectrum, grid.rows, grid.columns, grid.sizes[-1], grid.gain)
         rows, columns = found[:, 1:].T.astype(np.int64)
-        found[:, 1], found[:, 2] = (grid.us[columns], 0) if shape.is_line else (grid.us[rows], grid.vs[columns])
+        found[:, 1], found[:, 2] = (
+            (grid.us[columns], 0) if shape.is_line else (grid.us[rows], grid.vs[columns])
+        )
         found = found[found[:, 1] ** 2 + found[:, 2] ** 2 <= 1]
         # An element is 0 on the rim itself, but a wide one falls only within the last step of the grid.
         step = min(0.5, max(grid.steps)) if self.setting.element_cos else 0.0

@@ -69,7 +69,9 @@ class Plan:
         """One cost from the judged subarrays' PSLs, which are power ratios."""
         if len(levels) == 1:
             return np.asarray(levels[0])
-        return np.maximum(levels[0], levels[1]) if self.compromise == "worst" else np.add(levels[0], levels[1])
+        return (
+            np.maximum(levels[0], levels[1]) if self.compromise == "worst" else np.add(levels[0], levels[1])
+        )
 
     def cost(self, subset: Subset, rhos: Sequence[float] | None = None) -> float:
         """Infinite if a beam is too wide. `rhos` fixes the envelope rule's main lobes."""

@@ -32,7 +32,9 @@ class PlaneScreen:
         x, y, rounds = self._directions(rho)
         gain = np.maximum(setting.gain(u0 + x, v0 + y), setting.gain(u0 - x, v0 - y))
         bins = np.maximum(abs(x) * length_x, abs(y) * length_y)
-        wanted = (gain > 1e-4 * self._top) & (bins > 1 if self._fenced else setting.outside_envelope(x, y, rho))
+        wanted = (gain > 1e-4 * self._top) & (
+            bins > 1 if self._fenced else setting.outside_envelope(x, y, rho)
+        )
         # The filled array's lobes lie along the axes, and a thinned one keeps them.
         falloff = np.maximum(0.5, abs(x) * length_x) * np.maximum(0.5, abs(y) * length_y)
         coarse = wanted & (rounds > 0)
@@ -59,7 +61,7 @@ class PlaneScreen:
         parts = [(x, y, rounds), (us - u0, vs - v0, np.full(len(us), 2))]
         # The first sidelobe on each axis mostly decides, so its summit is sampled finely.
         for count, stage in ((4, -2), (8, 0)):
-            along, across = (axis.ravel() for axis in np.mgrid[-1 : 1 : 8j, -1 : 1 : count * 1j])
+            along, across = (axis.ravel() for axis in np.mgrid[-1:1:8j, -1 : 1 : count * 1j])
             along, across = 1.43 + along * 0.017 * count, across * 0.02 * count
             for a, b in ((along, across), (across, along)):
                 parts.append((a / lengths[0], b / lengths[1], np.full(len(a), stage)))
@@ -92,7 +94,9 @@ class PlaneScreen:
 
     def bounds(self, highest: Floats, beams: Floats) -> Floats:
         sure = beams < self._peak * self.setting.gain(*self.setting.beam)
-        return highest * (sure & (highest > beams) if self._fenced else sure) / (self._peak * self._top * 1.0001)
+        return (
+            highest * (sure & (highest > beams) if self._fenced else sure) / (self._peak * self._top * 1.0001)
+        )
 
 
 @kernel

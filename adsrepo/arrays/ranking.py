@@ -98,7 +98,9 @@ def _rank(sets: Sequence[Subset], plan: Plan, variants: str, work: int) -> Ranki
             if contest.spent < work:
                 contest.enter(index, subset, images.maps)
     # Costs that differ only by rounding are a tie, and the first in order takes it.
-    leaders = sorted(contest.choices, key=lambda c: (float(f"{c.cost:.6g}"), c.set_index, *c.automorphism, c.shift))
+    leaders = sorted(
+        contest.choices, key=lambda c: (float(f"{c.cost:.6g}"), c.set_index, *c.automorphism, c.shift)
+    )
     return Ranking(leaders[:8], contest.ranked, total)
 
 
@@ -175,7 +177,9 @@ class _Contest:
             self.spent += work
             for i, screen in self.screens.items():
                 screen.look(masks[i], alive, blocks, highest[i], self.workers)
-            bounds = self.plan.combine([screen.bounds(highest[i], beams[i]) for i, screen in self.screens.items()])
+            bounds = self.plan.combine(
+                [screen.bounds(highest[i], beams[i]) for i, screen in self.screens.items()]
+            )
             alive &= bounds < self.best
             if alive.any() and (work > self.exact_work or self.best == math.inf):
                 favourite = np.where(alive, bounds, np.inf).argmin()
@@ -199,6 +203,8 @@ class _Contest:
         tasks = [partial(cost, *move) for move in moves]
         threaded = len(tasks) > 1 and self.exact_work > 1_200_000
         costs = list(self.workers.run(tasks)) if threaded else [task() for task in tasks]
-        self.choices += [Choice(c, self.index, self.maps[row], s) for c, (row, s) in zip(costs, moves, strict=True)]
+        self.choices += [
+            Choice(c, self.index, self.maps[row], s) for c, (row, s) in zip(costs, moves, strict=True)
+        ]
         self.best = min(self.best, *costs)
         self.spent += len(moves) * self.exact_work

@@ -57,7 +57,9 @@ def _half_widths(setting: Setting, broadening: float) -> list[float]:
         # Along a cut the directions lie on a circle of this radius.
         half_arc = math.asin(min(1, math.sin(math.radians(min(180, broadening * width)) / 2) / radius))
         if abs(along) < radius * math.cos(half_arc):
-            offsets[axis] = 0.9995 * math.sin(half_arc) * math.sqrt(radius**2 - (along / math.cos(half_arc)) ** 2)
+            offsets[axis] = (
+                0.9995 * math.sin(half_arc) * math.sqrt(radius**2 - (along / math.cos(half_arc)) ** 2)
+            )
     return offsets
 
 
@@ -65,7 +67,9 @@ class LayoutProblem:
     def __init__(self, starts: Sequence[Subset], plan: Plan, rhos: Sequence[float]) -> None:
         self.plan, self.rhos, self._starts, self._created = plan, rhos, starts, 0
         self.shape, lattice = starts[0].shape, plan.settings[0]
-        self._oversampling = (8 if self.shape.n <= 2048 else 5) if self.shape.is_line else 5 - (self.shape.n > 1024)
+        self._oversampling = (
+            (8 if self.shape.n <= 2048 else 5) if self.shape.is_line else 5 - (self.shape.n > 1024)
+        )
         limit = plan.max_broadening or 2.0
         self._radii = 0.85, min(limit, 8) * 1.3
         self._likely = max(0.85, min(limit, 1.5) * 0.8), min(limit, 2.5) * 1.15
@@ -89,9 +93,13 @@ class LayoutProblem:
         width = math.isqrt(shape.n) + 1 if shape.is_line else shape.q
         height = -(-shape.n // width)
         if (width + height) * len(phase_x) > _TABLE_ENTRIES:
-            raise InputError("the aperture is too many wavelengths across for --refine; lower --spacing or the size")
+            raise InputError(
+                "the aperture is too many wavelengths across for --refine; lower --spacing or the size"
+            )
         logarithms = plan.taper_logarithms
-        taper = np.ones(plan.settings[0].shape.n) if logarithms is None else np.exp(logarithms - logarithms.max())
+        taper = (
+            np.ones(plan.settings[0].shape.n) if logarithms is None else np.exp(logarithms - logarithms.max())
+        )
         # A mirrored set's slot n stands for the two elements at ±(n + 1.5) from the centre.
         self.amplitudes = 2 * taper[-shape.n :] if plan.mirror else taper
         down = np.arange(height) * (width if shape.is_line else 1) + 1.5 * plan.mirror
@@ -104,11 +112,15 @@ class LayoutProblem:
             matrix = np.pad(self.amplitudes, (0, width * height - shape.n)).reshape(height, width)
             whole = ((matrix @ columns) * rows).sum(axis=0)
             base -= (whole.real if plan.mirror else whole) * second
-        self.tables = tuple(np.stack([z.real, z.imag], axis=-2).astype(np.float32) for z in (rows, columns, base))
+        self.tables = tuple(
+            np.stack([z.real, z.imag], axis=-2).astype(np.float32) for z in (rows, columns, base)
+        )
 
     def create(self, rng: np.random.Generator) -> Genome:
         self._created += 1
-        return Genome(self._starts[(self._created - 1) % len(self._starts)], rng.uniform(*sorted(self._likely)))
+        return Genome(
+            self._starts[(self._created - 1) % len(self._starts)], rng.uniform(*sorted(self._likely))
+        )
 
     def cross(self, first: Genome, second: Genome, rng: np.random.Generator) -> Genome:
         """Keep what the parents share, with the second turned end for end if they then share more."""

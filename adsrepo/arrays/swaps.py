@@ -106,7 +106,9 @@ def walk(
             at = special + 3 * g
             peaks[g] = 1e-30 + field[0, at] ** 2 + field[1, at] ** 2
             for axis in range(2):
-                wide = field[0, at + 1 + axis] ** 2 + field[1, at + 1 + axis] ** 2 > halves[g, axis] * peaks[g]
+                wide = (
+                    field[0, at + 1 + axis] ** 2 + field[1, at + 1 + axis] ** 2 > halves[g, axis] * peaks[g]
+                )
                 narrow &= not wide
                 change = (0.03 if wide else -0.03) * (1 + multipliers[g, axis])
                 multipliers[g, axis] = min(1e3, max(0.0, multipliers[g, axis] + change))
@@ -190,7 +192,9 @@ def walk(
 
 
 @kernel
-def _survey(re: NDArray, im: NDArray, gain: NDArray, level: NDArray, pull: NDArray) -> tuple[float, float, float]:
+def _survey(
+    re: NDArray, im: NDArray, gain: NDArray, level: NDArray, pull: NDArray
+) -> tuple[float, float, float]:
     """The highest power; and relative to it the norm's sum, and a sum of four times the order."""
     for i in range(len(gain)):
         level[i] = (re[i] * re[i] + im[i] * im[i]) * gain[i]

@@ -17,7 +17,9 @@ def parse(text: object) -> str:
     if name in ("binomial", "cosine") and not level:
         return name
     if name in ("chebyshev", "taylor") and level:
-        depth = limits.real(level.removesuffix("db").removeprefix("-"), f"the level of --taper {name}", 14, 120)
+        depth = limits.real(
+            level.removesuffix("db").removeprefix("-"), f"the level of --taper {name}", 14, 120
+        )
         return f"{name}:{depth:.10g}"
     raise InputError(
         f"--taper must be binomial, cosine, chebyshev:DB or taylor:DB (such as taylor:30), not {excerpt(text)}"

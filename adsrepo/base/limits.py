@@ -19,6 +19,11 @@ RANGE_CELLS = 1_100_000
 """Cells in a range for `coverage` and `campaign`: enough for 2..2000 or 2x2..50x50."""
 FILE_BYTES = 64 * 2**20
 IMPORT_BYTES = 400 * 2**20
+PIPE_BYTES = 200 * 2**20
+"""For `import` from standard input, whose size is known only once it is in memory."""
+READ_SLOTS = 2**27
+"""Slots in all the sets of one input to `verify`."""
+SET_CHARACTERS = 2**25
 NESTING = 32
 JOBS = 256
 SPACING = (0.01, 20.0)

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-PathLike = str | os.PathLike[str]
+from adsrepo.base.files import PathLike
 
 
 def catalogue_path(db: PathLike | None = None) -> Path:

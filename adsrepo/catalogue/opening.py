@@ -12,6 +12,7 @@ from sqlalchemy.exc import DBAPIError
 
 from adsrepo.base import progress
 from adsrepo.base.errors import CatalogueError
+from adsrepo.base.files import PathLike
 from adsrepo.catalogue import location, tables
 from adsrepo.catalogue.database import Database
 from adsrepo.catalogue.fact_store import FactStore
@@ -35,7 +36,7 @@ class Catalogue:
 
 
 @contextmanager
-def open_catalogue(db: location.PathLike | None = None) -> Iterator[Catalogue]:
+def open_catalogue(db: PathLike | None = None) -> Iterator[Catalogue]:
     with closing(Database(location.catalogue_path(db))) as database:
         try:
             catalogue, revision = Catalogue(database), database.revision()

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 from adsrepo.base import limits, progress
 from adsrepo.base.errors import AdsrepoError
+from adsrepo.base.files import PathLike
 from adsrepo.base.running import Budget, job_count
 from adsrepo.catalogue.fact_store import Effort
-from adsrepo.catalogue.location import PathLike
 from adsrepo.catalogue.opening import Catalogue, open_catalogue
 from adsrepo.results.record import Json
 from adsrepo.results.verdict import Verdict

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 from adsrepo.base import limits, progress
 from adsrepo.base.errors import InputError
+from adsrepo.base.files import PathLike
 from adsrepo.base.running import Budget
-from adsrepo.catalogue.location import PathLike
 from adsrepo.catalogue.opening import Catalogue, open_catalogue
 from adsrepo.results.record import describe_source
 from adsrepo.results.verdict import Coverage, Verdict

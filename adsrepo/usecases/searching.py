@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from adsrepo.base import limits, progress
+from adsrepo.base.files import PathLike
 from adsrepo.base.running import Budget, job_count
-from adsrepo.catalogue.location import PathLike
 from adsrepo.catalogue.opening import Catalogue, open_catalogue
 from adsrepo.catalogue.set_store import Entry, Origin
 from adsrepo.results.record import Json, SetRecord

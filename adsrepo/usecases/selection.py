@@ -99,7 +99,7 @@ class Count:
 
     def matches(self, shape: Shape) -> range:
         if not self.is_given:
-            return range(2, shape.n - 1)
+            return range(2, shape.n // 2 + 1)
         target = self.target(shape)
         slack = max(0.5, self.within * target) + 1e-9
         return range(max(1, math.ceil(target - slack)), min(shape.n, math.floor(target + slack)) + 1)

@@ -1,0 +1,94 @@
+"""The commands, and how a run ends: 0 done, 1 a negative answer, 2 bad input, 130 interrupted."""
+
+import os
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Annotated, NoReturn
+
+import typer
+
+import adsrepo
+from adsrepo.base import progress
+from adsrepo.base.errors import AdsrepoError
+from adsrepo.cli import arrays, keeping, looking, searching, terminal
+
+COMMANDS: dict[str, Callable[..., int | None]] = {
+    "find": looking.find,
+    "show": looking.show,
+    "design": arrays.design,
+    "verify": looking.verify,
+    "analyze": arrays.analyze,
+    "construct": looking.construct,
+    "exists": searching.exists,
+    "search": searching.search,
+    "coverage": searching.coverage,
+    "campaign": searching.campaign,
+    "import": keeping.import_,
+    "export": keeping.export,
+    "check": keeping.check,
+}
+
+
+def _root(
+    context: typer.Context,
+    db: Annotated[Path | None, typer.Option(metavar="FILE", help="The catalogue, for any command.")] = None,
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+) -> None:
+    """Difference sets, almost difference sets, and the antenna arrays made from them.
+
+    Example: adsrepo design 109 --k 27
+    """
+    if context.invoked_subcommand is None:
+        typer.echo(f"adsrepo {adsrepo.__version__}" if version else context.get_help())
+    elif db:
+        context.default_map = {context.invoked_subcommand: {"db": db}}
+
+
+def application(arguments: Sequence[str] = ()) -> typer.Typer:
+    """Setting a command up takes milliseconds, so only the one that is called is, if that is plain to see."""
+    app = typer.Typer(
+        add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]}
+    )
+    app.callback(invoke_without_command=True)(_root)
+    for name in arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS:
+        # A sequence such as -++-+-- is an argument, not an option.
+        settings = {"ignore_unknown_options": name in ("verify", "analyze")}
+        app.command(name, context_settings=settings)(COMMANDS[name])
+    return app
+
+
+def run(arguments: Sequence[str]) -> int:
+    try:
+        with terminal.Reporter() as reporter, progress.listening(reporter):
+            code = application(arguments)(list(arguments), prog_name="adsrepo", standalone_mode=False)
+            sys.stdout.flush()
+        return int(code or 0)
+    except AdsrepoError as error:
+        message = str(error)
+    except typer.TyperException as error:
+        message = f"{error.format_message().rstrip('.')}; --help lists the options"
+    except MemoryError:
+        message = "there is not enough memory for this; try a smaller shape or file"
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        message = f"{error.filename or 'the output'}: {error.strerror}"
+    print(f"error: {terminal.inert(' '.join(message.splitlines()))}", file=sys.stderr)
+    return 2
+
+
+def main() -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    try:
+        code = run(sys.argv[1:])
+    except KeyboardInterrupt:
+        code = 130
+    except (BrokenPipeError, terminal.ReaderLeft):
+        code = 0
+    try:
+        sys.stdout.flush()
+    except OSError:  # or Python would complain of it as it exits
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(code)

@@ -1,0 +1,143 @@
+"""Sets and arrays as the terminal shows them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from adsrepo.cli import terminal
+from adsrepo.cli.terminal import say, table
+from adsrepo.results import wording
+from adsrepo.results.array import Analysis
+from adsrepo.results.design import Design, Layout
+from adsrepo.results.record import SetRecord, describe_source
+from adsrepo.sets.shape import Ints
+
+_ROW = 70
+_MOST_DRAWN = 10 * _ROW
+
+
+def listed(values: Ints, most: int | None = None) -> str:
+    text = " ".join(
+        str(value if values.ndim == 1 else tuple(value)).replace(" ", "") for value in values[:most].tolist()
+    )
+    return (
+        text + f" and {len(values) - most:,} more (--json has all)" if most and len(values) > most else text
+    )
+
+
+def set_table(records: Sequence[SetRecord]) -> None:
+    """The id begins with the shape and K."""
+    rows = [["Id (shape-K-digest)", "Kind", "Λ", "t", "down dB", "up dB", "Origin"]]
+    for record in records:
+        bounds, near = record.bounds_db, record.kind == "near"
+        parameters = ["-", "-"] if near else [str(record.lambda_), str(record.t)]
+        origin = f"defect {record.defect}, " * near + describe_source(record.source)[:60]
+        rows.append(
+            [record.id, record.kind, *parameters, *map(wording.number, (bounds.down, bounds.up)), origin]
+        )
+    table(rows, left=(0, 1), wrap=(6,))
+
+
+def heading(record: SetRecord) -> None:
+    say(f"{record.title}   id {record.id}", "bold")
+    say(f"From {describe_source(record.source, full=True)}")
+
+
+def set_in_full(record: SetRecord, most: int | None = 200) -> None:
+    heading(record)
+    for source in record.other_sources[:5]:
+        say(f"Also from {describe_source(source, full=True)}")
+    say(f"Elements: {listed(record.elements, most)}")
+    values, counts = np.unique(record.autocorrelation.ravel()[1:], return_counts=True)
+    tally = ", ".join(f"{value} at {count}" for value, count in zip(values[:12], counts, strict=False))
+    say(f"Autocorrelation: {record.k} at shift 0; {tally}{', ...' * (len(values) > 12)} of the other shifts")
+    bounds(record)
+
+
+def bounds(record: SetRecord) -> None:
+    named = ", ".join(f"{name} {wording.number(value)}" for name, value in vars(record.bounds_db).items())
+    say(f"Envelope PSL bounds, dB: {named}")
+
+
+def draw(shape: tuple[int, ...], subarrays: Sequence[Ints]) -> None:
+    """A mark for each slot; or, where they are too many, the first subarray's density."""
+    marks = np.zeros(shape, int)
+    for number, elements in enumerate(subarrays, 1):
+        marks[tuple(elements.reshape(len(elements), -1).T)] = number
+    signs = terminal.glyphs("·█░", ".#o")
+    if len(shape) == 1 and marks.size <= _MOST_DRAWN:
+        width = 10 * -(-marks.size // (10 * -(-marks.size // _ROW)))
+        lines = [
+            (at, "".join(signs[mark] for mark in marks[at : at + width]))
+            for at in range(0, marks.size, width)
+        ]
+    elif len(shape) == 2 and max(shape) <= _ROW:
+        wide = shape[1] <= _ROW // 2
+        signs = terminal.glyphs("·■□", ".#o")
+        lines = [(x, (" " * wide).join(signs[mark] for mark in row)) for x, row in enumerate(marks)]
+    else:
+        shades, rows = terminal.glyphs(" ▁▂▃▄▅▆▇█", " .:-=+*%#"), np.atleast_2d(marks == 1)
+        bands = np.array_split(np.arange(len(rows)), min(len(rows), 24))
+        columns = min(_ROW, rows.shape[1])
+        shares = [[part.mean() for part in np.array_split(rows[band], columns, axis=1)] for band in bands]
+        lines = [
+            (band[0], "".join(shades[round(8 * s)] for s in row))
+            for band, row in zip(bands, shares, strict=True)
+        ]
+        subarrays = subarrays[:1]
+        say("Density of the elements, as the slots are too many to draw:")
+    terminal.write("".join(f"{start:>5}  {line}\n" for start, line in lines))
+    if len(subarrays) > 1:
+        say(f"       {signs[1]} subarray 1   {signs[2]} subarray 2")
+
+
+def best_layout(record: SetRecord, layout: Layout) -> None:
+    say(f"Best layout: {wording.placement(layout.placement)}")
+    draw(record.shape, [layout.elements])
+    say()
+    table([["", "Array"], *wording.figure_rows([layout])])
+    say(wording.why_rules_differ(layout.psl_db))
+
+
+def alternatives(records: Sequence[SetRecord]) -> None:
+    if records:
+        say()
+        say("The closest exact sets:")
+        set_table(records)
+
+
+def analysis(array: Analysis) -> None:
+    draw(array.shape, [subarray.elements for subarray in array.subarrays])
+    say()
+    table(wording.figure_table(array))
+    say(f"Assumes {wording.assumptions(array)}.", "dim")
+    if array.notes:
+        say()
+    for note in array.notes:
+        say(note)
+
+
+def design(made: Design) -> None:
+    heading(made.set)
+    if rows := wording.bounds_table(made):
+        say()
+        table(rows)
+        say("Their log factors are Monte Carlo fits, not theorems.", "dim")
+        say(wording.comparisons(made), "dim")
+    say()
+    say(
+        f"{'Start' if made.refinement else 'Layout'} ({made.mainlobe} rule): {wording.placement(made.placement)}"
+    )
+    analysis(made)
+    if made.tradeoff and np.isfinite(made.tradeoff.psl_db).any(axis=0).all():
+        low, high = np.nanmin(made.tradeoff.psl_db, axis=0), np.nanmax(made.tradeoff.psl_db, axis=0)
+        spans = [f"{low[i]:.2f} to {high[i]:.2f} dB" for i in range(2)]
+        say(
+            f"Over {len(made.tradeoff.shifts):,} shifts the two PSLs range from {spans[0]} and from {spans[1]}."
+        )
+    alternatives(made.alternatives)
+    if refinement := made.refinement:
+        stop = ", stopped by Ctrl-C" * refinement.interrupted
+        say(f"Refined with --seed {refinement.seed} for {refinement.generations} generations{stop}.")
+    elif made.subarrays[0].k < np.prod(made.shape):
+        say("--refine searches for a lower PSL at the same K, for a slightly wider beam.", "dim")

@@ -1,0 +1,27 @@
+"""What a solver's file says about itself, as plain ASCII lines that cannot end a comment."""
+
+import re
+import textwrap
+import unicodedata
+
+from adsrepo.results import wording
+from adsrepo.results.array import Analysis
+from adsrepo.results.design import Design
+from adsrepo.results.record import describe_source
+
+
+def lines(array: Analysis, subarray: int, *more: str) -> list[str]:
+    part = array.subarrays[subarray]
+    said = [f"adsrepo array of {part.k} elements: {wording.assumptions(array)}."]
+    if isinstance(array, Design):
+        said.append(f"Made from the {array.set.title}: {describe_source(array.set.source, full=True)[:400]}.")
+    if len(array.subarrays) > 1:
+        said.append(f"Subarray {subarray + 1} of the interleaved pair is driven.")
+    first_null, envelope = (wording.number(level, " dB") for level in vars(part.psl_db).values())
+    said.append(f"PSL without coupling: {first_null} to the first null, {envelope} by the envelope rule.")
+    return [line for text in (*said, *more) for line in textwrap.wrap(_ascii(text), 74)]
+
+
+def _ascii(text: str) -> str:
+    text = unicodedata.normalize("NFKD", text.replace("λ", "wavelengths").replace("°", " degrees"))
+    return re.sub(r"[^ -~]", "?", re.sub(r"[\u0300-\u036f]", "", re.sub(r"\s", " ", text)))

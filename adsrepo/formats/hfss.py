@@ -1,0 +1,10 @@
+"""The custom array file of Ansys HFSS. Without their suffixes, numbers would be model units and radians."""
+
+from adsrepo.formats.columns import Excitation
+from adsrepo.results.array import Analysis
+
+
+def render(array: Analysis, subarray: int) -> bytes:
+    rows = Excitation.of(array, subarray).rows()
+    lines = [f"{1e3 * x:.12g}mm {1e3 * y:.12g}mm 0mm {a:.12g} {phase:.12g}deg\n" for x, y, a, phase in rows]
+    return f"{len(rows)}\n{''.join(lines)}".encode()

@@ -1,0 +1,154 @@
+"""What a reader finds, and the checks that every reader shares."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from adsrepo.arrays.setting import Floats
+from adsrepo.base import limits
+from adsrepo.base.errors import InputError
+from adsrepo.sets.cell import Cell
+from adsrepo.sets.shape import Shape, ShapeLike
+from adsrepo.sets.subset import Subset
+
+READINGS = ("indices", "bits", "pairs", "rows")
+NEEDS_SHAPE = "the length is not in the text; give --shape, such as --shape 7 or --shape 13x13"
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What the user says about the input."""
+
+    shape: Shape | None = None
+    one_based: bool = False
+    read_as: str | None = None
+    strict: bool = True
+    """Whether a shape in the input that contradicts `shape` is an error for the reader to raise."""
+
+    @classmethod
+    def parse(cls, shape: "ShapeLike | None", one_based: bool, read_as: str | None) -> "Hints":
+        reading = None if read_as is None else limits.one_of(read_as, "--read-as", READINGS)
+        return cls(None if shape is None else Shape.parse(shape), bool(one_based), reading)
+
+    def fit(self, subset: Subset) -> Subset:
+        """A set that names its own shape, folded onto `shape` if that is the same group."""
+        if self.shape is None or not self.strict:
+            return subset
+        if self.shape.group != subset.shape.group:
+            raise InputError(
+                f"the input is on {subset.shape}, but --shape says {self.shape}; leave --shape out"
+            )
+        return subset.folded(self.shape)
+
+
+@dataclass(frozen=True)
+class Part:
+    """A subarray of a saved design."""
+
+    subset: Subset
+    weights: Floats | None = None
+    """An amplitude for each slot."""
+    element_cos: Any = 0.0
+    envelope_rho: float | None = None
+
+
+@dataclass(frozen=True)
+class Saved:
+    """A saved design. Its options are checked where they are used, as a user's own would be."""
+
+    parts: tuple[Part, ...]
+    spacing: Any = None
+    scan_deg: Any = None
+    frequency_hz: Any = None
+    taper: Any = None
+    mirror: bool = False
+    mainlobe: str | None = None
+    compromise: str | None = None
+
+
+@dataclass(frozen=True)
+class Item:
+    subset: Subset
+    line: int | None = None
+    claim: Mapping[str, int] = field(default_factory=dict)
+    """Any of n, k, lambda and t, as the input states them."""
+    source: Mapping[str, Any] = field(default_factory=dict)
+    is_near: bool = False
+    """Its record calls it a near set, so the claimed lambda and t are only those of its cell."""
+    others: tuple[tuple[Subset, Mapping[str, Any]], ...] = ()
+    """The other origins of an exported set."""
+    saved: Saved | None = None
+
+    @property
+    def misprint(self) -> str | None:
+        cell, claim = self.subset.cell, dict(self.claim)
+        true = {"n": cell.n, "k": cell.k, "lambda": cell.lambda_, "t": cell.t}
+        if cell.is_difference_set and (claim.get("lambda"), claim.get("t")) == (cell.lambda_ - 1, 0):
+            claim |= {"lambda": cell.lambda_, "t": cell.t}  # another spelling of a difference set
+        # Three parameters with no t are those of a difference set.
+        implied = "lambda" in claim and "t" not in claim and not cell.is_difference_set and not self.is_near
+        if not implied and all(true[name] == value for name, value in claim.items()):
+            return None
+        said = ", ".join(f"{_NAMES[name]} = {self.claim[name]}" for name in true if name in claim)
+        if self.subset.is_exact:
+            return f"it claims {said}, but the elements make a {cell.parameters} {self.subset.kind}"
+        return f"it claims {said}, but the elements make a near set with N = {cell.n}, K = {cell.k}"
+
+
+_NAMES = {"n": "N", "k": "K", "lambda": "Λ", "t": "t"}
+
+
+class Fault(NamedTuple):
+    """One record that cannot be read, in an input whose other records may be fine."""
+
+    line: int | None
+    reason: str
+
+
+class Fact(NamedTuple):
+    """A statement about a cell: a `claim`, a `proof` or an `effort`, with its values in the store's order."""
+
+    cell: Cell
+    kind: str
+    values: tuple[Any, ...] = ()
+
+
+class Skipped(NamedTuple):
+    """An entry that says nothing, or that is about a group which is `too_large` in its axes or slots."""
+
+    too_large: bool
+
+
+Found = Item | Fault | Fact | Skipped
+
+
+def _listed(values: Sequence[Any]) -> str:
+    return ", ".join(map(str, values[:5])) + ", ..." * (len(values) > 5)
+
+
+def checked_subset(shape: Shape, elements: Any, *, one_based: bool = False) -> Subset:
+    """From an array of K numbers or K pairs. An element that is repeated or out of range is named."""
+    given = np.asarray(elements)
+    if not given.size:
+        raise InputError("the set has no elements")
+    if given.shape[1:] != (() if shape.is_line else (2,)):
+        form = "single numbers" if shape.is_line else "pairs, such as [0, 1]"
+        raise InputError(f"the elements of a set on {shape} are {form}")
+    slots = (given - one_based).reshape(len(given), -1)
+    outside = ((slots < 0) | (slots >= shape.sides)).any(axis=1)
+    if outside.any():
+        advice = ""
+        if not one_based and ((slots >= 1) & (slots <= shape.sides)).all():
+            advice = "; if you count from 1, add --one-based"
+        elif one_based and (given == 0).any():
+            advice = "; leave out --one-based"
+        span = " x ".join(f"{int(one_based)}..{side - 1 + one_based}" for side in shape.sides)
+        raise InputError(f"out of the range {span}: {_listed(given[outside].tolist())}{advice}")
+    indices = slots[:, 0] if shape.is_line else shape.index(*slots.T)
+    repeated = np.flatnonzero(np.bincount(indices) > 1)
+    if len(repeated):
+        named = Subset.of(shape, repeated).elements + one_based
+        raise InputError(f"repeated in the set: {_listed(named.tolist())}")
+    return Subset.of(shape, indices)

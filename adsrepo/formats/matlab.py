@@ -1,0 +1,28 @@
+"""A MATLAB script for `phased.ConformalArray`. Its broadside is +x, so our x and y are its y and z."""
+
+from adsrepo.formats import comments
+from adsrepo.formats.columns import Excitation
+from adsrepo.results.array import Analysis
+
+
+def render(array: Analysis, subarray: int) -> bytes:
+    m = array.subarrays[subarray].element_cos
+    element = f"phased.CosineAntennaElement('CosinePower', [{m:.12g} {m:.12g}])"
+    lines = [
+        # A line of just "%{" would open a block comment, and "%#" is a pragma: the space rules out both.
+        *(f"% {text}" for text in comments.lines(array, subarray)),
+        f"frequency = {array.frequency_hz:.15g};  % Hz",
+        "% x, y and z in metres, amplitude, phase in degrees",
+        "elements = [",
+        *(
+            "  0 " + " ".join(f"{value:.12g}" for value in row)
+            for row in Excitation.of(array, subarray).rows()
+        ),
+        "];",
+        "positions = elements(:, 1:3).';",
+        "weights = elements(:, 4) .* exp(1i * pi / 180 * elements(:, 5));",
+        f"element = {element if m else 'phased.IsotropicAntennaElement'};",
+        "array = phased.ConformalArray('Element', element, 'ElementPosition', positions, ...",
+        "    'ElementNormal', [0; 0], 'Taper', weights);",
+    ]
+    return "".join(line + "\n" for line in lines).encode()

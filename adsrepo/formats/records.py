@@ -1,0 +1,38 @@
+"""Writing the records of a catalogue as JSON Lines or CSV."""
+
+import csv
+import io
+import json
+from collections.abc import Callable, Iterable
+
+from adsrepo.formats.spelling import braces
+from adsrepo.results.record import Json
+
+_PLAIN = ["id", "shape", "n", "k", "lambda", "t", "kind", "defect", "elements"]
+_NESTED = ["source", "other_sources", "other_elements"]
+
+
+def _lines(records: Iterable[Json]) -> str:
+    return "".join(json.dumps(record) + "\n" for record in records)
+
+
+def _table(records: Iterable[Json]) -> str:
+    """Users' text stands only inside JSON, so no cell begins like a formula."""
+    text = io.StringIO()
+    writer = csv.DictWriter(text, _PLAIN + _NESTED, extrasaction="ignore", lineterminator="\n")
+    writer.writeheader()
+    for record in records:
+        cells = {name: _inert(json.dumps(record[name])) for name in _NESTED if record.get(name)}
+        cells["shape"] = "x".join(map(str, record["shape"]))
+        if "elements" in record:
+            cells["elements"] = braces(record["elements"])
+        writer.writerow(record | dict.fromkeys(_NESTED, "") | cells)
+    return text.getvalue()
+
+
+def _inert(text: str) -> str:
+    """A spreadsheet that splits at semicolons must not find the start of a cell inside a string."""
+    return text.replace(";", "\\u003b")
+
+
+WRITERS: dict[str, Callable[[Iterable[Json]], str]] = {"jsonl": _lines, "csv": _table}

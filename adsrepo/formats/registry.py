@@ -1,0 +1,56 @@
+"""The formats in which a design can be written."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from adsrepo.base import files, limits
+from adsrepo.base.errors import InputError, excerpt
+from adsrepo.formats import columns, cst, feko, hfss, matlab, nec
+from adsrepo.results.array import Analysis
+
+
+@dataclass(frozen=True)
+class Format:
+    extensions: tuple[str, ...]
+    render: Callable[[Analysis, int], bytes]
+    """From the array and the index of the subarray to drive."""
+    one_excitation: bool = False
+    needs_frequency: bool = False
+
+
+def _json(array: Analysis, _: int) -> bytes:
+    return (json.dumps(array.to_dict(), allow_nan=False) + "\n").encode()
+
+
+def _html(array: Analysis, subarray: int) -> bytes:
+    from adsrepo.formats import report  # loads Matplotlib
+
+    return report.render(array, subarray)
+
+
+FORMATS = {
+    "json": Format((".json",), _json),
+    "csv": Format((".csv",), columns.as_csv),
+    "npz": Format((".npz",), columns.as_npz),
+    "mat": Format((".mat",), columns.as_mat),
+    "nec": Format((".nec",), nec.render, one_excitation=True),
+    "hfss": Format((".hfss",), hfss.render, one_excitation=True, needs_frequency=True),
+    "cst": Format((".cst", ".tsv"), cst.render, one_excitation=True, needs_frequency=True),
+    "feko": Format((".feko",), feko.render, one_excitation=True, needs_frequency=True),
+    "matlab": Format((".m",), matlab.render, one_excitation=True, needs_frequency=True),
+    "html": Format((".html", ".htm"), _html),
+}
+
+
+def choose(path: files.PathLike, name: str | None, *, has_frequency: bool) -> Format:
+    suffix = files.check_target(path).suffix.lower()
+    name = name or next((key for key, known in FORMATS.items() if suffix in known.extensions), None)
+    if name is None:
+        raise InputError(
+            f"{excerpt(str(path), 80)} does not tell the format; add --format {'|'.join(FORMATS)}"
+        )
+    chosen = FORMATS[limits.one_of(name, "--format", tuple(FORMATS))]
+    if chosen.needs_frequency and not has_frequency:
+        raise InputError(f"the {name} format gives positions in metres; add --frequency, such as 10GHz")
+    return chosen

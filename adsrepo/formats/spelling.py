@@ -1,0 +1,210 @@
+"""Sets as people write them in papers, programs and spreadsheets: from text to rows of numbers.
+
+Around the numbers may stand a label, claimed parameters and a modulus. A line of words before them
+is a title. Any other word is an error, since it may be a mistyped element.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from adsrepo.base import limits
+from adsrepo.base.errors import InputError, excerpt
+from adsrepo.formats import brackets, grids
+from adsrepo.formats.item import Fault, Hints, Item
+from adsrepo.sets.shape import Shape
+from adsrepo.sets.subset import Subset
+
+_PLAIN = str.maketrans(
+    dict.fromkeys("−–‐‑‒—﹣－", "-")
+    | dict.fromkeys("\xa0\u2002\u2003\u2005\u2007\u2008\u2009\u200a\u202f\u3000\f\v~", " ")
+    | dict.fromkeys("\u200b\u2060\ufeff\xad$\"'“”", "")
+    | dict(zip("×ℤ，；（）｛｝₀₁₂₃₄₅₆₇₈₉", "xZ,;(){}0123456789", strict=True))
+    | dict.fromkeys("\u2028\u2029\x85", "\n")
+)
+_COMMENT = re.compile(r"(?:#|(?<!\\)%|//)(.*)")
+_LATEX = [
+    (re.compile(r"\\(?:mathbb|mathbf|mathcal|mathrm|text|textrm|operatorname)\s*\{([^{}]{0,40})\}"), r"\1"),
+    (re.compile(r"\\[pb]?mod\s*(?:\{([^{}]{0,40})\})?"), r" mod \1"),
+    (re.compile(r"\\times"), "x"),
+    (re.compile(r"\\(?:left|right|[bB]igg?[lr]?|q?quad|[,;:! \[\]()])|\\\\"), " "),
+    (re.compile(r"\\(?=[{}]|lambda|Lambda|in|subset)"), ""),
+]
+_SIDE = r"(?:Z\s?[_/]?\s?)?\{?(\d{1,30})\}?Z?"
+_MODULUS = re.compile(
+    rf"(?:(?<![a-z])mod(?:ulo)?\.?|(?:(?<![a-z])(?:in|subset(?:eq)?)|[∈⊂⊆])(?=\s?Z)) ?{_SIDE}(?: ?x ?{_SIDE})?",
+    re.IGNORECASE,
+)
+_LENGTH = re.compile(r"(?<=[\d\]})+-])[ ,]?\( ?(\d{1,30})(?: ?x ?(\d{1,30}))? ?\)[ ;.]*$")
+_SETTING = re.compile(
+    r"(?<!\w)(n|v|k|t|lambda|λ) ?[=:] ?(\d{1,30})(?= ?[,;:]? ?(?:$|[^\W\d]|[\[{]))[,;]?", re.IGNORECASE
+)
+_CLAIM = re.compile(r"\( ?(\d{1,30}) ?, ?(\d{1,30}) ?[,;] ?(\d{1,30})(?: ?[,;] ?(\d{1,30}))? ?\)")
+_LABEL = re.compile(r"[^=:]{0,200}(?::=|=|:)|[^\W\d][^,;\t\[{(]{0,200}[,;\t]")
+_CALL = re.compile(r"(?<![\w.])[A-Za-z][\w.]{0,30}(?=\( ?[\[{(])|, ?dtype=\w+")
+_WORD = re.compile(r"(?<![\w.])[^\W\d]")
+_NUMBER = re.compile(r"(?<![\w.])\d+(?![\w])")
+
+
+def spell(subset: Subset) -> str:
+    """`{1,2,4} mod 7`, which `read` takes back."""
+    return f"{braces(subset.elements.tolist())} mod {subset.shape}"
+
+
+def braces(elements: list[Any]) -> str:
+    return "{" + str(elements)[1:-1].replace(" ", "").replace("[", "(").replace("]", ")") + "}"
+
+
+@dataclass
+class _Record:
+    """The lines that belong to one set, or to one list of sets."""
+
+    line: int = 0
+    lines: list[str] = field(default_factory=list)
+    sides: list[int] | None = None
+    claim: dict[str, int] = field(default_factory=dict)
+    words: list[str] = field(default_factory=list)
+    error: str | None = None
+    labelled: bool = False
+
+    def items(self, hints: Hints) -> Iterator[Item | Fault]:
+        source = {"note": " ".join(self.words)[:300]} if self.words else {}
+        try:
+            if self.error:
+                raise InputError(self.error)
+            own = Shape.parse(self.sides) if self.sides else None
+            shape = own or hints.shape
+            if shape is None and "n" in self.claim:
+                shape = Shape.parse(self.claim["n"])
+            for grid in brackets.grids(self.lines, shape):
+                # Parameters give N, but not the sides of a plane.
+                planar = not own and not hints.shape and len(grid.rows) > 1 and len(grid.rows[0]) > 1
+                found = self._subsets(grid, shape, hints, planar=planar)
+                yield from (Item(hints.fit(one), self.line, self.claim, source) for one in found)
+        except InputError as error:
+            yield Fault(self.line, str(error))
+
+    @staticmethod
+    def _subsets(grid: grids.Grid, shape: Shape | None, hints: Hints, *, planar: bool) -> list[Subset]:
+        is_pairs = grid.bracketed and all(len(row) == 2 for row in grid.rows)
+        is_matrix = shape is not None and len(grid.tokens) == shape.n
+        return grids.subsets(grid, None if planar and (is_pairs or is_matrix) else shape, hints)
+
+
+def _statements(text: str) -> Iterator[tuple[int, str, list[str]]]:
+    """(line number, text, comments), with the lines between two brackets as one statement."""
+    held: list[str] = []
+    comments: list[str] = []
+    depth = first = 0
+    for number, found in enumerate(re.finditer(r"^.*$", text.translate(_PLAIN), re.MULTILINE), 1):
+        line = found[0]
+        if comment := _COMMENT.search(line):
+            line, comments = line[: comment.start()], [*comments[:3], comment[1].strip("#%/ \t")]
+        for pattern, replacement in _LATEX if "\\" in line else ():
+            line = pattern.sub(replacement, line)
+        line = re.sub(" {2,}", " ", line).strip(" ")
+        if not line.strip(",;\t "):
+            continue
+        first = first if held else number
+        held.append(line)
+        depth += sum(map(line.count, "[{(")) - sum(map(line.count, "]})"))
+        if depth <= 0 and not line.endswith(("=", "...", "\\")):
+            yield first, re.sub(r"(?:\.\.\.|\\)\n|(?<==)\n", " ", "\n".join(held)), comments
+            held, comments, depth = [], [], 0
+    if held:
+        yield first, "\n".join(held), comments
+
+
+def _take_claim(text: str, *, is_last: bool) -> tuple[str, dict[str, int]]:
+    claim = {}
+    for name, value in _SETTING.findall(text) if "=" in text or ":" in text else ():
+        claim[{"v": "n", "λ": "lambda"}.get(name.lower(), name.lower())] = int(value)
+    text = _SETTING.sub(" ", text) if claim else text
+    for found in _CLAIM.finditer(text[:400]):
+        values = [int(value) for value in found.groups() if value]
+        before, after = text[: found.start()], text[found.end() :]
+        inside = sum(map(before.count, "[{(")) > sum(map(before.count, "]})"))
+        alone = is_last and not _NUMBER.search(before + after) and not re.search("[+-]{2}", after)
+        if values[0] > max(1, *values[1:3]) and not inside and not alone:
+            # The name that follows, as in "(7,3,1)-difference set", belongs to the claim.
+            after = re.sub(r"^[ -]*(?:[^\W\d]+[ -]*)*[:=]?", " ", after)
+            label = "" if _WORD.match(before) and not re.search(r"[\[{=:]", before) else before
+            return label + after, claim | dict(zip(("n", "k", "lambda", "t"), values, strict=False))
+    return text, claim
+
+
+def _take_modulus(text: str) -> tuple[str, list[int] | None]:
+    found = _MODULUS.search(text) or _LENGTH.search(text, max(0, len(text) - 80))
+    if not found:
+        return text, None
+    before, after = text[: found.start()].rstrip(" "), text[found.end() :].lstrip(" ")
+    if before.endswith("(") and after.startswith(")"):
+        before, after = before[:-1], after[1:]
+    return f"{before} {after}".strip(" ."), [int(side) for side in found.groups() if side]
+
+
+def _split_words(text: str) -> tuple[str, str]:
+    """(a label or a title, the data)."""
+    text = _CALL.sub("", text).strip(" ")
+    if re.fullmatch(r"[,;\t]0", text):  # the header that a data frame gives a nameless column
+        return "", ""
+    if not _WORD.search(text):
+        return "", text.lstrip(":= ").removesuffix(".")
+    label = _LABEL.match(text)
+    rest = text[label.end() :].strip(" ") if label else text
+    if not _WORD.search(rest) and (len(_NUMBER.findall(rest)) > 1 or re.search(r"[\[{]|[01+-]{5}", rest)):
+        return text[: len(text) - len(rest)].strip(" :=,;\t"), rest.removesuffix(".")
+    bracket = re.search(r"[\[{] ?[\[{(]? ?[-+\d][^\]}]*[ ,]", text)
+    if bracket and not _WORD.search(text, bracket.start()):
+        return text[: bracket.start()].strip(" :=,;\t"), text[bracket.start() :].removesuffix(".")
+    is_title = not bracket and len(_NUMBER.findall(text)) <= 1 + len(_WORD.findall(text))
+    is_title &= not re.match(r"[-+]?\d+[,;\t ]+[-+]?\d", text)
+    return (text.strip(",;\t "), "") if is_title else ("", text)
+
+
+def read(text: str, hints: Hints) -> Iterator[Item | Fault]:
+    record, statements = _Record(), _statements(text)
+    following = next(statements, None)
+    sides: list[int] | None = None
+    while following:
+        (line, statement, comments), following = following, next(statements, None)
+        if len(statement) > limits.SET_CHARACTERS:
+            raise InputError(
+                f"line {line} is past the limit of {limits.SET_CHARACTERS:,} characters for one set"
+            )
+        words, claim, modulus, data = "", {}, None, statement
+        if not re.fullmatch(r"(?![,;\t]0$)[\d\s,;.+-]+", statement):
+            rest, modulus = _take_modulus(statement)
+            rest, claim = _take_claim(rest, is_last=following is None and not record.lines)
+            words, data = _split_words(rest)
+        data = data if data.strip(",;\t ") else ""
+        if words and not data and record.lines and not record.labelled and not claim and not modulus:
+            if len(record.lines[-1]) < 12 and len(words) < 12:
+                record.error = record.error or f"{excerpt(words)} on line {line} is not a number"
+                continue
+        # A label, a claim, or a whole set with its modulus begins a new record.
+        whole = bool(modulus and data[:1] in ("[", "{"))
+        trailing = not data and not words and (modulus or following is None)
+        if record.lines and (words or claim or whole or record.sides or record.labelled) and not trailing:
+            if words or claim or whole or record.sides or data[:1] in ("[", "{"):
+                yield from record.items(hints)
+                record = _Record()
+        if not record.lines and not data and (modulus or "n" in claim):
+            sides = modulus or ([claim["n"]] if not hints.shape and len(claim) == 1 else None)
+        record.words += [*filter(None, comments), *filter(None, [words])][: max(0, 4 - len(record.words))]
+        record.claim |= claim
+        if data:
+            record.line, record.labelled = (
+                record.line or line,
+                record.labelled or bool(words and data[0] in "[{"),
+            )
+            record.lines.append(data.removesuffix("."))
+            if len(record.lines) > 2 * limits.SET_SLOTS:
+                raise InputError(f"it is past the limit of {limits.SET_SLOTS:,} slots for a set")
+        if record.lines and modulus:
+            record.sides = modulus
+        elif data and sides:
+            hints = hints if hints.shape else Hints(Shape.parse(sides), hints.one_based, hints.read_as)
+    if record.lines:
+        yield from record.items(hints)

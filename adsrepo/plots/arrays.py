@@ -1,0 +1,149 @@
+"""Pictures of an array: its layout, its pattern, and the u-v map of a plane."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from adsrepo.arrays.setting import Floats
+from adsrepo.base.errors import InputError
+from adsrepo.plots import style
+from adsrepo.results.array import Analysis, Subarray, setting_of, slot_weights
+from adsrepo.results.design import Design
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from adsrepo.arrays.pattern import Pattern
+
+
+def layout(array: Analysis, *, ax: "Axes | None" = None) -> "Axes":
+    """The active slots: on a line their height is the amplitude, on a plane their area."""
+    line, slots = len(array.shape) == 1, math.prod(array.shape)
+    counts = " + ".join(str(part.k) for part in array.subarrays)
+    title = f"Layout: {counts} elements on {'x'.join(map(str, array.shape))} slots"
+    ax = style.axes(ax, title, "x (wavelengths)", "Amplitude" if line else "y (wavelengths)")
+    for index, part in enumerate(array.subarrays):
+        (x, y), colour = part.positions_wavelengths.T, style.SUBARRAYS[index]
+        label = f"Subarray {index + 1}" + ", drawn downward" * (line and index == 1)
+        if line:
+            width = min(4.0, 260 / slots)
+            ax.vlines(
+                x, 0, part.weights * (1 - 2 * index), colour, lw=width, label=label, rasterized=slots > 4000
+            )
+        else:
+            area = (150 / max(array.shape)) ** 2 * part.weights
+            ax.scatter(x, y, area, colour, marker="os"[index], lw=0, label=label, rasterized=slots > 4000)
+    ends = [(-0.7 * d, (side - 0.3) * d) for side, d in zip(array.shape, array.spacing, strict=True)]
+    ax.set_xlim(ends[0])
+    if line:
+        ax.axhline(0, color=style.GREY, lw=0.6)
+        ax.yaxis.set_major_formatter(lambda value, _: f"{abs(value):g}")
+    else:
+        ax.set(ylim=ends[1], aspect="equal")
+    if len(array.subarrays) > 1:
+        style.legend(ax)
+    return ax
+
+
+def _pattern_of(array: Analysis, subarray: int) -> tuple[Subarray, "Pattern", str]:
+    from adsrepo.arrays.pattern import Pattern
+
+    if subarray not in range(1, len(array.subarrays) + 1):
+        raise InputError(f"subarray {subarray} does not exist: the array has {len(array.subarrays)}")
+    part, name = array.subarrays[subarray - 1], f" of subarray {subarray}" * (len(array.subarrays) > 1)
+    return part, Pattern(slot_weights(array, part).ravel(), setting_of(array, part)), name
+
+
+def _decibels(power: Floats) -> Floats:
+    return 10 * np.log10(np.maximum(power, 1e-30))
+
+
+def _floor(part: Subarray) -> float:
+    levels = [level for level in vars(part.psl_db).values() if level is not None]
+    return min(-30, 5 * math.floor((min(levels, default=-20) - 17) / 5))
+
+
+def pattern(array: Analysis, *, subarray: int = 1, ax: "Axes | None" = None) -> "Axes":
+    """A line's pattern with its bounds, DFT samples and main-lobe edges; a plane's two principal cuts."""
+    part, field, name = _pattern_of(array, subarray)
+    line = len(array.shape) == 1
+    ax = style.axes(
+        ax,
+        f"Pattern{name}" if line else f"Principal cuts{name}",
+        "u = sin θ" if line else "u or v",
+        "Power (dB)",
+    )
+    us, vs, power = field.on_grid()
+    if line:
+        ax.plot(*style.thinned(us, _decibels(power[:, 0])), color=style.BLUE, lw=0.9, label="Pattern")
+        _mark_line(ax, us, power[:, 0], field, part)
+    else:
+        row, column = abs(us - field.direction[0]).argmin(), abs(vs - field.direction[1]).argmin()
+        ax.plot(us, _decibels(power[:, column]), color=style.BLUE, lw=1, label="Along u")
+        ax.plot(vs, _decibels(power[row]), color=style.ORANGE, lw=1, ls=(0, (4, 1)), label="Along v")
+    for rule, level, colour, dashes in (
+        ("First-null", part.psl_db.first_null, style.VERMILION, "-"),
+        ("Envelope", part.psl_db.envelope, "black", "--"),
+    ):
+        if level is not None:
+            ax.axhline(level, color=colour, ls=dashes, lw=0.9, label=f"{rule} PSL {level:.2f} dB")
+    for names, shade in ((("min", "max"), "#EEEEEE"), (("down", "up"), "#D2D2D2")) if part.bounds_db else ():
+        low, high = (getattr(part.bounds_db, name) for name in names)
+        if high is not None:
+            label = f"Bounds {names[0]} to {names[1]}" if low is not None else f"Bound {names[1]}"
+            ax.axhspan(-300 if low is None else low, high, color=shade, lw=0, zorder=0, label=label)
+    estimates = array.estimates_db if isinstance(array, Design) and subarray == 1 else None
+    if estimates and estimates.random is not None:
+        ax.axhline(estimates.random, color=style.PURPLE, ls="-.", lw=1.1, label="Random-array estimate")
+    ax.set(xlim=(-1, 1), ylim=(_floor(part), 1 + max(0, float(_decibels(power.max())))))
+    style.legend(ax)
+    return ax
+
+
+def _mark_line(ax: "Axes", us: Floats, power: Floats, field: "Pattern", part: Subarray) -> None:
+    centre, length = field.setting.beam[0], field.setting.lengths[0]
+    samples = (
+        centre + np.arange(math.ceil((-1 - centre) * length), math.floor((1 - centre) * length) + 1) / length
+    )
+    levels = _decibels(np.interp(samples, us, power))
+    size = 3.0 if len(samples) < 250 else 1.5
+    ax.plot(
+        *style.thinned(samples, levels, 1000), "o", ms=size, color=style.GREEN, mew=0, label="DFT samples"
+    )
+    beam = int(abs(us - field.direction[0]).argmin())
+    rises = [np.flatnonzero(np.diff(side) > 0) for side in (power[beam::-1], power[beam:])]
+    nulls = [us[beam + sign * rise[0]] for sign, rise in zip((-1, 1), rises, strict=True) if len(rise)]
+    edges = [centre + sign / (2 * length * part.envelope_rho) for sign in (-1, 1) if part.envelope_rho]
+    for places, colour, dashes, label in (
+        (nulls, style.VERMILION, ":", "First nulls"),
+        (edges, "black", ":", "Envelope edges"),
+    ):
+        if places:
+            width = 0.7 if places is nulls else 1.4
+            ax.vlines(places, 0, 1, colour, dashes, label, lw=width, transform=ax.get_xaxis_transform())
+
+
+def uv_map(array: Analysis, *, subarray: int = 1, ax: "Axes | None" = None) -> "Axes":
+    """A plane's pattern over the visible disc, with the edge of the envelope rule's main lobe."""
+    from adsrepo.arrays.pattern import scanner
+
+    if len(array.shape) == 1:
+        raise InputError("a u-v map is for a plane; `pattern` draws a line's")
+    part, field, name = _pattern_of(array, subarray)
+    ax = style.axes(ax, f"Pattern{name} over the visible disc", "u", "v")
+    us, vs, power = field.on_grid()
+    levels = np.ma.masked_where(us[:, None] ** 2 + vs**2 > 1, _decibels(power)).astype(np.float32)
+    grid = scanner(field.setting)
+    du, dv = (step / 2 for step in grid.steps)
+    extent = us[0] - du, us[-1] + du, vs[0] - dv, vs[-1] + dv
+    image = ax.imshow(levels.T, "cividis", origin="lower", extent=extent, vmin=_floor(part), vmax=0)
+    ax.figure.colorbar(image, cax=ax.inset_axes((1.04, 0, 0.04, 1)), label="Power (dB)")
+    turn = np.linspace(0, 2 * np.pi, 400)
+    ax.plot(np.cos(turn), np.sin(turn), color="black", lw=1)
+    if part.envelope_rho:
+        ax.plot(*grid.edge(part.envelope_rho), color="white", lw=0.8, ls="--")
+        ax.plot([], [], color=style.GREY, lw=0.8, ls="--", label="Edge of the envelope rule's main lobe")
+        style.legend(ax)
+    ax.set(xlim=(-1.02, 1.02), ylim=(-1.02, 1.02), aspect="equal")
+    return ax

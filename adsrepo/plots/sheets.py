@@ -1,0 +1,82 @@
+"""All the pictures of a result, on one sheet or one by one. No window is opened."""
+
+import io
+import os
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from adsrepo.base import files
+from adsrepo.base.errors import InputError, excerpt
+from adsrepo.plots import arrays, sets, shifting
+from adsrepo.results.array import Analysis
+from adsrepo.results.design import Design
+from adsrepo.results.record import SetRecord
+from adsrepo.results.verdict import Coverage
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Drawable = Analysis | SetRecord | Coverage
+_PANEL = 6.6, 4.5
+
+
+def _panels(result: Drawable) -> list[Callable[..., Any]]:
+    if isinstance(result, Coverage):
+        return [partial(sets.coverage, result)]
+    if isinstance(result, SetRecord):
+        return [partial(sets.autocorrelation, result)]
+    if not isinstance(result, Analysis):
+        raise InputError(f"{excerpt(result)} is not a design, an analysis, a set or a coverage")
+    views = [arrays.pattern] if len(result.shape) == 1 else [arrays.uv_map, arrays.pattern]
+    numbers = range(1, len(result.subarrays) + 1)
+    panels: list[Callable[..., Any]] = [partial(view, result, subarray=i) for view in views for i in numbers]
+    panels.append(partial(arrays.layout, result))
+    if isinstance(result, Design):
+        panels += [partial(sets.autocorrelation, result.set), partial(shifting.shifts, result)]
+        panels += [partial(shifting.tradeoff, result)] if result.tradeoff else []
+    return panels
+
+
+def _sheet(panels: list[Callable[..., Any]], size: tuple[float, float] = _PANEL) -> "Figure":
+    from matplotlib.figure import Figure
+
+    columns = min(2, len(panels))
+    rows = -(-len(panels) // columns)
+    figure = Figure((size[0] * columns, size[1] * rows), layout="constrained")
+    for index, draw in enumerate(panels, 1):
+        draw(ax=figure.add_subplot(rows, columns, index))
+    return figure
+
+
+def _encoded(figure: "Figure", kind: str) -> bytes:
+    """With no date or random id in it, so that the same picture is the same file."""
+    from matplotlib import rc_context
+
+    content = io.BytesIO()
+    metadata = {"png": {"Software": None}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}[kind]
+    with rc_context({"svg.hashsalt": "adsrepo", "pdf.fonttype": 42}):
+        figure.savefig(content, format=kind, dpi=150 if kind == "png" else 250, metadata=metadata)
+    return content.getvalue()
+
+
+def kind_of(path: files.PathLike) -> str:
+    kind = files.check_target(path).suffix.lower()[1:]
+    if kind not in ("png", "svg", "pdf"):
+        raise InputError(
+            f"a picture's name must end in .png, .svg or .pdf, not {excerpt(os.fspath(path), 80)}"
+        )
+    return kind
+
+
+def save(result: Drawable, path: files.PathLike) -> None:
+    """Write every picture of a design, an analysis, a set or a coverage on one sheet: PNG, SVG or PDF."""
+    kind, size = kind_of(path), (9.0, 5.0) if isinstance(result, Coverage) else _PANEL
+    files.write(path, _encoded(_sheet(_panels(result), size), kind))
+
+
+def separately(result: Drawable) -> Iterator[tuple[str, bytes]]:
+    """Each picture as its title and SVG."""
+    for panel in _panels(result):
+        figure = _sheet([panel], (6.0, 4.5))
+        yield figure.axes[0].get_title(), _encoded(figure, "svg")

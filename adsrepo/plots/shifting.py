@@ -1,0 +1,64 @@
+"""Pictures of what a shift does: the PSL against the shift, and an interleaved pair's trade-off."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from adsrepo.arrays.setting import RULES
+from adsrepo.base.errors import InputError
+from adsrepo.plots import style
+from adsrepo.results.array import Psl, setting_of
+from adsrepo.results.design import Design
+from adsrepo.results.record import subset_of
+from adsrepo.sets.automorphisms import multiplied
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def _chosen(design: Design, rule: str) -> list[float]:
+    """Each subarray's PSL at the chosen shift, before any refinement."""
+    levels: list[Psl] = [
+        own.psl_db for own in (design.refinement.before if design.refinement else design.subarrays)
+    ]
+    return [np.nan if (level := getattr(psl, rule.replace("-", "_"))) is None else level for psl in levels]
+
+
+def shifts(design: Design, *, ax: "Axes | None" = None) -> "Axes":
+    """The first subarray's PSL under both rules at each shift of the chosen multiple of the set."""
+    from adsrepo.arrays.plan import Plan
+    from adsrepo.arrays.shifts import every_shift_db
+
+    subset = multiplied(subset_of(design.set), np.array([*design.placement.multiplier, 0, 0, 0][:4]))
+    plan = Plan((setting_of(design, design.subarrays[0]),), taper=design.taper, mirror=design.mirror)
+    shape, name = subset.shape, " of subarray 1" * (len(design.subarrays) > 1)
+    label = "Shift" if shape.is_line else f"Shift (x, y), as {shape.q}x + y"
+    ax = style.axes(ax, f"PSL{name} against shift", label, "PSL (dB)")
+    for rule, colour, dashes in zip(RULES, (style.VERMILION, style.BLUE), ("-", (0, (4, 1))), strict=True):
+        sample, levels = every_shift_db(subset, replace(plan, rule=rule))
+        label = rule.capitalize() + f" ({len(sample)} shifts sampled)" * (len(sample) < shape.n)
+        ax.plot(*style.thinned(sample, levels[:, 0]), color=colour, ls=dashes, lw=1, label=label)
+    place = int(shape.index(*(*design.placement.shift, 0)[:2]))
+    ax.plot(place, _chosen(design, design.mainlobe)[0], "k*", ms=11, label="Chosen", clip_on=False)
+    style.whole_ticks(ax.xaxis)
+    style.legend(ax)
+    return ax
+
+
+def tradeoff(design: Design, *, ax: "Axes | None" = None) -> "Axes":
+    """The two PSLs of an interleaved pair against each other, a point for each shift."""
+    if design.tradeoff is None:
+        raise InputError("only an interleaved design has a trade-off; design it with interleave=True")
+    first, second = (f"PSL of subarray {i + 1}, K = {part.k} (dB)" for i, part in enumerate(design.subarrays))
+    ax = style.axes(ax, f"Trade-off over the shifts, {design.mainlobe} rule", first, second)
+    points = design.tradeoff.psl_db
+    ax.scatter(*points.T, 16, style.BLUE, alpha=0.7, lw=0, label="A shift", rasterized=len(points) > 2000)
+    ax.plot(*_chosen(design, design.mainlobe), "k*", ms=12, label=f"Chosen ({design.compromise})")
+    if design.refinement and design.refinement.improved:
+        refined = _chosen(replace(design, refinement=None), design.mainlobe)
+        ax.plot(*refined, "D", color=style.VERMILION, label="Refined")
+    ax.grid(color=style.PALE, lw=0.5)
+    ax.set_axisbelow(True)
+    style.legend(ax)
+    return ax

@@ -1,0 +1,132 @@
+"""An array as it stands: its subarrays, their elements and their pattern figures."""
+
+from dataclasses import asdict, dataclass
+
+import numpy as np
+
+from adsrepo.arrays.bounds import Bounds
+from adsrepo.arrays.setting import Floats, Setting
+from adsrepo.results.record import Json, rounded
+from adsrepo.sets.shape import Ints, Shape
+
+
+@dataclass(frozen=True)
+class Psl:
+    """The peak sidelobe level in dB under each main-lobe rule; None where there is no sidelobe."""
+
+    first_null: float | None
+    envelope: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Figures:
+    psl_db: Psl
+    hpbw_deg: float | None
+    """On a plane, the larger of the two principal cuts. None if the beam does not halve before the rim."""
+    directivity_dbi: float
+    broadening: float | None
+    """The half-power width over that of the filled array with equal weights."""
+
+    def to_dict(self) -> Json:
+        plain = {name: getattr(self, name) for name in ("hpbw_deg", "directivity_dbi", "broadening")}
+        return {"psl_db": rounded(self.psl_db)} | {
+            name: None if value is None else float(f"{value:.8g}") for name, value in plain.items()
+        }
+
+    @staticmethod
+    def from_dict(document: Json) -> "Figures":
+        rest = (document[name] for name in ("hpbw_deg", "directivity_dbi", "broadening"))
+        return Figures(Psl(**document["psl_db"]), *rest)
+
+
+@dataclass(frozen=True, eq=False)
+class Subarray(Figures):
+    elements: Ints
+    """The active slots, sorted and 0-based: K numbers on a line, K pairs on a plane."""
+    weights: Floats
+    """An amplitude for each element, with peak 1."""
+    positions_wavelengths: Floats
+    """(x, y) for each element, with slot 0 at the origin and broadside along z."""
+    phases_deg: Floats
+    """The steering, for fields that vary as exp(+jωt)."""
+    element_cos: float
+    envelope_rho: float
+    """The ρ that sets the envelope rule's main lobe."""
+    bounds_db: Bounds | None = None
+    """The papers' bounds on `psl_db.envelope`, where they are about this kind of layout."""
+    untapered: Figures | None = None
+    """For a tapered array, the figures of the same slots with equal weights."""
+
+    @property
+    def k(self) -> int:
+        return len(self.elements)
+
+    @property
+    def length_wavelengths(self) -> tuple[float, ...]:
+        """From the first element to the last along each axis, without the empty slots at the ends."""
+        return tuple(np.ptp(self.positions_wavelengths, axis=0)[: self.elements.ndim].tolist())
+
+    def to_dict(self) -> Json:
+        return {
+            "k": self.k,
+            "elements": self.elements.tolist(),
+            "weights": self.weights.tolist(),
+            **super().to_dict(),
+            "length_wavelengths": list(self.length_wavelengths),
+            "element_cos": self.element_cos,
+            "envelope_rho": self.envelope_rho,
+            "bounds_db": self.bounds_db and rounded(self.bounds_db),
+            "untapered": self.untapered and self.untapered.to_dict(),
+        }
+
+
+@dataclass(frozen=True)
+class GratingLobe:
+    u: float
+    v: float
+    theta_deg: float
+    """From broadside; negative on the far side of a line."""
+    level_db: float
+    """Relative to the direction of the scan."""
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    shape: tuple[int, ...]
+    spacing: tuple[float, ...]
+    """In wavelengths, one for each side."""
+    scan_deg: tuple[float, float]
+    """From broadside, and in azimuth from the x axis."""
+    frequency_hz: float | None
+    taper: str | None
+    mirror: bool
+    subarrays: tuple[Subarray, ...]
+    grating_lobes: tuple[GratingLobe, ...]
+    notes: tuple[str, ...]
+    """What a user should know before quoting the figures."""
+
+    def to_dict(self) -> Json:
+        return {
+            "schema": 1,
+            "shape": list(self.shape),
+            "spacing": list(self.spacing),
+            "scan_deg": list(self.scan_deg),
+            "frequency_hz": self.frequency_hz,
+            "taper": self.taper,
+            "mirror": self.mirror,
+            "subarrays": [subarray.to_dict() for subarray in self.subarrays],
+            "grating_lobes": [asdict(lobe) for lobe in self.grating_lobes],
+            "notes": list(self.notes),
+        }
+
+
+def setting_of(array: Analysis, subarray: Subarray) -> Setting:
+    spacing = array.spacing[0], array.spacing[-1]
+    return Setting(Shape(*array.shape), spacing, array.scan_deg, subarray.element_cos)
+
+
+def slot_weights(array: Analysis, subarray: Subarray) -> Floats:
+    """An amplitude for each slot, in an array of the aperture's shape."""
+    weights = np.zeros(array.shape)
+    weights[tuple(subarray.elements.reshape(subarray.k, -1).T)] = subarray.weights
+    return weights

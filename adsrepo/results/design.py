@@ -1,0 +1,113 @@
+"""A designed array, with all that is needed to make it again."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from adsrepo.arrays.bounds import Estimates
+from adsrepo.arrays.setting import Floats
+from adsrepo.results.array import Analysis, Figures
+from adsrepo.results.record import Json, SetRecord, rounded
+from adsrepo.sets.shape import Ints
+
+
+@dataclass(frozen=True)
+class Placement:
+    """The layout is multiplier * set + shift.
+
+    On a plane the multiplier (a, b, c, d) sends (x, y) to (ax + by, cx + dy).
+    """
+
+    shift: tuple[int, ...]
+    multiplier: tuple[int, ...]
+    ranked: int
+    """The layouts that were compared, of `total`. Mirror images, with their equal patterns, count once."""
+    total: int
+
+    def to_dict(self) -> Json:
+        line = len(self.shift) == 1
+        return {
+            "shift": self.shift[0] if line else list(self.shift),
+            "multiplier": self.multiplier[0] if line else list(self.multiplier),
+            "ranked": self.ranked,
+            "total": self.total,
+        }
+
+    @staticmethod
+    def from_dict(document: Json) -> "Placement":
+        shift, multiplier = (tuple(np.ravel(document[key]).tolist()) for key in ("shift", "multiplier"))
+        return Placement(shift, multiplier, document["ranked"], document["total"])
+
+
+@dataclass(frozen=True, eq=False)
+class Layout(Figures):
+    """The best layout of one set, as a look-up shows it: broadside, isotropic, by the first-null rule."""
+
+    elements: Ints
+    placement: Placement
+
+    def to_dict(self) -> Json:
+        slots = {"elements": self.elements.tolist(), "weights": [1.0] * len(self.elements)}
+        return slots | super().to_dict() | self.placement.to_dict()
+
+
+@dataclass(frozen=True, eq=False)
+class Tradeoff:
+    """The two subarrays' PSLs over the shifts of the chosen multiple, under the ranking rule."""
+
+    shifts: Ints
+    """Indices of slots: all of them, or an even sample of a large aperture's."""
+    psl_db: Floats
+    """A row for each shift; NaN where there is no sidelobe."""
+
+    def to_dict(self) -> Json:
+        levels = np.where(np.isnan(self.psl_db), np.array(None), self.psl_db.round(3))
+        return {"shifts": self.shifts.tolist(), "psl_db": levels.tolist()}
+
+
+@dataclass(frozen=True)
+class Refinement:
+    before: tuple[Figures, ...]
+    """Of each subarray in the layout that it started from."""
+    improved: bool
+    max_broadening: float
+    seed: int
+    generations: int
+    interrupted: bool
+
+    def to_dict(self) -> Json:
+        return {**vars(self), "before": [Figures.to_dict(figures) for figures in self.before]}
+
+
+@dataclass(frozen=True, eq=False)
+class Design(Analysis):
+    set: SetRecord
+    """What the layout was made from: each half of a mirror layout, or the start of a refined one."""
+    placement: Placement
+    variants: str
+    mainlobe: str
+    compromise: str | None
+    """None unless the design is interleaved."""
+    balance: bool
+    estimates_db: Estimates | None
+    psi_db: float | None
+    tradeoff: Tradeoff | None
+    refinement: Refinement | None
+    alternatives: tuple[SetRecord, ...]
+    """The closest exact sets, where `set` is a near set."""
+    command: str
+
+    def to_dict(self) -> Json:
+        return {
+            "schema": 1,
+            "set": self.set.to_dict(),
+            **super().to_dict(),
+            **self.placement.to_dict(),
+            **{name: getattr(self, name) for name in ("variants", "mainlobe", "compromise", "balance")},
+            "estimates_db": self.estimates_db and rounded(self.estimates_db),
+            "psi_db": self.psi_db,
+            "tradeoff": self.tradeoff and self.tradeoff.to_dict(),
+            "refinement": self.refinement and self.refinement.to_dict(),
+            "alternatives": [record.to_dict() for record in self.alternatives],
+            "command": self.command,
+        }

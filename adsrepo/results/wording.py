@@ -1,0 +1,115 @@
+"""Results in words and rows of text, as the terminal and the HTML report both show them."""
+
+from collections.abc import Callable, Sequence
+
+from adsrepo.base.units import SPEED_OF_LIGHT
+from adsrepo.results.array import Analysis, Figures, Psl
+from adsrepo.results.design import Design, Placement
+
+NONE = "-"
+
+
+def number(value: float | None, unit: str = "", digits: int = 2) -> str:
+    """Rounded, and never a negative zero."""
+    return NONE if value is None else f"{round(value, digits) + 0:.{digits}f}{unit}"
+
+
+def sides(values: Sequence[float]) -> str:
+    return "x".join(f"{value:.10g}" for value in values)
+
+
+def why_rules_differ(psl: Psl) -> str | None:
+    if psl.first_null is None or psl.envelope is None or abs(psl.first_null - psl.envelope) <= 1:
+        return None
+    if psl.first_null > psl.envelope:
+        return "The PSLs differ because the envelope rule hides the lobes nearest the beam."
+    return "The PSLs differ because the envelope rule counts the beam's flank or shoulder."
+
+
+def placement(placed: Placement) -> str:
+    shift, multiplier = (",".join(map(str, values)) for values in (placed.shift, placed.multiplier))
+    text = f"multiplier {multiplier}, shift {shift}"
+    if placed.total == 1:
+        return text
+    if placed.ranked == placed.total:
+        return f"{text}; the best of all {placed.total:,} layouts"
+    return f"{text}; the best of the {placed.ranked:,} layouts ranked, out of {placed.total:,}"
+
+
+def assumptions(array: Analysis) -> str:
+    exponents = dict.fromkeys(subarray.element_cos for subarray in array.subarrays)
+    theta, azimuth = array.scan_deg
+    steering = f"steered to {theta:g}°" + f" at azimuth {azimuth:g}°" * (len(array.shape) > 1)
+    parts = [
+        f"{sides(array.shape)} slots {'x'.join(f'{d:.4g}' for d in array.spacing)} λ apart",
+        f"{array.frequency_hz / 1e9:.10g} GHz" if array.frequency_hz else "",
+        steering if theta else "broadside",
+        " and ".join(f"cos^{m:g}" if m else "isotropic" for m in exponents) + " elements",
+        f"{array.taper} taper" if array.taper else "",
+        "mirror layout" * array.mirror,
+        "no mutual coupling",
+    ]
+    return ", ".join(filter(None, parts))
+
+
+def figure_rows(columns: Sequence[Figures]) -> list[list[str]]:
+    rows: dict[str, Callable[[Figures], str]] = {
+        "PSL, first null": lambda figures: number(figures.psl_db.first_null, " dB"),
+        "PSL, envelope": lambda figures: number(figures.psl_db.envelope, " dB"),
+        "Half-power width": lambda figures: f"{figures.hpbw_deg:#.4g}°" if figures.hpbw_deg else NONE,
+        "Broadening": lambda figures: number(figures.broadening, digits=3),
+        "Directivity": lambda figures: number(figures.directivity_dbi, " dBi"),
+    }
+    return [[label, *map(text, columns)] for label, text in rows.items()]
+
+
+def figure_table(array: Analysis) -> list[list[str]]:
+    """A row of headings, then the figures: beside each subarray's, those before refining or tapering."""
+    refinement = array.refinement if isinstance(array, Design) else None
+    headings, columns, counts, lengths = [], [], [], []
+    for index, subarray in enumerate(array.subarrays):
+        stages: dict[str, Figures] = {"": subarray}
+        if refinement:
+            stages = {"before": refinement.before[index], "refined": subarray}
+        elif subarray.untapered:
+            stages = {"untapered": subarray.untapered, "tapered": subarray}
+        for stage, figures in stages.items():
+            name = f"Subarray {index + 1}" if len(array.subarrays) > 1 else "" if stage else "Array"
+            headings.append(f"{name} {stage}".strip() if name else stage.capitalize())
+            columns.append(figures)
+            counts.append(str(subarray.k))
+            lengths.append(None if stage == "before" else subarray.length_wavelengths)
+
+    def spans(scale: float, unit: str) -> list[str]:
+        return ["x".join(f"{scale * side:.5g}" for side in own) + unit if own else NONE for own in lengths]
+
+    rows = [["", *headings], ["Elements", *counts], *figure_rows(columns), ["Length", *spans(1, " λ")]]
+    return [*rows, ["", *spans(SPEED_OF_LIGHT / array.frequency_hz, " m")]] if array.frequency_hz else rows
+
+
+def bounds_table(design: Design) -> list[list[str]]:
+    """Empty where the papers' bounds do not apply."""
+    rows = [
+        [f"Any shift, subarray {index + 1}" if design.compromise else "Best shift"]
+        + [number(value) for value in vars(subarray.bounds_db).values()]
+        for index, subarray in enumerate(design.subarrays)
+        if subarray.bounds_db
+    ]
+    return [["Envelope PSL bounds, dB", "min", "down", "up", "max"], *rows] if rows else []
+
+
+def comparisons(design: Design) -> str | None:
+    if design.psi_db is not None:
+        return f"Ψ = {number(design.psi_db)} dB: the sparser subarray's bounds are higher by that much."
+    if not design.estimates_db:
+        return None
+    names = ("DS array", "random", "random on the lattice", "the thinning paper's low end")
+    pairs = zip(names, vars(design.estimates_db).values(), strict=True)
+    known = [f"{name} {number(value)}" for name, value in pairs if value is not None]
+    return f"Estimates to compare, dB: {', '.join(known)}." if known else None
+
+
+BOUNDS_CAVEAT = (
+    "The bounds are for the envelope rule at broadside, with isotropic elements half a wavelength apart. "
+    "Their log factors are Monte Carlo fits, not theorems."
+)

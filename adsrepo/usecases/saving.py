@@ -1,0 +1,26 @@
+"""Writing a result to a file: for a solver, as a report, or as a picture."""
+
+from adsrepo.base import files, limits, progress
+from adsrepo.base.errors import InputError
+from adsrepo.base.files import PathLike
+from adsrepo.catalogue.location import catalogue_path
+from adsrepo.formats import registry
+from adsrepo.results.array import Analysis
+
+
+def refuse_catalogue(path: PathLike, db: PathLike | None) -> None:
+    if files.check_target(path).resolve() == catalogue_path(db).resolve():
+        raise InputError("-o names the catalogue itself; write to another file")
+
+
+def save(array: Analysis, path: PathLike, *, format: str | None = None, subarray: int = 1) -> None:
+    """Write a design or an analysis, whole or not at all, in the format that `format` or the name gives.
+
+    A solver's file has one excitation: of an interleaved pair it holds all elements and drives `subarray`.
+    """
+    chosen = registry.choose(path, format, has_frequency=array.frequency_hz is not None)
+    if limits.whole(subarray, "--subarray", 1) > len(array.subarrays):
+        raise InputError(f"--subarray {subarray} does not exist: the array has {len(array.subarrays)}")
+    files.write(path, chosen.render(array, subarray - 1))
+    if chosen.one_excitation and len(array.subarrays) > 1:
+        progress.note(f"The file drives subarray {subarray}; --subarray {3 - subarray} writes the other.")

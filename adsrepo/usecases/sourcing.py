@@ -1,0 +1,104 @@
+"""The sets that a design may use: those of its cell, or the one that the user names."""
+
+from dataclasses import dataclass
+
+from adsrepo.base import limits
+from adsrepo.base.errors import InputError
+from adsrepo.base.files import PathLike
+from adsrepo.catalogue.opening import Catalogue, open_catalogue
+from adsrepo.formats import reading
+from adsrepo.formats.item import Hints, Saved
+from adsrepo.results.record import SetRecord, subset_of
+from adsrepo.sets.cell import Cell
+from adsrepo.sets.shape import Shape
+from adsrepo.sets.subset import Subset
+from adsrepo.usecases import known, searching
+from adsrepo.usecases.selection import Count
+
+_LEAST_FILL = 0.4
+
+
+@dataclass(frozen=True)
+class Supply:
+    records: list[SetRecord]
+    saved: Saved | None = None
+    alternatives: tuple[SetRecord, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+def half_of(shape: Shape) -> Shape:
+    """The length of the set in each half of a mirror layout."""
+    if not shape.is_line:
+        raise InputError("--mirror reflects a line about its centre, and is not defined for a plane")
+    if shape.n % 2 or shape.n < 6:
+        raise InputError(f"--mirror needs an even number of slots, 6 or more; try {max(6, shape.n + 1)}")
+    return Shape(shape.n // 2 - 1)
+
+
+def wanted_k(shape: Shape, count: Count, *, mirror: bool) -> int | None:
+    """The K of the set, for an array of this shape."""
+    if not count.is_given:
+        return None
+    k = count.cell(shape).k
+    if mirror and count.k and (k % 2 or k < 4):
+        raise InputError(
+            f"--mirror has 2(k+1) elements, so --k must be even and at least 4; try {max(4, k + 1)}"
+        )
+    return max(1, round(count.target(shape) / 2) - 1) if mirror else k
+
+
+def _near_half(catalogue: Catalogue, shape: Shape) -> int:
+    known.survey_groups(catalogue, [shape.group])
+    largest = max((cell.k for cell in catalogue.sets.exact_cells([shape.group])), default=0)
+    return largest if largest >= _LEAST_FILL * shape.n else shape.n // 2
+
+
+def from_catalogue(shape: Shape, k: int | None, db: PathLike | None, *, complements: bool) -> Supply:
+    """With `complements`, at K = N/2 each set's complement is offered too, as it has other patterns."""
+    with open_catalogue(db) as catalogue:
+        cell = Cell(shape, k or _near_half(catalogue, shape))
+        records = searching.best_available(catalogue, cell)
+        if complements and 2 * cell.k == cell.n:
+            records += map(known.complement_of, list(records))
+        if records[0].kind != "near":
+            return Supply(records)
+        from adsrepo.usecases.existence import verdicts
+
+        status = next(verdicts(catalogue, [cell])).status
+        none = "No exact set exists" if status == "no" else "No exact set is known"
+        more = "" if status == "no" else f"; `adsrepo search {shape} --k {cell.k}` looks longer"
+        note = f"{none} for {cell}, so this is a near set{more}."
+        return Supply(records, alternatives=known.alternatives(catalogue, cell), notes=(note,))
+
+
+def from_user(source: reading.Source, hints: Hints, db: PathLike | None, *, mirror: bool) -> Supply:
+    """A set by its id, or from anything that the reader takes. Of a saved design, it is the layout."""
+    shape, saved, notes = hints.shape, None, []
+    if known.looks_like_id(source) and not reading.is_file(source):
+        with open_catalogue(db) as catalogue:
+            records = [known.resolve(catalogue, str(source))]
+    elif isinstance(source, SetRecord):
+        records = [source]
+    else:
+        half = half_of(shape) if shape and mirror else shape
+        items = reading.read(source, Hints(half, hints.one_based, hints.read_as, strict=False))
+        saved = items[0].saved
+        items = items[:1] if saved else items
+        records = [SetRecord(item.subset, item.source) for item in items]
+        notes = [f"Mind the input: {item.misprint}." for item in items if item.misprint]
+        if saved and saved.mirror:
+            whole = items[0].subset
+            outward = Subset(half_of(whole.shape), whole.mask[whole.shape.n // 2 + 1 :])
+            records, mirror = [SetRecord(outward, items[0].source)], True
+    if len({subset_of(record).cell for record in records}) > 1:
+        raise InputError(
+            "--from holds sets of different shapes or sizes; give it one set, or sets of one cell"
+        )
+    own = subset_of(records[0]).shape.within(limits.ARRAY_SLOTS, "an array")
+    if shape and (target := half_of(shape) if mirror else shape) != own:
+        if target.group != own.group:
+            raise InputError(f"the set of --from lives on {own}, but {target} is needed; leave SHAPE out")
+        records = [SetRecord(subset_of(r).folded(target), {**r.source, "folded": True}) for r in records]
+    if records[0].kind == "near":
+        notes.append("The set that was given is not exact: it is a near set.")
+    return Supply(records, saved, notes=tuple(notes))

@@ -1,0 +1,113 @@
+"""The catalogue as a whole: `export` and `check`."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+
+from adsrepo.base import files, limits
+from adsrepo.base.files import PathLike
+from adsrepo.catalogue import audit
+from adsrepo.catalogue.opening import Catalogue, open_catalogue
+from adsrepo.catalogue.set_store import Entry
+from adsrepo.formats import records
+from adsrepo.results.record import Json
+from adsrepo.sets.cell import Cell
+from adsrepo.sets.shape import Shape, ShapeLike
+from adsrepo.usecases import known
+from adsrepo.usecases.finding import KINDS, entries_by_cell
+from adsrepo.usecases.saving import refuse_catalogue
+from adsrepo.usecases.selection import Amount, Count, many_shapes
+
+
+@dataclass(frozen=True)
+class ExportResult:
+    sets: tuple[Json, ...]
+    """Each as in `find --json`, with the elements of its other origins."""
+    facts: tuple[Json, ...]
+    """The catalogue's own proofs, claims and campaign efforts."""
+    format: str
+
+    @property
+    def text(self) -> str:
+        return records.WRITERS[self.format]([*self.sets, *self.facts])
+
+    def to_dict(self) -> Json:
+        return {"sets": list(self.sets), "facts": list(self.facts)}
+
+
+def _document(entry: Entry, cell: Cell) -> Json:
+    others = [origin.subset for origin in entry.origins[1:]]
+    elements = [None if other == entry.subset else other.seen_in(cell).elements.tolist() for other in others]
+    return known.record(entry, cell).to_dict() | {"other_elements": elements}
+
+
+def _facts(catalogue: Catalogue, groups: set[Shape] | None) -> Iterator[tuple[Cell, str, Json]]:
+    facts = catalogue.facts
+    yield from ((cell, "proof", {}) for cell, shipped in facts.proofs(groups).items() if not shipped)
+    for cell, claim in facts.claims(groups).items():
+        yield cell, "claim", {"status": claim.status, "citation": claim.citation, "comment": claim.comment}
+    for (cell, method), effort in facts.efforts(groups).items():
+        yield cell, "effort", {"method": method, **vars(effort)}
+
+
+def export(
+    shape: "ShapeLike | range | None" = None,
+    k: int | None = None,
+    *,
+    fill: Amount = None,
+    kind: str | None = None,
+    output: PathLike | None = None,
+    format: str | None = None,
+    db: PathLike | None = None,
+) -> ExportResult:
+    """The catalogue, or a selection as for `find`, as JSON Lines or CSV; written to `output` if given."""
+    kind, count = kind and limits.one_of(kind, "--kind", KINDS), Count.parse(k, fill)
+    by_name = "csv" if str(output).lower().endswith(".csv") else "jsonl"
+    format = limits.one_of(format or by_name, "--format", tuple(records.WRITERS))
+    shapes = None if shape is None else many_shapes(shape)
+    if output is not None:
+        refuse_catalogue(output, db)
+    with open_catalogue(db) as catalogue:
+        if shapes is None:
+            stored = ((entry, entry.subset.shape, entry.subset.k) for entry in catalogue.sets.entries(None))
+            pairs = [
+                (entry, Cell(group, size))
+                for entry, group, low in stored
+                for size in sorted({low, group.n - low})
+                if size in count.matches(group)
+            ]
+        else:
+            cells = entries_by_cell(catalogue, shapes, count, exact=None)
+            pairs = [(entry, cell) for cell, entries in cells for entry in entries]
+        sets = tuple(_document(*pair) for pair in pairs if kind in (None, pair[0].subset.kind.lower()))
+        groups = None if shapes is None else {one.group for one in shapes}
+        facts = tuple(
+            {"shape": list(cell.shape.sides), "k": cell.k, "kind": name, "source": details}
+            for cell, name, details in _facts(catalogue, groups)
+            if not kind and cell.k in count.matches(cell.shape)
+        )
+    result = ExportResult(sets, facts, format)
+    if output is not None:
+        files.write(output, result.text.encode())
+    return result
+
+
+@dataclass(frozen=True)
+class CheckResult:
+    path: str
+    sets: int
+    proofs: int
+    problems: tuple[str, ...]
+
+    @property
+    def ok(self) -> bool:
+        return not self.problems
+
+    def to_dict(self) -> Json:
+        return {"ok": self.ok, **asdict(self)}
+
+
+def check(*, db: PathLike | None = None) -> CheckResult:
+    """Verify every stored set again from its elements, and the file's own integrity."""
+    with open_catalogue(db) as catalogue:
+        database = catalogue.database
+        return CheckResult(str(database.path), *audit.counts(database), tuple(audit.problems(database)))
