@@ -73,6 +73,9 @@ class LayoutProblem:
         limit = plan.max_broadening or 2.0
         self._radii = 0.85, min(limit, 8) * 1.3
         self._likely = max(0.85, min(limit, 1.5) * 0.8), min(limit, 2.5) * 1.15
+        if len(plan.settings) > 1:
+            # With more room a pair would split the aperture in two, and hide that as a shoulder of the beam.
+            self._radii = self._likely = 0.85, 1.2
         parts, widths = [], []
         for g, setting in enumerate(plan.settings):
             own = _directions(setting, self._oversampling, rhos[g] if plan.rule == "envelope" else None)
@@ -82,6 +85,7 @@ class LayoutProblem:
         self.halves = np.where(np.array(widths) > 0, 0.5, 1e9)
         parts += [np.array([[0, along_x, 0], [0, 0, along_y], [0, 0, 0]]) for along_x, along_y in widths]
         x, y, self._gain = np.concatenate(parts, axis=1)
+        self.offsets = np.array([x, y])
         self._bins = np.hypot(x * lattice.lengths[0], y * lattice.lengths[1])
         second = np.concatenate([np.full(part.shape[1], i % len(widths)) for i, part in enumerate(parts)])
         self._build_tables(2 * np.pi * lattice.spacing[0] * x, 2 * np.pi * lattice.spacing[1] * y, second)

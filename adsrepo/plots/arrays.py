@@ -80,8 +80,9 @@ def pattern(array: Analysis, *, subarray: int = 1, ax: "Axes | None" = None) -> 
         _mark_line(ax, us, power[:, 0], field, part)
     else:
         row, column = abs(us - field.direction[0]).argmin(), abs(vs - field.direction[1]).argmin()
-        ax.plot(us, _decibels(power[:, column]), color=style.BLUE, lw=1, label="Along u")
-        ax.plot(vs, _decibels(power[row]), color=style.ORANGE, lw=1, ls=(0, (4, 1)), label="Along v")
+        levels = np.where(us[:, None] ** 2 + vs**2 > 1, np.nan, _decibels(power))
+        ax.plot(us, levels[:, column], color=style.BLUE, lw=1, label="Along u")
+        ax.plot(vs, levels[row], color=style.ORANGE, lw=1, ls=(0, (4, 1)), label="Along v")
     for rule, level, colour, dashes in (
         ("First-null", part.psl_db.first_null, style.VERMILION, "-"),
         ("Envelope", part.psl_db.envelope, "black", "--"),

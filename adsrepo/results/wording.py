@@ -75,7 +75,7 @@ def figure_table(array: Analysis) -> list[list[str]]:
             stages = {"untapered": subarray.untapered, "tapered": subarray}
         for stage, figures in stages.items():
             name = f"Subarray {index + 1}" if len(array.subarrays) > 1 else "" if stage else "Array"
-            headings.append(f"{name} {stage}".strip() if name else stage.capitalize())
+            headings.append(f"{name}\n{stage}".strip() if name else stage.capitalize())
             columns.append(figures)
             counts.append(str(subarray.k))
             lengths.append(None if stage == "before" else subarray.length_wavelengths)

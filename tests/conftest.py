@@ -1,0 +1,52 @@
+import json
+import shutil
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import adsrepo
+from adsrepo.cli import app
+
+settings.register_profile(
+    "quick", max_examples=40, deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def seeded(tmp_path_factory):
+    path = tmp_path_factory.mktemp("seeded") / "catalogue.db"
+    adsrepo.find(7, db=path, kind="ads")
+    return path
+
+
+@pytest.fixture(autouse=True)
+def db(seeded, tmp_path, monkeypatch):
+    """Each test has a new catalogue and a folder of its own."""
+    path = shutil.copy(seeded, tmp_path / "catalogue.db")
+    monkeypatch.setenv("ADSREPO_DB", str(path))
+    monkeypatch.setenv("COLUMNS", "80")
+    monkeypatch.chdir(tmp_path)
+    return path
+
+
+@dataclass
+class Run:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out, parse_constant=pytest.fail)
+
+
+@pytest.fixture
+def cli(capsys):
+    def run(*arguments):
+        capsys.readouterr()
+        code = app.run([str(argument) for argument in arguments])
+        return Run(code, *capsys.readouterr())
+
+    return run

@@ -1,0 +1,65 @@
+import sqlite3
+import threading
+import time
+from contextlib import closing
+
+import plain
+import pytest
+
+import adsrepo
+
+
+def forget_seeds(db, low, high):
+    with closing(sqlite3.connect(db)) as connection, connection:
+        chosen = f"p BETWEEN {low} AND {high} AND q = 1"
+        connection.execute(f"DELETE FROM origins WHERE set_number IN (SELECT number FROM sets WHERE {chosen})")
+        for table in ("sets", "proofs"):
+            connection.execute(f"DELETE FROM {table} WHERE {chosen}")
+
+
+def efforts(db):
+    with closing(sqlite3.connect(db, timeout=60)) as connection:
+        return {(p, k): rounds for p, k, rounds in connection.execute("SELECT p, k, rounds FROM efforts")}
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def test_a_killed_campaign_loses_nothing_and_resumes(db):
+    expected = [cell.status for cell in adsrepo.coverage("24..28", db=db.with_name("whole.db")).cells]
+    forget_seeds(db, 24, 28)
+    with plain.start("campaign", "24..28", "--jobs", 1, "--time", 300) as process:
+        wait_until(lambda: len(efforts(db)) >= 2)
+        process.kill()
+    saved = efforts(db)
+    assert adsrepo.check().ok
+    result = adsrepo.campaign("24..28", time=300, jobs=1)
+    assert result.unknown == 0
+    assert [cell.status for cell in adsrepo.coverage("24..28").cells] == expected
+    assert result.attempts == sum(efforts(db).values()) - sum(saved.values())
+
+
+def test_a_dask_cluster_may_lose_a_worker(db):
+    distributed = pytest.importorskip("distributed")
+    expected = [cell.status for cell in adsrepo.coverage("24..33", db=db.with_name("whole.db")).cells]
+    forget_seeds(db, 24, 33)
+    loopback = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": None}
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster:
+        victim, progress = cluster.workers[0].process.process, []
+
+        def lose_a_worker():
+            wait_until(lambda: len(efforts(db)) >= 2)
+            victim._process.kill()
+            progress.append(len(efforts(db)))
+
+        killer = threading.Thread(target=lose_a_worker)
+        killer.start()
+        result = adsrepo.campaign("24..33", time=300, scheduler=cluster.scheduler_address)
+        killer.join()
+    assert progress[0] < len(result.decided)
+    assert [cell.status for cell in adsrepo.coverage("24..33").cells] == expected
+    assert adsrepo.check().ok

@@ -1,0 +1,82 @@
+import ast
+import doctest
+import re
+import shlex
+
+import plain
+import pytest
+import typer
+
+import adsrepo
+from adsrepo.cli import app
+from adsrepo.formats.registry import FORMATS
+
+MATHEMATICS = {"constructions", "search", "existence", "arrays"}
+LAYERS = [{"cli"}, {"usecases"}, {"formats"}, {"plots"}, {"results", "catalogue"}, MATHEMATICS, {"sets"}, {"base"}]
+PAGES = [plain.ROOT / "README.md", *sorted((plain.ROOT / "docs").glob("*.md"))]
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_imports_point_down():
+    depth = {part: index for index, layer in enumerate(LAYERS) for part in layer}
+    for path in (plain.ROOT / "adsrepo").glob("*/*.py"):
+        part = path.parent.name
+        for top, *rest in (name.split(".") for name in imports(path)):
+            assert top != "adsrepo" or not rest or rest[0] == part or depth[rest[0]] > depth[part], path
+            assert top not in ("sqlalchemy", "sqlite3") or part == "catalogue", path
+            assert top not in ("typer", "rich") or part == "cli", path
+            assert rest[:2] != ["base", "files"] or part not in MATHEMATICS, path
+
+
+def test_each_command_is_a_public_function():
+    from adsrepo.search import runner
+
+    assert runner.run
+    for name in app.COMMANDS:
+        assert callable(getattr(adsrepo, name + "_" * (name == "import")))
+    assert all(getattr(adsrepo, name) for name in adsrepo.__all__)
+
+
+def test_everything_public_is_documented():
+    reference = (plain.ROOT / "docs" / "reference.md").read_text()
+    for name, command in typer.main.get_command(app.application()).commands.items():
+        flags = [flag for p in command.params for flag in p.opts if flag.startswith("--") and not p.hidden]
+        assert [word for word in (name, *flags) if f"`{word}" not in reference and f" {word}" not in reference] == []
+    assert [name for name in adsrepo.__all__ if f"`{name}" not in reference] == []
+    mathematics, formats = ((plain.ROOT / "docs" / f"{page}.md").read_text() for page in ("mathematics", "formats"))
+    assert [one.name for one in adsrepo.families() if f"`{one.name}" not in mathematics or one.citation not in mathematics] == []
+    assert [name for name in FORMATS if f"`{name}`" not in formats] == []
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if re.search(r"\$ adsrepo|>>>", page.read_text())], ids=lambda page: page.name)
+def test_the_examples_in_the_docs_run(cli, page):
+    """A console block's lines must appear in the command's output, in order; `...` stands for the rest."""
+    text = page.read_text()
+    for block in re.findall(r"```console\n(.*?)```", text, re.DOTALL):
+        for command, shown in re.findall(r"(?m)^\$ adsrepo (.*)\n((?:[^$].*\n|\n)*)", block):
+            run = cli(*shlex.split(re.sub(r"--time \d+", "--time 0.1", command)))
+            assert run.code < 2, run.err
+            lines = iter(run.out.splitlines())
+            assert [line for line in shown.splitlines() if line not in ("...", "") and line not in lines] == [], command
+    examples = doctest.DocTestParser().get_doctest(text.replace("```", ""), {}, page.name, None, 0)
+    assert doctest.DocTestRunner().run(examples).failed == 0
+
+
+def test_the_examples_in_the_docstrings_run():
+    functions = [getattr(adsrepo, name) for name in adsrepo.__all__]
+    runner, finder = doctest.DocTestRunner(), doctest.DocTestFinder(recurse=False)
+    results = [runner.run(test) for function in functions for test in finder.find(function)]
+    assert (sum(result.failed for result in results), sum(result.attempted for result in results) > 3) == (0, True)
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), (page.name, target)
