@@ -84,7 +84,9 @@ def is_needed(record: Record, sidon: dict[Shape, int]) -> bool:
     if "status" in record:
         return not obstruction(cell)
     built = [one.subset.cell.normal for one in constructible(cell.shape, cell.k)]
-    return cell not in built and cell.k >= max(sidon.get(cell.shape, 0), known.largest_sidon(built).get(cell.shape, 0))
+    return cell not in built and cell.k >= max(
+        sidon.get(cell.shape, 0), known.largest_sidon(built).get(cell.shape, 0)
+    )
 
 
 def lacking_half_filled(records: list[Record]) -> list[Cell]:
@@ -113,8 +115,12 @@ def main() -> None:
         records += pool.map(lambda cell: searched(cell, NEAR_RECIPE), lacking_half_filled(records))
     records.sort(key=lambda record: (len(record["shape"]), *record["shape"], record["k"]))
     for kind, path in paths.items():
-        own = [r for r in records if kind == ("proofs" if "status" in r else "near" if r["defect"] else "exact")]
-        files.write(path, "".join(json.dumps(r, separators=(",", ":"), sort_keys=True) + "\n" for r in own).encode())
+        own = [
+            r for r in records if kind == ("proofs" if "status" in r else "near" if r["defect"] else "exact")
+        ]
+        files.write(
+            path, "".join(json.dumps(r, separators=(",", ":"), sort_keys=True) + "\n" for r in own).encode()
+        )
         print(f"{path.name}: {len(own)} records")
 
 

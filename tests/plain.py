@@ -124,12 +124,16 @@ def plane_figures(weights, setting, rho, rings=300):
     from scipy import ndimage
 
     (u0, v0), (length_x, length_y) = setting.beam, setting.lengths
-    radius, angle = np.meshgrid(np.linspace(1e-6, 1, rings), np.arange(4 * rings) * np.pi / (2 * rings), indexing="ij")
+    radius, angle = np.meshgrid(
+        np.linspace(1e-6, 1, rings), np.arange(4 * rings) * np.pi / (2 * rings), indexing="ij"
+    )
     u, v = radius * np.cos(angle), radius * np.sin(angle)
     level = power(weights, setting, u, v)
     close = np.hypot((u - u0) * length_x, (v - v0) * length_y) < 0.5
     level /= level[close].max()
-    peaks = (level == ndimage.maximum_filter(level, (9, 25), mode=("nearest", "wrap"))) & ~close & (radius > 0.02)
+    peaks = (
+        (level == ndimage.maximum_filter(level, (9, 25), mode=("nearest", "wrap"))) & ~close & (radius > 0.02)
+    )
     centre = level[0, 0] if level[0, 0] >= 0.99 * level[:12].max() and not close[0, 0] else 0
     envelope = np.minimum(1, 1 / (2 * length_x * abs(u - u0) + 1e-30))
     envelope *= np.minimum(1, 1 / (2 * length_y * abs(v - v0) + 1e-30))
@@ -139,8 +143,12 @@ def plane_figures(weights, setting, rho, rings=300):
 def start(*arguments, **options):
     """adsrepo in a process of its own."""
     command = [sys.executable, "-m", "adsrepo", *map(str, arguments)]
-    return subprocess.Popen(command, **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options)
+    return subprocess.Popen(
+        command, **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options
+    )
 
 
 def python(code, **options):
-    return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=120, **options)
+    return subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, timeout=120, **options
+    )

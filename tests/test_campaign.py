@@ -12,7 +12,9 @@ import adsrepo
 def forget_seeds(db, low, high):
     with closing(sqlite3.connect(db)) as connection, connection:
         chosen = f"p BETWEEN {low} AND {high} AND q = 1"
-        connection.execute(f"DELETE FROM origins WHERE set_number IN (SELECT number FROM sets WHERE {chosen})")
+        connection.execute(
+            f"DELETE FROM origins WHERE set_number IN (SELECT number FROM sets WHERE {chosen})"
+        )
         for table in ("sets", "proofs"):
             connection.execute(f"DELETE FROM {table} WHERE {chosen}")
 

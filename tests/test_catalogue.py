@@ -29,13 +29,17 @@ def sql(db, script):
 def test_equivalent_sets_are_stored_once_with_all_their_origins():
     base = [0, 1, 3, 7]
     twins = [base, [(11 * x + 5) % 300 for x in base], [x for x in range(300) if x not in base]]
-    result = adsrepo.import_([{"shape": [300], "elements": one, "name": str(i)} for i, one in enumerate(twins)])
+    result = adsrepo.import_(
+        [{"shape": [300], "elements": one, "name": str(i)} for i, one in enumerate(twins)]
+    )
     assert (result.added, result.known) == (1, 2)
     assert adsrepo.import_("{0,1,4,9} mod 300").added == 1
     first = next(record for record in adsrepo.find(300, k=4).sets if record.source.get("name") == "0")
     assert [source["name"] for source in first.other_sources] == ["1", "2"]
     for elements in twins:
-        assert adsrepo.show(adsrepo.verify(elements, shape=300).sets[0].id).set.elements.tolist() == sorted(elements)
+        assert adsrepo.show(adsrepo.verify(elements, shape=300).sets[0].id).set.elements.tolist() == sorted(
+            elements
+        )
 
 
 def test_migrations_and_models_agree(tmp_path, monkeypatch):
@@ -45,14 +49,19 @@ def test_migrations_and_models_agree(tmp_path, monkeypatch):
         context = MigrationContext.configure(catalogue.database.connection)
         assert compare_metadata(context, tables.metadata) == []
         assert context.get_current_revision() == tables.REVISION
-    assert max(path.name[:4] for path in (plain.ROOT / "migrations" / "versions").glob("0*.py")) == tables.REVISION
+    assert (
+        max(path.name[:4] for path in (plain.ROOT / "migrations" / "versions").glob("0*.py"))
+        == tables.REVISION
+    )
 
 
 def test_the_first_catalogue_format_opens_whole(tmp_path):
     old = tmp_path / "old.db"
     sql(old, (FIXTURES / "catalogue-1.sql").read_text())
     assert adsrepo.check(db=old).ok
-    mine = next(record for record in adsrepo.find(300, k=4, db=old).sets if record.source.get("name") == "mine")
+    mine = next(
+        record for record in adsrepo.find(300, k=4, db=old).sets if record.source.get("name") == "mine"
+    )
     assert (mine.elements.tolist(), len(mine.other_sources)) == ([0, 1, 3, 7], 1)
     assert adsrepo.find(15, k=6, kind="near", db=old).sets[0].elements.tolist() == [0, 1, 2, 4, 5, 10]
     assert sorted(fact["kind"] for fact in adsrepo.export(db=old).facts) == ["claim", "effort", "proof"]
@@ -61,7 +70,10 @@ def test_the_first_catalogue_format_opens_whole(tmp_path):
 
 def test_the_first_design_file_opens_whole():
     saved = json.loads((FIXTURES / "design-1.json").read_text())
-    for read in (adsrepo.analyze(FIXTURES / "design-1.json"), adsrepo.design(from_=FIXTURES / "design-1.json", variants="none")):
+    for read in (
+        adsrepo.analyze(FIXTURES / "design-1.json"),
+        adsrepo.design(from_=FIXTURES / "design-1.json", variants="none"),
+    ):
         assert (list(read.scan_deg), read.frequency_hz, read.taper) == (saved["scan_deg"], 1e10, "cosine")
         for mine, theirs in zip(read.subarrays, saved["subarrays"], strict=True):
             assert mine.elements.tolist() == theirs["elements"]
@@ -73,7 +85,10 @@ def test_newer_seeds_merge_without_touching_the_users_entries(tmp_path, monkeypa
     before = adsrepo.export().sets
     newer = shutil.copytree(location.shipped("seeds"), tmp_path / "seeds")
     source = {"method": "search", "shipped": True}
-    added = [{"shape": [300], "k": 4, "defect": 0, "source": source, "elements": e} for e in ([1, 2, 4, 8], [0, 1, 4, 9])]
+    added = [
+        {"shape": [300], "k": 4, "defect": 0, "source": source, "elements": e}
+        for e in ([1, 2, 4, 8], [0, 1, 4, 9])
+    ]
     (newer / "more.jsonl").write_text("\n".join(map(json.dumps, added)))
     monkeypatch.setattr(location, "shipped", lambda _: newer)
     after = {record["id"]: record for record in adsrepo.export().sets}
@@ -83,7 +98,11 @@ def test_newer_seeds_merge_without_touching_the_users_entries(tmp_path, monkeypa
 
 def test_eight_processes_share_a_new_catalogue(tmp_path):
     new = tmp_path / "new" / "catalogue.db"
-    code = "import adsrepo, sys; [adsrepo.import_([0, 1, 3 + i], shape=int(sys.argv[1]), db=sys.argv[2]) for i in range(5)]"
+    code = """
+import adsrepo, sys
+for i in range(5):
+    adsrepo.import_([0, 1, 3 + i], shape=int(sys.argv[1]), db=sys.argv[2])
+"""
     processes = [subprocess.Popen([sys.executable, "-c", code, str(30_000 + i), new]) for i in range(8)]
     assert [process.wait(170) for process in processes] == [0] * 8
     assert adsrepo.check(db=new).ok
@@ -196,7 +215,9 @@ def test_a_look_up_scans_no_table():
 
     def explain(connection, cursor, statement, parameters, *_):
         if statement.startswith("SELECT") and "pragma" not in statement and "alembic" not in statement:
-            plans.extend(row[3] for row in cursor.connection.execute("EXPLAIN QUERY PLAN " + statement, parameters))
+            plans.extend(
+                row[3] for row in cursor.connection.execute("EXPLAIN QUERY PLAN " + statement, parameters)
+            )
 
     event.listen(Engine, "before_cursor_execute", explain)
     try:
@@ -212,13 +233,17 @@ def test_the_package_works_from_a_read_only_folder(tmp_path):
     site = tmp_path / "site"
     shutil.copytree(plain.ROOT / "adsrepo", site / "adsrepo", ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("migrations", "seeds"):
-        shutil.copytree(plain.ROOT / name, site / "adsrepo" / "_data" / name, ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copytree(
+            plain.ROOT / name, site / "adsrepo" / "_data" / name, ignore=shutil.ignore_patterns("__pycache__")
+        )
     for folder in [path for path in site.rglob("*") if path.is_dir()]:
         (folder / "__pycache__").touch()
     before = set(site.rglob("*"))
     nowhere = str(site / "adsrepo" / "__pycache__")
     environment = {**os.environ, "PYTHONPATH": str(site), "HOME": nowhere, "XDG_CACHE_HOME": nowhere}
     environment.pop("NUMBA_CACHE_DIR", None)
-    code = "import adsrepo; print(adsrepo.__file__, adsrepo.design(7, variants='none', db='new.db').set.title)"
+    code = (
+        "import adsrepo; print(adsrepo.__file__, adsrepo.design(7, variants='none', db='new.db').set.title)"
+    )
     assert plain.python(code, env=environment).stdout == f"{site / 'adsrepo' / '__init__.py'} (7,3,1) DS\n"
     assert set(site.rglob("*")) == before

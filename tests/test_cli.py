@@ -12,7 +12,16 @@ SET_KEYS = {"id", "shape", "n", "k", "lambda", "t", "kind", "defect", "elements"
 
 def test_the_main_job(cli):
     out = cli("design", 109, "--k", 27).out
-    for expected in ("(109,27,6,54) ADS", "quartic", "-16.94", "-4.93", "-11.40 dB", "0.9803°", "14.31 dBi", "--refine"):
+    for expected in (
+        "(109,27,6,54) ADS",
+        "quartic",
+        "-16.94",
+        "-4.93",
+        "-11.40 dB",
+        "0.9803°",
+        "14.31 dBi",
+        "--refine",
+    ):
         assert expected in out
     assert (out.count("█"), out.count("·")) == (27, 82)
     assert "differ" not in out
@@ -33,13 +42,22 @@ def test_the_example_in_each_help_runs(cli, name):
 def test_the_json_contract(cli):
     for command in (["find", 7], ["verify", "0110100"]):
         assert set(cli(*command, "--json").json["sets"][0]) >= SET_KEYS
-    for command in (["show", "7-3-d64230f1da"], ["construct", "paley", 7], ["search", 7, "--k", 3], ["design", 7]):
+    for command in (
+        ["show", "7-3-d64230f1da"],
+        ["construct", "paley", 7],
+        ["search", 7, "--k", 3],
+        ["design", 7],
+    ):
         assert set(cli(*command, "--json").json["set"]) >= SET_KEYS
     design = cli("design", "5x5", "--json").json
     assert (design["schema"], design["shape"], design["spacing"]) == (1, [5, 5], [0.5, 0.5])
     assert set(design["subarrays"][0]) >= {"elements", "weights", "psl_db", "hpbw_deg", "directivity_dbi"}
     keys = {"shape", "k", "lambda", "t", "status", "reason"}
-    assert set(cli("exists", 7, "--k", 3, "--json").json) >= keys <= set(cli("coverage", "4..6", "--json").json["cells"][0])
+    assert (
+        set(cli("exists", 7, "--k", 3, "--json").json)
+        >= keys
+        <= set(cli("coverage", "4..6", "--json").json["cells"][0])
+    )
 
 
 def test_find(cli):
@@ -54,7 +72,11 @@ def test_find(cli):
     assert {(109, 27), (101, 25)} <= near_by
     assert all(101 <= n <= 111 and abs(k / n - 0.25) <= 0.0126 for n, k in near_by)
     missing = cli("find", 109, "--k", 40)
-    assert (missing.code, "adsrepo search 109 --k 40" in missing.out, "109-45-" in missing.out) == (1, True, True)
+    assert (missing.code, "adsrepo search 109 --k 40" in missing.out, "109-45-" in missing.out) == (
+        1,
+        True,
+        True,
+    )
 
 
 def test_a_kept_layout_is_the_one_that_design_gives():
@@ -74,7 +96,12 @@ def test_the_misprinted_set_gets_a_diagnosis(cli):
 
 
 def test_negative_answers_exit_with_1(cli):
-    assert cli("search", 14, "--k", 7).code == cli("exists", 14, "--k", 7).code == cli("find", 14, "--k", 7).code == 1
+    assert (
+        cli("search", 14, "--k", 7).code
+        == cli("exists", 14, "--k", 7).code
+        == cli("find", 14, "--k", 7).code
+        == 1
+    )
 
 
 @pytest.mark.parametrize(

@@ -32,14 +32,16 @@ MUST_YIELD = {
     "parabola": ["13x13 (169,13,0,12)"],
     "squares-product": ["13x13 (169,72,30,96)", "23x23 (529,242,110,286)"],
     "menon": [
-        "4x4 (16,6,2)", "2x8 (16,6,2)", "6x6 (36,15,6)", "3x12 (36,15,6)", "8x8 (64,28,12)", "4x16 (64,28,12)",
-        "16x16 (256,120,56)", "32x32 (1024,496,240)", "6x24 (144,66,30)",
+        "4x4 (16,6,2)", "2x8 (16,6,2)", "6x6 (36,15,6)", "3x12 (36,15,6)", "8x8 (64,28,12)",
+        "4x16 (64,28,12)", "16x16 (256,120,56)", "32x32 (1024,496,240)", "6x24 (144,66,30)",
     ],
     "mcfarland": ["3x15 (45,12,3)", "5x35 (175,30,5)", "7x63 (441,56,7)"],
 }  # fmt: skip
 
 
-@pytest.mark.parametrize(("family", "wanted"), [(f, one) for f, listed in MUST_YIELD.items() for one in listed])
+@pytest.mark.parametrize(
+    ("family", "wanted"), [(f, one) for f, listed in MUST_YIELD.items() for one in listed]
+)
 def test_each_family_yields_its_sets(family, wanted):
     shape, parameters = wanted.split()
     k = int(parameters.split(",")[1])
@@ -61,7 +63,9 @@ def test_both_classes_of_63_31_15_are_stored():
     assert len(adsrepo.find(63, k=31).sets) == 2
 
 
-@pytest.mark.parametrize(("shape", "k"), [(133, 33), (901, 225), (33, 16), (91, 34), (98, 43), (111, 38), (186, 36)])
+@pytest.mark.parametrize(
+    ("shape", "k"), [(133, 33), (901, 225), (33, 16), (91, 34), (98, 43), (111, 38), (186, 36)]
+)
 def test_sporadic_sets_are_shipped(shape, k):
     assert plain.record_defect(adsrepo.find(shape, k=k, kind=None, limit=1).sets[0]) == 0
 
@@ -71,7 +75,7 @@ def test_sporadic_sets_are_shipped(shape, k):
     [
         (("paley", 15), "prime"),
         (("quartic", 17), "no exact set"),
-        (("singer", 2, 40), "limit"),
+        (("singer", 5, 12), "limit"),
         (("singer",), "takes Q"),
         (("nonesuch", 7), "no family"),
     ],

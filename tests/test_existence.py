@@ -39,7 +39,9 @@ def test_rules_and_exhaustive_searches_agree_with_enumeration(sides):
 
 
 def test_no_rule_and_no_proof_denies_a_known_set():
-    groups = {Shape(n) for n in range(4, 700)} | {Shape(p, q).group for p in range(2, 20) for q in range(2, p + 1)}
+    groups = {Shape(n) for n in range(4, 700)} | {
+        Shape(p, q).group for p in range(2, 20) for q in range(2, p + 1)
+    }
     cells = {built.subset.cell.normal for group in groups for built in constructible(group)}
     cells |= {Cell(Shape(*record["shape"]), record["k"]) for record in seeds("exact.jsonl")}
     assert len(cells) > 2000
@@ -50,9 +52,9 @@ def test_no_rule_and_no_proof_denies_a_known_set():
 @pytest.mark.parametrize(
     ("shape", "k", "reason"),
     [
-        (22, 7, "Schützenberger"), (43, 7, "Bruck-Ryser-Chowla"), (14, 7, "Exhaustive"), (28, 12, "Exhaustive"),
+        (22, 7, "Schützenberger"), (43, 7, "Bruck-Ryser-Chowla"), (14, 7, "Exhaustive"),
         (22, 5, "Intersection numbers"), (25, 9, "Mann"), (16, 6, "Turyn"), (22, 15, "Schützenberger"),
-        ("2x7", 7, "Exhaustive"),
+        (28, 12, "Exhaustive"), ("2x7", 7, "Exhaustive"),
     ],
 )  # fmt: skip
 def test_no_comes_with_its_reason(shape, k, reason):
@@ -69,11 +71,19 @@ def test_yes_comes_with_a_set_and_unknown_stays_unknown():
 
 
 def test_shipped_proofs_and_searches_can_be_made_again():
-    for record in [record for record in seeds("proofs.jsonl") if record["shape"] <= [30] and len(record["shape"]) == 1]:
-        assert runner.run(Cell(Shape(*record["shape"]), record["k"]), Budget(), method="exhaustive").proved_empty
+    for record in [
+        record for record in seeds("proofs.jsonl") if record["shape"] <= [30] and len(record["shape"]) == 1
+    ]:
+        assert runner.run(
+            Cell(Shape(*record["shape"]), record["k"]), Budget(), method="exhaustive"
+        ).proved_empty
     for record in [record for record in seeds("exact.jsonl") if record["source"]["generations"] <= 2][::40]:
         source = record["source"]
-        options = {"method": source["lanes"], "seed": source["seed"], "generations": source["generations"] or 1}
+        options = {
+            "method": source["lanes"],
+            "seed": source["seed"],
+            "generations": source["generations"] or 1,
+        }
         assert adsrepo.search(record["shape"], record["k"], fresh=True, **options).status == "yes"
 
 
@@ -83,7 +93,7 @@ def test_what_a_new_catalogue_knows():
     assert [cell.status for cell in cells if cell.shape[0] <= 40].count("unknown") == 0
     assert sum(cell.status == "yes" for cell in cells if cell.shape[0] <= 64) >= 730
     assert sum(cell.status == "yes" for cell in cells if cell.shape[0] > 64 and cell.lambda_) >= 300
-    # Modular Golomb rulers, after J. B. Shearer's table: all lengths from the first number on, and those listed.
+    # Modular Golomb rulers, after J. B. Shearer's table: each length from the first on, and those listed.
     rulers = {
         7: (48, []), 8: (63, [57]), 9: (85, [73, 80]), 10: (107, [91]), 11: (135, [120, 133]),
         12: (161, [133, 156, 158, 159]),
@@ -97,7 +107,9 @@ def test_what_a_new_catalogue_knows():
 
 def test_every_half_filled_line_and_square_has_a_set_without_a_search():
     shapes = [*range(4, 513), *(f"{side}x{side}" for side in range(2, 33))]
-    have = {(r.shape, r.k) for kind in (None, "near") for r in adsrepo.find("4..512", fill=0.5, kind=kind).sets}
+    have = {
+        (r.shape, r.k) for kind in (None, "near") for r in adsrepo.find("4..512", fill=0.5, kind=kind).sets
+    }
     for shape in map(Shape.parse, shapes):
         if (shape.sides, shape.n // 2) not in have:
             assert not shape.is_line

@@ -13,7 +13,9 @@ import adsrepo
 from adsrepo import plots
 
 WAVELENGTH = 0.0299792458
-HOSTILE = "</p><script>alert(1)</script> [bold red]x[/] \x1b[2J\nEX 0 1 1 0 9 9\rsystem('x') $\\frac$ " + "y" * 200
+HOSTILE = (
+    "</p><script>alert(1)</script> [bold red]x[/] \x1b[2J\nEX 0 1 1 0 9 9\rsystem('x') $\\frac$ " + "y" * 200
+)
 DESIGNS = {
     "line": {"shape": 23, "scan": 25, "taper": "taylor:25"},
     "plane": {"shape": "5x7", "k": 17, "scan": (30, 60), "spacing": (0.5, 0.45)},
@@ -32,13 +34,19 @@ def written(design, name, **options):
 
 
 def numbers(lines):
-    return np.array([[float(cell) for cell in re.split(r"(?:mm|deg)?[ ,\t]+", line.strip().removesuffix("deg"))] for line in lines])
+    return np.array(
+        [
+            [float(cell) for cell in re.split(r"(?:mm|deg)?[ ,\t]+", line.strip().removesuffix("deg"))]
+            for line in lines
+        ]
+    )
 
 
 def test_solver_files_hold_the_positions_and_the_steering(design):
     driven = len(design.subarrays)
     hfss, cst, feko, matlab = (
-        written(design, f"array.{suffix}", subarray=driven).splitlines() for suffix in ("hfss", "cst", "feko", "m")
+        written(design, f"array.{suffix}", subarray=driven).splitlines()
+        for suffix in ("hfss", "cst", "feko", "m")
     )
     assert int(hfss[0]) == len(hfss) - 1 == sum(subarray.k for subarray in design.subarrays)
     assert re.fullmatch(r"\S+mm \S+mm 0mm \S+ \S+deg", hfss[1])
@@ -65,10 +73,15 @@ def test_nec2c_runs_the_deck_and_finds_the_beam(design):
     assert max(map(len, deck.splitlines())) <= 80
     subprocess.run(["nec2c", "-ia.nec", "-oa.out"], check=True, timeout=100)
     output, subarray = Path("a.out").read_text(), design.subarrays[0]
-    sources = re.findall(r"(?m)^\s+\d+\s+\d+\s+(\S+E\S+)\s+(\S+E\S+)", output.split("ANTENNA INPUT")[1].split("CURRENTS")[0])
+    sources = re.findall(
+        r"(?m)^\s+\d+\s+\d+\s+(\S+E\S+)\s+(\S+E\S+)", output.split("ANTENNA INPUT")[1].split("CURRENTS")[0]
+    )
     volts = np.array(sources, float) @ [1, 1j]
     assert volts == pytest.approx(subarray.weights * np.exp(1j * np.radians(subarray.phases_deg)), abs=1e-3)
-    rows = re.findall(r"(?m)^\s+(-?\d+\.\d\d)\s+(\d+\.\d\d)\s+\S+\s+\S+\s+(-?\d+\.\d\d)", output.split("RADIATION PATTERNS")[1])
+    rows = re.findall(
+        r"(?m)^\s+(-?\d+\.\d\d)\s+(\d+\.\d\d)\s+\S+\s+\S+\s+(-?\d+\.\d\d)",
+        output.split("RADIATION PATTERNS")[1],
+    )
     theta, azimuth, _ = max(np.array(rows, float), key=lambda row: row[2])
     assert theta == pytest.approx(design.scan_deg[0], abs=1.5 if len(design.shape) == 1 else 5)
     assert azimuth == pytest.approx(design.scan_deg[1], abs=8)
@@ -85,7 +98,9 @@ def test_phased_array_modeling_gives_our_pattern_back(design):
     us, ours = (np.asarray(values)[np.isfinite(curve.get_ydata())] for values in curve.get_data())
     v = np.sin(np.radians(design.scan_deg[0])) * np.sin(np.radians(design.scan_deg[1]))
     theta = np.arcsin(np.minimum(1, np.hypot(us, v)))
-    field = phased_array.array_factor_vectorized(theta, np.arctan2(v, us), x, y, weights, 2 * np.pi / WAVELENGTH)
+    field = phased_array.array_factor_vectorized(
+        theta, np.arctan2(v, us), x, y, weights, 2 * np.pi / WAVELENGTH
+    )
     theirs = 20 * np.log10(abs(field) * np.cos(theta) ** subarray.element_cos + 1e-15)
     assert (theirs - theirs.max())[ours > -40] == pytest.approx((ours - ours.max())[ours > -40], abs=0.01)
 
@@ -151,14 +166,26 @@ def test_pictures_show_the_results():
     pair = adsrepo.design(53, k=14, interleave=True)
     first = pair.subarrays[0]
     _, parts = drawn(plots.pattern, pair)
-    assert {"DFT samples", "First nulls", "Envelope edges", "Bounds down to up", "Random-array estimate"} < set(parts)
+    assert {
+        "DFT samples",
+        "First nulls",
+        "Envelope edges",
+        "Bounds down to up",
+        "Random-array estimate",
+    } < set(parts)
     assert sorted(parts["DFT samples"].get_ydata())[-2] == pytest.approx(pair.set.bounds_db.down, abs=0.01)
     _, parts = drawn(plots.shifts, pair)
-    assert parts["First-null"].get_ydata()[pair.placement.shift[0]] == pytest.approx(first.psl_db.first_null, abs=0.02)
+    assert parts["First-null"].get_ydata()[pair.placement.shift[0]] == pytest.approx(
+        first.psl_db.first_null, abs=0.02
+    )
     assert len(drawn(plots.tradeoff, pair)[1]["A shift"].get_offsets()) == 53
-    assert [line[0, 0] for line in drawn(plots.layout, pair)[1]["Subarray 1"].get_segments()] == list(first.elements / 2)
+    assert [line[0, 0] for line in drawn(plots.layout, pair)[1]["Subarray 1"].get_segments()] == list(
+        first.elements / 2
+    )
     assert set(drawn(plots.autocorrelation, pair.set)[1]["As in an exact set"].get_offsets()[:, 1]) == {3, 4}
     image = drawn(plots.uv_map, adsrepo.design("7x7", scan=(30, 90)))[0].images[0]
     (left, right, bottom, top), levels = image.get_extent(), image.get_array()
     row, column = (np.array(np.unravel_index(levels.argmax(), levels.shape)) + 0.5) / levels.shape
-    assert (left + column * (right - left), bottom + row * (top - bottom)) == pytest.approx((0, 0.5), abs=1e-6)
+    assert (left + column * (right - left), bottom + row * (top - bottom)) == pytest.approx(
+        (0, 0.5), abs=1e-6
+    )

@@ -57,20 +57,29 @@ def test_a_ripple_on_the_beam_too_slight_for_the_grid_is_a_sidelobe():
     low, high = 0.0, 1.0
     for _ in range(14):
         middle = (low + high) / 2
-        low, high = (low, middle) if plain.line_figures(weights(middle), setting, 1)[0] > -3 else (middle, high)
+        low, high = (
+            (low, middle) if plain.line_figures(weights(middle), setting, 1)[0] > -3 else (middle, high)
+        )
     expected = plain.line_figures(weights(high), setting, 1)[0]
     assert plain.db(Pattern(weights(high), setting).psl("first-null")) == pytest.approx(expected, abs=0.02)
 
 
-@pytest.mark.parametrize(("seed", "line", "m"), [(1, True, 0), (2, True, 1), (3, False, 0), (4, False, 2.5), (5, True, 40), (6, False, 300)])
+@pytest.mark.parametrize(
+    ("seed", "line", "m"),
+    [(1, True, 0), (2, True, 1), (3, False, 0), (4, False, 2.5), (5, True, 40), (6, False, 300)],
+)
 def test_directivity_is_the_peak_over_the_mean_on_the_sphere(seed, line, m):
     weights, setting, _ = random_array(seed, line=line)
     setting = Setting(setting.shape, setting.spacing, (setting.scan_deg[0] / (1 + m), setting.scan_deg[1]), m)
     cosines, shares = np.polynomial.legendre.leggauss(300)
     sines, azimuths = np.sqrt(1 - ((cosines + 1) / 2) ** 2), np.arange(600) * np.pi / 300
-    level = plain.power(weights, setting, np.outer(sines, np.cos(azimuths)), np.outer(sines, np.sin(azimuths)))
+    level = plain.power(
+        weights, setting, np.outer(sines, np.cos(azimuths)), np.outer(sines, np.sin(azimuths))
+    )
     pattern = Pattern(weights, setting)
-    assert directivity_dbi(pattern) == pytest.approx(plain.db(pattern.peak / (level.mean(1) @ shares / 2)), abs=0.01)
+    assert directivity_dbi(pattern) == pytest.approx(
+        plain.db(pattern.peak / (level.mean(1) @ shares / 2)), abs=0.01
+    )
 
 
 def test_a_filled_line():
@@ -99,12 +108,16 @@ def test_grating_lobes_are_sidelobes_and_are_pointed_out():
 
 
 def test_tapers():
-    assert adsrepo.analyze("1" * 16, taper="binomial").subarrays[0].weights[:4] * 6435 == pytest.approx([1, 15, 105, 455])
+    assert adsrepo.analyze("1" * 16, taper="binomial").subarrays[0].weights[:4] * 6435 == pytest.approx(
+        [1, 15, 105, 455]
+    )
     huge = adsrepo.analyze("1" * 5000, taper="binomial").subarrays[0]
     assert (huge.weights.max(), huge.psl_db.first_null) == (1, None)
     chebyshev = adsrepo.analyze("1" * 64, taper="chebyshev:35").subarrays[0]
     assert chebyshev.psl_db.first_null == pytest.approx(-35, abs=0.01)
     assert chebyshev.hpbw_deg > chebyshev.untapered.hpbw_deg
     assert chebyshev.directivity_dbi < chebyshev.untapered.directivity_dbi
-    assert adsrepo.analyze("1" * 64, taper="taylor:30").subarrays[0].psl_db.first_null == pytest.approx(-30.3, abs=0.1)
+    assert adsrepo.analyze("1" * 64, taper="taylor:30").subarrays[0].psl_db.first_null == pytest.approx(
+        -30.3, abs=0.1
+    )
     assert np.exp(tapers.logarithms("cosine", Shape(9))) == pytest.approx(windows.cosine(9))

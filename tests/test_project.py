@@ -12,7 +12,16 @@ from adsrepo.cli import app
 from adsrepo.formats.registry import FORMATS
 
 MATHEMATICS = {"constructions", "search", "existence", "arrays"}
-LAYERS = [{"cli"}, {"usecases"}, {"formats"}, {"plots"}, {"results", "catalogue"}, MATHEMATICS, {"sets"}, {"base"}]
+LAYERS = [
+    {"cli"},
+    {"usecases"},
+    {"formats"},
+    {"plots"},
+    {"results", "catalogue"},
+    MATHEMATICS,
+    {"sets"},
+    {"base"},
+]
 PAGES = [plain.ROOT / "README.md", *sorted((plain.ROOT / "docs").glob("*.md"))]
 
 
@@ -48,14 +57,26 @@ def test_everything_public_is_documented():
     reference = (plain.ROOT / "docs" / "reference.md").read_text()
     for name, command in typer.main.get_command(app.application()).commands.items():
         flags = [flag for p in command.params for flag in p.opts if flag.startswith("--") and not p.hidden]
-        assert [word for word in (name, *flags) if f"`{word}" not in reference and f" {word}" not in reference] == []
+        assert [
+            word for word in (name, *flags) if f"`{word}" not in reference and f" {word}" not in reference
+        ] == []
     assert [name for name in adsrepo.__all__ if f"`{name}" not in reference] == []
-    mathematics, formats = ((plain.ROOT / "docs" / f"{page}.md").read_text() for page in ("mathematics", "formats"))
-    assert [one.name for one in adsrepo.families() if f"`{one.name}" not in mathematics or one.citation not in mathematics] == []
+    mathematics, formats = (
+        (plain.ROOT / "docs" / f"{page}.md").read_text() for page in ("mathematics", "formats")
+    )
+    assert [
+        one.name
+        for one in adsrepo.families()
+        if f"`{one.name}" not in mathematics or one.citation not in mathematics
+    ] == []
     assert [name for name in FORMATS if f"`{name}`" not in formats] == []
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if re.search(r"\$ adsrepo|>>>", page.read_text())], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if re.search(r"\$ adsrepo|>>>", page.read_text())],
+    ids=lambda page: page.name,
+)
 def test_the_examples_in_the_docs_run(cli, page):
     """A console block's lines must appear in the command's output, in order; `...` stands for the rest."""
     text = page.read_text()
@@ -64,7 +85,9 @@ def test_the_examples_in_the_docs_run(cli, page):
             run = cli(*shlex.split(re.sub(r"--time \d+", "--time 0.1", command)))
             assert run.code < 2, run.err
             lines = iter(run.out.splitlines())
-            assert [line for line in shown.splitlines() if line not in ("...", "") and line not in lines] == [], command
+            assert [
+                line for line in shown.splitlines() if line not in ("...", "") and line not in lines
+            ] == [], command
     examples = doctest.DocTestParser().get_doctest(text.replace("```", ""), {}, page.name, None, 0)
     assert doctest.DocTestRunner().run(examples).failed == 0
 
@@ -73,7 +96,10 @@ def test_the_examples_in_the_docstrings_run():
     functions = [getattr(adsrepo, name) for name in adsrepo.__all__]
     runner, finder = doctest.DocTestRunner(), doctest.DocTestFinder(recurse=False)
     results = [runner.run(test) for function in functions for test in finder.find(function)]
-    assert (sum(result.failed for result in results), sum(result.attempted for result in results) > 3) == (0, True)
+    assert (sum(result.failed for result in results), sum(result.attempted for result in results) > 3) == (
+        0,
+        True,
+    )
 
 
 def test_links_lead_somewhere():

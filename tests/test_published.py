@@ -7,15 +7,17 @@ import adsrepo
 from adsrepo.arrays import bounds
 from adsrepo.constructions.registry import build
 
-# For each set: (first null, envelope) as listed, for the best shift and for the best variant; then the bounds.
+# For each set: (first null, envelope) as listed, at the best shift and the best variant; then the bounds.
 REFERENCE = [
     ("{5,6,8,9,10,14,16,17,19,20,22,23,24,27,29} mod 30",
      [(-11.28, -11.28), (-11.28, -11.28), (-11.28, -11.5)], (-16.95, -13.19, -9.19, -6.45)),
     ("{0,1,2,3,4,5,6,8,13,14,18,20,22,25,28,29} mod 33",
      [(-7.67, -10.29), (-10.64, -10.89), (-11.85, -12.04)], (-17.02, -12.96, -8.87, -6.11)),
-    (("sidelnikov", 61), [(-11.2, -13.04), (-12.55, -14.28), (-13.81, -14.28)], (-18.89, -16.66, -12.11, -8.86)),
+    (("sidelnikov", 61),
+     [(-11.2, -13.04), (-12.55, -14.28), (-13.81, -14.28)], (-18.89, -16.66, -12.11, -8.86)),
     (("quartic", 109), [(-7.8, -7.8), (-11.4, -11.4), (-11.4, -11.4)], (-16.94, -14.52, -9.55, -4.93)),
-    (("sidelnikov", 151), [(-12.56, -16.19), (-16.07, -17.37), (-16.6, -17.92)], (-22.5, -21.05, -15.86, -12.22)),
+    (("sidelnikov", 151),
+     [(-12.56, -16.19), (-16.07, -17.37), (-16.6, -17.92)], (-22.5, -21.05, -15.86, -12.22)),
     (("paley", 199), [(-13.2, -15.42), (-16.73, -18.91), (-16.73, -18.91)], (-23.1, -22.92, -17.56, -16.55)),
     (("quartic", 677, 1), [(-11.29, -16.44), (-16.18, -18.43)], (-24.04, -23.13, -17.07, -11.86)),
     (("sidelnikov", 701), [(-13.61, -23.06), (-14.79, -23.13)], (-28.75, -28.12, -22.04, -18.0)),
@@ -72,7 +74,9 @@ def test_the_fuller_subarray_has_the_lower_bounds():
     design = adsrepo.design(53, k=14, interleave=True)
     sparse, full = (subarray.bounds_db for subarray in design.subarrays)
     assert design.psi_db == pytest.approx(8.90, abs=0.01)
-    assert [a - b for a, b in zip(vars(sparse).values(), vars(full).values(), strict=True)] == pytest.approx([design.psi_db] * 4)
+    assert [a - b for a, b in zip(vars(sparse).values(), vars(full).values(), strict=True)] == pytest.approx(
+        [design.psi_db] * 4
+    )
     assert sparse.up == pytest.approx(design.set.bounds_db.down + 10 * np.log10(1.9 + 1.8 * np.log10(53)))
 
 
@@ -89,11 +93,14 @@ def test_balancing():
 
 
 @pytest.mark.parametrize(
-    ("half", "plain_db", "binomial_db"), [("{0,1,3} mod 7", -8.80, -20.35), ("{0,1,2,4,5,8,10} mod 15", -10.10, -20.58)]
+    ("half", "plain_db", "binomial_db"),
+    [("{0,1,3} mod 7", -8.80, -20.35), ("{0,1,2,4,5,8,10} mod 15", -10.10, -20.58)],
 )
 def test_mirror_layouts(half, plain_db, binomial_db):
     array = adsrepo.design(from_=half, mirror=True, taper="binomial", variants="none").subarrays[0]
-    assert (array.untapered.psl_db.first_null, array.psl_db.first_null) == pytest.approx((plain_db, binomial_db), abs=0.02)
+    assert (array.untapered.psl_db.first_null, array.psl_db.first_null) == pytest.approx(
+        (plain_db, binomial_db), abs=0.02
+    )
     assert adsrepo.analyze(half, mirror=True).subarrays[0].elements.tolist() == array.elements.tolist()
     if array.k == 8:
         assert (array.elements.tolist(), array.length_wavelengths) == ([3, 5, 6, 7, 8, 9, 10, 12], (4.5,))

@@ -34,7 +34,10 @@ def test_a_screen_never_condemns_a_layout_unfairly(seed, sides):
     subset = plain.random_subset(Shape(*sides), 25, seed)
     plan = random_plan(seed // 4 + 6 * seed, subset.shape)
     plan = Plan(plan.settings[:1], plan.rule)
-    screen, masks = ranking.screen_for(plan.settings[0], plan.rule, plan.rhos(subset)[0]), subset.mask[None].copy()
+    screen, masks = (
+        ranking.screen_for(plan.settings[0], plan.rule, plan.rhos(subset)[0]),
+        subset.mask[None].copy(),
+    )
     alive, highest = np.ones_like(masks), np.zeros(masks.shape)
     with Workers(2) as workers:
         beams = screen.start(masks, alive, workers)

@@ -17,8 +17,10 @@ from adsrepo.formats.spelling import spell
 WITH_LENGTH = [
     "{1, 2, 4} (mod 7)", r"D = \{1,2,4\} \pmod{7}", "1 2 4 (7)", "(7,3,1): 1 2 4", "(7,3,0,0) {1,2,4}",
     r"$D_1 = \left\{ 1, 2, 4 \right\} \subset \mathbb{Z}_{7}$", "{1,2,4} in Z_7", "1,2,4 mod 7.",
-    "(7,3,1)-difference set: {1, 2, 4}", "The Fano plane is {1, 2, 4} mod 7", "N = 7\n1 2 4", "mod 7\n1\n2\n4",
-    "(7,3,1)\n1 2 4", "# a comment, 9 9\n\n{1, 2,\n   4} mod 7  % more", "{1,\u00a02,\u00a04}\u00a0(mod\u00a07)",
+    "(7,3,1)-difference set: {1, 2, 4}", "The Fano plane is {1, 2, 4} mod 7",
+    "N = 7\n1 2 4", "mod 7\n1\n2\n4",
+    "(7,3,1)\n1 2 4", "# a comment, 9 9\n\n{1, 2,\n   4} mod 7  % more",
+    "{1,\u00a02,\u00a04}\u00a0(mod\u00a07)",
     "Table 2: a (7,3,1) difference set\n1,2,4", "1 2\n4 (mod 7)", "N = 7;\nD = [1 2 4];", "{1,2,4}\nmod 7",
     "0110100", "01101 00", "01101\n00", "0,1,1,0,1,0,0", "w = [0 1 1 0 1 0 0];", "-++-+--", "−++−+−−",
     "-1 1 1 -1 1 -1 -1", "−1 +1 +1 −1 +1 −1 −1", "w = [0;1;1;0;1;0;0];", "w = [0 1 1 0 ...\n 1 0 0];",
@@ -32,6 +34,7 @@ WITHOUT_LENGTH = [
     "index\n1\n2\n4", "My array, 2024,,\nslot,,\n1,,\n2,,\n4,,", "elements,1,2,4", '"1","2","4"', "1 2\n4",
     ",0\n0,1\n1,2\n2,4", "1,0\n2,0\n4,0", "array([1, 2, 4])", "D := { 1, 2, 4 };", "(1, 2, 4)", "1,2,4,",
     "1.000000e+00\n2.000000e+00\n4.000000e+00", "[[1], [2], [4]]", "sep=;\n1;2;4", "01 02 04",
+    "0,1,2,3,4,5,6\n0,1,1,0,1,0,0",
 ]  # fmt: skip
 PLANES = [
     "0 1 0 0\n0 0 0 0\n0 0 0 1", "0100\n0000\n0001", "[0 1 0 0; 0 0 0 0; 0 0 0 1]", "[[0,1],[2,3]]",
@@ -68,7 +71,10 @@ def test_planes(text):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_encodings_and_line_ends(tmp_path, encoding, newline):
-    for text in ("# Größe\n\n{1,\u00a02,\n4} mod 7\n", '\n{"shape": [7], "elements": [1,2,4], "name": "é"}\n'):
+    for text in (
+        "# Größe\n\n{1,\u00a02,\n4} mod 7\n",
+        '\n{"shape": [7], "elements": [1,2,4], "name": "é"}\n',
+    ):
         (tmp_path / "set.txt").write_text(text, encoding, newline=newline)
         assert elements("set.txt") == FANO
 
@@ -86,7 +92,9 @@ def test_binary_files(tmp_path):
     for row in (["Fano, 1892"], [], [None, "slot"], [None, 1], [None, 2.0], [None, "4"]):
         book.active.append(row)
     book.save("set.xlsx")
-    assert elements("bits.npy") == elements("set.mat", one_based=True) == elements("set.xlsx", shape=7) == FANO
+    assert (
+        elements("bits.npy") == elements("set.mat", one_based=True) == elements("set.xlsx", shape=7) == FANO
+    )
     assert elements(np.array([1, 2, 4]), shape=7) == elements({1, 2, 4}, shape=7) == FANO
     book.active.append([None, "=2+3"])
     book.save("formula.xlsx")
@@ -101,7 +109,13 @@ def test_several_sets():
     both = [*FANO, ((7,), [0, 1, 3])]
     for text in ("{1,2,4} mod 7\n{0,1,3} mod 7", "(7,3,1): 1 2 4\n(7,3,1): 0 1 3", "1 2 4 (7)\n0 1 3 (7)"):
         assert elements(text) == both
-    for text in ("[[1,2,4],[0,1,3]]", "{1,2,4}\n{0,1,3}", "0110100\n1101000", "A = [1 2 4]\nB = [0 1 3]", "A: 1 2 4\nB: 0 1 3"):
+    for text in (
+        "[[1,2,4],[0,1,3]]",
+        "{1,2,4}\n{0,1,3}",
+        "0110100\n1101000",
+        "A = [1 2 4]\nB = [0 1 3]",
+        "A: 1 2 4\nB: 0 1 3",
+    ):
         assert elements(text, shape=7) == both
     assert elements("1 2 4\n0 1 3", shape=7, read_as="rows") == both
 
@@ -129,6 +143,8 @@ def test_several_sets():
         ("0 1 1\n1 0 1", "3x2", "2x3"),
         ("0110\n10\n011", None, "differ in length"),
         ("{1,2,4} mod 7", 8, "--shape says 8"),
+        ("mod 7\n1 2 4", 8, "--shape says 8"),
+        ("1,5\n2,6\n4,0", 7, "--read-as indices"),
         ("1 2 4", "3x4", "pairs"),
         ("just some words here", None, "no set"),
         ("[" * 100 + "1" + "]" * 100, 7, "32 levels"),
@@ -136,7 +152,7 @@ def test_several_sets():
         ('{"shape": [7], "elements": [1, true, 4]}', None, "True"),
         ('{"shape": [7], "elements": [1], "elements": [2]}', None, "twice"),
         ('{"schema": 2, "shape": [7], "subarrays": []}', None, "newer release"),
-        ("__import__('os').mkdir('made') + [1,2,4]", 7, "the input"),
+        ("[1, 2, __import__('os').mkdir('made')]", 7, "the input"),
         ("missing.txt", None, "no file"),
     ],
 )
@@ -153,7 +169,12 @@ def test_options_settle_an_ambiguity():
 
 
 def test_claimed_parameters_are_checked(cli):
-    for text in ("(7,3,2): 1 2 4", "(7,4,1): 1 2 4", "(13,6,2): 1 3 4 9 10 12", '{"shape":[7],"k":4,"elements":[1,2,4]}'):
+    for text in (
+        "(7,3,2): 1 2 4",
+        "(7,4,1): 1 2 4",
+        "(13,6,2): 1 3 4 9 10 12",
+        '{"shape":[7],"k":4,"elements":[1,2,4]}',
+    ):
         run = cli("verify", text)
         assert (run.code, "Misprint" in run.out) == (1, True)
 
@@ -171,13 +192,43 @@ def test_what_we_write_reads_back(subset):
     assert record.id == adsrepo.verify(json.dumps(record.to_dict())).sets[0].id == subset.id
 
 
-PIECES = [*"0123456789,; \n\t[]{}()-+.:=#\"x", "mod", "1e400", "nan", "²", "٣", "index,amplitude\n", "shape,elements\n", "PK\x03\x04"]
-KEYS = ["shape", "elements", "subarrays", "weights", "sets", "set", "k", "kind", "source", "status", "G_rep", "spacing", "DS(7,3,1,[7])"]
+PIECES = [
+    *'0123456789,; \n\t[]{}()-+.:=#"x',
+    "mod",
+    "1e400",
+    "nan",
+    "²",
+    "٣",
+    "index,amplitude\n",
+    "shape,elements\n",
+    "PK\x03\x04",
+]
+KEYS = [
+    "shape",
+    "elements",
+    "subarrays",
+    "weights",
+    "sets",
+    "set",
+    "k",
+    "kind",
+    "source",
+    "status",
+    "G_rep",
+    "spacing",
+    "DS(7,3,1,[7])",
+]
 VALUES = st.recursive(
-    st.none() | st.integers(-1, 9) | st.floats() | st.sampled_from(["claim", "All", "x", [7], [1, 2, 4], 10**40]),
+    st.none()
+    | st.integers(-1, 9)
+    | st.floats()
+    | st.sampled_from(["claim", "All", "x", [7], [1, 2, 4], 10**40]),
     lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(KEYS), inner, max_size=4),
 )
-NEARLY = st.builds(lambda more: {"shape": [7], "elements": [1, 2, 4]} | more, st.dictionaries(st.sampled_from(KEYS), VALUES, max_size=2))
+NEARLY = st.builds(
+    lambda more: {"shape": [7], "elements": [1, 2, 4]} | more,
+    st.dictionaries(st.sampled_from(KEYS), VALUES, max_size=2),
+)
 TEXTS = st.text() | st.lists(st.sampled_from(PIECES)).map("".join) | (VALUES | NEARLY).map(json.dumps)
 
 

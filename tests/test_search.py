@@ -62,7 +62,14 @@ def test_crossover_allows_for_shifts():
 
 @pytest.mark.parametrize(
     ("shape", "k", "method"),
-    [(46, 23, "genetic"), ("6x6", 15, "auto"), (91, 34, "orbit"), (133, 33, "auto"), (57, 8, "exhaustive"), (33, 17, "auto")],
+    [
+        (46, 23, "genetic"),
+        ("6x6", 15, "auto"),
+        (91, 34, "orbit"),
+        (133, 33, "auto"),
+        (57, 8, "exhaustive"),
+        (33, 17, "auto"),
+    ],
 )
 def test_each_method_finds_a_set(shape, k, method):
     result = adsrepo.search(shape, k, method=method, fresh=True, generations=300)
@@ -72,7 +79,10 @@ def test_each_method_finds_a_set(shape, k, method):
 
 def test_seed_and_generations_decide_the_result():
     state = random.getstate()
-    ids = [adsrepo.search(90, 41, generations=4, seed=s, jobs=j, fresh=True).set.id for s, j in ((5, 1), (5, 3), (6, 1))]
+    ids = [
+        adsrepo.search(90, 41, generations=4, seed=s, jobs=j, fresh=True).set.id
+        for s, j in ((5, 1), (5, 3), (6, 1))
+    ]
     assert ids[0] == ids[1] != ids[2]
     assert random.getstate() == state
 

@@ -27,7 +27,7 @@ def test_counts_are_exact_at_the_largest_size():
 
 
 def test_shifts_that_never_occur_count_toward_the_defect():
-    assert Subset.of(Shape(7), [0, 1, 2]).defect == 4
+    assert Subset.of(Shape(7), [0, 1, 2]).defect == 2  # 3 and 4 are never differences
 
 
 @given(plain.subsets(), st.data())

@@ -6,6 +6,7 @@ import pytest
 
 import adsrepo
 
+
 # A (36,15,6) set in Z_4 x Z_3 x Z_3, which is Z_3 x Z_12 by the Chinese remainder theorem.
 def menon_in_three_coordinates():
     return [[y % 4, x, y % 3] for x, y in adsrepo.find("3x12", k=15).sets[0].elements.tolist()]
@@ -54,7 +55,9 @@ def test_la_jolla(tmp_path):
 
 def test_a_file_is_one_transaction(tmp_path):
     singer = adsrepo.verify(adsrepo.find(13, k=4).sets[0]).sets[0].elements.tolist()
-    text = json.dumps({"DS(13,4,1,[13])": {"status": "All", "sets": [singer]}, "DS(7,3,1,[7])": {"status": "No"}})
+    text = json.dumps(
+        {"DS(13,4,1,[13])": {"status": "All", "sets": [singer]}, "DS(7,3,1,[7])": {"status": "No"}}
+    )
     (tmp_path / "ds.json").write_text(text[:-5])
     before = adsrepo.export().text
     with pytest.raises(adsrepo.InputError, match="nothing of this file"):
@@ -76,13 +79,23 @@ def test_export_and_import_lose_nothing(tmp_path, name):
     assert (result.rejected, result.claims, result.proofs) == ((), 1, 1)
     again = adsrepo.export(db=other)
     assert again.facts == exported.facts
-    mine = {(record["id"], json.dumps(source)) for record in exported.sets for source in [record["source"], *record["other_sources"]]}
-    theirs = {(record["id"], json.dumps(source)) for record in again.sets for source in [record["source"], *record["other_sources"]]}
+    mine = {
+        (record["id"], json.dumps(source))
+        for record in exported.sets
+        for source in [record["source"], *record["other_sources"]]
+    }
+    theirs = {
+        (record["id"], json.dumps(source))
+        for record in again.sets
+        for source in [record["source"], *record["other_sources"]]
+    }
     assert mine <= theirs
     assert [adsrepo.show(one, db=other).set.id for one in (moved, near)] == [moved, near]
     if name.endswith("csv"):
         with open(name, newline="") as stream:
-            assert not [cell for row in csv.reader(stream) for cell in row if cell[:1] in tuple("=+-@") or ";" in cell]
+            assert not [
+                cell for row in csv.reader(stream) for cell in row if cell[:1] in tuple("=+-@") or ";" in cell
+            ]
 
 
 def test_an_imported_proof_is_not_believed():
@@ -93,5 +106,7 @@ def test_an_imported_proof_is_not_believed():
 
 def test_export_selects_like_find():
     records = adsrepo.export("7..40", kind="ds").sets
-    assert [record["id"] for record in records] == [record.id for record in adsrepo.find("7..40", kind="ds").sets]
+    assert [record["id"] for record in records] == [
+        record.id for record in adsrepo.find("7..40", kind="ds").sets
+    ]
     assert all(plain.record_defect(record) == 0 for record in adsrepo.verify(list(records)).sets)

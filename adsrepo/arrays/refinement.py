@@ -35,7 +35,7 @@ class Genome:
 
 
 def _directions(setting: Setting, oversampling: int, rho: float | None) -> tuple[Floats, Floats, Floats]:
-    """Offsets (x, y) from the beam on half of the plane, and the element's gain at the stronger of ±(x, y)."""
+    """Offsets (x, y) from the beam on half the plane, and the higher of the element's gains at ±(x, y)."""
     (u0, v0), lengths = setting.beam, [oversampling * length for length in setting.lengths]
     reach = [math.ceil((1 + abs(centre)) * length) for centre, length in zip((u0, v0), lengths, strict=True)]
     i, j = (axis.ravel() for axis in np.mgrid[-reach[0] : reach[0] + 1, : reach[1] + 1])
@@ -92,7 +92,7 @@ class LayoutProblem:
         self.steps = int(max(30, min(40 * self.shape.n, _TASK_WORK // (len(x) + 200))))
 
     def _build_tables(self, phase_x: Floats, phase_y: Floats, second: NDArray) -> None:
-        """The complement's field is the set's minus the filled array's, but for a sign that does not matter."""
+        """The complement's field is the set's minus the filled array's, but for its sign."""
         plan, shape = self.plan, self.shape
         width = math.isqrt(shape.n) + 1 if shape.is_line else shape.q
         height = -(-shape.n // width)
@@ -123,7 +123,8 @@ class LayoutProblem:
     def create(self, rng: np.random.Generator) -> Genome:
         self._created += 1
         return Genome(
-            self._starts[(self._created - 1) % len(self._starts)], rng.uniform(*sorted(self._likely))
+            self._starts[(self._created - 1) % len(self._starts)],
+            rng.uniform(min(self._likely), max(self._likely)),
         )
 
     def cross(self, first: Genome, second: Genome, rng: np.random.Generator) -> Genome:
@@ -147,9 +148,10 @@ class LayoutProblem:
         gain, mask, plan = self._gain, genome.subset.mask.copy(), self.plan
         if plan.rule == "first-null":
             gain = gain * np.clip((self._bins - genome.radius) * self._oversampling + 0.5, 0, 1)
+        rows, columns, base = self.tables
         summed = len(plan.judged) > 1 and plan.compromise == "sum"
         swaps.walk(
-            *self.tables, gain.astype(np.float32), self.ends, self.halves, self.amplitudes,
+            rows, columns, base, gain.astype(np.float32), self.ends, self.halves, self.amplitudes,
             float(not plan.mirror), summed, mask, self.steps, seed,
         )  # fmt: skip
         subset = Subset(self.shape, mask)

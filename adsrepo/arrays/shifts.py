@@ -27,7 +27,9 @@ def every_shift(subset: Subset, plan: Plan, work: int = ranking.WORK) -> tuple[I
                 return np.arange(n), np.column_stack([_slid(*pair, workers) for pair in layouts])
         count = min(n, max(2, work // ranking.exact_work(plan)))
         shifts = np.arange(count) * n // count
-        return shifts, np.array(list(workers.run(partial(_exact, subset, plan, shift) for shift in shifts)))
+        return shifts, np.array(
+            list(workers.run(partial(_exact, subset, plan, shift) for shift in shifts.tolist()))
+        )
 
 
 def every_shift_db(subset: Subset, plan: Plan) -> tuple[Ints, Floats]:

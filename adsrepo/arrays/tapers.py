@@ -22,7 +22,7 @@ def parse(text: object) -> str:
         )
         return f"{name}:{depth:.10g}"
     raise InputError(
-        f"--taper must be binomial, cosine, chebyshev:DB or taylor:DB (such as taylor:30), not {excerpt(text)}"
+        f"--taper must be binomial, cosine, chebyshev:DB or taylor:DB (as taylor:30), not {excerpt(text)}"
     )
 
 

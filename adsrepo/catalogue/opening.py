@@ -31,8 +31,12 @@ class Catalogue:
 
     def require_writable(self) -> None:
         """Fail now, and not after long work whose result could not be kept."""
-        marker = f"PRAGMA application_id = {tables.APPLICATION_ID}"
-        self.write(lambda: self.database.connection.exec_driver_sql(marker))
+
+        def attempt() -> None:
+            self.database.connection.exec_driver_sql(f"PRAGMA application_id = {tables.APPLICATION_ID}")
+            self.database.connection.rollback()
+
+        self.write(attempt)
 
 
 @contextmanager

@@ -153,7 +153,8 @@ def analyze(
     files.check(may_have_frequency=True)
     array = adsrepo.analyze(
         checked_input(source), shape=shape, one_based=one_based, read_as=read_as, spacing=spacing,
-        frequency=frequency, scan=scan, element_cos=element_cos, taper=taper, mirror=mirror, interleave=interleave,
+        frequency=frequency, scan=scan, element_cos=element_cos, taper=taper, mirror=mirror,
+        interleave=interleave,
     )  # fmt: skip
     files.write(array)
     if as_json:

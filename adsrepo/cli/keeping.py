@@ -71,9 +71,8 @@ def export(
     if as_json:
         terminal.document(result.to_dict())
     elif output:
-        say(
-            f"Wrote {len(result.sets):,} sets{f' and {len(result.facts):,} facts' * bool(result.facts)} to {output}"
-        )
+        facts = f" and {len(result.facts):,} proofs, claims and efforts" if result.facts else ""
+        say(f"Wrote {len(result.sets):,} sets{facts} to {output}")
     else:
         terminal.write(result.text)
 

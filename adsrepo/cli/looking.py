@@ -36,8 +36,8 @@ def find(
     Example: adsrepo find 100..120 --fill 25% --within 5%
     """
     found = adsrepo.find(
-        shape, k, fill=fill, aperture=aperture, frequency=frequency, spacing=spacing, kind=kind, within=within,
-        limit=_TABLE_ROWS if limit is None and not as_json else limit, db=db,
+        shape, k, fill=fill, aperture=aperture, frequency=frequency, spacing=spacing, kind=kind,
+        within=within, limit=_TABLE_ROWS if limit is None and not as_json else limit, db=db,
     )  # fmt: skip
     if as_json:
         terminal.document(found.to_dict())
@@ -118,13 +118,10 @@ def verify(
         say(line, "bold")
         if record.kind == "near":
             allowed = f"{record.lambda_} or {record.lambda_ + 1}"
-            say(
-                f"Each shift should occur {allowed} times as a difference; {len(diagnosis.off_values)} do not."
-            )
+            say(f"The autocorrelation should be {allowed}, and is off at {len(diagnosis.off_values)} shifts:")
             for value in sorted(set(diagnosis.off_values.tolist()))[:8]:
-                say(
-                    f"  a(τ) = {value} at τ = {views.listed(diagnosis.off_shifts[diagnosis.off_values == value], 12)}"
-                )
+                shifts = diagnosis.off_shifts[diagnosis.off_values == value]
+                say(f"  a(τ) = {value} at τ = {views.listed(shifts, 12)}")
         say(diagnosis.misprint and f"Misprint: {diagnosis.misprint}.")
         say(diagnosis.mend and f"{diagnosis.mend}.")
     return int(not result.ok)

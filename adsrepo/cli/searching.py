@@ -44,10 +44,8 @@ def exists(
     if as_json:
         terminal.document(verdict.to_dict())
     else:
-        say(
-            f"{verdict.status}: shape {_name(verdict)}, K = {verdict.k}, Λ = {verdict.lambda_}, t = {verdict.t}",
-            "bold",
-        )
+        parameters = f"K = {verdict.k}, Λ = {verdict.lambda_}, t = {verdict.t}"
+        say(f"{verdict.status}: shape {_name(verdict)}, {parameters}", "bold")
         say(f"{verdict.reason}.")
         if verdict.set:
             say(f"Id {verdict.set.id}: {views.listed(verdict.set.elements, 200)}")
@@ -87,7 +85,8 @@ def search(
     else:
         views.set_in_full(result.set)
         say()
-        spent = f"{result.generations} generations in {result.seconds:.1f} s{', until Ctrl-C' * result.interrupted}"
+        spent = f"{result.generations} generations in {result.seconds:.1f} s"
+        spent += ", until Ctrl-C" * result.interrupted
         say(f"{result.reason}{f' ({spent})' * bool(result.generations)}.")
         if result.best_known:
             say(f"The catalogue has better: {result.best_known.title}, id {result.best_known.id}.")

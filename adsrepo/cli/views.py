@@ -125,16 +125,13 @@ def design(made: Design) -> None:
         say("Their log factors are Monte Carlo fits, not theorems.", "dim")
         say(wording.comparisons(made), "dim")
     say()
-    say(
-        f"{'Start' if made.refinement else 'Layout'} ({made.mainlobe} rule): {wording.placement(made.placement)}"
-    )
+    label = "Start" if made.refinement else "Layout"
+    say(f"{label} ({made.mainlobe} rule): {wording.placement(made.placement)}")
     analysis(made)
     if made.tradeoff and np.isfinite(made.tradeoff.psl_db).any(axis=0).all():
         low, high = np.nanmin(made.tradeoff.psl_db, axis=0), np.nanmax(made.tradeoff.psl_db, axis=0)
         spans = [f"{low[i]:.2f} to {high[i]:.2f} dB" for i in range(2)]
-        say(
-            f"Over {len(made.tradeoff.shifts):,} shifts the two PSLs range from {spans[0]} and from {spans[1]}."
-        )
+        say(f"Over {len(made.tradeoff.shifts):,} shifts the PSLs span {spans[0]} and {spans[1]}.")
     alternatives(made.alternatives)
     if refinement := made.refinement:
         stop = ", stopped by Ctrl-C" * refinement.interrupted

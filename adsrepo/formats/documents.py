@@ -125,7 +125,7 @@ def whole_numbers(values: Any, name: str = "elements") -> np.ndarray:
 def _shape(record: dict[str, Any], hints: Hints) -> Shape:
     if (shape := record.get("shape", hints.shape or record.get("n"))) is None:
         raise InputError('the record has no "shape"; add one, or give --shape')
-    return Shape.parse(whole_numbers(shape, "shape") if isinstance(shape, list) else shape)
+    return Shape.parse(whole_numbers(shape, "shape").tolist() if isinstance(shape, list) else shape)
 
 
 def _subset(record: dict[str, Any], shape: Shape, *, one_based: bool = False) -> Subset:
@@ -216,9 +216,9 @@ def _design(record: dict[str, Any], line: int | None, hints: Hints) -> Iterator[
         raise InputError('"subarrays" must be a list of one array or two')
     parts = tuple(_part(array, _subset(array, shape), hints) for array in listed)
     rule, compromise = record.get("mainlobe"), record.get("compromise")
-    options = [record.get(name) for name in ("spacing", "scan_deg", "frequency_hz", "taper")]
+    options = {name: record.get(name) for name in ("spacing", "scan_deg", "frequency_hz", "taper")}
     saved = Saved(
-        parts, *options, mirror=bool(record.get("mirror")), mainlobe=rule if rule in RULES else None,
+        parts, **options, mirror=bool(record.get("mirror")), mainlobe=rule if rule in RULES else None,
         compromise=compromise if compromise in ("sum", "worst", "first", "second") else None,
     )  # fmt: skip
     origin = record["set"] if isinstance(record.get("set"), dict) else {}

@@ -100,13 +100,15 @@ def _as_bits(grid: Grid, rows: list[list[bool]] | None, shape: Shape | None) -> 
     return [_of_bits(shape, flat)]
 
 
-def _as_indices(grid: Grid, shape: Shape | None, one_based: bool) -> list[Subset]:
+def _as_indices(grid: Grid, shape: Shape | None, one_based: bool, *, stated: bool) -> list[Subset]:
     numbers = _numbers(grid.tokens)
     if shape is None:
         raise InputError(NEEDS_SHAPE)
     if grid.bracketed and len(grid.rows) > 1:
         return [checked_subset(shape, _numbers(row), one_based=one_based) for row in grid.rows]
     several = len(grid.rows) > 1 and len(grid.rows[0]) > 1
+    if not stated and several and {*map(len, grid.rows)} == {2} and (np.diff(numbers) < 0).any():
+        raise InputError("two columns are pairs on a plane; for the indices of a line, add --read-as indices")
     try:
         subset = checked_subset(shape, numbers, one_based=one_based)
     except InputError as error:
@@ -129,12 +131,14 @@ def _as_pairs(grid: Grid, shape: Shape | None, one_based: bool) -> list[Subset]:
 def _without_row_numbers(grid: Grid, shape: Shape | None) -> Grid:
     """A line's column beside a column that only counts the rows, as data frames write it."""
     rows = grid.rows
+    if len(rows) == 2 and len(rows[0]) == len(rows[1]) > 2 and set(rows[1]) <= {"0", "1"}:
+        rows = [list(pair) for pair in zip(*rows, strict=True)]  # slot numbers above their bits
     if grid.bracketed or len(rows) < 3 or not (shape and shape.is_line) or any(len(row) != 2 for row in rows):
         return grid
     start = rows[0][0] == "1"
     if any(row[0] != str(index + start) for index, row in enumerate(rows)):
         return grid
-    progress.note("The first column counts the rows, so the set was read from the second.")
+    progress.note("The first row or column only counts, so the set was read from the second.")
     return Grid([row[1:] for row in rows])
 
 
@@ -147,7 +151,7 @@ def subsets(grid: Grid, shape: Shape | None, hints: Hints) -> list[Subset]:
     bits, tokens = _bit_rows(grid), grid.tokens
     readings: dict[str, Callable[[], list[Subset]]] = {
         "bits": lambda: _as_bits(grid, bits, shape),
-        "indices": lambda: _as_indices(grid, shape, hints.one_based),
+        "indices": lambda: _as_indices(grid, shape, hints.one_based, stated=bool(hints.read_as)),
         "pairs": lambda: _as_pairs(grid, shape, hints.one_based),
     }
     if hints.read_as in readings:
@@ -160,6 +164,7 @@ def subsets(grid: Grid, shape: Shape | None, hints: Hints) -> list[Subset]:
         token[0] in "+-" or len(token) > 6 or (token[:2] in ("00", "01") and token.isdigit())
         for token in tokens
     )
+    only_bits |= paired and any(len(row) != 2 for row in grid.rows)
     only_bits &= not (paired and grid.bracketed and shape is not None and len(tokens) != shape.n)
     if bits is None or (grid.braces and not only_bits):
         return readings[other]()
@@ -176,6 +181,5 @@ def subsets(grid: Grid, shape: Shape | None, hints: Hints) -> list[Subset]:
     if fitting and fitting[0] == fitting[-1]:
         return fitting[0]
     what = "a matrix of bits or a list of pairs" if paired else "bits or indices"
-    raise InputError(
-        f"this could be {what}; say which with --read-as bits, or --read-as {other}{'' if shape else ' and --shape'}"
-    )
+    more = "" if shape else " and --shape"
+    raise InputError(f"this could be {what}; say which with --read-as bits, or --read-as {other}{more}")

@@ -75,7 +75,7 @@ def _entry(key: str, entry: Any, line: int) -> Iterator[Found]:
         else:
             source = {"name": key, "citation": CITATION} | ({"comment": comment} if comment else {})
             yield Item(subset, line, {"n": n, "k": k, "lambda": lambda_}, source)
-    # With other parameters the entry says nothing of the cell, whose exact sets would be almost difference sets.
+    # With other parameters it says nothing of the cell, whose exact sets would be ADSs.
     if not listed and status != "Open" and 0 < k <= n and k * (k - 1) == lambda_ * (n - 1):
         yield Fact(Cell(shape, k), "claim", ("no" if status == "No" else "yes", CITATION, comment))
     elif not listed:

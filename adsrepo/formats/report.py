@@ -70,7 +70,7 @@ def render(array: Analysis, _: int) -> bytes:
         _tag("p", f"{wording.assumptions(array)}. Directivity is for elements that radiate to both sides."),
         _tag(
             "p",
-            "The first-null PSL is the highest local maximum other than the beam: what a test range measures. "
+            "The first-null PSL is the highest local maximum other than the beam, as engineers measure it. "
             "The envelope PSL is the highest value outside the wider main lobe that the ADS papers define.",
         ),
         _tag("h2", "Pictures"),

@@ -33,7 +33,8 @@ _LATEX = [
 ]
 _SIDE = r"(?:Z\s?[_/]?\s?)?\{?(\d{1,30})\}?Z?"
 _MODULUS = re.compile(
-    rf"(?:(?<![a-z])mod(?:ulo)?\.?|(?:(?<![a-z])(?:in|subset(?:eq)?)|[∈⊂⊆])(?=\s?Z)) ?{_SIDE}(?: ?x ?{_SIDE})?",
+    rf"(?:(?<![a-z])mod(?:ulo)?\.?|(?:(?<![a-z])(?:in|subset(?:eq)?)|[∈⊂⊆])(?=\s?Z))"
+    rf" ?{_SIDE}(?: ?x ?{_SIDE})?",
     re.IGNORECASE,
 )
 _LENGTH = re.compile(r"(?<=[\d\]})+-])[ ,]?\( ?(\d{1,30})(?: ?x ?(\d{1,30}))? ?\)[ ;.]*$")
@@ -63,6 +64,8 @@ class _Record:
     line: int = 0
     lines: list[str] = field(default_factory=list)
     sides: list[int] | None = None
+    heading: list[int] | None = None
+    """The sides on a line of their own, which hold for all the sets below it."""
     claim: dict[str, int] = field(default_factory=dict)
     words: list[str] = field(default_factory=list)
     error: str | None = None
@@ -73,7 +76,8 @@ class _Record:
         try:
             if self.error:
                 raise InputError(self.error)
-            own = Shape.parse(self.sides) if self.sides else None
+            sides = self.sides or self.heading
+            own = Shape.parse(sides) if sides else None
             shape = own or hints.shape
             if shape is None and "n" in self.claim:
                 shape = Shape.parse(self.claim["n"])
@@ -163,48 +167,65 @@ def _split_words(text: str) -> tuple[str, str]:
     return (text.strip(",;\t "), "") if is_title else ("", text)
 
 
+@dataclass(frozen=True)
+class _Statement:
+    line: int
+    data: str
+    words: str
+    claim: dict[str, int]
+    sides: list[int] | None
+
+    @classmethod
+    def parse(cls, line: int, text: str, *, alone: bool) -> "_Statement":
+        if len(text) > limits.SET_CHARACTERS:
+            raise InputError(f"line {line} is past the limit of {limits.SET_CHARACTERS:,} characters")
+        if re.fullmatch(r"(?![,;\t]0$)[\d\s,;.+-]+", text):
+            return cls(line, text.removesuffix("."), "", {}, None)
+        text, sides = _take_modulus(text)
+        text, claim = _take_claim(text, is_last=alone)
+        words, data = _split_words(text)
+        return cls(line, data if data.strip(",;\t ") else "", words, claim, sides)
+
+    def is_typo_in(self, record: _Record) -> bool:
+        """A short word in a column of numbers."""
+        lone = self.words and not (self.data or self.claim or self.sides or record.labelled)
+        return bool(lone and record.lines and max(len(record.lines[-1]), len(self.words)) < 12)
+
+    def follows(self, record: _Record, *, is_last: bool) -> bool:
+        """Whether the record is complete, and this is the start of the next."""
+        if not record.lines or (not self.data and not self.words and (self.sides or is_last)):
+            return False
+        bracketed = self.data[:1] in ("[", "{")
+        return bool(
+            self.words or self.claim or record.sides or (bracketed and (self.sides or record.labelled))
+        )
+
+
 def read(text: str, hints: Hints) -> Iterator[Item | Fault]:
     record, statements = _Record(), _statements(text)
     following = next(statements, None)
-    sides: list[int] | None = None
     while following:
-        (line, statement, comments), following = following, next(statements, None)
-        if len(statement) > limits.SET_CHARACTERS:
-            raise InputError(
-                f"line {line} is past the limit of {limits.SET_CHARACTERS:,} characters for one set"
-            )
-        words, claim, modulus, data = "", {}, None, statement
-        if not re.fullmatch(r"(?![,;\t]0$)[\d\s,;.+-]+", statement):
-            rest, modulus = _take_modulus(statement)
-            rest, claim = _take_claim(rest, is_last=following is None and not record.lines)
-            words, data = _split_words(rest)
-        data = data if data.strip(",;\t ") else ""
-        if words and not data and record.lines and not record.labelled and not claim and not modulus:
-            if len(record.lines[-1]) < 12 and len(words) < 12:
-                record.error = record.error or f"{excerpt(words)} on line {line} is not a number"
-                continue
-        # A label, a claim, or a whole set with its modulus begins a new record.
-        whole = bool(modulus and data[:1] in ("[", "{"))
-        trailing = not data and not words and (modulus or following is None)
-        if record.lines and (words or claim or whole or record.sides or record.labelled) and not trailing:
-            if words or claim or whole or record.sides or data[:1] in ("[", "{"):
-                yield from record.items(hints)
-                record = _Record()
-        if not record.lines and not data and (modulus or "n" in claim):
-            sides = modulus or ([claim["n"]] if not hints.shape and len(claim) == 1 else None)
-        record.words += [*filter(None, comments), *filter(None, [words])][: max(0, 4 - len(record.words))]
-        record.claim |= claim
-        if data:
-            record.line, record.labelled = (
-                record.line or line,
-                record.labelled or bool(words and data[0] in "[{"),
-            )
-            record.lines.append(data.removesuffix("."))
+        (line, own, comments), following = following, next(statements, None)
+        said = _Statement.parse(line, own, alone=following is None and not record.lines)
+        if said.is_typo_in(record):
+            record.error = record.error or f"{excerpt(said.words)} on line {line} is not a number"
+            continue
+        if said.follows(record, is_last=following is None):
+            yield from record.items(hints)
+            record = _Record(heading=record.heading)
+        record.words += [*filter(None, [*comments, said.words])][: max(0, 4 - len(record.words))]
+        record.claim |= said.claim
+        if said.data:
+            record.line = record.line or line
+            record.labelled |= bool(said.words) and said.data[0] in "[{"
+            record.lines.append(said.data)
             if len(record.lines) > 2 * limits.SET_SLOTS:
                 raise InputError(f"it is past the limit of {limits.SET_SLOTS:,} slots for a set")
-        if record.lines and modulus:
-            record.sides = modulus
-        elif data and sides:
-            hints = hints if hints.shape else Hints(Shape.parse(sides), hints.one_based, hints.read_as)
+        if record.lines:
+            record.sides = said.sides or record.sides
+        elif said.sides or "n" in said.claim:
+            record.heading = said.sides or (
+                [said.claim["n"]] if len(said.claim) == 1 and not hints.shape else None
+            )
     if record.lines:
         yield from record.items(hints)

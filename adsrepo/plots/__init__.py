@@ -1,4 +1,4 @@
-"""Pictures of sets, arrays and coverage. Each function draws on `ax`, or on a new figure, and returns the axes."""
+"""Pictures of sets, arrays and coverage. Each draws on `ax`, or on a new figure, and returns the axes."""
 
 from adsrepo.plots.arrays import layout, pattern, uv_map
 from adsrepo.plots.sets import autocorrelation, coverage

@@ -116,13 +116,12 @@ def _mark_line(ax: "Axes", us: Floats, power: Floats, field: "Pattern", part: Su
     rises = [np.flatnonzero(np.diff(side) > 0) for side in (power[beam::-1], power[beam:])]
     nulls = [us[beam + sign * rise[0]] for sign, rise in zip((-1, 1), rises, strict=True) if len(rise)]
     edges = [centre + sign / (2 * length * part.envelope_rho) for sign in (-1, 1) if part.envelope_rho]
-    for places, colour, dashes, label in (
-        (nulls, style.VERMILION, ":", "First nulls"),
-        (edges, "black", ":", "Envelope edges"),
+    for places, colour, width, label in (
+        (nulls, style.VERMILION, 0.7, "First nulls"),
+        (edges, "black", 1.4, "Envelope edges"),
     ):
         if places:
-            width = 0.7 if places is nulls else 1.4
-            ax.vlines(places, 0, 1, colour, dashes, label, lw=width, transform=ax.get_xaxis_transform())
+            ax.vlines(places, 0, 1, colour, ":", label=label, lw=width, transform=ax.get_xaxis_transform())
 
 
 def uv_map(array: Analysis, *, subarray: int = 1, ax: "Axes | None" = None) -> "Axes":

@@ -52,8 +52,8 @@ def tradeoff(design: Design, *, ax: "Axes | None" = None) -> "Axes":
         raise InputError("only an interleaved design has a trade-off; design it with interleave=True")
     first, second = (f"PSL of subarray {i + 1}, K = {part.k} (dB)" for i, part in enumerate(design.subarrays))
     ax = style.axes(ax, f"Trade-off over the shifts, {design.mainlobe} rule", first, second)
-    points = design.tradeoff.psl_db
-    ax.scatter(*points.T, 16, style.BLUE, alpha=0.7, lw=0, label="A shift", rasterized=len(points) > 2000)
+    x, y = design.tradeoff.psl_db.T
+    ax.scatter(x, y, 16, style.BLUE, alpha=0.7, lw=0, label="A shift", rasterized=len(x) > 2000)
     ax.plot(*_chosen(design, design.mainlobe), "k*", ms=12, label=f"Chosen ({design.compromise})")
     if design.refinement and design.refinement.improved:
         refined = _chosen(replace(design, refinement=None), design.mainlobe)

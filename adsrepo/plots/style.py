@@ -28,7 +28,7 @@ def legend(ax: "Axes", columns: int = 3, **options: Any) -> None:
     from matplotlib.transforms import offset_copy
 
     below = offset_copy(ax.transAxes, ax.get_figure(root=True), y=-34, units="points")
-    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
+    place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": below}
     ax.legend(ncols=columns, fontsize=8.5, frameon=False, columnspacing=1.2, **place, **options)
 
 

@@ -29,10 +29,7 @@ def attempt(cell: Cell, method: str, round_number: int, seconds: float) -> Repor
 
 
 def promise(cell: Cell) -> float:
-    """The log of the number of exact sets, were the autocorrelations independent normal variables.
-
-    It is capped at 0: past one expected set, a cell is as promising as any.
-    """
+    """The log of the number of exact sets, were the autocorrelations independent normal variables."""
     n, k = cell.n, cell.k
 
     def log_choose(total: float, part: float) -> float:
@@ -40,4 +37,4 @@ def promise(cell: Cell) -> float:
 
     variance = (k * (n - k)) ** 2 / n**3
     spread = (n - 1) / 4 * math.log(1 + 2 * math.pi * variance)
-    return min(0.0, log_choose(n, k) + log_choose((n - 1) / 2, cell.t / 2) - spread)
+    return log_choose(n, k) + log_choose((n - 1) / 2, cell.t / 2) - spread

@@ -61,7 +61,8 @@ def _classify_triples(shape: Shape, table: NDArray) -> Generator[None, None, lis
 
     Any automorphisms will do: with fewer, the classes are finer and the search only takes longer.
     """
-    maps, roots = automorphisms(shape, 4096), []
+    maps = automorphisms(shape, 4096)
+    roots: list[tuple[int, int, int]] = []
     generating = np.gcd(np.arange(shape.n) // shape.q, shape.p)
     # Differences that generate the most come first: nearly every set has one, so later roots die early.
     for x in 1 + np.argsort(generating[1:], kind="stable"):

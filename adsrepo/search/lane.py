@@ -13,8 +13,10 @@ class Lane(Protocol):
     """A method, advanced a generation at a time. A task's cost is a defect; each takes milliseconds."""
 
     name: str
-    finished: bool
-    """Nothing is left for it to try."""
+
+    @property
+    def finished(self) -> bool:
+        """Nothing is left for it to try."""
 
     def ask(self) -> list[Task]: ...
 

@@ -48,7 +48,7 @@ def walk(
                     e = partial[c] + brings[j, c] - pairs[i, j, c]
                     cost += weight[c] * e * (e - one)
                 if cost < lowest:
-                    lowest, out, into = cost, i, j
+                    lowest, out, into = float(cost), i, j
         if out < 0:
             continue
         for i, sign in ((out, -one), (into, one)):

@@ -59,8 +59,9 @@ def improve(start: Subset, steps: int, seed: int) -> tuple[Subset, int]:
     reverse = start.mask[shape.scale(np.arange(shape.n), -1)]
     tables = np.array([start.mask, reverse, a, r, triples - triples[0]], np.int32)[:, slot_at]
     best = start.mask.copy()
+    w, reverse, a, r, triples = np.ascontiguousarray(tables)
     defect = _walk(
-        *np.ascontiguousarray(tables), position, negative, double, slot_at, np.uint64(shape.p),
+        w, reverse, a, r, triples, position, negative, double, slot_at, np.uint64(shape.p),
         np.uint64(shape.q), best, int(excess @ (excess - 1)) // 2, steps, removals_per_step(shape.n, k),
         min(k, shape.n - k), seed,
     )  # fmt: skip
@@ -68,7 +69,7 @@ def improve(start: Subset, steps: int, seed: int) -> tuple[Subset, int]:
 
 
 @kernel
-def _put(table: NDArray, position: np.uint64, p: np.uint64, q: np.uint64, change: int) -> None:
+def _put(table: NDArray, position: np.uint64, p: np.uint64, q: np.uint64, change: np.int32) -> None:
     """Add to every copy of one slot."""
     for base in (position, position + q * (p + p)):
         if base + p < len(table):
@@ -149,7 +150,7 @@ def _walk(
         # The last three terms lie between -2 and 3, so only a few rows need them.
         change, out, into = _BARRED // 2, -1, -1
         while True:
-            row = floor.argmin()
+            row = int(floor.argmin())
             if floor[row] >= change:
                 break
             floor[row] = _BARRED

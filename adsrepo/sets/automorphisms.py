@@ -81,7 +81,7 @@ def automorphisms(shape: Shape, limit: int) -> Ints:
 def automorphism_count(shape: Shape) -> int:
     common = math.gcd(shape.p, shape.q)
     count = shape.n * common**2
-    for prime in _primes_of(shape.n):
+    for prime in primes_of(shape.n):
         count = count // prime * (prime - 1)
         if common % prime == 0:
             alike = (shape.n // common**2) % prime != 0
@@ -90,7 +90,7 @@ def automorphism_count(shape: Shape) -> int:
     return count
 
 
-def _primes_of(number: int) -> Iterator[int]:
+def primes_of(number: int) -> Iterator[int]:
     """By trial division, since look-ups in the catalogue must not wait for SymPy to load."""
     for divisor in range(2, math.isqrt(number) + 1):
         if number % divisor == 0:

@@ -10,6 +10,7 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,7 +28,8 @@ def fingerprint(subset: Subset) -> str:
     """A digest that equivalent sets of one cell share, and other sets seldom do.
 
     For each of a few units c it counts the solutions of x + c*y = z in the set, for every z, and
-    digests the sorted counts. The catalogue stores it: a new recipe needs a migration.
+    digests the sorted counts. Most small sets agree in those, so theirs has their spectrum too.
+    The catalogue stores it: a new recipe needs a migration.
     """
     shape, digest = subset.shape, hashlib.sha256()
     units = (c for c in itertools.count(1) if math.gcd(c, shape.n) == 1)
@@ -37,7 +39,36 @@ def fingerprint(subset: Subset) -> str:
     spectra = [transform(row, shape) for row in scaled]
     for spectrum in spectra:
         digest.update(np.sort(whole_inverse(spectra[0] * spectrum, shape)).astype("<i4").tobytes())
+    if subset.k <= 48:
+        digest.update(np.sort(_exact_spectrum(subset)).astype("<i8").tobytes())
     return digest.hexdigest()[:16]
+
+
+@lru_cache(maxsize=64)
+def _roots_of_unity(order: int) -> tuple[int, Ints]:
+    """A prime that is 1 modulo the order, and the powers of an element of that order modulo it."""
+    candidates = itertools.count(order * (1 + 2**20 // order) + 1, order)
+    prime = next(c for c in candidates if next(maps_of.primes_of(c)) == c)
+    roots = (pow(base, (prime - 1) // order, prime) for base in itertools.count(2))
+    root = next(r for r in roots if all(pow(r, order // p, prime) != 1 for p in maps_of.primes_of(order)))
+    powers = np.ones(1, np.int64)
+    while len(powers) < order:
+        powers = np.append(powers, powers * pow(root, len(powers), prime) % prime)
+    return prime, powers[:order]
+
+
+def _exact_spectrum(subset: Subset) -> Ints:
+    """Ξ over a finite field, where no rounding can part two equivalent sets."""
+    shape, order = subset.shape, subset.shape.group.p
+    prime, powers = _roots_of_unity(order)
+    along_x, along_y = np.divmod(np.arange(shape.n), shape.q)
+    x, y = np.divmod(subset.indices[:, None], shape.q)
+    field, rows = np.zeros(shape.n, np.int64), max(1, 2**18 // shape.n)
+    for part in (slice(start, start + rows) for start in range(0, subset.k, rows)):
+        turns = x[part] * (order // shape.p) * along_x + y[part] * (order // shape.q) * along_y
+        field += powers[turns % order].sum(axis=0)
+    field %= prime
+    return field * field[shape.scale(np.arange(shape.n), -1)] % prime
 
 
 def is_equivalent(first: Subset, second: Subset) -> bool:
@@ -83,6 +114,8 @@ def distinct_images(subset: Subset, limit: int, *, reflections: bool) -> Images:
         return (values if reflections else values.real + 1j * abs(values.imag)).tolist()
 
     total = count = maps_of.automorphism_count(shape)
+    if count * shape.n * subset.k <= 2**22 and shape.n < 64:
+        return _small_images(subset, limit, reflections=reflections)
     if count > 4096:
         top, bottom = _plausible_rows(subset, subset)
         if len(top) * len(bottom) <= _MAPS_TRIED:
@@ -100,6 +133,17 @@ def distinct_images(subset: Subset, limit: int, *, reflections: bool) -> Images:
         if len(seen) >= wanted or tried > 64 + limit // 16:
             break
     return Images(np.array(list(seen.values())[:limit]), total if count > 4096 else len(seen))
+
+
+def _small_images(subset: Subset, limit: int, *, reflections: bool) -> Images:
+    """A small group's spectrum may have too few values for probes, but each image fits in one word."""
+    shape, slots = subset.shape, np.arange(subset.shape.n)
+    maps = maps_of.automorphisms(shape, maps_of.automorphism_count(shape))
+    images, bits = maps_of.image(shape, maps, subset.indices), 1 << shape.add(slots[:, None], slots)
+    forms = [images] if reflections else [images, shape.scale(images, -1)]
+    keys = np.min([bits[form].sum(axis=1).min(axis=1) for form in forms], axis=0)
+    first = np.sort(np.unique(keys, return_index=True)[1])
+    return Images(maps[first[:limit]], len(first))
 
 
 def _spectrum(subset: Subset) -> NDArray[np.complex128]:

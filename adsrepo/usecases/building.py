@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from adsrepo.arrays import balance, bounds, ranking, shifts
-from adsrepo.arrays.plan import Plan, broadening
+from adsrepo.arrays.plan import Plan
 from adsrepo.base import limits
 from adsrepo.base.errors import InputError, excerpt
 from adsrepo.base.running import Budget
@@ -97,10 +97,13 @@ def _refine(start: Subset, plan: Plan, request: Request) -> tuple[Subset, Plan, 
             starts = [start, *(choice.layout([start]) for choice in leaders)]
             best, generations = refine(starts, plan, budget, request.seed, request.jobs)
     if plan.cost(best, rhos) > loose.cost(start, rhos):
-        needed = max(broadening(pattern) or 100 for pattern in plan.patterns(start))
+        needed = max(figures.broadening or math.inf for figures in before)
+        why = "never falls to half power; leave out --refine"
+        if needed < math.inf:
+            why = f"has broadening {needed:.3f}; raise it to {math.ceil(needed * 100) / 100:g}"
         raise InputError(
-            f"no layout was found within --max-broadening {plan.max_broadening:g} that is as good as the "
-            f"start, whose beam is {needed:.3f} times the filled array's; raise it to {math.ceil(needed * 100) / 100:g}"
+            f"no layout within --max-broadening {plan.max_broadening:g} was found that is as good as the "
+            f"start, whose beam {why}"
         )
     if request.balance and (again := balance.solve(best, plan, rhos)).cost(best, rhos) <= loose.cost(
         start, rhos

@@ -98,7 +98,7 @@ def design(
         whole = Shape(2 * own.n + 2) if mirror else own
     assert whole
     _only_with("--interleave", interleave, compromise=compromise, balance=balance)
-    lattice = Lattice.parse(supply and supply.saved, frequency, spacing, scan, element_cos, taper)
+    lattice = Lattice.parse(supply.saved if supply else None, frequency, spacing, scan, element_cos, taper)
     settings = lattice.settings(
         whole.within(limits.REFINE_SLOTS, "--refine") if refine else whole, 1 + interleave
     )

@@ -49,7 +49,8 @@ def verdicts(catalogue: Catalogue, cells: Sequence[Cell]) -> Iterator[Verdict]:
             if claim:
                 why = f" ({claim.comment})" if claim.comment else ""
                 reason += f". {claim.citation} claims {claim.status}{why}; that claim is not checked here"
-        yield Verdict(cell.shape.sides, cell.k, cell.lambda_, cell.t, status, reason, claim and asdict(claim))
+        quoted = asdict(claim) if claim else None
+        yield Verdict(cell.shape.sides, cell.k, cell.lambda_, cell.t, status, reason, quoted)
 
 
 def exists(

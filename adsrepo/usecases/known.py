@@ -71,10 +71,14 @@ def supply(catalogue: Catalogue, cells: Collection[Cell]) -> None:
     sparse = [cell for cell in cells if is_sidon(cell)]
     have = catalogue.sets.exact_cells({cell.shape for cell in sparse})
     largest = largest_sidon(have)
-    if missing := [cell for cell in sparse if cell not in have and cell.k < largest.get(cell.shape, 0)]:
-        catalogue.write(
-            lambda: [_add_sidon_parts(catalogue, c.shape, [c.k]) for c in missing], required=False
-        )
+    missing = [cell for cell in sparse if cell not in have and cell.k < largest.get(cell.shape, 0)]
+
+    def add() -> None:
+        for cell in missing:
+            _add_sidon_parts(catalogue, cell.shape, [cell.k])
+
+    if missing:
+        catalogue.write(add, required=False)
 
 
 def largest_sidon(exact: Iterable[Cell]) -> dict[Shape, int]:

@@ -34,7 +34,7 @@ def subarray(layout: Subset, pattern: Pattern, rho: float, bounds: Bounds | None
         element_cos=setting.element_cos,
         envelope_rho=rho,
         bounds_db=bounds,
-        untapered=figures(Pattern(layout.mask * 1.0, setting), rho) if tapered else None,
+        untapered=figures(Pattern(layout.mask.astype(float), setting), rho) if tapered else None,
     )
 
 
@@ -55,8 +55,8 @@ def analysis(
         _grating_note(lobes, lattice),
     ]
     return Analysis(
-        lattice.shape.sides, lattice.spacing[: len(lattice.shape.sides)], lattice.scan_deg, hertz, taper, mirror,
-        tuple(subarrays), tuple(lobes), tuple(dict.fromkeys(filter(None, said))),
+        lattice.shape.sides, lattice.spacing[: len(lattice.shape.sides)], lattice.scan_deg, hertz, taper,
+        mirror, tuple(subarrays), tuple(lobes), tuple(dict.fromkeys(filter(None, said))),
     )  # fmt: skip
 
 

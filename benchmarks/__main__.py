@@ -1,0 +1,26 @@
+"""Print the tables of docs/performance.md: all of them, or those that are named."""
+
+import contextlib
+import sys
+import tempfile
+
+from benchmarks import commands, measure, ranking, refining, scaling, searching
+
+GROUPS = {
+    module.__name__.split(".")[1]: module for module in (ranking, searching, refining, commands, scaling)
+}
+
+
+def main(names: list[str]) -> None:
+    if unknown := set(names) - set(GROUPS):
+        sys.exit(f"error: there is no benchmark {unknown.pop()!r}; choose from {', '.join(GROUPS)}")
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        for name in names or GROUPS:
+            measure.new_catalogue()
+            print(f"\n## {name.capitalize()}\n\n| What | adsrepo | Baseline | Ratio |\n|---|---|---|---|")
+            for row in GROUPS[name].rows():
+                print(f"| {' | '.join(vars(row).values())} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
