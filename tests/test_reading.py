@@ -34,11 +34,13 @@ WITHOUT_LENGTH = [
     "index\n1\n2\n4", "My array, 2024,,\nslot,,\n1,,\n2,,\n4,,", "elements,1,2,4", '"1","2","4"', "1 2\n4",
     ",0\n0,1\n1,2\n2,4", "1,0\n2,0\n4,0", "array([1, 2, 4])", "D := { 1, 2, 4 };", "(1, 2, 4)", "1,2,4,",
     "1.000000e+00\n2.000000e+00\n4.000000e+00", "[[1], [2], [4]]", "sep=;\n1;2;4", "01 02 04",
+    "note,Slot\nfirst,1\n,2\n\"a, b\",4", "```\n1 2 4\n```",
     "0,1,2,3,4,5,6\n0,1,1,0,1,0,0",
 ]  # fmt: skip
 PLANES = [
     "0 1 0 0\n0 0 0 0\n0 0 0 1", "0100\n0000\n0001", "[0 1 0 0; 0 0 0 0; 0 0 0 1]", "[[0,1],[2,3]]",
     "[[0 1 0 0]\n [0 0 0 0]\n [0 0 0 1]]", "(0,1), (2,3)", "x,y\n0,1\n2,3", "0\t1\n2\t3", "(0,1),\n(2,3)",
+    "y;x;note\n1;0;a\n3;2;b",
     "{(0,1),(2,3)} mod 3x4", r"\{(0,1),(2,3)\} \subset \mathbb{Z}_3 \times \mathbb{Z}_4",
 ]  # fmt: skip
 
@@ -145,6 +147,12 @@ def test_several_sets():
         ("{1,2,4} mod 7", 8, "--shape says 8"),
         ("mod 7\n1 2 4", 8, "--shape says 8"),
         ("1,5\n2,6\n4,0", 7, "--read-as indices"),
+        ("x,y\nNaN,1\n2,3", "3x4", "'NaN'"),
+        ("x,y\nabout 0,1\n2,3", "3x4", "on line 2"),
+        ("a,b\nabout 0,1\n2,3", "3x4", "'about 0,1' on line 2"),
+        ("#DIV/0!,1,1,0,1,0,0", None, "#DIV/0!"),
+        ("n/a\n2\n4", 7, "'n/a'"),
+        ("index,x_wavelengths,amplitude\n1,0.7,1\n2,1.4,1", 7, "spacing_wavelengths"),
         ("1 2 4", "3x4", "pairs"),
         ("just some words here", None, "no set"),
         ("[" * 100 + "1" + "]" * 100, 7, "32 levels"),

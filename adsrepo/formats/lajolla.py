@@ -61,7 +61,7 @@ def _entry(key: str, entry: Any, line: int) -> Iterator[Found]:
     if axes is None:
         yield Skipped(too_large=True)
         return
-    shape, status, listed = axes[0], entry.get("status"), entry.get("sets") or []
+    shape, status, listed = axes[0], str(entry.get("status")).strip().title(), entry.get("sets") or []
     comment = str(entry.get("comment") or "").encode(errors="replace").decode()
     if status not in ("All", "Yes", "Open", "No") or not isinstance(listed, list):
         raise InputError(

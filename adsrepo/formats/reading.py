@@ -124,6 +124,8 @@ def _parse(content: bytes | str, hints: Hints) -> Iterator[Found]:
         raise InputError("it holds zero bytes, so it is not text; save it as UTF-8")
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if "```" in text[:200]:  # pasted from Markdown
+        text = re.sub(r"(?m)^```\w*$", "", text)
     if lajolla.recognises(text):
         yield from lajolla.read(text)
     elif documents.recognises(text):

@@ -11,7 +11,7 @@ from typing import Any
 
 from adsrepo.base import limits
 from adsrepo.base.errors import InputError, excerpt
-from adsrepo.formats import brackets, grids
+from adsrepo.formats import brackets, grids, headers
 from adsrepo.formats.item import Fault, Hints, Item
 from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
@@ -23,7 +23,10 @@ _PLAIN = str.maketrans(
     | dict(zip("×ℤ，；（）｛｝₀₁₂₃₄₅₆₇₈₉", "xZ,;(){}0123456789", strict=True))
     | dict.fromkeys("\u2028\u2029\x85", "\n")
 )
-_COMMENT = re.compile(r"(?:#|(?<!\\)%|//)(.*)")
+_COMMENT = re.compile(r"(?:#(?!N/A|[A-Z/0]{3,6}[!?])|(?<!\\)%|//)(.*)")
+_NO_VALUE = re.compile(
+    r"(?i)(?:^|[,;\t ])(?:-?inf(?:inity)?|nan|n/?a|null|none|empty|#\S+)(?= ?(?:$|[,;\t]| [-\d]))"
+)
 _LATEX = [
     (re.compile(r"\\(?:mathbb|mathbf|mathcal|mathrm|text|textrm|operatorname)\s*\{([^{}]{0,40})\}"), r"\1"),
     (re.compile(r"\\[pb]?mod\s*(?:\{([^{}]{0,40})\})?"), r" mod \1"),
@@ -42,7 +45,7 @@ _SETTING = re.compile(
     r"(?<!\w)(n|v|k|t|lambda|λ) ?[=:] ?(\d{1,30})(?= ?[,;:]? ?(?:$|[^\W\d]|[\[{]))[,;]?", re.IGNORECASE
 )
 _CLAIM = re.compile(r"\( ?(\d{1,30}) ?, ?(\d{1,30}) ?[,;] ?(\d{1,30})(?: ?[,;] ?(\d{1,30}))? ?\)")
-_LABEL = re.compile(r"[^=:]{0,200}(?::=|=|:)|[^\W\d][^,;\t\[{(]{0,200}[,;\t]")
+_LABEL = re.compile(r"[^=:]{0,200}(?::=|=|:)|[^\W\d][^,;\t\[{(]{0,200}(?<! \d)[,;\t]")
 _CALL = re.compile(r"(?<![\w.])[A-Za-z][\w.]{0,30}(?=\( ?[\[{(])|, ?dtype=\w+")
 _WORD = re.compile(r"(?<![\w.])[^\W\d]")
 _NUMBER = re.compile(r"(?<![\w.])\d+(?![\w])")
@@ -70,6 +73,7 @@ class _Record:
     words: list[str] = field(default_factory=list)
     error: str | None = None
     labelled: bool = False
+    titled: bool = False
 
     def items(self, hints: Hints) -> Iterator[Item | Fault]:
         source = {"note": " ".join(self.words)[:300]} if self.words else {}
@@ -87,7 +91,7 @@ class _Record:
                 found = self._subsets(grid, shape, hints, planar=planar)
                 yield from (Item(hints.fit(one), self.line, self.claim, source) for one in found)
         except InputError as error:
-            yield Fault(self.line, str(error))
+            yield Fault(self.line or None, str(error))
 
     @staticmethod
     def _subsets(grid: grids.Grid, shape: Shape | None, hints: Hints, *, planar: bool) -> list[Subset]:
@@ -153,7 +157,7 @@ def _split_words(text: str) -> tuple[str, str]:
     text = _CALL.sub("", text).strip(" ")
     if re.fullmatch(r"[,;\t]0", text):  # the header that a data frame gives a nameless column
         return "", ""
-    if not _WORD.search(text):
+    if not _WORD.search(text) or _NO_VALUE.search(text):
         return "", text.lstrip(":= ").removesuffix(".")
     label = _LABEL.match(text)
     rest = text[label.end() :].strip(" ") if label else text
@@ -187,9 +191,12 @@ class _Statement:
         return cls(line, data if data.strip(",;\t ") else "", words, claim, sides)
 
     def is_typo_in(self, record: _Record) -> bool:
-        """A short word in a column of numbers."""
-        lone = self.words and not (self.data or self.claim or self.sides or record.labelled)
-        return bool(lone and record.lines and max(len(record.lines[-1]), len(self.words)) < 12)
+        """Words where numbers belong: a short one in a column, or some in a row below a header or data."""
+        if not self.words or self.data or self.claim or self.sides or record.labelled:
+            return False
+        has_number = re.search(r"(?:^|[,;\t])[-+]?[\d.]+(?:$|[,;\t])", self.words)
+        in_column = record.lines and max(len(record.lines[-1]), len(self.words)) < 12
+        return bool(in_column or (has_number and (record.lines or record.titled)))
 
     def follows(self, record: _Record, *, is_last: bool) -> bool:
         """Whether the record is complete, and this is the start of the next."""
@@ -202,7 +209,7 @@ class _Statement:
 
 
 def read(text: str, hints: Hints) -> Iterator[Item | Fault]:
-    record, statements = _Record(), _statements(text)
+    record, statements = _Record(), _statements(headers.named_columns(text))
     following = next(statements, None)
     while following:
         (line, own, comments), following = following, next(statements, None)
@@ -215,6 +222,7 @@ def read(text: str, hints: Hints) -> Iterator[Item | Fault]:
             record = _Record(heading=record.heading)
         record.words += [*filter(None, [*comments, said.words])][: max(0, 4 - len(record.words))]
         record.claim |= said.claim
+        record.titled |= bool(said.words)
         if said.data:
             record.line = record.line or line
             record.labelled |= bool(said.words) and said.data[0] in "[{"
@@ -227,5 +235,5 @@ def read(text: str, hints: Hints) -> Iterator[Item | Fault]:
             record.heading = said.sides or (
                 [said.claim["n"]] if len(said.claim) == 1 and not hints.shape else None
             )
-    if record.lines:
+    if record.lines or record.error:
         yield from record.items(hints)

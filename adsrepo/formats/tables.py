@@ -9,6 +9,8 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+import numpy as np
+
 from adsrepo.base import limits
 from adsrepo.base.errors import InputError, excerpt
 from adsrepo.formats import documents
@@ -17,8 +19,13 @@ from adsrepo.formats.item import Fault, Found, Hints
 Row = dict[str, str]
 
 
-def is_header(names: Iterable[object]) -> bool:
-    found = {str(name).strip().lower() for name in names}
+def _name(heading: str) -> str:
+    """`Phase (deg)` and `PhaseDeg` are `phase_deg`."""
+    return "_".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).lower()))
+
+
+def is_header(names: Iterable[str]) -> bool:
+    found = set(map(_name, names))
     return {"shape", "elements"} <= found or ("amplitude" in found and bool(found & {"index", "index_x"}))
 
 
@@ -47,7 +54,7 @@ def read(text: str, hints: Hints) -> Iterator[Found]:
 def read_rows(numbered: Iterator[tuple[int, Sequence[str]]], hints: Hints) -> Iterator[Found]:
     """Rows with their line numbers, the header first."""
     first, header = next(numbered)
-    names = [name.strip().lower() for name in header]
+    names = list(map(_name, header))
     while not names[-1]:
         names.pop()
     if len(set(filter(None, names))) < len(list(filter(None, names))):
@@ -55,7 +62,7 @@ def read_rows(numbered: Iterator[tuple[int, Sequence[str]]], hints: Hints) -> It
     rows: list[tuple[int, Row]] = []
     for line, cells in numbered:
         cells = [cell.strip() for cell in cells]
-        if not any(cells) or cells[0].startswith("#"):
+        if not any(cells) or re.match(r"#(?!N/A|[A-Z/0]{3,6}[!?])", cells[0]):
             continue
         short = len(cells) < len(names) and "elements" not in names
         if short or any(cells[len(names) :]):
@@ -84,10 +91,10 @@ def _record(row: Row, line: int, hints: Hints) -> Iterator[Found]:
             record[name] = number if number % 1 else int(number)
         for name in record.keys() & {"source", "other_sources", "other_elements"}:
             record[name] = documents.decode(row[name])[0] if row[name][0] in "[{" else row[name]
-        if "shape" in record:
-            record["shape"] = re.sub(r"[.,]0+$", "", row["shape"])
+        if "shape" in record and not re.search("[xX×]", row["shape"]):
+            record["shape"] = [_number(row["shape"], "shape")]
         if "elements" in record:
-            listed = row["elements"].translate(str.maketrans("{}()", "[][]"))
+            listed = row["elements"].translate(str.maketrans("{}()\xa0", "[][] "))
             listed = re.sub(r"(?<=[\d\]])[\s;]+(?=[\d\[])", ",", listed)
             record["elements"], end = documents.decode(
                 listed := listed if listed[0] == "[" else f"[{listed}]"
@@ -133,11 +140,16 @@ def _design(rows: list[tuple[int, Row]], hints: Hints) -> dict[str, Any]:
         subarrays.append({"elements": elements, "weights": column("amplitude", own), **extras})
     if "scan_deg" not in rows[0][1] and "phase_deg" in rows[0][1] and len(set(column("phase_deg"))) > 1:
         raise InputError("the table has phases but no scan_deg column; remove them, and steer with --scan")
-    sides = each_axis("slots")
+    sides, spacing = each_axis("slots"), each_axis("spacing", "_wavelengths")
+    for axis, letter, step in zip(axes, "xy", spacing or [0.5, 0.5], strict=False):
+        if (name := f"{letter}_wavelengths") in rows[0][1]:
+            offsets = np.array(column(name)) - step * np.array(column(f"index{axis}"))
+            if np.ptp(offsets) > 0.02 * step:
+                raise InputError(f"{name} is not index{axis} times {step:g}; give spacing{axis}_wavelengths")
     return {
         **({"shape": sides} if sides else {}),
         "subarrays": subarrays,
-        "spacing": each_axis("spacing", "_wavelengths"),
+        "spacing": spacing,
         "scan_deg": [constant("scan_deg") or 0, constant("azimuth_deg") or 0],
         "frequency_hz": constant("frequency_hz"),
         "taper": rows[0][1].get("taper") or None,
