@@ -140,7 +140,7 @@ def analyze(
     as_json: o.Json = False,
     db: Annotated[Path | None, Option(hidden=True)] = None,
 ) -> None:
-    """Give the pattern figures of a layout or a saved design, as it stands.
+    """Give the figures of a layout or saved design, as it stands.
 
     Example: adsrepo analyze 1101011110001011 --scan 20
     """

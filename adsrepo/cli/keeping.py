@@ -8,6 +8,7 @@ import adsrepo
 from adsrepo.cli import options as o
 from adsrepo.cli import terminal
 from adsrepo.cli.terminal import say
+from adsrepo.results.wording import counted
 
 _MOST_LISTED = 50
 
@@ -63,7 +64,7 @@ def export(
     as_json: o.Json = False,
     db: o.Db = None,
 ) -> None:
-    """Write the catalogue, or a selection, to a file or to standard output.
+    """Write the catalogue, or a selection, as JSON Lines or CSV.
 
     Example: adsrepo export 7..31 --kind ds --format csv
     """
@@ -72,7 +73,7 @@ def export(
         terminal.document(result.to_dict())
     elif output:
         facts = f" and {len(result.facts):,} proofs, claims and efforts" if result.facts else ""
-        say(f"Wrote {len(result.sets):,} sets{facts} to {output}")
+        say(f"Wrote {counted(len(result.sets), 'set')}{facts} to {output}")
     else:
         terminal.write(result.text)
 
@@ -86,7 +87,7 @@ def check(as_json: o.Json = False, db: o.Db = None) -> int:
     if as_json:
         terminal.document(result.to_dict())
     else:
-        verdict = "all in order" if result.ok else f"{len(result.problems):,} problems"
+        verdict = "all in order" if result.ok else counted(len(result.problems), "problem")
         say(f"{result.path}: {result.sets:,} sets and {result.proofs:,} proofs; {verdict}.")
         _list(list(result.problems))
     return int(not result.ok)

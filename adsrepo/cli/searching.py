@@ -10,6 +10,7 @@ import adsrepo
 from adsrepo.cli import options as o
 from adsrepo.cli import terminal
 from adsrepo.cli.terminal import say
+from adsrepo.results.wording import counted
 
 if TYPE_CHECKING:
     from adsrepo.results.verdict import Verdict
@@ -32,7 +33,7 @@ def exists(
     as_json: o.Json = False,
     db: o.Db = None,
 ) -> int:
-    """Say whether an exact set exists: yes, no or unknown, with the reason.
+    """Say whether an exact set exists: yes, no or unknown.
 
     Example: adsrepo exists 22 --k 7
     """
@@ -85,7 +86,7 @@ def search(
     else:
         views.set_in_full(result.set)
         say()
-        spent = f"{result.generations} generations in {result.seconds:.1f} s"
+        spent = f"{counted(result.generations, 'generation')} in {result.seconds:.1f} s"
         spent += ", until Ctrl-C" * result.interrupted
         say(f"{result.reason}{f' ({spent})' * bool(result.generations)}.")
         if result.best_known:
@@ -138,7 +139,7 @@ def campaign(
     as_json: o.Json = False,
     db: o.Db = None,
 ) -> None:
-    """Search the unknown cells of a range, going on from where the last campaign stopped.
+    """Search the unknown cells of a range. It resumes where it stopped.
 
     Example: adsrepo campaign 65..70 --time 5
     """
@@ -150,6 +151,6 @@ def campaign(
         rows = [[_name(v), str(v.k), str(v.lambda_), str(v.t), v.status] for v in result.decided]
         terminal.table([["Shape", "K", "Λ", "t", "Exists"], *rows])
     say(
-        f"{len(result.decided)} cells decided in {result.attempts} attempts and {result.seconds:.0f} s; "
+        f"{counted(len(result.decided), 'cell')} decided in {counted(result.attempts, 'attempt')}; "
         f"{result.unknown} still unknown.{' The same command goes on from here.' * bool(result.unknown)}"
     )

@@ -135,6 +135,7 @@ def design(made: Design) -> None:
     alternatives(made.alternatives)
     if refinement := made.refinement:
         stop = ", stopped by Ctrl-C" * refinement.interrupted
-        say(f"Refined with --seed {refinement.seed} for {refinement.generations} generations{stop}.")
+        spent = wording.counted(refinement.generations, "generation")
+        say(f"Refined with --seed {refinement.seed} for {spent}{stop}.")
     elif made.subarrays[0].k < np.prod(made.shape):
         say("--refine searches for a lower PSL at the same K, for a slightly wider beam.", "dim")

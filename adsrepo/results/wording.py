@@ -14,6 +14,10 @@ def number(value: float | None, unit: str = "", digits: int = 2) -> str:
     return NONE if value is None else f"{round(value, digits) + 0:.{digits}f}{unit}"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def sides(values: Sequence[float]) -> str:
     return "x".join(f"{value:.10g}" for value in values)
 

@@ -15,7 +15,7 @@ def _joined(values: Iterable[float], separator: str = ",") -> str:
 def command(design: Design) -> str:
     """A set that is neither constructed nor shipped is written out, since other catalogues lack its id."""
     source, refinement = design.set.source, design.refinement
-    everywhere = (source.get("method") == "construction" or source.get("shipped")) and "file" not in source
+    everywhere = "arguments" in source or source.get("shipped")
     exponents = [subarray.element_cos for subarray in design.subarrays]
     options: dict[str, object] = {
         "from": design.set.id if everywhere else spell(subset_of(design.set)),
