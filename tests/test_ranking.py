@@ -29,7 +29,7 @@ def test_the_winner_is_the_best_of_every_layout(seed, sides):
     assert found.ranked == found.total
 
 
-@pytest.mark.parametrize(("seed", "sides"), list(enumerate([(90,), (61,), (8, 7), (6, 9)] * 4)))
+@pytest.mark.parametrize(("seed", "sides"), list(enumerate([(190,), (61,), (8, 7), (6, 9)] * 4)))
 def test_a_screen_never_condemns_a_layout_unfairly(seed, sides):
     subset = plain.random_subset(Shape(*sides), 25, seed)
     plan = random_plan(seed // 4 + 6 * seed, subset.shape)

@@ -15,8 +15,8 @@ from adsrepo.arrays.setting import Floats, Setting
 from adsrepo.base.jit import kernel
 from adsrepo.base.running import Workers
 
-_SKIP, _SAMPLE, _PARABOLA = 0, 1, 2
-"""What a local maximum at a direction counts for."""
+_SKIP, _SAMPLE, _PARABOLA, _ALWAYS = range(4)
+"""A direction counts never; at a local maximum, as it is or by a parabola; or whatever its neighbours are."""
 _COARSE, _FINE = 8, 32
 """Samples between two DFT samples: the blocks at the ends of the range are the fine ones."""
 
@@ -47,7 +47,14 @@ class LineScreen:
             marks[ends[:, 1] == last] = _SAMPLE
         marks[ends[:, 1] != last, -1] = _SKIP
         marks[(ends[:, 0] != first) | (rule == "first-null"), 0] = _SKIP
-        self.blocks, self._tables = len(spans), self._table(offsets, marks)
+        if rule == "envelope" and len(spans) > 8:
+            # The pattern is fixed at the DFT's samples and strays the most halfway between them, so
+            # those directions alone condemn nearly every layout.
+            halfway = (np.arange(math.ceil(first / lobe), math.floor(last / lobe)) + 0.5) * lobe
+            halfway = np.pad(halfway, (0, -len(halfway) % WIDTH), "edge").reshape(-1, WIDTH)
+            offsets = np.insert(offsets, 1, halfway, axis=0)
+            marks = np.insert(marks, 1, np.full(halfway.shape, _ALWAYS), axis=0)
+        self.blocks, self._tables = len(offsets), self._table(offsets, marks)
 
     def _table(self, offsets: Floats, marks: NDArray) -> tuple[NDArray, ...]:
         phases = np.ascontiguousarray(2 * np.pi * self.setting.spacing[0] * offsets)
@@ -134,7 +141,9 @@ def _highest_peak(power: NDArray, marks: NDArray, block: int, least: float) -> f
     best = 0.0
     for j in range(WIDTH):
         value = power[j + 1]
-        if value > least and value > power[j] and value >= power[j + 2] and marks[block, j] != _SKIP:
+        if marks[block, j] == _ALWAYS:
+            best = max(best, value)
+        elif value > least and value > power[j] and value >= power[j + 2] and marks[block, j] != _SKIP:
             if marks[block, j] == _PARABOLA:
                 left, centre, right = math.sqrt(power[j]), math.sqrt(value), math.sqrt(power[j + 2])
                 rise = (left - right) ** 2 / max(1e-300, 8 * (2 * centre - left - right))
