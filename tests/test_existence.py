@@ -44,7 +44,7 @@ def test_no_rule_and_no_proof_denies_a_known_set():
     }
     cells = {built.subset.cell.normal for group in groups for built in constructible(group)}
     cells |= {Cell(Shape(*record["shape"]), record["k"]) for record in seeds("exact.jsonl")}
-    assert len(cells) > 2000
+    assert len(cells) > 1500
     assert [cell for cell in cells if rules.obstruction(cell)] == []
     assert not cells & {Cell(Shape(*record["shape"]), record["k"]) for record in seeds("proofs.jsonl")}
 

@@ -1,5 +1,7 @@
 """Unions of cyclotomic classes in GF(p) and GF(p²). Class i of order e is {α^(e*j + i)}."""
 
+from collections import Counter
+
 import numpy as np
 
 from adsrepo.constructions.family import Family, Recipes, require
@@ -67,8 +69,13 @@ def _recognise_quartic(shape: Shape) -> Recipes:
 
 
 def _recognise_unions(shape: Shape) -> Recipes:
+    """Where the order divides p + 1, nearly any union in GF(p²) is exact, so a plane gets two for each K."""
+    offered: Counter[int | None] = Counter()
     for order in range(3, HIGHEST_ORDER + 1):
-        yield from _exact_unions(shape, order)
+        for k, arguments in _exact_unions(shape, order):
+            offered[k] += 1
+            if shape.is_line or offered[k] <= 2:
+                yield k, arguments
 
 
 PALEY = Family(

@@ -10,7 +10,7 @@ from adsrepo.constructions.family import Family, Recipes, require, sized
 from adsrepo.constructions.fields import additive_shape, field, planar_field, prime_power
 from adsrepo.sets.automorphisms import automorphisms, image
 from adsrepo.sets.shape import Ints, Shape
-from adsrepo.sets.subset import Subset
+from adsrepo.sets.subset import Subset, transform, whole_inverse
 
 
 def bose(q: int) -> Subset:
@@ -70,17 +70,19 @@ def ruler(p: int, q: int = 1) -> Subset:
     primes = [nextprime(math.isqrt(shape.p // 2), nth) for nth in (1, 2, 3)]
     rulers = [marks for prime in primes for marks in _shortest_rulers(int(prime))]
     elements = max((marks for marks in rulers if 2 * marks[-1] < shape.p), key=len) * shape.q
-    while True:
-        used = np.zeros(shape.n, bool)
-        used[shape.add(elements[:, None], elements, -1)] = True
-        sums = np.zeros(shape.n, bool)
-        sums[shape.add(elements[:, None], elements)] = True
-        free = np.flatnonzero(~sums[shape.scale(np.arange(shape.n), 2)])
-        for element in elements:
-            free = free[~used[shape.add(free, element, -1)]]
-        if not len(free):
-            return Subset.of(shape, elements).folded(target)
+    # A new element y repeats a difference if y = a + b - c, or if 2y = a + b, for elements a, b and c.
+    sums, blocked, free = np.zeros(shape.n, bool), np.zeros(shape.n, bool), np.arange(shape.n)
+    sums[shape.add(elements[:, None], elements)] = True
+    counts = whole_inverse(
+        transform(sums, shape) * transform(Subset.of(shape, elements).mask, shape).conj(), shape
+    )
+    free, doubled = free[counts == 0], shape.scale(free, 2)
+    while len(free := free[~blocked[free] & ~sums[doubled[free]]]):
         elements = np.append(elements, free[0])
+        sums[shape.add(elements, free[0])] = True
+        for sign in (1, -1):
+            blocked[shape.add(shape.add(elements, free[0], sign)[:, None], elements, -sign)] = True
+    return Subset.of(shape, elements).folded(target)
 
 
 def _recognise_bose(shape: Shape) -> Recipes:

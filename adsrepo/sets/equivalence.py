@@ -22,6 +22,7 @@ from adsrepo.sets.subset import Subset, transform, whole_inverse
 _PROBES = 48
 _MAPS_TRIED = 2**23
 """No cyclic group within the limits has as many, so the answer for one is always certain."""
+_SAMPLE_CHUNKS = 8
 
 
 def fingerprint(subset: Subset) -> str:
@@ -206,5 +207,6 @@ def _plausible_rows(first: Subset, second: Subset) -> tuple[Ints, Ints]:
 
 def _plausible(first: Subset, second: Subset, top: Ints, bottom: Ints) -> Iterator[Ints]:
     shape, spectra = first.shape, (_spectrum(first), _spectrum(second))
-    for maps in itertools.islice(maps_of.combinations(shape, top, bottom), _MAPS_TRIED // 2**16):
+    chunks = None if len(top) * len(bottom) <= _MAPS_TRIED else _SAMPLE_CHUNKS
+    for maps in itertools.islice(maps_of.combinations(shape, top, bottom), chunks):
         yield _sift(shape, spectra, maps, np.arange(shape.n))
