@@ -30,6 +30,7 @@ def install(extra: str) -> None:
             venv.create(HOME, with_pip=True, symlinks=os.name != "nt")
         pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
         subprocess.run([*pip, "--editable", f".{extra}"], cwd=ROOT, stdout=sys.stderr, check=True)
+        subprocess.run([str(PYTHON), "-m", "compileall", "-q", "adsrepo"], cwd=ROOT, check=True)
     except (OSError, subprocess.CalledProcessError) as error:
         sys.exit(
             f"error: the installation failed ({error}); it needs Python's venv module and a package index"

@@ -1,9 +1,12 @@
 """Print the tables of docs/performance.md: all of them, or those that are named."""
 
+import compileall
 import contextlib
 import sys
 import tempfile
+from pathlib import Path
 
+import adsrepo
 from benchmarks import commands, measure, ranking, refining, scaling, searching
 
 GROUPS = {
@@ -14,6 +17,7 @@ GROUPS = {
 def main(names: list[str]) -> None:
     if unknown := set(names) - set(GROUPS):
         sys.exit(f"error: there is no benchmark {unknown.pop()!r}; choose from {', '.join(GROUPS)}")
+    compileall.compile_dir(Path(adsrepo.__file__).parent, quiet=1)  # as installing it would
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         for name in names or GROUPS:
             measure.new_catalogue()

@@ -1,6 +1,7 @@
 """Growth: each command at ten times a usual size, and the largest inputs that users bring."""
 
 import json
+import math
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -23,14 +24,17 @@ def _near_sets(count: int, path: str) -> str:
 
 
 def _la_jolla(path: str, count: int = 1_440_000) -> str:
-    """Entries of the real file's form, with the parameters of projective planes and Hadamard sets."""
+    """Made-up entries of the real file's form. Half have the parameters of a DS, and so make claims."""
     with open(path, "w") as stream:
         stream.write('{\n"DS(7,3,1,[7])": {"status": "All", "comment": "Singer", "sets": [[1, 2, 4]]}')
         for index in range(2, count + 1):
             m = 2 + index // 6
             n = 4 * m - 1
-            k, lambda_ = (2 * m - 1, m - 1) if index % 2 else (2 * m, m)
-            group = [f"{n}", f"1,{n}", f"1,1,{n}"][index % 3]
+            k, lambda_, group = [
+                (2 * m - 1, m - 1, f"{n}"), (2 * m, m, f"{n}"), (n - 1, n - 2, f"{n}"),
+                (3 * m, m, f"3,{3 * n}"), (4 * m, m, f"2,2,{2 * n}"), (5 * m, m, f"3,3,{3 * n}"),
+            ][index % 6]  # fmt: skip
+            n = math.prod(map(int, group.split(",")))
             entry = {
                 "status": "No" if index % 7 else "Open",
                 "comment": "ruled out by a theorem on multipliers",

@@ -202,9 +202,10 @@ def test_check_finds_a_row_that_was_tampered_with(db, cli, change):
     assert (run.code, run.json["ok"]) == (1, False)
 
 
-def test_a_tampered_set_is_never_served(db, cli):
-    sql(db, "UPDATE sets SET bits = X'E0' WHERE p = 7 AND k = 3")
-    run = cli("find", 7)
+@pytest.mark.parametrize(("change", "n"), [("bits = X'E0'", 7), ("defect = 0", 14)])
+def test_a_tampered_set_is_never_served(db, cli, change, n):
+    sql(db, f"UPDATE sets SET {change} WHERE p = {n} AND k = {n // 2}")
+    run = cli("find", n)
     assert (run.code, "adsrepo check" in run.err) == (2, True)
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from sqlalchemy import Row, bindparam, insert, select
 
+from adsrepo.base.errors import CatalogueError
 from adsrepo.catalogue import rows
 from adsrepo.catalogue.database import Database
 from adsrepo.catalogue.tables import origins, sets
@@ -42,6 +43,13 @@ class Entry:
     """A class of equivalent sets. Its first origin stands for it: a construction, if there is one."""
 
     origins: tuple[Origin, ...]
+    defect: int
+    """As stored. It serves to select entries; `served` checks it, which costs an FFT."""
+
+    def served(self, origin: Origin) -> Subset:
+        if origin.subset.defect != self.defect:
+            raise CatalogueError("the catalogue has a damaged row; `adsrepo check` names it")
+        return origin.subset
 
     @property
     def subset(self) -> Subset:
@@ -92,14 +100,14 @@ class SetStore:
         """The entries of these groups (None for all), by cell: the exact ones, the near ones, or both."""
         query = WITH_ORIGINS if exact is None else WITH_ORIGINS.where((sets.c.defect == 0) == exact)
         found = rows.in_groups(self._database, query, sets, groups, k)
-        for _, own in itertools.groupby(found, key=lambda row: row.number):
+        for (_, defect), own in itertools.groupby(found, key=lambda row: (row.number, row.defect)):
             checked = [self._checked(row) for row in own]
             checked.sort(key=lambda origin: origin.source.get("method") != "construction")
-            yield Entry(tuple(checked))
+            yield Entry(tuple(checked), defect)
 
     def _checked(self, row: Row) -> Origin:
         origin = origin_of(row)
-        if origin is None or origin.subset.defect != row.defect:
+        if origin is None:
             raise rows.damaged(self._database)
         return origin
 

@@ -5,6 +5,7 @@ Each reading that the text and the shape allow is tried. One that fits is taken;
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -27,7 +28,7 @@ class Grid:
     has_gaps: bool = False
     """A cell between two others is empty."""
 
-    @property
+    @cached_property
     def tokens(self) -> list[str]:
         return [token for row in self.rows for token in row]
 
@@ -48,7 +49,9 @@ def _numbers(tokens: list[str]) -> Ints:
     padded = [token for token in tokens if len(token) > 1 and token[0] == "0" and token.isdigit()]
     if padded and len(set(map(len, tokens))) > 1:
         raise InputError(f"{excerpt(padded[0])} has a leading zero; remove any separator of thousands")
-    return np.array([_whole(token) for token in tokens])
+    return np.array(
+        [int(token) if len(token) < 15 and token.isdecimal() else _whole(token) for token in tokens]
+    )
 
 
 def _bit_rows(grid: Grid) -> list[list[bool]] | None:
@@ -56,10 +59,14 @@ def _bit_rows(grid: Grid) -> list[list[bool]] | None:
     letters = set("".join(grid.tokens))
     if letters <= set("01") or letters <= set("+-"):
         return [[letter in "1+" for letter in "".join(row)] for row in grid.rows]
-    try:
-        values = {token: float(token) for token in set(grid.tokens)}
-    except ValueError:
-        return None
+    values = {}
+    for token in set(grid.tokens):
+        try:
+            values[token] = float(token)
+        except ValueError:
+            return None
+        if values[token] not in (-1, 0, 1):
+            return None
     if set(values.values()) <= {0, 1} or set(values.values()) <= {-1, 1}:
         return [[values[token] > 0 for token in row] for row in grid.rows]
     return None
@@ -158,6 +165,8 @@ def subsets(grid: Grid, shape: Shape | None, hints: Hints) -> list[Subset]:
         return readings[hints.read_as]()
     paired = not shape.is_line if shape else len(grid.rows) > 1 and all(len(row) == 2 for row in grid.rows)
     other = "pairs" if paired else "indices"
+    if bits is None:
+        return readings[other]()
     # Elements are never repeated, signed or of uneven width with a leading zero; bits often are.
     keys = list(map(tuple, grid.rows)) if paired else tokens
     only_bits = len(set(keys)) < len(keys) or any(
@@ -166,7 +175,7 @@ def subsets(grid: Grid, shape: Shape | None, hints: Hints) -> list[Subset]:
     )
     only_bits |= paired and any(len(row) != 2 for row in grid.rows)
     only_bits &= not (paired and grid.bracketed and shape is not None and len(tokens) != shape.n)
-    if bits is None or (grid.braces and not only_bits):
+    if grid.braces and not only_bits:
         return readings[other]()
     if only_bits or (shape is None and len(tokens) == 1):
         return readings["bits"]()

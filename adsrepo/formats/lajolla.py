@@ -12,6 +12,7 @@ from adsrepo.base import limits
 from adsrepo.base.errors import InputError, excerpt
 from adsrepo.formats import documents
 from adsrepo.formats.item import Fact, Fault, Found, Item, Skipped, checked_subset
+from adsrepo.sets.automorphisms import primes_of
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.shape import Shape, coprime_part
 from adsrepo.sets.subset import Subset
@@ -20,6 +21,10 @@ CITATION = "La Jolla Difference Set Repository, D. M. Gordon, CC BY 4.0"
 _KEY = re.compile(r'\s*"((?:[^"\\]|\\.){0,300})"\s*:\s*')
 _NAME = re.compile(
     r"DS\( ?(\d{1,30}), ?(\d{1,30}), ?(\d{1,30}), ?\[([1-9]\d{0,29}(?:, ?[1-9]\d{0,29})*)\] ?\)"
+)
+_PLAIN = re.compile(
+    rf'\s*"({_NAME.pattern})"\s*:\s*\{{\s*"status"\s*:\s*"(Yes|Open|No)"'
+    r'(?:\s*,\s*"comment"\s*:\s*"([ !#-\[\]-~]*)")?\s*\}\s*,'
 )
 _NEXT = re.compile(r"\s*([,}])")
 
@@ -31,6 +36,12 @@ def recognises(text: str) -> bool:
 def read(text: str) -> Iterator[Found]:
     at, counted, line = documents.blank_end(text) + 1, 0, 1
     while True:
+        # Nearly every entry is just a status and a comment, which one pattern reads faster than JSON does.
+        if plain := _PLAIN.match(text, at):
+            line, counted, at = line + text.count("\n", counted, plain.start(1)), plain.start(1), plain.end()
+            found = _statement(*plain.groups("")[1:])
+            yield Fault(line, f"{plain[1]}: {found}") if isinstance(found, str) else found
+            continue
         key = _KEY.match(text, at)
         start = key.start(1) if key else at
         line, counted = line + text.count("\n", counted, start), start
@@ -49,37 +60,44 @@ def read(text: str) -> Iterator[Found]:
         raise InputError("there is more text after the end of the JSON")
 
 
+def _statement(
+    slots: str, size: str, level: str, group: str, status: str, comment: str
+) -> Fact | Skipped | str:
+    """What an entry says besides its sets, or why it is wrong."""
+    n, k, factors = int(slots), int(size), tuple(map(int, group.split(",")))
+    if math.prod(factors) != n or n < 2:
+        return f"the group does not have {n} elements"
+    axes = _axes(factors) if n <= limits.SET_SLOTS else None
+    # With other parameters it says nothing of the cell, whose exact sets would be ADSs.
+    if axes is None or status == "Open" or not 0 < k <= n or k * (k - 1) != int(level) * (n - 1):
+        return Skipped(too_large=axes is None)
+    return Fact(Cell(axes[0], k), "claim", ("no" if status == "No" else "yes", CITATION, comment))
+
+
 def _entry(key: str, entry: Any, line: int) -> Iterator[Found]:
     name = _NAME.fullmatch(key)
     if not name or not isinstance(entry, dict):
         raise InputError('not an entry such as "DS(7,3,1,[7])": {"status": "All"}')
-    n, k, lambda_ = int(name[1]), int(name[2]), int(name[3])
-    factors = tuple(map(int, name[4].split(",")))
-    if math.prod(factors) != n or n < 2:
-        raise InputError(f"the group does not have {n} elements")
-    axes = _axes(factors) if n <= limits.SET_SLOTS else None
-    if axes is None:
-        yield Skipped(too_large=True)
-        return
-    shape, status, listed = axes[0], str(entry.get("status")).strip().title(), entry.get("sets") or []
+    status, listed = str(entry.get("status")).strip().title(), entry.get("sets") or []
     comment = str(entry.get("comment") or "").encode(errors="replace").decode()
     if status not in ("All", "Yes", "Open", "No") or not isinstance(listed, list):
         raise InputError(
             f"the status {excerpt(status)} is not All, Yes, Open or No, or the sets are not a list"
         )
+    found = _statement(name[1], name[2], name[3], name[4], status, comment)
+    if isinstance(found, str):
+        raise InputError(found)
+    factors = tuple(map(int, name[4].split(",")))
+    if not listed or found == Skipped(too_large=True) or (axes := _axes(factors)) is None:
+        yield found
+        return
+    claim = dict(zip(("n", "k", "lambda"), map(int, name.groups()[:3]), strict=True))
+    source = {"name": key, "citation": CITATION} | ({"comment": comment} if comment else {})
     for elements in listed:
         try:
-            subset = _subset(elements, shape, factors, entry.get("G_rep"))
+            yield Item(_subset(elements, axes[0], factors, entry.get("G_rep")), line, claim, source)
         except InputError as error:
             yield Fault(line, f"{key[:60]}: {error}")
-        else:
-            source = {"name": key, "citation": CITATION} | ({"comment": comment} if comment else {})
-            yield Item(subset, line, {"n": n, "k": k, "lambda": lambda_}, source)
-    # With other parameters it says nothing of the cell, whose exact sets would be ADSs.
-    if not listed and status != "Open" and 0 < k <= n and k * (k - 1) == lambda_ * (n - 1):
-        yield Fact(Cell(shape, k), "claim", ("no" if status == "No" else "yes", CITATION, comment))
-    elif not listed:
-        yield Skipped(too_large=False)
 
 
 @lru_cache(maxsize=4096)
@@ -92,10 +110,10 @@ def _axes(factors: tuple[int, ...]) -> tuple[Shape, list[tuple[int, int]]] | Non
         return Shape(factors[0]), [(1, 0)]
     if len(factors) == 2 and factors[1] % factors[0] == 0 and factors[0] > 1:
         return Shape(*factors), [(1, 0), (0, 1)]
-    from sympy import primefactors
-
+    if math.gcd(*factors[-3:]) > 1 and len(factors) > 2:
+        return None
     parts = [[1, 1] for _ in factors]
-    for prime in primefactors(math.lcm(*factors)):
+    for prime in primes_of(math.lcm(*factors)):
         powers = sorted(
             ((f // coprime_part(f, prime), i) for i, f in enumerate(factors) if f % prime == 0), reverse=True
         )

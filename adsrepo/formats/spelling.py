@@ -143,7 +143,8 @@ def _take_claim(text: str, *, is_last: bool) -> tuple[str, dict[str, int]]:
 
 
 def _take_modulus(text: str) -> tuple[str, list[int] | None]:
-    found = _MODULUS.search(text) or _LENGTH.search(text, max(0, len(text) - 80))
+    tail = max(0, len(text) - 400)
+    found = _MODULUS.search(text, tail) or _MODULUS.search(text, 0, 800) or _LENGTH.search(text, tail)
     if not found:
         return text, None
     before, after = text[: found.start()].rstrip(" "), text[found.end() :].lstrip(" ")

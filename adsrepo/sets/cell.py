@@ -42,7 +42,7 @@ class Cell:
     @property
     def normal(self) -> "Cell":
         """The cell that holds the same sets, up to isomorphism and complement, with K <= N/2."""
-        return Cell(self.shape.group, min(self.k, self.n - self.k))
+        return Cell(self.shape.group, min(self.k, self.shape.n - self.k))
 
     @property
     def parameters(self) -> str:

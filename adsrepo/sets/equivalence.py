@@ -37,9 +37,8 @@ def fingerprint(subset: Subset) -> str:
     scaled = np.zeros((4, shape.n))
     for row, unit in zip(scaled, [*itertools.islice(units, 3), -1], strict=True):
         row[shape.scale(subset.indices, unit)] = 1
-    spectra = [transform(row, shape) for row in scaled]
-    for spectrum in spectra:
-        digest.update(np.sort(whole_inverse(spectra[0] * spectrum, shape)).astype("<i4").tobytes())
+    spectra = transform(scaled, shape)
+    digest.update(np.sort(whole_inverse(spectra[0] * spectra, shape)).astype("<i4").tobytes())
     if subset.k <= 48:
         digest.update(np.sort(_exact_spectrum(subset)).astype("<i8").tobytes())
     return digest.hexdigest()[:16]

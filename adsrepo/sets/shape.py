@@ -74,7 +74,7 @@ class Shape:
     def group(self) -> "Shape":
         """The one shape that stands for all shapes of the same group: lcm x gcd."""
         common = math.gcd(self.p, self.q)
-        return Shape(self.n // common, common)
+        return self if common == self.q else Shape(self.n // common, common)
 
     def index(self, x: Ints | int, y: Ints | int) -> Ints:
         """The indices of the slots (x, y), each coordinate reduced by its side."""
@@ -82,9 +82,13 @@ class Shape:
 
     def add(self, first: Ints, second: Ints, sign: int = 1) -> Ints:
         """first + sign*second in the group, on indices."""
+        if self.is_line:
+            return np.asarray((first + sign * second) % self.p)
         return self.index(first // self.q + sign * (second // self.q), first + sign * second)
 
     def scale(self, indices: Ints, factor: int) -> Ints:
+        if self.is_line:
+            return np.asarray(indices * factor % self.p)
         return self.index(indices // self.q * factor, indices * factor)
 
     def __str__(self) -> str:

@@ -12,8 +12,12 @@ from adsrepo.sets.shape import Ints, Shape, embedding
 
 
 def transform(values: NDArray, shape: Shape) -> NDArray[np.complex128]:
-    """Half of the DFT of a function on the group; `whole_inverse` undoes it."""
-    return np.fft.rfft(values) if shape.is_line else np.fft.rfft2(values.reshape(shape.sides))
+    """Half of the DFT of a function on the group; `whole_inverse` undoes it. Rows are taken each alone."""
+    return (
+        np.fft.rfft(values)
+        if shape.is_line
+        else np.fft.rfft2(values.reshape(*values.shape[:-1], *shape.sides))
+    )
 
 
 def whole_inverse(spectrum: NDArray, shape: Shape) -> Ints:
@@ -23,7 +27,7 @@ def whole_inverse(spectrum: NDArray, shape: Shape) -> Ints:
     1e-8 at the limit of 2^20 slots, so rounding gives the exact counts.
     """
     values = np.fft.irfft(spectrum, shape.n) if shape.is_line else np.fft.irfft2(spectrum, shape.sides)
-    return np.rint(values).astype(np.int64).ravel()
+    return np.rint(values).astype(np.int64).reshape(*values.shape[: -len(shape.sides)], shape.n)
 
 
 @dataclass(frozen=True, eq=False)

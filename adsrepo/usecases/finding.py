@@ -133,19 +133,21 @@ def find(
     if not any(count.matches(one) for one in shapes) and count.is_given:
         count.cell(shapes[-1])  # says that K is too large
     with open_catalogue(db) as catalogue:
-        records = [
-            known.record(entry, cell)
+        matches = [
+            (entry, cell)
             for cell, entries in entries_by_cell(catalogue, shapes, count, exact=kind != "near")
             for entry in (entries[:1] if kind == "near" else entries)
+            if kind in (None, "near", "ds" if cell.is_difference_set else "ads")
         ]
+        records = [known.record(*match) for match in matches[:limit]]
         if not records and len(shapes) == 1 and count.is_given and count.cell(shapes[0]).normal.k < 2:
-            records = [known.trivial(count.cell(shapes[0]))]
-        records = [record for record in records if kind in (None, record.kind.lower())]
+            records = [known.trivial(count.cell(shapes[0]))] if kind in (None, "ds") else []
         if not records:
             return _no_match(catalogue, shapes, count)
+        total = max(1, len(matches))
         steps = units.spacings(spacing, units.hertz(frequency))
-        layout = _best_layout(catalogue, records[0], steps) if len(records) == 1 else None
-        return FindResult(tuple(records[:limit]), len(records), layout)
+        layout = _best_layout(catalogue, records[0], steps) if total == 1 else None
+        return FindResult(tuple(records), total, layout)
 
 
 def _no_match(catalogue: Catalogue, shapes: list[Shape], count: Count) -> FindResult:

@@ -95,7 +95,9 @@ def record(entry: Entry, cell: Cell, first: Origin | None = None) -> SetRecord:
     """An entry as it looks in a cell: folded onto its shape, and complemented if K > N/2."""
     first = first or entry.origins[0]
     others = [_seen(origin.source, origin.subset, cell) for origin in entry.origins if origin is not first]
-    return SetRecord(first.subset.seen_in(cell), _seen(first.source, first.subset, cell), tuple(others))
+    return SetRecord(
+        entry.served(first).seen_in(cell), _seen(first.source, first.subset, cell), tuple(others)
+    )
 
 
 def ranked(entries: Iterable[Entry]) -> list[Entry]:
@@ -103,8 +105,8 @@ def ranked(entries: Iterable[Entry]) -> list[Entry]:
     place until a better one comes."""
 
     def order(entry: Entry) -> tuple[int, bool, str]:
-        if not entry.subset.is_exact:
-            return entry.subset.defect, False, ""
+        if entry.defect:
+            return entry.defect, False, ""
         return 0, entry.origins[0].source.get("method") != "construction", entry.subset.id
 
     return sorted(entries, key=order)

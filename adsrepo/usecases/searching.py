@@ -100,7 +100,7 @@ def run_and_keep(
 
     if keep_near or origin.subset.is_exact or outcome.proved_empty:
         catalogue.write(keep, required=False)
-    return known.record(Entry((origin,)), cell), outcome
+    return known.record(Entry((origin,), origin.subset.defect), cell), outcome
 
 
 def best_available(catalogue: Catalogue, cell: Cell) -> list[SetRecord]:
