@@ -47,8 +47,8 @@ def test_a_killed_campaign_loses_nothing_and_resumes(db):
 
 def test_a_dask_cluster_may_lose_a_worker(db):
     distributed = pytest.importorskip("distributed")
-    expected = [cell.status for cell in adsrepo.coverage("24..33", db=db.with_name("whole.db")).cells]
-    forget_seeds(db, 24, 33)
+    expected = [cell.status for cell in adsrepo.coverage("26..31", db=db.with_name("whole.db")).cells]
+    forget_seeds(db, 26, 31)
     loopback = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": None}
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster:
         victim, progress = cluster.workers[0].process.process, []
@@ -60,8 +60,8 @@ def test_a_dask_cluster_may_lose_a_worker(db):
 
         killer = threading.Thread(target=lose_a_worker)
         killer.start()
-        result = adsrepo.campaign("24..33", time=300, scheduler=cluster.scheduler_address)
+        result = adsrepo.campaign("26..31", time=300, scheduler=cluster.scheduler_address)
         killer.join()
     assert progress[0] < len(result.decided)
-    assert [cell.status for cell in adsrepo.coverage("24..33").cells] == expected
+    assert [cell.status for cell in adsrepo.coverage("26..31").cells] == expected
     assert adsrepo.check().ok

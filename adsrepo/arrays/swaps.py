@@ -1,4 +1,4 @@
-"""The local step of refinement: tabu search over swaps, on a high p-norm of the sidelobes.
+"""The local step of refinement: tabu search over swaps, on a p-norm of the sidelobes.
 
 The field is kept at a fixed list of directions and updated one element at a time. The norm's gradient
 names a few slots worth emptying and a few worth filling, and every pair of them is priced exactly.
@@ -19,17 +19,18 @@ from adsrepo.base.jit import kernel
 CANDIDATES = 6
 ACTIVE = 384
 """The gradient is taken over at most this many directions, the strongest."""
-_ORDER = 16
-"""The norm is over the powers to this exponent; `_raised` must agree."""
+_ORDER = 6
+"""The norm is over the powers to this exponent; `_raised` must agree.
+
+A higher one is nearer to the PSL, but makes so rugged a landscape that the walk ends up to 1 dB higher.
+"""
 
 
 @kernel
 def _raised(level: float) -> float:
     """The offset keeps the result clear of subnormal numbers, which are slow."""
     x = np.float32(level) + np.float32(0.01)
-    x *= x
-    x *= x
-    x *= x
+    x = x * x * x
     return x * x  # type: ignore[return-value]
 
 
@@ -99,7 +100,7 @@ def walk(
     slope, free_at = np.empty(len(rows) * len(columns), np.float32), np.zeros(n, np.int64)
     chosen, keys, multipliers = np.empty(2 * CANDIDATES, np.int64), np.empty(2 * CANDIDATES), np.ones((2, 2))
     norms, peaks, tops, sharp = np.zeros(2), np.ones(2), np.ones(2), np.zeros(2)
-    record, threshold, longest = np.inf, 1e-3, max(1, min(12, min(k, n - k) // 4))
+    record, threshold, longest = np.inf, 1e-3, max(1, min(5, min(k, n - k) // 4))
     for step in range(steps + 1):
         narrow = True
         for g in range(groups):

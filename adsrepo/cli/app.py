@@ -1,5 +1,6 @@
 """The commands, and how a run ends: 0 done, 1 a negative answer, 2 bad input, 130 interrupted."""
 
+import gc
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -91,4 +92,5 @@ def main() -> NoReturn:
         sys.stdout.flush()
     except OSError:  # or Python would complain of it as it exits
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    gc.freeze()  # a last collection over all that the libraries loaded would take up to a second
     sys.exit(code)

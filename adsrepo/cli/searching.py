@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
+from time import monotonic
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -75,9 +76,13 @@ def search(
 
     Example: adsrepo search 46 --k 23 --fresh
     """
+    began = monotonic()
     from adsrepo.cli import views
+    from adsrepo.usecases import searching
 
-    result = adsrepo.search(
+    if time and time > 0:  # loading the libraries is part of the user's wait
+        time = max(0.0, time - (monotonic() - began))
+    result = searching.search(
         shape, k, fill=fill, aperture=aperture, frequency=frequency, spacing=spacing, time=time,
         generations=generations, seed=seed, jobs=jobs, method=method, fresh=fresh, db=db,
     )  # fmt: skip

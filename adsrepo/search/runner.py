@@ -57,7 +57,8 @@ def run(
     lanes: list[Lane] = []
     generations, proved = 0, False
     with Workers(jobs) as workers:
-        while not best.is_exact and not proved and budget.used(generations) < 1:
+        # Loading the libraries can use up a short budget, and a random set is no answer.
+        while not best.is_exact and not proved and (budget.used(generations) < 1 or not generations):
             if openers:
                 lanes.append(openers.pop(0)())
             lanes = [lane for lane in lanes if not lane.finished]
