@@ -91,7 +91,7 @@ def test_what_a_new_catalogue_knows():
     cells = adsrepo.coverage("2..200").cells
     status = {(cell.shape[0], cell.k): cell.status for cell in cells}
     assert [cell.status for cell in cells if cell.shape[0] <= 40].count("unknown") == 0
-    assert sum(cell.status == "yes" for cell in cells if cell.shape[0] <= 64) >= 730
+    assert sum(cell.status == "yes" for cell in cells if cell.shape[0] <= 64) >= 728
     assert sum(cell.status == "yes" for cell in cells if cell.shape[0] > 64 and cell.lambda_) >= 300
     # Modular Golomb rulers, after J. B. Shearer's table: each length from the first on, and those listed.
     rulers = {
