@@ -194,6 +194,14 @@ def test_a_file_past_the_limit_is_refused_unread(tmp_path):
         adsrepo.verify("huge.txt")
 
 
+@pytest.mark.parametrize(
+    ("piece", "count"), [("01", 3_000_000), ("1,", 7_000_000), ("1\n", 3_000_000), ("[", 10**6)]
+)
+def test_a_text_past_a_limit_is_refused(piece, count):
+    with pytest.raises(adsrepo.InputError, match="past the limit"):
+        adsrepo.verify(piece * count)
+
+
 @given(plain.subsets())
 def test_what_we_write_reads_back(subset):
     record = adsrepo.verify(spell(subset)).sets[0]

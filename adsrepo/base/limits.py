@@ -24,6 +24,7 @@ PIPE_BYTES = 200 * 2**20
 READ_SLOTS = 2**27
 """Slots in all the sets of one input to `verify`."""
 SET_CHARACTERS = 2**25
+TEXT_LINES = 2_200_000
 NESTING = 32
 JOBS = 256
 SPACING = (0.01, 20.0)

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from adsrepo.base import progress
+from adsrepo.base import limits, progress
 from adsrepo.base.errors import InputError, excerpt
 from adsrepo.formats.item import NEEDS_SHAPE, Hints, checked_subset
 from adsrepo.sets.shape import Ints, Shape
@@ -58,6 +58,8 @@ def _bit_rows(grid: Grid) -> list[list[bool]] | None:
     """The rows as flags, if they are written in 0 and 1, in -1 and 1, or in - and +."""
     letters = set("".join(grid.tokens))
     if letters <= set("01") or letters <= set("+-"):
+        if sum(map(len, grid.tokens)) > 4 * limits.SET_SLOTS:
+            raise InputError(f"the sequence is past the limit of {limits.SET_SLOTS:,} slots for a set")
         return [[letter in "1+" for letter in "".join(row)] for row in grid.rows]
     values = {}
     for token in set(grid.tokens):

@@ -19,9 +19,8 @@ from adsrepo.sets.subset import Subset
 _PLAIN = str.maketrans(
     dict.fromkeys("−–‐‑‒—﹣－", "-")
     | dict.fromkeys("\xa0\u2002\u2003\u2005\u2007\u2008\u2009\u200a\u202f\u3000\f\v~", " ")
-    | dict.fromkeys("\u200b\u2060\ufeff\xad$\"'“”", "")
+    | dict.fromkeys("\u200b\u2060\ufeff\xad$\"'“”")
     | dict(zip("×ℤ，；（）｛｝₀₁₂₃₄₅₆₇₈₉", "xZ,;(){}0123456789", strict=True))
-    | dict.fromkeys("\u2028\u2029\x85", "\n")
 )
 _COMMENT = re.compile(r"(?:#(?!N/A|[A-Z/0]{3,6}[!?])|(?<!\\)%|//)(.*)")
 _NO_VALUE = re.compile(
@@ -105,18 +104,22 @@ def _statements(text: str) -> Iterator[tuple[int, str, list[str]]]:
     held: list[str] = []
     comments: list[str] = []
     depth = first = 0
-    for number, found in enumerate(re.finditer(r"^.*$", text.translate(_PLAIN), re.MULTILINE), 1):
-        line = found[0]
-        if comment := _COMMENT.search(line):
+    for number, found in enumerate(re.finditer(r"^.*$", text, re.MULTILINE), 1):
+        if found.end() - found.start() > limits.SET_CHARACTERS:
+            raise InputError(f"line {number} is past the limit of {limits.SET_CHARACTERS:,} characters")
+        line = found[0].translate(_PLAIN)
+        if any(mark in line for mark in "#%/") and (comment := _COMMENT.search(line)):
             line, comments = line[: comment.start()], [*comments[:3], comment[1].strip("#%/ \t")]
         for pattern, replacement in _LATEX if "\\" in line else ():
             line = pattern.sub(replacement, line)
-        line = re.sub(" {2,}", " ", line).strip(" ")
+        line = (re.sub(" {2,}", " ", line) if "  " in line else line).strip(" ")
         if not line.strip(",;\t "):
             continue
         first = first if held else number
         held.append(line)
         depth += sum(map(line.count, "[{(")) - sum(map(line.count, "]})"))
+        if depth > limits.NESTING:
+            raise InputError(f"the brackets on line {number} are past the limit of {limits.NESTING} levels")
         if depth <= 0 and not line.endswith(("=", "...", "\\")):
             yield first, re.sub(r"(?:\.\.\.|\\)\n|(?<==)\n", " ", "\n".join(held)), comments
             held, comments, depth = [], [], 0
@@ -182,8 +185,8 @@ class _Statement:
 
     @classmethod
     def parse(cls, line: int, text: str, *, alone: bool) -> "_Statement":
-        if len(text) > limits.SET_CHARACTERS:
-            raise InputError(f"line {line} is past the limit of {limits.SET_CHARACTERS:,} characters")
+        if len(text) > limits.SET_CHARACTERS or sum(map(text.count, ",; ")) > 6 * limits.SET_SLOTS:
+            raise InputError(f"the set on line {line} is past the limit of {limits.SET_SLOTS:,} slots")
         if re.fullmatch(r"(?![,;\t]0$)[\d\s,;.+-]+", text):
             return cls(line, text.removesuffix("."), "", {}, None)
         text, sides = _take_modulus(text)
@@ -210,6 +213,11 @@ class _Statement:
 
 
 def read(text: str, hints: Hints) -> Iterator[Item | Fault]:
+    if text.count("\n") > limits.TEXT_LINES:
+        raise InputError(
+            f"it is past the limit of {limits.TEXT_LINES:,} lines; for many sets, use JSON Lines"
+        )
+    text = text if text.isascii() else re.sub("[\u2028\u2029\x85]", "\n", text)
     record, statements = _Record(), _statements(headers.named_columns(text))
     following = next(statements, None)
     while following:
@@ -228,8 +236,6 @@ def read(text: str, hints: Hints) -> Iterator[Item | Fault]:
             record.line = record.line or line
             record.labelled |= bool(said.words) and said.data[0] in "[{"
             record.lines.append(said.data)
-            if len(record.lines) > 2 * limits.SET_SLOTS:
-                raise InputError(f"it is past the limit of {limits.SET_SLOTS:,} slots for a set")
         if record.lines:
             record.sides = said.sides or record.sides
         elif said.sides or "n" in said.claim:
