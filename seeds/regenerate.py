@@ -108,7 +108,8 @@ def main() -> None:
         if db:
             settled = {cell_of(record) for record in records if record.get("kind") != "near"}
             new = {cell_of(record): record for record in harvested(db) if cell_of(record) not in settled}
-            sidon = known.largest_sidon(cell for cell, record in new.items() if "elements" in record)
+            exact = [record for record in (*records, *new.values()) if record.get("defect") == 0]
+            sidon = known.largest_sidon(map(cell_of, exact))
             records += [record for record in new.values() if is_needed(record, sidon)]
         else:
             records = list(pool.map(replayed, records))
