@@ -169,7 +169,8 @@ class _Contest:
         shape = self.subset.shape
         block_work = WIDTH * (shape.n if len(masks) > 1 or not shape.is_line else self.subset.k + 100)
         block_work *= 1 if shape.is_line else len(masks)
-        while blocks.start < max(screen.blocks for screen in self.screens.values()):
+        most = max(screen.blocks for screen in self.screens.values())
+        while blocks.start < most:
             work = int(alive.any(axis=1).sum()) * len(blocks) * block_work + alive.size * 8
             left = self.allowed - self.spent
             if blocks.start and (np.count_nonzero(alive) * self.exact_work <= work or work > left / 2):
@@ -186,7 +187,6 @@ class _Contest:
                 self._evaluate(np.array([favourite]))
                 alive.ravel()[favourite] = False
                 alive &= bounds < self.best
-            most = max(screen.blocks for screen in self.screens.values())
             blocks = range(blocks.stop, min(most, 2 * blocks.stop + 1))
         return bounds
 

@@ -13,6 +13,7 @@ from adsrepo.sets.shape import Shape
 Floats = NDArray[np.float64]
 
 RULES = ("first-null", "envelope")
+COMPROMISES = ("sum", "worst", "first", "second")
 
 
 def _smooth_size(least: float) -> int:

@@ -36,6 +36,11 @@ class Budget:
         self.interrupted = False
         self._began = Clock.now()
 
+    @classmethod
+    def asked_for(cls, seconds: float | None, generations: int | None) -> "Budget":
+        """From --time and --generations: ten seconds if neither is given."""
+        return cls(10.0 if seconds is None and generations is None else seconds, generations)
+
     def restart(self) -> None:
         self._began = Clock.now()
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from adsrepo.arrays.setting import RULES
+from adsrepo.arrays.setting import COMPROMISES, RULES
 from adsrepo.base import limits
 from adsrepo.base.errors import InputError, excerpt
 from adsrepo.formats.item import Fact, Fault, Found, Hints, Item, Part, Saved, checked_subset
@@ -219,7 +219,7 @@ def _design(record: dict[str, Any], line: int | None, hints: Hints) -> Iterator[
     options = {name: record.get(name) for name in ("spacing", "scan_deg", "frequency_hz", "taper")}
     saved = Saved(
         parts, **options, mirror=bool(record.get("mirror")), mainlobe=rule if rule in RULES else None,
-        compromise=compromise if compromise in ("sum", "worst", "first", "second") else None,
+        compromise=compromise if compromise in COMPROMISES else None,
     )  # fmt: skip
     origin = record["set"] if isinstance(record.get("set"), dict) else {}
     for part in parts:

@@ -22,7 +22,9 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\u200b\u2060\ufeff\xad$\"'“”")
     | dict(zip("×ℤ，；（）｛｝₀₁₂₃₄₅₆₇₈₉", "xZ,;(){}0123456789", strict=True))
 )
-_COMMENT = re.compile(r"(?:#(?!N/A|[A-Z/0]{3,6}[!?])|(?<!\\)%|//)(.*)")
+HASH_COMMENT = r"#(?!N/A|[A-Z/0]{3,6}[!?])"
+"""A spreadsheet's error, such as #DIV/0!, is a missing value and no comment."""
+_COMMENT = re.compile(rf"(?:{HASH_COMMENT}|(?<!\\)%|//)(.*)")
 _NO_VALUE = re.compile(
     r"(?i)(?:^|[,;\t ])(?:-?inf(?:inity)?|nan|n/?a|null|none|empty|#\S+)(?= ?(?:$|[,;\t]| [-\d]))"
 )

@@ -13,7 +13,7 @@ import numpy as np
 
 from adsrepo.base import limits
 from adsrepo.base.errors import InputError, excerpt
-from adsrepo.formats import documents
+from adsrepo.formats import documents, spelling
 from adsrepo.formats.item import Fault, Found, Hints
 
 Row = dict[str, str]
@@ -62,7 +62,7 @@ def read_rows(numbered: Iterator[tuple[int, Sequence[str]]], hints: Hints) -> It
     rows: list[tuple[int, Row]] = []
     for line, cells in numbered:
         cells = [cell.strip() for cell in cells]
-        if not any(cells) or re.match(r"#(?!N/A|[A-Z/0]{3,6}[!?])", cells[0]):
+        if not any(cells) or re.match(spelling.HASH_COMMENT, cells[0]):
             continue
         short = len(cells) < len(names) and "elements" not in names
         if short or any(cells[len(names) :]):

@@ -8,8 +8,8 @@ import numpy as np
 from adsrepo.arrays.setting import RULES
 from adsrepo.base.errors import InputError
 from adsrepo.plots import style
-from adsrepo.results.array import Psl, setting_of
-from adsrepo.results.design import Design
+from adsrepo.results.array import Psl, level_under, setting_of
+from adsrepo.results.design import Design, moves_of
 from adsrepo.results.record import subset_of
 from adsrepo.sets.automorphisms import multiplied
 
@@ -22,7 +22,7 @@ def _chosen(design: Design, rule: str) -> list[float]:
     levels: list[Psl] = [
         own.psl_db for own in (design.refinement.before if design.refinement else design.subarrays)
     ]
-    return [np.nan if (level := getattr(psl, rule.replace("-", "_"))) is None else level for psl in levels]
+    return [np.nan if (level := level_under(psl, rule)) is None else level for psl in levels]
 
 
 def shifts(design: Design, *, ax: "Axes | None" = None) -> "Axes":
@@ -30,7 +30,8 @@ def shifts(design: Design, *, ax: "Axes | None" = None) -> "Axes":
     from adsrepo.arrays.plan import Plan
     from adsrepo.arrays.shifts import every_shift_db
 
-    subset = multiplied(subset_of(design.set), np.array([*design.placement.multiplier, 0, 0, 0][:4]))
+    automorphism, place = moves_of(design.placement, subset_of(design.set).shape)
+    subset = multiplied(subset_of(design.set), automorphism)
     plan = Plan((setting_of(design, design.subarrays[0]),), taper=design.taper, mirror=design.mirror)
     shape, name = subset.shape, " of subarray 1" * (len(design.subarrays) > 1)
     label = "Shift" if shape.is_line else f"Shift (x, y), as {shape.q}x + y"
@@ -39,7 +40,6 @@ def shifts(design: Design, *, ax: "Axes | None" = None) -> "Axes":
         sample, levels = every_shift_db(subset, replace(plan, rule=rule))
         label = rule.capitalize() + f" ({len(sample)} shifts sampled)" * (len(sample) < shape.n)
         ax.plot(*style.thinned(sample, levels[:, 0]), color=colour, ls=dashes, lw=1, label=label)
-    place = int(shape.index(*(*design.placement.shift, 0)[:2]))
     ax.plot(place, _chosen(design, design.mainlobe)[0], "k*", ms=11, label="Chosen", clip_on=False)
     style.whole_ticks(ax.xaxis)
     style.legend(ax)

@@ -18,6 +18,10 @@ class Psl:
     envelope: float | None
 
 
+def level_under(psl: Psl, rule: str) -> float | None:
+    return psl.envelope if rule == "envelope" else psl.first_null
+
+
 @dataclass(frozen=True, eq=False)
 class Figures:
     psl_db: Psl

@@ -8,7 +8,7 @@ from adsrepo.arrays.bounds import Estimates
 from adsrepo.arrays.setting import Floats
 from adsrepo.results.array import Analysis, Figures
 from adsrepo.results.record import Json, SetRecord, rounded
-from adsrepo.sets.shape import Ints
+from adsrepo.sets.shape import Ints, Shape
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,12 @@ class Placement:
     def from_dict(document: Json) -> "Placement":
         shift, multiplier = (tuple(np.ravel(document[key]).tolist()) for key in ("shift", "multiplier"))
         return Placement(shift, multiplier, document["ranked"], document["total"])
+
+
+def moves_of(placement: Placement, shape: Shape) -> tuple[Ints, int]:
+    """The automorphism, and the shift as the index of a slot."""
+    automorphism = np.array([*placement.multiplier, 0, 0, 0][:4])
+    return automorphism, int(shape.index(*(*placement.shift, 0)[:2]))
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,10 +7,11 @@ import numpy as np
 
 from adsrepo.arrays import balance, bounds, ranking, shifts
 from adsrepo.arrays.plan import Plan
+from adsrepo.arrays.setting import Setting
 from adsrepo.base import limits
 from adsrepo.base.errors import InputError, excerpt
 from adsrepo.base.running import Budget
-from adsrepo.results.array import Subarray
+from adsrepo.results.array import Subarray, level_under
 from adsrepo.results.design import Design, Placement, Refinement, Tradeoff
 from adsrepo.results.record import subset_of
 from adsrepo.sets.automorphisms import identity, is_automorphism, multiplied
@@ -96,7 +97,8 @@ def _refine(start: Subset, plan: Plan, request: Request) -> tuple[Subset, Plan, 
             leaders = ranking.best_layout([start], loose, "shifts", ranking.WORK // 50).leaders
             starts = [start, *(choice.layout([start]) for choice in leaders)]
             best, generations = refine(starts, plan, budget, request.seed, request.jobs)
-    if plan.cost(best, rhos) > loose.cost(start, rhos):
+    start_cost = loose.cost(start, rhos)
+    if plan.cost(best, rhos) > start_cost:
         needed = max(figures.broadening or math.inf for figures in before)
         why = "never falls to half power; leave out --refine"
         if needed < math.inf:
@@ -105,9 +107,7 @@ def _refine(start: Subset, plan: Plan, request: Request) -> tuple[Subset, Plan, 
             f"no layout within --max-broadening {plan.max_broadening:g} was found that is as good as the "
             f"start, whose beam {why}"
         )
-    if request.balance and (again := balance.solve(best, plan, rhos)).cost(best, rhos) <= loose.cost(
-        start, rhos
-    ):
+    if request.balance and (again := balance.solve(best, plan, rhos)).cost(best, rhos) <= start_cost:
         plan = again
     assert plan.max_broadening
     return (
@@ -173,12 +173,12 @@ def _notes(
         notes.append(
             "Layouts were ranked at broadside and 0.5 λ, since a grating lobe gives all the same PSL."
         )
-    levels = [getattr(own.psl_db, plan.rule.replace("-", "_")) or 0 for own in subarrays]
+    levels = [level_under(own.psl_db, plan.rule) or 0 for own in subarrays]
     if balanced and abs(levels[0] - levels[1]) > 0.1:
         notes.append("No cos^m element on the sparser subarray makes the two PSLs meet; this is the closest.")
     for own, setting in zip(subarrays, plan.settings, strict=True):
         limit, level = own.bounds_db, own.psl_db.envelope
-        if limit and level is not None and setting == type(setting)(setting.shape):
+        if limit and level is not None and setting == Setting(setting.shape):
             above = [name for name in ("up", "max") if level > (getattr(limit, name) or math.inf) + 0.005]
             below = [name for name in ("down", "min") if level < (getattr(limit, name) or -math.inf) - 0.005]
             if above or below:

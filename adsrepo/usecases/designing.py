@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from adsrepo.arrays.setting import RULES
+from adsrepo.arrays.setting import COMPROMISES, RULES
 from adsrepo.base import limits
 from adsrepo.base.errors import InputError
 from adsrepo.base.files import PathLike
@@ -17,9 +17,7 @@ from adsrepo.usecases.lattice import Lattice
 from adsrepo.usecases.selection import Amount, Amounts, Count, one_shape
 
 VARIANTS = ("none", "shifts", "all")
-COMPROMISES = ("sum", "worst", "first", "second")
 DEFAULT_BROADENING = 1.3
-DEFAULT_SECONDS = 10.0
 
 
 def _only_with(needed: str, present: bool, **options: object) -> None:
@@ -76,7 +74,7 @@ def design(
     widest = limits.real(
         DEFAULT_BROADENING if max_broadening is None else max_broadening, "--max-broadening", 1, 100
     )
-    budget = Budget(DEFAULT_SECONDS if time is None and generations is None else time, generations)
+    budget = Budget.asked_for(time, generations)
     seed, jobs = limits.whole(seed, "--seed", 0), job_count(jobs)
     if balance and element_cos is not None:
         raise InputError("--balance finds the element's exponent itself; leave out --element-cos")

@@ -4,8 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
 import adsrepo
 from adsrepo.arrays.setting import Setting
 from adsrepo.base import limits, units
@@ -14,7 +12,7 @@ from adsrepo.base.files import PathLike
 from adsrepo.catalogue.opening import Catalogue, open_catalogue
 from adsrepo.catalogue.set_store import Entry
 from adsrepo.results.array import Figures
-from adsrepo.results.design import Layout, Placement
+from adsrepo.results.design import Layout, Placement, moves_of
 from adsrepo.results.record import Json, SetRecord, subset_of
 from adsrepo.sets.automorphisms import multiplied
 from adsrepo.sets.cell import Cell
@@ -80,8 +78,8 @@ def _best_layout(
         document = fresh = figures.to_dict() | placed.to_dict()
         catalogue.write(lambda: catalogue.facts.keep_layout(key, fresh), required=False)
     placed = Placement.from_dict(document)
-    multiple = multiplied(subset, np.array([*placed.multiplier, 0, 0, 0][:4]))
-    layout = multiple.shifted(int(subset.shape.index(*(*placed.shift, 0)[:2])))
+    automorphism, shift = moves_of(placed, subset.shape)
+    layout = multiplied(subset, automorphism).shifted(shift)
     return Layout(**vars(Figures.from_dict(document)), elements=layout.elements, placement=placed)
 
 

@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from adsrepo.search.runner import Outcome
 
 METHODS = ("auto", "genetic", "orbit", "exhaustive")
-DEFAULT_SECONDS = 10.0
 _SHORT_GENERATIONS = 8
 _SHORT_SEARCH = "short search"
 
@@ -137,7 +136,7 @@ def search(
     `generations` is given), `generations`, or Ctrl-C. The same seed and generations give the same set,
     whatever `jobs` is. A known exact set is returned at once, unless `fresh` is set.
     """
-    budget = Budget(DEFAULT_SECONDS if time is None and generations is None else time, generations)
+    budget = Budget.asked_for(time, generations)
     method = limits.one_of(method, "--method", METHODS)
     seed, jobs = limits.whole(seed, "--seed", 0), job_count(jobs)
     cell = one_cell(check_size(one_shape(shape, aperture, frequency, spacing), method), k, fill)
