@@ -38,5 +38,5 @@ def check(*, db: PathLike | None = None) -> CheckResult:
         counts, cells = audit.counts(database), audit.exact_cells(database)
     problems += contradictions.problems(cells)
     problems += [f"layout {name}: it is not as it was stored" for name, document in kept if not document]
-    problems += measuring.problems([document for _, document in kept if document])
+    problems += measuring.problems([document | {"db": database.path} for _, document in kept if document])
     return CheckResult(str(database.path), *counts, tuple(problems), len(kept))

@@ -7,6 +7,8 @@ from typing import Any
 
 from adsrepo.api.analyze import found_in, measured
 from adsrepo.api.keeping import lookup
+from adsrepo.api.specification import saved_files
+from adsrepo.base.attachments import Attachment
 from adsrepo.base.errors import InputError
 from adsrepo.options import job_files
 from adsrepo.options.arrays import AnalyzeOptions, CompareOptions
@@ -37,6 +39,11 @@ def _plain(value: Any) -> Any:
     return value or None
 
 
+def _identity(value: Any) -> Any:
+    """Return what two saved conditions are compared by, which for a file is its content."""
+    return value.sha256 if isinstance(value, Attachment) else value
+
+
 def _alike(each: Sequence[Saved], asked: CompareOptions) -> tuple[list[Saved], list[str]]:
     """What only some of them say holds for all, and of their scan ranges the widest."""
     shared, notes = dict[str, Any](), list[str]()
@@ -45,10 +52,10 @@ def _alike(each: Sequence[Saved], asked: CompareOptions) -> tuple[list[Saved], l
             key == "frequency_hz" and asked.wavelength is not None
         )
         said, flag = [_plain(getattr(one, key)) for one in each], "--" + option.replace("_", "-")
-        if is_given or all(value == said[0] for value in said):
+        if is_given or all(_identity(value) == _identity(said[0]) for value in said):
             continue
         values = [value for value in said if value]
-        if key != "scan_range_deg" and any(value != values[0] for value in values):
+        if key != "scan_range_deg" and any(_identity(value) != _identity(values[0]) for value in values):
             raise InputError(f"they were saved with different values of {flag}; give one for all")
         shared[key] = max(values, key=lambda value: value if isinstance(value, int | float) else 0)
         notes.append(
@@ -87,8 +94,15 @@ def compare(asked: CompareOptions) -> Comparison:
         raise InputError(f"give from 2 to {MOST} layouts to compare, as ids or files")
     common = {one.name: getattr(asked, one.name) for one in fields(asked) if one.name != "sources"}
     read = [found_in(AnalyzeOptions(source, **common)) for source in asked.sources]
-    alike, notes = _alike([saved for saved, *_ in read], asked)
-    labels = [_label(*pair, number) for number, pair in enumerate(zip(asked.sources, alike, strict=True), 1)]
+    labels = []
+    complete = []
+    for number, (saved, options, _) in enumerate(read, 1):
+        labels.append(_label(options.source, saved, number))
+        try:
+            complete.append(saved_files.with_data(saved, options, options.source))
+        except InputError as error:
+            raise InputError(f"{labels[-1]}: {error}") from None
+    alike, notes = _alike(complete, asked)
     arrays = []
     for label, saved, (_, options, remarks) in zip(labels, alike, read, strict=True):
         try:

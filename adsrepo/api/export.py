@@ -1,12 +1,14 @@
 """`export`: the catalogue, or a part of it, as text."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from adsrepo.api.knowledge import known_sets
 from adsrepo.api.knowledge.matches import KINDS, entries_by_cell
 from adsrepo.api.specification.cells import Count, many_shapes, query
-from adsrepo.base import files, limits
+from adsrepo.base import attachments, files, limits, omissions
+from adsrepo.base.attachments import Attachment
+from adsrepo.base.errors import CatalogueError
 from adsrepo.base.files import PathLike
 from adsrepo.base.units import Amount
 from adsrepo.catalogue.location import refuse_catalogue
@@ -15,7 +17,8 @@ from adsrepo.catalogue.set_store import Entry
 from adsrepo.results.record import Json
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.shape import Shape, ShapeLike
-from adsrepo.writers import records
+from adsrepo.writers import room
+from adsrepo.writers.catalogue import records
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,37 @@ def _layout(document: Json) -> Json:
     }
 
 
+def _stored_file(catalogue: Catalogue, layout_id: str, entry: Json) -> Attachment:
+    content = catalogue.files.content(entry["sha256"])
+    if content is None:
+        raise CatalogueError(
+            f"the catalogue's copy of {entry['name']} is missing or damaged, so {layout_id} cannot be "
+            "exported; store that layout again with its file, or remove it with `layouts --forget`"
+        )
+    return Attachment(entry["name"], content)
+
+
+def _with_data(catalogue: Catalogue, layouts: Iterable[Json]) -> tuple[list[Json], list[str]]:
+    """Put the data of each file into the first layout that uses it. Also name the files that do not fit."""
+    completed = []
+    written: set[str] = set()
+    too_large: dict[str, str] = {}
+    for layout in layouts:
+        entries = layout["conditions"].get("files", [])
+        unwritten = [
+            _stored_file(catalogue, layout["id"], entry)
+            for entry in entries
+            if entry["sha256"] not in written
+        ]
+        if unwritten:
+            conditions = layout["conditions"] | {"files": attachments.with_data(entries, unwritten)}
+            layout = layout | {"conditions": conditions}
+            written.update(attachments.that_fit(unwritten))
+            too_large |= {file.sha256: file.name for file in unwritten if file.sha256 not in written}
+        completed.append(layout)
+    return completed, list(too_large.values())
+
+
 def export(
     shape: "ShapeLike | range | None" = None,
     k: int | None = None,
@@ -72,14 +106,18 @@ def export(
     format: str | None = None,
     db: PathLike | None = None,
 ) -> ExportResult:
-    """The catalogue, or a selection as for `find`, as JSON Lines or CSV; written to `output` if given."""
+    """The catalogue, or a selection as for `find`, as JSON Lines, CSV or JSON; written to `output` if given.
+
+    A layout brings the data of its far-field and Touchstone files, once for each distinct content.
+    """
     kind, count = kind and limits.one_of(kind, "--kind", (*KINDS, "layout")), Count.parse(k, fill)
-    by_name = "csv" if str(output).lower().endswith(".csv") else "jsonl"
-    format = limits.one_of(format or by_name, "--format", tuple(records.WRITERS))
-    shape, k = query(shape, k, fill)
-    shapes = None if shape is None else many_shapes(shape)
     if output is not None:
         refuse_catalogue(output, db)
+    if not format:
+        format = "jsonl" if output is None else records.format_of(output)
+    format = limits.one_of(format, "--format", tuple(records.WRITERS))
+    shape, k = query(shape, k, fill)
+    shapes = None if shape is None else many_shapes(shape)
     with open_catalogue(db) as catalogue:
         if shapes is None:
             stored = ((entry, entry.subset.shape, entry.subset.k) for entry in catalogue.sets.entries(None))
@@ -100,8 +138,11 @@ def export(
             if not kind and cell.k in count.matches(cell.shape)
         )
         own = catalogue.layouts.find(mine=True) if kind in (None, "layout") else ()
-        layouts = tuple(_layout(one) for one in own if _is_selected(one, shapes, count))
-    result = ExportResult(sets, facts, format, layouts)
+        selected = [_layout(document) for document in own if _is_selected(document, shapes, count)]
+        layouts, too_large = _with_data(catalogue, selected)
+    result = ExportResult(sets, facts, format, tuple(layouts))
     if output is not None:
         files.write(output, result.text.encode())
+    for name in too_large:
+        omissions.warn(room.too_large(name))
     return result

@@ -19,6 +19,7 @@ from adsrepo.catalogue.opening import Catalogue, open_catalogue
 from adsrepo.options.arrays import AnalyzeOptions
 from adsrepo.readers import pipeline
 from adsrepo.readers.item import Fact, Fault, Found, Hints, Item, Note, Part, Saved, Skipped
+from adsrepo.readers.references import Reference
 from adsrepo.readers.sources import Source, check_present, name_of
 from adsrepo.results.record import Json
 from adsrepo.sets.cell import Cell
@@ -59,6 +60,12 @@ class ImportResult:
         return asdict(self)
 
 
+def _depends_on_files(saved: Saved) -> bool:
+    """Tell whether a layout has a far field, Touchstone data or port numbers, which a bare set would lose."""
+    models = [saved.element, saved.coupling, *((part.own or {}).get("element") for part in saved.parts)]
+    return saved.ports is not None or any(isinstance(model, Reference) for model in models)
+
+
 def _roles(one: Item | Saved, *, near: bool, as_layouts: bool) -> tuple[bool, Saved | None]:
     """Whether it goes in as a set; and the layout, if it goes in as that."""
     if isinstance(one, Saved):
@@ -66,6 +73,8 @@ def _roles(one: Item | Saved, *, near: bool, as_layouts: bool) -> tuple[bool, Sa
     saved = one.saved
     if as_layouts or (saved and (saved.about.get("kind") == "layout" or saved.two_way)):
         return False, saved or Saved((Part(one.subset),))
+    if saved and one.subset.is_exact and _depends_on_files(saved):
+        return True, saved
     is_layout = saved and (saved.about or saved.spacing or saved.parts[0].positions is not None)
     return (near or one.is_near, saved) if is_layout and not one.subset.is_exact else (True, None)
 
@@ -79,6 +88,13 @@ class _Intake:
         self.notes: dict[str, None] = {}
         self._surveyed: set[Cell] = set()
         self._measure: Callable[[Subset], str | None] | None = None
+
+    def result(self) -> ImportResult:
+        """Return what has been stored and rejected so far."""
+        counts = {name: self.counts[name] for name in ("added", "known", "claims", "proofs", "skipped")}
+        return ImportResult(
+            rejected=tuple(self.rejected), notes=tuple(self.notes), layouts=tuple(self.layouts), **counts
+        )
 
     def take(self, asked: AnalyzeOptions, found: Iterable[Found], *, as_layouts: bool) -> None:
         name, last = name_of(asked.source), None
@@ -215,7 +231,8 @@ def import_(
     nothing of it is stored. A near set goes in only if its record calls it that, or with `near`.
 
     Exported layouts, saved designs and lists of positions go in as layouts, with their figures computed
-    here. With `layouts`, or any of the arguments after it, all that the files hold does.
+    here. With `layouts`, or any of the arguments after it, all that the files hold does. A layout that
+    already has a name in the catalogue keeps it.
     """
     hints = Hints.parse(shape, one_based, read_as, unit=unit, columns=columns, symmetric=symmetric)
     about: dict[str, Any] = {"frequency": frequency, "spacing": spacing, "scan_range": scan_range}
@@ -238,7 +255,22 @@ def import_(
             except InputError as error:
                 done = f" (the {index} before it went in)" if index else ""
                 raise InputError(f"{error}; nothing of this file was stored{done}") from None
-    counts = {name: intake.counts[name] for name in ("added", "known", "claims", "proofs", "skipped")}
-    return ImportResult(
-        rejected=tuple(intake.rejected), notes=tuple(intake.notes), layouts=tuple(intake.layouts), **counts
-    )
+    return intake.result()
+
+
+def store_as_analyzed(options: AnalyzeOptions, *, with_set: bool) -> ImportResult:
+    """Store a layout under all the conditions of `analyze` that are given, and if asked also its set."""
+    options = options.checked()
+    hints = options.hints(options.shape, options.unit)
+    with open_catalogue(options.db) as catalogue:
+        catalogue.require_writable()
+        intake = _Intake(catalogue, near=False, name=None)
+
+        def store() -> None:
+            if with_set:
+                items = pipeline.read(options.source, hints).items
+                intake.take(options, [replace(item, saved=None) for item in items], as_layouts=False)
+            intake.take(options, _scan(options.source, replace(hints, any_layout=True)), as_layouts=True)
+
+        catalogue.write(store)
+    return intake.result()

@@ -3,7 +3,7 @@
 import os
 from functools import partial
 
-from adsrepo.base import files, limits, progress
+from adsrepo.base import files, limits, omissions, progress
 from adsrepo.base.errors import InputError
 from adsrepo.base.files import PathLike
 from adsrepo.results.array import Analysis
@@ -14,6 +14,7 @@ def save(array: Analysis, path: PathLike, *, format: str | None = None, subarray
     """Write a design or an analysis, whole or not at all, in the format that `format` or the name gives.
 
     A solver's file has one excitation: it holds the elements of one frequency, and drives `subarray`.
+    Each thing that the format has no room for is reported as a `UserWarning`.
     """
     chosen = registry.choose(path, format, has_frequency=array.frequency_hz is not None)
     if limits.whole(subarray, "--subarray", 1) > len(array.subarrays):
@@ -22,11 +23,13 @@ def save(array: Analysis, path: PathLike, *, format: str | None = None, subarray
     if render is job_file.render:
         render = partial(job_file.render, folder=os.path.dirname(os.path.abspath(path)))
     files.write(path, render(array, subarray - 1))
-    for note in filter(None, (chosen.advice, chosen.left_out(array))):
-        progress.note(note)
+    for note in filter(None, (chosen.advice, *chosen.left_out(array))):
+        omissions.warn(note)
     if os.fspath(path).lower().endswith(".cst"):
         progress.note("This is an array table, not a CST project; CST imports it under the suffix .tsv.")
     if chosen.one_excitation and len(array.subarrays) > 1:
         following = subarray % len(array.subarrays) + 1
         others = excitation.company(array, subarray - 1)
-        progress.note(f"The file drives subarray {subarray}{others}; --subarray {following} writes the next.")
+        omissions.warn(
+            f"The file drives subarray {subarray}{others}; --subarray {following} writes the next."
+        )

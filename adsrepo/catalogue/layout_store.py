@@ -6,8 +6,10 @@ from typing import Any
 
 from sqlalchemy import Row, delete, func, insert, select, update
 
+from adsrepo.base.attachments import Attachment
 from adsrepo.catalogue import rows
 from adsrepo.catalogue.database import Database
+from adsrepo.catalogue.file_store import FileStore
 from adsrepo.catalogue.tables import arrays, tries
 
 Document = dict[str, Any]
@@ -36,6 +38,7 @@ class LayoutStore:
 
     def __init__(self, database: Database) -> None:
         self._database = database
+        self._files = FileStore(database)
 
     def _execute(self, *arguments: Any) -> Any:
         return self._database.connection.execute(*arguments)
@@ -48,8 +51,13 @@ class LayoutStore:
                 one.update(name=own[one["id"]].name, mine=True)
             self._execute(insert(arrays).prefix_with("OR REPLACE"), values)
 
-    def add(self, document: Document) -> bool:
-        """As the user's own; True if it is new. One that is there takes only a name or a proof."""
+    def add(self, document: Document, files: Iterable[Attachment] = ()) -> bool:
+        """Store a layout as the user's own, with the files that it refers to. Return True if it is new.
+
+        A layout that is already there takes only a name or a proof.
+        """
+        for file in files:
+            self._files.add(file)
         if old := next(self.find(id=document["id"]), None):
             document = old | {key: document[key] for key in ("name", "optimal") if document[key]}
         values = _row(document, mine=True, shipped=bool(old and old["shipped"]))
@@ -80,6 +88,7 @@ class LayoutStore:
         """One that also came with adsrepo only stops being the user's."""
         self._execute(delete(arrays).filter_by(id=name, shipped=False))
         self._execute(update(arrays).filter_by(id=name).values(mine=False, name=None))
+        self._files.remove_unused()
 
     def rounds(self) -> dict[Try, int]:
         return {(row.site, row.k, row.scan_range): row.rounds for row in self._execute(select(tries))}

@@ -18,6 +18,7 @@ from adsrepo.catalogue import location, tables
 from adsrepo.catalogue.census_store import CensusStore
 from adsrepo.catalogue.database import Database
 from adsrepo.catalogue.fact_store import FactStore
+from adsrepo.catalogue.file_store import FileStore
 from adsrepo.catalogue.layout_store import LayoutStore
 from adsrepo.catalogue.set_store import SetStore
 from adsrepo.sets.cell import Cell
@@ -32,6 +33,7 @@ class Catalogue:
         self.database, self.write = database, database.write
         self.sets, self.facts = SetStore(database), FactStore(database)
         self.layouts, self.censuses = LayoutStore(database), CensusStore(database)
+        self.files = FileStore(database)
 
     def require_writable(self) -> None:
         """Fail now, and not after long work whose result could not be kept."""

@@ -5,7 +5,7 @@ A row about sets is filed under a cell in normal form: the group as lcm x gcd in
 
 from sqlalchemy import Column, Float, ForeignKey, Index, Integer, LargeBinary, MetaData, Table, Text
 
-REVISION = "0003"
+REVISION = "0004"
 APPLICATION_ID = int.from_bytes(b"ADSR")
 
 metadata = MetaData()
@@ -117,6 +117,14 @@ arrays = Table(
     Index("arrays_by_site", "site", "k"),
 )
 """The layouts that have an id. A `site` is a digest of an aperture's slots, and empty off a lattice."""
+
+files = Table(
+    "files",
+    metadata,
+    Column("sha256", Text, primary_key=True),
+    Column("deflated", LargeBinary, nullable=False),
+)
+"""The far-field and Touchstone files of those layouts, by the digest of their content before compression."""
 
 tries = Table(
     "tries",

@@ -120,8 +120,10 @@ class Saved:
     scan_range_deg: Any = None
     band_hz: Any = None
     element: Any = None
+    """A model's name; or a file, as its name, as a Reference, or once its data is found as an Attachment."""
     element_columns: Any = None
     coupling: Any = None
+    """A model's name or a file, as for `element`."""
     deembed_deg: Any = None
     ports: NDArray | None = None
     """Where each port lies in turn: rows like the positions, or whole numbers for the slots along x and y."""

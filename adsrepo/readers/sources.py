@@ -6,13 +6,13 @@ import re
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from adsrepo.base import limits
+from adsrepo.base.attachments import Attachment
 from adsrepo.base.errors import InputError, excerpt
 from adsrepo.base.files import Access, is_file
 from adsrepo.readers.item import Hints
@@ -20,18 +20,14 @@ from adsrepo.results.array import Analysis
 from adsrepo.results.record import SetRecord
 
 
-@dataclass(frozen=True)
-class Upload:
+class Upload(Attachment):
     """A file that was sent to the atlas, and is on no disk."""
-
-    name: str
-    content: bytes = field(repr=False)
 
 
 Source: TypeAlias = (
     str
     | bytes
-    | Upload
+    | Attachment
     | os.PathLike[str]
     | Sequence[Any]
     | np.ndarray
@@ -50,7 +46,7 @@ _CODES: dict[str | None, str] = {"hex": "(?:0[xX])?[0-9a-fA-F]+", "runs": "[0-9A
 
 
 def has_name(source: object) -> bool:
-    return is_file(source) or isinstance(source, Upload)
+    return is_file(source) or isinstance(source, Attachment)
 
 
 def _is_standard_input(source: object) -> bool:
@@ -58,7 +54,7 @@ def _is_standard_input(source: object) -> bool:
 
 
 def name_of(source: Source) -> str:
-    if isinstance(source, Upload):
+    if isinstance(source, Attachment):
         return source.name
     if is_file(source):
         return str(source)
@@ -108,7 +104,7 @@ def load(source: Source, most: int, hints: Hints) -> bytes | str:
             return _read_stream(sys.stdin.buffer, source, most)
     except OSError as error:
         raise InputError(f"cannot read {name_of(source)}: {error.strerror}") from None
-    if isinstance(content := source.content if isinstance(source, Upload) else source, str | bytes):
+    if isinstance(content := source.content if isinstance(source, Attachment) else source, str | bytes):
         if len(content) > most:
             raise _too_large(source, most)
         return content
@@ -116,6 +112,15 @@ def load(source: Source, most: int, hints: Hints) -> bytes | str:
         return json.dumps(source, default=_plain)
     except (TypeError, ValueError, RecursionError, AttributeError):
         raise InputError(f"{excerpt(source)} is not a set, a layout or the name of a file") from None
+
+
+def attachment(source: Source, most: int) -> Attachment:
+    """Read a named file of at most so many bytes into memory, unless it is there already."""
+    if isinstance(source, Attachment):
+        return source
+    content = load(source, most, Hints())
+    assert isinstance(content, bytes)
+    return Attachment(name_of(source), content)
 
 
 def _read_stream(stream: Any, source: Source, most: int) -> bytes:

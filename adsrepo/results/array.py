@@ -10,7 +10,8 @@ from adsrepo.arrays.duty import Duty
 from adsrepo.arrays.geometry.aperture import Aperture
 from adsrepo.arrays.hardware import Antenna
 from adsrepo.arrays.problem.requirements import Requirements
-from adsrepo.base import digests
+from adsrepo.arrays.problem.setup import files_of
+from adsrepo.base import attachments, digests
 from adsrepo.base.units import Wave
 from adsrepo.base.vectors import Floats
 from adsrepo.results.checks import SolverFigures, Steered, Tolerance, WorstCase
@@ -257,6 +258,7 @@ class Analysis(Shown):
         return Wave(self.frequency_hz, self.wave_speed).metres
 
     def to_dict(self) -> Json:
+        uses = files_used_by(self)
         return {
             "schema": 1,
             "shape": self.shape and list(self.shape),
@@ -270,7 +272,7 @@ class Analysis(Shown):
             "element_columns": self.element_columns,
             "coupling": self.coupling,
             "deembed_deg": self.deembed_deg,
-            "ports_wavelengths": None if (ports := self.ports_wavelengths) is None else ports.tolist(),
+            "ports_wavelengths": port_rows(self.subarrays[0]._antenna.layout.ports),
             "aperture": self.aperture,
             "slots_wavelengths": None if (slots := self.slots_wavelengths) is None else slots.tolist(),
             "taper": self.taper,
@@ -284,6 +286,7 @@ class Analysis(Shown):
             "two_way": self.two_way and self.two_way.to_dict(),
             "grating_lobes": [asdict(lobe) for lobe in self.grating_lobes],
             "notes": list(self.notes),
+            "files": attachments.with_data([use.to_dict() for use in uses], [use.file for use in uses]),
         }
 
 
@@ -304,6 +307,18 @@ class Comparison(Shown):
 def values_of(subarray: Subarray) -> tuple[Antenna, Duty]:
     """What its pattern is made from, for the other parts of adsrepo; these types are not public."""
     return subarray._antenna, subarray._duty
+
+
+def files_used_by(array: Analysis) -> list[attachments.FileUse]:
+    """List the far-field and Touchstone files that the array's figures depend on."""
+    return files_of([subarray._antenna for subarray in array.subarrays])
+
+
+def port_rows(ports: Floats | None) -> list[list[float] | None] | None:
+    """Return the positions of ports as JSON, with None for a port that the layout does not place."""
+    if ports is None:
+        return None
+    return [None if np.isnan(row).any() else row.tolist() for row in ports]
 
 
 def axes_of(subarray: Subarray) -> int:

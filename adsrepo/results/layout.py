@@ -15,7 +15,7 @@ from adsrepo.results.shown import Shown
 
 STEERABLE_DEG, MOST_BROADENING = 45.0, 1.3
 """Those of the table."""
-_HARMLESS = {"scan_range_deg", "frequency_hz", "wave_speed"}
+_HARMLESS = {"scan_range_deg", "frequency_hz", "wave_speed", "ports_wavelengths"}
 _UNCHANGED_DB = 0.001
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from adsrepo.arrays.rules.tiles import Tiles
 from adsrepo.base.vectors import Floats
 from adsrepo.results.array import Analysis, aperture_of, axes_of, required_of, values_of
+from adsrepo.wording import formula_guard
 
 LONGEST_MASK = 2000
 """In characters, or about 150 rows. Every row of a table repeats it."""
@@ -88,6 +90,8 @@ def settings(array: Analysis, subarray: int) -> dict[str, Any]:
         "coupling": array.coupling,
         "deembed_deg": array.deembed_deg,
         "element_model": antenna.element.option,
+        "element_sha256": antenna.element.file and antenna.element.file.sha256,
+        "coupling_sha256": antenna.coupling and antenna.coupling.file and antenna.coupling.file.sha256,
         "mirror": int(array.mirror),
         "subarray_name": antenna.name,
     } | asked_of(array, subarray)
@@ -114,11 +118,26 @@ def as_csv(array: Analysis, _: int) -> bytes:
     return csv_of(_with_settings(array))
 
 
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.15g}"
+    if isinstance(value, str):
+        return formula_guard.guarded(value)
+    return str(value)
+
+
 def csv_of(table: dict[str, NDArray]) -> bytes:
-    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
-    writer.writerow(table)
-    rows = zip(*(column.tolist() for column in table.values()), strict=True)
-    writer.writerows([f"{cell:.15g}" if isinstance(cell, float) else cell for cell in row] for row in rows)
+    """Write a table as CSV in which no text can be taken for a formula or a comment."""
+    text = io.StringIO()
+    plain = csv.writer(text, lineterminator="\n")
+    quoting = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL)
+    plain.writerow(table)
+    for row in zip(*(column.tolist() for column in table.values()), strict=True):
+        cells = [_cell(value) for value in row]
+        if re.search(r"\s[#%] ", ",".join(cells)):  # outside quotes, this would begin a comment
+            quoting.writerow(cells)
+        else:
+            plain.writerow(cells)
     return text.getvalue().encode()
 
 

@@ -2,8 +2,10 @@
 
 import cmath
 import math
-import re
+import string
+import textwrap
 from collections.abc import Sequence
+from urllib.parse import quote
 
 import numpy as np
 
@@ -12,8 +14,8 @@ from adsrepo.arrays.elements.dipole import CLEARANCE, LENGTH, RADIUS
 from adsrepo.base.vectors import Floats
 from adsrepo.results.array import Analysis, values_of
 from adsrepo.writers import comments
-from adsrepo.writers.columns import settings
-from adsrepo.writers.excitation import Excitation
+from adsrepo.writers.columns import per_element, settings
+from adsrepo.writers.excitation import Excitation, present
 
 _SEGMENTS = 11
 _OWN_CARD = ("frequency_hz", "wave_speed", "subarray_name")
@@ -57,6 +59,26 @@ def angles(array: Analysis, subarray: int) -> tuple[Floats, Floats]:
     return np.linspace(0, 90, count + 1), np.linspace(0, 360, count * (4 if size > 7 else 2), endpoint=False)
 
 
+def _setting_cards(name: str, value: object) -> list[str]:
+    """Spell a setting as comments of at most 80 columns, with blanks and other letters percent-encoded."""
+    encoded = quote(str(value), safe=string.punctuation.replace("%", ""), errors="replace")
+    width = min(40, 80 - len(f"CM adsrepo {name}+999 = "))
+    cards = []
+    for number, piece in enumerate(textwrap.wrap(encoded, width, break_on_hyphens=False)):
+        label = f"{name}+{number}" if number else name
+        cards.append(f"CM adsrepo {label} = {piece}")
+    return cards
+
+
+def _port_cards(array: Analysis, subarray: int) -> list[str]:
+    """State the Touchstone port of each wire, if the layout numbers its ports."""
+    table = per_element(array)
+    if "port" not in table:
+        return []
+    ports = table["port"][np.isin(table["subarray"] - 1, present(array, subarray))]
+    return [f"CM adsrepo wire {tag} is port {port}" for tag, port in enumerate(ports, 1)]
+
+
 def render(array: Analysis, subarray: int, *, directive: bool = False) -> bytes:
     """A `directive` gain leaves out the power that the loads absorb."""
     part, excitation = array.subarrays[subarray], Excitation.of(array, subarray)
@@ -71,11 +93,10 @@ def render(array: Analysis, subarray: int, *, directive: bool = False) -> bytes:
     cards = [f"CM {text}" for text in comments.lines(array, subarray, *more)]
     own = settings(array, subarray) | {"element_cos": part.element_cos, "envelope_rho": part.envelope_rho}
     own |= {name: (value or 0) * scale for name, value in own.items() if name.startswith("spacing")}
-    cards += [
-        f"CM adsrepo {name} = {value}"
-        for name, value in own.items()
-        if name not in _OWN_CARD and re.fullmatch(r"[!-~]{1,40}", str(value)) and value is not None
-    ]
+    for name, value in own.items():
+        if name not in _OWN_CARD and value is not None:
+            cards += _setting_cards(name, value)
+    cards += _port_cards(array, subarray)
     cards.append("CE")
     sources = []
     for tag, (*place, amplitude, phase) in enumerate(excitation.rows(), 1):

@@ -1,14 +1,13 @@
 """The formats in which a design can be written."""
 
 import json
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from adsrepo.base import files, limits
 from adsrepo.base.errors import InputError, excerpt
 from adsrepo.results.array import Analysis
-from adsrepo.writers import channels, columns, cst, dxf, feko, hfss, job_file, matlab, nec, report
+from adsrepo.writers import channels, columns, cst, dxf, feko, hfss, job_file, matlab, nec, report, room
 
 
 @dataclass(frozen=True)
@@ -20,42 +19,43 @@ class Format:
     needs_frequency: bool = False
     advice: str = ""
     """What the user must do in the solver, where the file cannot say it."""
-    longest_mask: float = math.inf
-    """The characters of a mask that it has room for; with 0, it has none for any requirement."""
-
-    def left_out(self, array: Analysis) -> str | None:
-        """A note on the requirements that it has no place for."""
-        each = [columns.asked_of(array, index) for index in range(len(array.subarrays))]
-        names = {
-            name.split("_")[1]: None
-            for own in each
-            for name, value in own.items()
-            if name.startswith("required") and len(str(value)) > self.longest_mask
-        }
-        return (
-            f"This format has no room for the {', '.join(names)}; a .json file keeps all." if names else None
-        )
+    left_out: Callable[[Analysis], list[str]] = lambda _: []
+    """From an array to a sentence on each part of it that the format has no room for."""
 
 
 def _json(array: Analysis, _: int) -> bytes:
     return (json.dumps(array.to_dict(), allow_nan=False) + "\n").encode()
 
 
+def _for_solver(
+    extensions: tuple[str, ...], render: Callable[[Analysis, int], bytes], advice: str = ""
+) -> Format:
+    """Describe a solver's table, which holds nothing but positions, amplitudes and phases."""
+    return Format(
+        extensions,
+        render,
+        one_excitation=True,
+        needs_frequency=True,
+        advice=advice,
+        left_out=room.in_solver_table,
+    )
+
+
 FORMATS = {
-    "json": Format((".json",), _json),
-    "csv": Format((".csv",), columns.as_csv, longest_mask=columns.LONGEST_MASK),
-    "npz": Format((".npz",), columns.as_npz, longest_mask=columns.LONGEST_MASK),
-    "mat": Format((".mat",), columns.as_mat, longest_mask=columns.LONGEST_MASK),
-    "nec": Format((".nec",), nec.render, one_excitation=True),
-    "hfss": Format((".hfss",), hfss.render, one_excitation=True, needs_frequency=True, longest_mask=0),
-    "cst": Format((".cst", ".tsv"), cst.render, one_excitation=True, needs_frequency=True, longest_mask=0),
-    "feko": Format(
-        (".feko",), feko.render, one_excitation=True, needs_frequency=True, longest_mask=0, advice=feko.ADVICE
+    "json": Format((".json",), _json, left_out=room.in_json),
+    "csv": Format((".csv",), columns.as_csv, left_out=room.in_table),
+    "npz": Format((".npz",), columns.as_npz, left_out=room.in_table),
+    "mat": Format((".mat",), columns.as_mat, left_out=room.in_table),
+    "nec": Format((".nec",), nec.render, one_excitation=True, left_out=room.in_comments),
+    "hfss": _for_solver((".hfss",), hfss.render),
+    "cst": _for_solver((".cst", ".tsv"), cst.render),
+    "feko": _for_solver((".feko",), feko.render, feko.ADVICE),
+    "matlab": Format(
+        (".m",), matlab.render, one_excitation=True, needs_frequency=True, left_out=room.in_comments
     ),
-    "matlab": Format((".m",), matlab.render, one_excitation=True, needs_frequency=True),
-    "dxf": Format((".dxf",), dxf.render, needs_frequency=True, longest_mask=columns.LONGEST_MASK),
+    "dxf": Format((".dxf",), dxf.render, needs_frequency=True, left_out=room.in_table),
     "html": Format((".html", ".htm"), report.render),
-    "toml": Format((".toml",), job_file.render),
+    "toml": Format((".toml",), job_file.render, left_out=room.in_comments),
     "channels": Format((), channels.render),
 }
 

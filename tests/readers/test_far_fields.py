@@ -175,4 +175,4 @@ def test_ranking_and_refinement_use_the_element():
     assert levels[0] < levels[1] < levels[2]
     adsrepo.save(aware, "a.json")
     assert adsrepo.analyze("a.json").subarrays[0].psl_db == aware.subarrays[0].psl_db
-    assert "Not used: the saved element" in adsrepo.analyze(Path("a.json").read_bytes()).notes[0]
+    assert adsrepo.analyze(Path("a.json").read_bytes()).subarrays[0].psl_db == aware.subarrays[0].psl_db

@@ -1,8 +1,11 @@
-"""Stored data keeps opening: a catalogue and design files that release 66b2b7f wrote."""
+"""Stored data keeps opening: a catalogue and design files that releases 66b2b7f and 84814ed wrote."""
 
 import json
+import os
+import shutil
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
 import plain
 import pytest
@@ -10,6 +13,12 @@ import pytest
 import adsrepo
 
 FOLDER = plain.FIXTURES / "66b2b7f"
+THIRD = plain.FIXTURES / "84814ed"
+WITH_PATHS = {
+    "L24-12-f1e42d0d06": ("element", "design-element-file.json"),
+    "L14-8-0a46668bef": ("coupling", "design-coupling-file.json"),
+}
+"""The layouts of that catalogue which hold only the path of a file: the option, and the same design saved."""
 
 
 @pytest.fixture
@@ -53,3 +62,67 @@ def test_a_design_file_opens_whole(name):
         assert mine["elements"] == theirs["elements"]
         for key in ("weights", "psl_db", "hpbw_deg", "directivity_dbi", "broadening", "element_cos"):
             assert mine[key] == pytest.approx(theirs[key], abs=1e-3), key
+
+
+@pytest.fixture
+def third(tmp_path, monkeypatch):
+    """The catalogue of 84814ed, on a machine that lacks the files whose paths it holds."""
+    released = json.loads((THIRD / "layouts.json").read_text())["layouts"]
+    gone = {record["conditions"].get(option) for record in released for option in ("element", "coupling")}
+    is_file = os.path.isfile
+    monkeypatch.setattr(os.path, "isfile", lambda path: path not in gone and is_file(path))
+    with closing(sqlite3.connect(tmp_path / "third.db")) as connection:
+        connection.executescript((THIRD / "catalogue.sql").read_text())
+    return tmp_path / "third.db"
+
+
+def test_every_layout_of_the_third_release_is_listed_under_its_id(third):
+    released = json.loads((THIRD / "layouts.json").read_text())["layouts"]
+    listed = {record.id: record for record in adsrepo.layouts(mine=True, db=third).layouts}
+    assert listed.keys() == {record["id"] for record in released}
+    for record in released:
+        assert listed[record["id"]].name == record["name"]
+        assert listed[record["id"]].conditions == record["conditions"]
+
+
+def test_a_layout_without_files_gets_the_id_that_the_third_release_gave_it(third):
+    adsrepo.export(kind="layout", output="mine.jsonl", db=third)
+    released = {record.id for record in adsrepo.layouts(mine=True, db=third).layouts}
+    result = adsrepo.import_("mine.jsonl")
+    assert set(result.layouts) == released - WITH_PATHS.keys()
+    assert ["holds only the name" in rejection.reason for rejection in result.rejected] == [True, True]
+
+
+@pytest.mark.parametrize("layout_id", WITH_PATHS)
+def test_a_layout_that_holds_only_a_path_needs_its_file(third, cli, layout_id):
+    option, design_file = WITH_PATHS[layout_id]
+    saved = json.loads((THIRD / design_file).read_text())
+    refusal = cli("analyze", layout_id, "--db", third)
+    assert refusal.code == 2
+    assert f"with --{option}" in refusal.err
+    judged = adsrepo.analyze(layout_id, db=third, **{option: THIRD / saved[option]}).subarrays[0]
+    assert judged.directivity_dbi == pytest.approx(saved["subarrays"][0]["directivity_dbi"], abs=1e-3)
+    checked = cli("check", "--db", third)
+    assert f"{layout_id} were not checked" in checked.err
+    assert layout_id not in checked.out
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in THIRD.glob("design-*")))
+def test_a_design_file_of_the_third_release_opens_whole(name):
+    saved = json.loads((THIRD / name).with_suffix(".json").read_text())
+    read = adsrepo.analyze(THIRD / name).to_dict()
+    for key in ("shape", "frequency_hz", "scan_range_deg", "taper", "requirements"):
+        assert read[key] == saved[key], key
+    assert [note for note in read["notes"] if "Not used" in note] == []
+    for ours, theirs in zip(read["subarrays"], saved["subarrays"], strict=True):
+        assert ours["elements"] == theirs["elements"]
+        assert ours["directivity_dbi"] == pytest.approx(theirs["directivity_dbi"], abs=1e-3)
+
+
+def test_a_design_file_that_holds_only_a_name_is_never_judged_with_a_guess():
+    shutil.copy(THIRD / "design-element-file.json", "alone.json")
+    with pytest.raises(adsrepo.InputError, match="with --element"):
+        adsrepo.analyze("alone.json")
+    Path("element.csv").write_text("theta,db\n0,0\n45,-3\n90,-20\n")
+    with pytest.raises(adsrepo.InputError, match=r"differ; .* with --element"):
+        adsrepo.analyze(THIRD / "design-element-file.json")

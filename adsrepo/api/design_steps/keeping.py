@@ -59,7 +59,8 @@ def recorded(
         with open_catalogue(options.db) as catalogue:
             known = lookup.best_known(catalogue, wanted.aperture, design.subarrays[0].k)
             if kept and (not is_same or options.name) and not isinstance(options.db, Unsaved):
-                catalogue.write(lambda: catalogue.layouts.add(kept))
+                files = [use.file for use in wanted.setup.files]
+                catalogue.write(lambda: catalogue.layouts.add(kept, files))
                 name = kept["id"]
     except CatalogueError as error:
         notes += [f"The layout could not be kept, so save it with -o: {error}."] * bool(kept)

@@ -1,5 +1,6 @@
 """From an array to the document that the catalogue keeps, with its id and its figures."""
 
+import copy
 import hashlib
 import json
 import os
@@ -8,11 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from adsrepo.arrays.coupling.coupling import Coupling
+from adsrepo.arrays.elements.element import Element
 from adsrepo.arrays.geometry import tapers
 from adsrepo.arrays.hardware import Antenna
 from adsrepo.arrays.problem.setup import Setup
-from adsrepo.base import files
 from adsrepo.base.errors import InputError, excerpt
+from adsrepo.results.array import port_rows
 from adsrepo.results.grids import grid_of, packed, tidied
 from adsrepo.results.layout import site_of
 from adsrepo.results.record import Json
@@ -31,7 +34,9 @@ def _subarray(antenna: Antenna, taper: str | None, own: Json) -> Json:
     """With no more than does not follow from the slots and the conditions."""
     layout, found = antenna.on_board, dict[str, Any]()
     if own:
-        found["own"] = own | ({"element": _path(own["element"])} if "element" in own else {})
+        found["own"] = dict(own)
+    if "element" in own:
+        found["own"]["element"] = _stored_name(antenna.element)
     usual = np.ones(len(layout.weights))
     if (aperture := layout.aperture) and layout.slots is not None:
         found["elements"] = packed(layout.subset.mask[aperture.slots])
@@ -45,9 +50,29 @@ def _subarray(antenna: Antenna, taper: str | None, own: Json) -> Json:
     return found | ({"element_cos": tidied(float(m))} if (m := antenna.element.exponent) else {})
 
 
-def _path(option: str | None) -> str | None:
-    """The catalogue serves every folder."""
-    return os.path.abspath(option) if option and files.is_file(option) else option
+def _stored_name(model: Element | Coupling) -> str | None:
+    """Return the name of a model, or of its file without the folder."""
+    return os.path.basename(model.file.name) if model.file else model.option
+
+
+def _ports(setup: Setup) -> list[list[float] | None] | None:
+    """Return the position of each port, unless a Touchstone file would be read in that order anyway."""
+    layout = setup.hardware.antennas[0].layout
+    ports = layout.ports
+    if ports is None:
+        return None
+    usual_orders = [layout.positions] if len(setup.hardware.antennas) == 1 else []
+    if layout.aperture and layout.slots is not None and not layout.strays:
+        # The document keeps only the slots of such a layout, so its ports move into their frame.
+        on_slots = layout.aperture.positions(layout.slots)
+        offset = layout.positions[0] - on_slots[0]
+        ports = ports - offset
+        usual_orders = [order - offset for order in usual_orders]
+        usual_orders.append(layout.aperture.positions(layout.aperture.slots))
+    for order in usual_orders:
+        if order.shape == ports.shape and np.allclose(order, ports, rtol=0, atol=1e-9):
+            return None
+    return port_rows(ports.round(9) + 0.0)
 
 
 def conditions_of(setup: Setup, options: Any) -> Json:
@@ -60,9 +85,9 @@ def conditions_of(setup: Setup, options: Any) -> Json:
         "band_hz": duty.band and hertz and [ratio * hertz for ratio in duty.band],
         "frequency_hz": hertz,
         "wave_speed": antenna.wave.speed,
-        "element": _path(antenna.element.option),
+        "element": _stored_name(antenna.element),
         "element_columns": getattr(antenna.element, "columns", None),
-        "coupling": coupling and _path(coupling.option),
+        "coupling": coupling and _stored_name(coupling),
         "deembed_deg": getattr(coupling, "line_deg", None),
         "taper": hardware.taper,
         "mirror": options.mirror,
@@ -72,11 +97,30 @@ def conditions_of(setup: Setup, options: Any) -> Json:
         "two_way": setup.is_two_way,
     }
     is_own = {name: setup.differs_in(name.removesuffix("_deg").removesuffix("_hz")) for name in said}
-    return {
+    conditions = {
         name: tidied(value)
         for name, value in said.items()
         if value and (name == "frequency_hz" or not is_own[name])
     }
+    if ports := _ports(setup):
+        conditions["ports_wavelengths"] = ports
+    if setup.files:
+        conditions["files"] = [
+            use.to_dict() | {"name": os.path.basename(use.file.name)} for use in setup.files
+        ]
+    return conditions
+
+
+def without_file_names(document: Json) -> Json:
+    """Return a copy of a document in which each file is known only by its digest."""
+    document = copy.deepcopy(document)
+    for entry in document["conditions"].get("files", ()):
+        del entry["name"]
+        if entry["subarray"]:
+            del document["subarrays"][entry["subarray"] - 1]["own"]["element"]
+        else:
+            del document["conditions"][entry["option"]]
+    return document
 
 
 def content_of(setup: Setup, options: Any) -> Json:
@@ -92,7 +136,8 @@ def content_of(setup: Setup, options: Any) -> Json:
     )
     kept = aperture and aperture.kept and packed(aperture.kept_mask)
     left = hardware.antennas[0].layout.site
-    content = [site, kept, subarrays, conditions, *([site_of(left)] if left else [])]
+    nameless = without_file_names({"subarrays": subarrays, "conditions": conditions})
+    content = [site, kept, nameless["subarrays"], nameless["conditions"], *([site_of(left)] if left else [])]
     digest = hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
     slots = aperture.count if aperture else k
     return {

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from adsrepo.api.keeping import documents
-from adsrepo.api.specification import given_layouts
+from adsrepo.api.specification import given_layouts, saved_files
 from adsrepo.arrays.bounds import decibels
 from adsrepo.arrays.ceilings.first_null import FirstNull
 from adsrepo.arrays.duty import Duty
@@ -12,6 +12,7 @@ from adsrepo.arrays.evaluation import steering
 from adsrepo.arrays.evaluation.evaluator import Evaluation, evaluate
 from adsrepo.arrays.problem.setup import Setup
 from adsrepo.base import progress
+from adsrepo.base.attachments import Attachment
 from adsrepo.base.errors import InputError
 from adsrepo.options.arrays import AnalyzeOptions
 from adsrepo.readers.formats import stored
@@ -46,21 +47,32 @@ def document_of(setup: Setup, options: object) -> Json:
     return content | documents.figures_of(levels, steered, shoulders, [one.broadening for one in each])
 
 
-def of_saved(saved: Saved, asked: AnalyzeOptions, notes: list[str]) -> Json:
+def with_files(saved: Saved, asked: AnalyzeOptions, notes: list[str]) -> tuple[Json, list[Attachment]]:
+    """Measure a saved layout. Return its document, and the files that must be stored with that."""
     given = given_layouts.built(saved, asked, notes)
-    return document_of(given.setup, replace(saved, mirror=given.options.mirror))
+    document = document_of(given.setup, replace(saved, mirror=given.options.mirror))
+    return document, [use.file for use in given.setup.files]
+
+
+def of_saved(saved: Saved, asked: AnalyzeOptions, notes: list[str]) -> Json:
+    """Measure a saved layout, and return its document."""
+    document, _ = with_files(saved, asked, notes)
+    return document
 
 
 def _fault(kept: Json) -> str | None:
-    """A layout that was judged with a file which is gone cannot be judged again."""
-    notes = list[str]()
+    """Measure a stored layout again, and say what is wrong with it, if anything is."""
     try:
-        again = of_saved(stored.saved_of(kept), AnalyzeOptions(kept["id"]), notes)
+        again, files = with_files(stored.saved_of(kept), AnalyzeOptions(kept["id"], db=kept["db"]), [])
+    except saved_files.MissingFile:
+        raise
     except InputError as error:
         return str(error)
-    if any(note.startswith("Not used: the saved") for note in notes):
-        return None
-    if any(again[key] != kept[key] for key in ("id", "site", "k")):
+    # The id of a layout that holds only the paths of its files follows from those paths.
+    holds_paths = bool(files) and "files" not in kept["conditions"]
+    if any(again[key] != kept[key] for key in ("site", "k")) or (
+        again["id"] != kept["id"] and not holds_paths
+    ):
         return "its id is not that of its content"
     for name, slack in _AGREES.items():
         slack = slack if is_plain(kept) or name == "broadening" else _SEARCHED_DB
@@ -72,7 +84,17 @@ def _fault(kept: Json) -> str | None:
 
 
 def problems(kept: Sequence[Json]) -> Iterator[str]:
-    for number, one in enumerate(kept):
+    """Yield what is wrong with stored layouts, each of which has the path of its catalogue as `db`.
+
+    A layout that holds only the path of a file cannot be measured once that file is gone. That is no damage
+    to the catalogue, so it is reported in a note.
+    """
+    for number, document in enumerate(kept):
         progress.advance("Checking layouts", number / len(kept))
-        if fault := _fault(one):
-            yield f"layout {one['id']}: {fault}"
+        try:
+            fault = _fault(document)
+        except saved_files.MissingFile as error:
+            progress.note(f"The figures of {document['id']} were not checked: {error}.")
+            continue
+        if fault:
+            yield f"layout {document['id']}: {fault}"

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adsrepo.api.specification import sharing
+from adsrepo.api.specification import saved_files, sharing
 from adsrepo.api.specification.hardware import box, taper_of
 from adsrepo.api.specification.saved import retuned, under
 from adsrepo.arrays.geometry import tapers
@@ -134,12 +134,12 @@ class Given(NamedTuple):
 
 
 def built(found: Saved, asked: AnalyzeOptions, notes: list[str]) -> Given:
-    found = retuned(found, asked)
+    found = retuned(saved_files.with_data(found, asked, asked.source), asked)
     if asked.spacing is not None and (found.aperture or found.parts[0].positions is not None):
         raise InputError("the input gives positions, which fix the spacing; leave out --spacing")
     if found.parts[0].positions is not None:
-        found = in_wavelengths(found, under(asked, found, None, []).wave)
-    parts, options = extended(found, asked), under(asked, found, asked.source, notes)
+        found = in_wavelengths(found, under(asked, found, []).wave)
+    parts, options = extended(found, asked), under(asked, found, notes)
     each = layouts(found, parts, options, retaper=asked.taper is not None)
     if options.two_way:
         sharing.check_channels([len(own.weights) for own in each[:2]])

@@ -22,7 +22,7 @@ from adsrepo.base import limits, units
 from adsrepo.base.errors import InputError, excerpt
 from adsrepo.options import subarrays
 from adsrepo.options.arrays import AnalyzeOptions, ArrayOptions
-from adsrepo.readers import sources
+from adsrepo.readers import bundles, sources
 from adsrepo.readers.far_fields import embedded, registry
 from adsrepo.readers.far_fields.choice import Asked
 from adsrepo.readers.touchstone import network
@@ -119,8 +119,9 @@ def _elements(
             f"there is no file {excerpt(str(named), 80)}; --element is also {', '.join(ELEMENTS)}"
         )
     asked = Asked.of(options.wave.frequency_hz, units.band(options.band), options.element_columns)
-    if not embedded.recognises(text := registry.text_of(named)):
-        table, remarks = registry.parse(named, text, asked)
+    file = embedded.load(named)
+    if not bundles.is_bundle(file):
+        table, remarks = registry.parse(file, registry.text_of(file), asked)
         tables = [table]
     elif not isinstance(options, AnalyzeOptions):
         raise InputError(
@@ -132,7 +133,7 @@ def _elements(
     elif options.coupling not in (None, "none"):
         raise InputError("embedded patterns hold the coupling already; give --coupling none, or leave it out")
     else:
-        tables, remarks = embedded.read(named, text, asked, [one.positions for one in layouts], options.wave)
+        tables, remarks = embedded.read(file, asked, [one.positions for one in layouts], options.wave)
     notes.extend(remarks)
     return tables
 

@@ -1,18 +1,16 @@
 """The options of a saved design, where the user gave none in their place."""
 
-import os
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from adsrepo.api.specification.hardware import ELEMENTS
-from adsrepo.base import files, limits, units
-from adsrepo.base.errors import InputError, excerpt
+from adsrepo.api.specification.saved_files import is_same_file
+from adsrepo.base import limits, units
+from adsrepo.base.errors import InputError
 from adsrepo.options import subarrays
 from adsrepo.options.arrays import ArrayOptions
 from adsrepo.readers import sources
 from adsrepo.readers.item import Part, Saved
 from adsrepo.readers.outlines import text
-from adsrepo.results.layout import is_layout_id
 
 Options = TypeVar("Options", bound=ArrayOptions)
 
@@ -47,20 +45,24 @@ def _frequencies(options: ArrayOptions, saved: Saved, notes: list[str]) -> dict[
     return {"frequency": _hertz(nominal), "band": theirs and list(map(_hertz, theirs))}
 
 
-def _files(options: ArrayOptions, saved: Saved, source: object, notes: list[str]) -> dict[str, str]:
-    """A file that a saved design names is opened only if the design is the user's own file or result."""
-    has_exponent, taken = options.element_cos is not None or getattr(options, "balance", False), {}
-    is_ours = files.is_file(source) or is_layout_id(source) or not isinstance(source, str | bytes | dict)
-    for name in ["element"] * (not has_exponent) + ["coupling"]:
-        if isinstance(theirs := getattr(saved, name), str) and getattr(options, name) is None:
-            if theirs.partition(":")[0] in ELEMENTS or (
-                is_ours and files.is_file(theirs) and os.path.isfile(theirs)
-            ):
-                taken[name] = theirs
-            else:
-                notes.append(
-                    f"Not used: the saved {name} {excerpt(theirs, 80)}; name its file with --{name}."
-                )
+def _element_and_coupling(options: ArrayOptions, saved: Saved) -> dict[str, Any]:
+    """Return the saved element and coupling, each with the option that says how to read its file.
+
+    That option also holds when the user gives the same file again.
+    """
+    taken: dict[str, Any] = {}
+    if options.element is None:
+        if saved.element is not None and options.element_cos is None:
+            taken["element"] = saved.element
+            taken["element_columns"] = saved.element_columns
+    elif saved.element_columns and is_same_file(options.element, saved.element, "element"):
+        taken["element_columns"] = saved.element_columns
+    if options.coupling is None:
+        if saved.coupling is not None:
+            taken["coupling"] = saved.coupling
+            taken["deembed"] = saved.deembed_deg
+    elif saved.deembed_deg and is_same_file(options.coupling, saved.coupling, "coupling"):
+        taken["deembed"] = saved.deembed_deg
     return taken
 
 
@@ -79,9 +81,7 @@ def _own(part: Part) -> dict[str, Any]:
     return own
 
 
-def _each(
-    options: ArrayOptions, saved: Saved, source: object, notes: list[str]
-) -> list[dict[str, Any]] | None:
+def _each(options: ArrayOptions, saved: Saved, notes: list[str]) -> list[dict[str, Any]] | None:
     """An option that is given for all takes the place of each subarray's own."""
     given = {
         name for name in subarrays.OWN if name not in ("k", "name") and getattr(options, name) is not None
@@ -94,8 +94,6 @@ def _each(
     found = []
     for part in saved.parts:
         own = {key: value for key, value in _own(part).items() if key not in given}
-        if "element" in own and not _files(options, Saved((), element=own["element"]), source, notes):
-            own = {key: value for key, value in own.items() if not key.startswith("element")}
         if "frequency" in given and own.pop("band", None):
             notes.append("Not used: the subarrays' saved bands, since a frequency is given.")
         found.append(own)
@@ -109,7 +107,7 @@ def retuned(saved: Saved, options: ArrayOptions) -> Saved:
     if not saved.frequency_hz or saved.unit != units.WAVELENGTHS:
         return saved
     theirs = units.Wave.parse(_hertz(saved.frequency_hz), None, saved.wave_speed)
-    if (ratio := (theirs.metres or 1) / (under(options, saved, None, []).wave.metres or 1)) == 1:
+    if (ratio := (theirs.metres or 1) / (under(options, saved, []).wave.metres or 1)) == 1:
         return saved
     spacing = saved.spacing and [step * ratio for step in units.spacings(saved.spacing, theirs)]
     line = saved.deembed_deg and limits.real(saved.deembed_deg, "--deembed", -1e6) * ratio
@@ -128,10 +126,11 @@ def retuned(saved: Saved, options: ArrayOptions) -> Saved:
     return replace(saved, spacing=spacing, aperture=aperture, deembed_deg=line)
 
 
-def under(options: Options, saved: Saved | None, source: object, notes: list[str]) -> Options:
+def under(options: Options, saved: Saved | None, notes: list[str]) -> Options:
+    """Fill in the options that were left out, from a layout whose files `saved_files.with_data` has found."""
     if not saved:
         return options
-    theirs: dict[str, Any] = _files(options, saved, source, notes) | {
+    theirs: dict[str, Any] = _element_and_coupling(options, saved) | {
         "wave_speed": saved.wave_speed,
         "spacing": _spacing(saved),
         "scan": saved.scan_deg,
@@ -148,13 +147,9 @@ def under(options: Options, saved: Saved | None, source: object, notes: list[str
             f"Not used: the saved {' and '.join(left)}; --refine designs to that, and `analyze` checks it."
         )
         theirs |= dict.fromkeys(left)
-    if "element" in theirs:
-        theirs["element_columns"] = saved.element_columns
-    if "coupling" in theirs:
-        theirs["deembed"] = saved.deembed_deg
     missing = {name: value for name, value in theirs.items() if getattr(options, name, True) is None}
     missing["mirror"] = options.mirror or saved.mirror
-    missing |= {"each": _each(options, saved, source, notes), "two_way": options.two_way or saved.two_way}
+    missing |= {"each": _each(options, saved, notes), "two_way": options.two_way or saved.two_way}
     if missing["two_way"]:
         missing.pop("compromise", None)
     is_counted = missing["two_way"] or any("k" in own for own in options.each or ())

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from adsrepo.api.specification import apertures, given_sets, saved
+from adsrepo.api.specification import apertures, given_sets, saved, saved_files
 from adsrepo.api.specification.given_sets import Supply
 from adsrepo.api.specification.hardware import box
 from adsrepo.arrays.geometry.aperture import Aperture
@@ -20,11 +20,13 @@ def resolved(options: DesignOptions, notes: list[str]) -> tuple[Aperture, Design
     named = apertures.made(options, notes) if apertures.is_named(options) else None
     hints = options.hints(named.shape if named and named.is_full else None)
     supply = given_sets.read(options.from_, hints, options.db, mirror=options.mirror)
-    supply = replace(supply, saved=supply.saved and saved.retuned(supply.saved, options))
+    if supply.saved:
+        complete = saved_files.with_data(supply.saved, options, options.from_)
+        supply = replace(supply, saved=saved.retuned(complete, options))
     theirs = supply.saved and supply.saved.aperture
     if theirs and not named and options.spacing is not None:
         raise InputError("the saved aperture fixes the spacing; give --aperture too, or leave out --spacing")
-    options = saved.under(options, supply.saved, options.from_, notes)
+    options = saved.under(options, supply.saved, notes)
     if supply.saved and supply.saved.ports is not None and sources.has_name(options.coupling):
         raise InputError("a port column holds for a layout as it stands; use `analyze`, or remove the column")
     shape = subset_of(supply.records[0]).shape

@@ -7,12 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adsrepo.arrays.geometry.layout import Layout
+from adsrepo.base.attachments import Attachment
 from adsrepo.base.vectors import Floats
 
 
 class Coupling(ABC):
     frequencies_hz: Floats = np.zeros(0)
     """Those at which its data may bend."""
+    file: Attachment | None = None
+    """The file that the model was read from, if there is one."""
 
     @property
     @abstractmethod

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from adsrepo.arrays.coupling.coupling import Coupling
 from adsrepo.arrays.geometry.layout import Layout
+from adsrepo.base.attachments import Attachment
 from adsrepo.base.errors import InputError
 from adsrepo.base.vectors import Floats
 
@@ -16,7 +17,7 @@ from adsrepo.base.vectors import Floats
 class Scattering(Coupling):
     """A port for each slot or each element: where the layout places it, or else in the order of the slots."""
 
-    path: str
+    file: Attachment = field()
     label: str
     frequencies_hz: Floats = field()
     matrices: NDArray
@@ -28,7 +29,7 @@ class Scattering(Coupling):
 
     @property
     def option(self) -> str:
-        return self.path
+        return self.file.name
 
     @property
     def description(self) -> str:

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 
 from numpy.typing import ArrayLike
 
+from adsrepo.base.attachments import Attachment
 from adsrepo.base.vectors import Floats
 
 
@@ -14,6 +15,8 @@ class Element(ABC):
     """The size in wavelengths of an aperture whose pattern is as fine as this one."""
     option: str | None = None
     """As --element takes it; None for cos^m."""
+    file: Attachment | None = None
+    """The file that the pattern was read from, if there is one."""
     exponent: float = 0.0
     """The m of a cos^m element, which the compiled kernels apply by themselves."""
     footprint: tuple[float, float] | None = None

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from adsrepo.arrays.elements.element import Element
 from adsrepo.arrays.elements.grid import ANGLE, Grid
+from adsrepo.base.attachments import Attachment
 from adsrepo.base.errors import InputError
 from adsrepo.base.vectors import Floats
 
@@ -21,7 +22,7 @@ class Table(Element):
     """With a peak of 1, a row for each θ from 0 and a column for each φ."""
     theta_step: float
     first_phi: float
-    path: str = ""
+    file: Attachment | None = None
     columns: str | None = None
     """As --element-columns settled the reading of its file."""
     family: dict[float, "Table"] = field(default_factory=dict)
@@ -52,7 +53,8 @@ class Table(Element):
     def __post_init__(self) -> None:
         """The extent follows from the sharpest bend of the pattern, as that of an aperture would."""
         bend = abs(np.diff(self.powers, 2, axis=0)).max() / np.radians(self.theta_step) ** 2
-        vars(self).update(name=self.label, option=self.path, extent=float(min(20.0, 0.5 + np.sqrt(bend) / 2)))
+        extent = float(min(20.0, 0.5 + np.sqrt(bend) / 2))
+        vars(self).update(name=self.label, option=self.file.name if self.file else None, extent=extent)
 
     @cached_property
     def _spline(self) -> Floats:

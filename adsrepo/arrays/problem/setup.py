@@ -1,5 +1,6 @@
 """Subarrays on one board, each with what is asked of it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -8,6 +9,7 @@ from adsrepo.arrays.duty import Duty
 from adsrepo.arrays.hardware import Antenna, Hardware
 from adsrepo.arrays.patterns.virtual import virtual
 from adsrepo.arrays.problem.requirements import Requirements
+from adsrepo.base.attachments import FileUse
 
 
 def _conditions(antenna: Antenna, duty: Duty, required: Requirements) -> dict[str, Any]:
@@ -22,6 +24,27 @@ def _conditions(antenna: Antenna, duty: Duty, required: Requirements) -> dict[st
     } | {name: said.get(name) for name in ("footprint", "mask", "null")}
 
 
+def files_of(antennas: Sequence[Antenna]) -> list[FileUse]:
+    """List the files that the patterns of these subarrays depend on."""
+    uses = []
+    if _elements_differ(antennas):
+        for number, antenna in enumerate(antennas, 1):
+            if antenna.element.file:
+                uses.append(FileUse("element", number, antenna.element.file))
+    elif antennas[0].element.file:
+        uses.append(FileUse("element", None, antennas[0].element.file))
+    coupling = antennas[0].coupling
+    if coupling and coupling.file:
+        uses.append(FileUse("coupling", None, coupling.file))
+    return uses
+
+
+def _elements_differ(antennas: Sequence[Antenna]) -> bool:
+    """Tell whether the subarrays need an --element each. Files are compared by content, not by name."""
+    elements = [antenna.element for antenna in antennas]
+    return len({element.file.sha256 if element.file else element.option for element in elements}) > 1
+
+
 @dataclass(frozen=True)
 class Setup:
     hardware: Hardware
@@ -33,12 +56,19 @@ class Setup:
     def own(self) -> list[dict[str, Any]]:
         """For each subarray, its name and the options in which they differ, as `--each` takes them."""
         each = list(map(_conditions, self.hardware.antennas, self.duties, self.required))
-        differing = [key for key in each[0] if any(own[key] != each[0][key] for own in each)]
+        differs = {key: any(options[key] != each[0][key] for options in each) for key in each[0]}
+        differs["element"] = _elements_differ(self.hardware.antennas)
+        differing = [key for key in differs if differs[key]]
         return [
             ({"name": antenna.name} if antenna.name else {})
             | {key: own[key] for key in differing if own[key]}
             for antenna, own in zip(self.hardware.antennas, each, strict=True)
         ]
+
+    @property
+    def files(self) -> list[FileUse]:
+        """The far-field and Touchstone files that the figures depend on."""
+        return files_of(self.hardware.antennas)
 
     def differs_in(self, *options: str) -> bool:
         return any(option in own for own in self.own for option in options)

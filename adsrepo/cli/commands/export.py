@@ -20,12 +20,12 @@ def export(
     ] = None,
     output: o.Output = None,
     format: Annotated[
-        str | None, Option(metavar="jsonl|csv", help="Else by the name of -o, else jsonl.")
+        str | None, Option(metavar="jsonl|csv|json", help="Else by the name of -o; without -o, jsonl.")
     ] = None,
     as_json: o.Json = False,
     db: o.Db = None,
 ) -> None:
-    """Write the catalogue, or a selection, as JSON Lines or CSV.
+    """Write the catalogue, or a selection, as JSON Lines, CSV or JSON.
 
     Example: adsrepo export 7..31 --kind ds --format csv
     """

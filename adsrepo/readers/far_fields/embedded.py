@@ -1,6 +1,5 @@
 """From HFSS's table of elements, and the far field of each, to a layout's embedded patterns."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -12,21 +11,19 @@ from adsrepo.arrays.elements.embedded import Embedded
 from adsrepo.arrays.elements.grid import Grid
 from adsrepo.arrays.elements.table import Table
 from adsrepo.base import files, limits, progress, units
-from adsrepo.base.errors import InputError, excerpt
+from adsrepo.base.attachments import Attachment
+from adsrepo.base.errors import InputError
 from adsrepo.base.vectors import Floats
-from adsrepo.readers import sources
+from adsrepo.readers import bundles, sources
 from adsrepo.readers.far_fields import registry
 from adsrepo.readers.far_fields.choice import Asked
 from adsrepo.readers.far_fields.samples import Block
 from adsrepo.readers.formats import hfss_elements
 from adsrepo.sets.shape import Ints
 
-recognises = hfss_elements.recognises
-
 _SAME_PLACE = 0.01
 """In wavelengths."""
 _PROBED = 16
-_SUFFIXES = ("", ".ffd", ".ffs", ".ffe", ".cut", ".out")
 
 
 def _matched(positions: Floats, listed: Floats) -> Ints:
@@ -47,20 +44,33 @@ def _matched(positions: Floats, listed: Floats) -> Ints:
     return np.asarray(rows)
 
 
-def _file(folder: Path, name: str) -> Path:
-    """Only the table's own folder is looked in."""
-    bare = re.split(r"[/\\]", name)[-1][:200].replace("\0", "")
-    if not (found := next((own for end in _SUFFIXES if (own := folder / (bare + end)).is_file()), None)):
-        raise InputError(f"the far field {excerpt(name)} is not in its folder, with or without .ffd")
-    return found
+def load(source: sources.Source) -> Attachment:
+    """Read the file of --element into memory. A table of embedded patterns is bundled with its far fields."""
+    file = sources.attachment(source, limits.FILE_BYTES)
+    if bundles.is_bundle(file):
+        return file
+    text = registry.text_of(file)
+    if not hfss_elements.recognises(text):
+        return file
+    with sources.named(source):
+        if not files.is_file(source):
+            raise InputError(
+                "a table of embedded patterns names other files, so it is read only from a folder"
+            )
+        table = hfss_elements.table_of(text)
+        if not 0 < table.count <= limits.COUPLED_PORTS:
+            raise InputError(f"it must list from 1 to {limits.COUPLED_PORTS:,} elements")
+        return bundles.packed(file, table.columns[0].cells, Path(file.name).parent)
 
 
-def _gathered(paths: Sequence[Path], asked: Asked) -> list[tuple[Block, Grid, NDArray]]:
+def _gathered(
+    bundle: bundles.Bundle, paths: Sequence[str], asked: Asked
+) -> list[tuple[Block, Grid, NDArray]]:
     """For each frequency, the first file's block and grid, and all the fields on that."""
     found = list[tuple[Block, Grid, NDArray]]()
     for number, path in enumerate(paths):
-        text = registry.text_of(path)
-        with sources.named(path.name):
+        text = registry.text_of(bundle.far_field(path))
+        with sources.named(path):
             blocks = registry.blocks_in(text, asked)
             if not found:
                 if sum(len(own.power) for own in blocks) * len(paths) > limits.EMBEDDED_SAMPLES:
@@ -72,14 +82,14 @@ def _gathered(paths: Sequence[Path], asked: Asked) -> list[tuple[Block, Grid, ND
                 stores = [np.zeros((*own.samples.shape, 2, len(paths)), np.complex64) for own in grids]
                 found = list(zip(blocks, grids, stores, strict=True))
             if [own.frequency_hz for own in blocks] != [first.frequency_hz for first, *_ in found]:
-                raise InputError(f"its frequencies are not those of {paths[0].name}")
+                raise InputError(f"its frequencies are not those of {paths[0]}")
             for block, (first, grid, store) in zip(blocks, found, strict=True):
                 if block.fields is None or not abs(block.fields).max() < 1e30:
                     raise InputError("it has no phases; export the complex field, as an .ffd has it")
                 if not np.array_equal([block.theta, block.phi], [first.theta, first.phi]):
-                    raise InputError(f"its directions are not those of {paths[0].name}")
+                    raise InputError(f"its directions are not those of {paths[0]}")
                 if block.taken != first.taken:
-                    raise InputError(f"its polarisations are not those of {paths[0].name}")
+                    raise InputError(f"its polarisations are not those of {paths[0]}")
                 turns = grid.across & (not block.taken.startswith(("co ", "RHCP")))
                 store[..., number] = block.fields[grid.samples] * np.where(turns, -1, 1)[..., None]
         progress.advance("Reading embedded patterns", (number + 1) / len(paths))
@@ -106,14 +116,14 @@ def _made_local(fields: NDArray, grid: Grid, places: Floats) -> bool:
 
 
 def read(
-    source: sources.Source, text: str, asked: Asked, positions: Sequence[Floats], wave: units.Wave
+    source: Attachment, asked: Asked, positions: Sequence[Floats], wave: units.Wave
 ) -> tuple[list[Table], list[str]]:
-    """The element of each subarray, from its positions in wavelengths; and the notes."""
+    """Return the element of each subarray, given a bundle and the positions in wavelengths; and the notes."""
     with sources.named(source):
-        if not files.is_file(source):
-            raise InputError(
-                "a table of embedded patterns names other files, so it is read only from a folder"
-            )
+        bundle = bundles.Bundle(source)
+        text = registry.text_of(bundle.table)
+        if not hfss_elements.recognises(text):
+            raise InputError("its bundle of embedded patterns has no table of elements")
         if not wave.metres or not wave.frequency_hz:
             raise InputError("its positions are in metres; add --frequency, such as 10GHz")
         table = hfss_elements.table_of(text)
@@ -121,9 +131,9 @@ def read(
             raise InputError(f"it must list from 1 to {limits.COUPLED_PORTS:,} elements")
         listed = np.column_stack([table.scaled(own, dict(units.METRES.items())) for own in table.columns[1:]])
         rows = _matched(np.vstack(positions), listed / wave.metres)
-        paths = [_file(Path(str(source)).parent, table.columns[0].cells[row]) for row in rows]
+        paths = [bundle.name_of(table.columns[0].cells[row]) for row in rows]
         each = [list[tuple[Block, Table]]() for _ in positions]
-        for block, grid, fields in _gathered(paths, asked):
+        for block, grid, fields in _gathered(bundle, paths, asked):
             metres = wave.metres * wave.frequency_hz / (block.frequency_hz or wave.frequency_hz)
             origin = "the origin" if _made_local(fields, grid, listed[rows] / metres) else "each place"
             block = replace(block, taken=f"embedded, with phases referred to {origin}")

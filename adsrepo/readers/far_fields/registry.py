@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from adsrepo.arrays.elements.table import Table
 from adsrepo.base import limits
+from adsrepo.base.attachments import Attachment
 from adsrepo.base.errors import InputError
 from adsrepo.readers import encoding, foreign, sources
 from adsrepo.readers.far_fields import choice, columns, cuts, ffd, ffe, ffs, grasp, msi, nec_output
@@ -51,14 +52,12 @@ def label_of(name: str, block: Block) -> str:
 
 
 def element_of(
-    source: sources.Source, tables: list[tuple[Block, Table]], asked: Asked
+    source: Attachment, tables: list[tuple[Block, Table]], asked: Asked
 ) -> tuple[Table, list[str]]:
     """The first of the tables, which knows the others; and the notes on it."""
     family, said = dict[float, Table](), ",".join(asked.entries) or None
     for block, table in tables:
-        family[block.frequency_hz or 0] = replace(
-            table, path=sources.name_of(source), columns=said, family=family
-        )
+        family[block.frequency_hz or 0] = replace(table, file=source, columns=said, family=family)
     block, table = tables[0][0], next(iter(family.values()))
     notes, own, hertz = list(block.notes), block.frequency_hz, asked.hertz
     if own and hertz and abs(own / hertz - 1) > _FAR_OFF:
@@ -72,7 +71,7 @@ def element_of(
     return table, [f"{sources.base_name(source)}: {note}" for note in notes]
 
 
-def parse(source: sources.Source, text: str, asked: Asked) -> tuple[Table, list[str]]:
+def parse(source: Attachment, text: str, asked: Asked) -> tuple[Table, list[str]]:
     symmetry = next((value for name, value in asked.picks.items() if name.lower() == "symmetry"), None)
     is_symmetric = bool(symmetry and limits.one_of(symmetry, "symmetry in --element-columns", ("mirror",)))
     with sources.named(source):
@@ -83,4 +82,5 @@ def parse(source: sources.Source, text: str, asked: Asked) -> tuple[Table, list[
 
 
 def read(source: sources.Source, hertz: float | None) -> tuple[Table, list[str]]:
-    return parse(source, text_of(source), Asked(hertz))
+    file = sources.attachment(source, limits.FILE_BYTES)
+    return parse(file, text_of(file), Asked(hertz))

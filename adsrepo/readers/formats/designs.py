@@ -17,7 +17,7 @@ from adsrepo.arrays.geometry.lattice import Lattice
 from adsrepo.arrays.problem.compromises import COMPROMISES
 from adsrepo.base import digests, limits
 from adsrepo.base.errors import InputError
-from adsrepo.base.vectors import Floats
+from adsrepo.readers import references
 from adsrepo.readers.formats import stored
 from adsrepo.readers.item import Found, Hints, Item, Part, Saved, unused
 from adsrepo.readers.tables import layout
@@ -81,6 +81,7 @@ _KEYS = {
     "mended",
     "two_way",
     "partition",
+    "files",
 }
 _ARRAY_KEYS = {
     "k",
@@ -258,14 +259,8 @@ def _table(record: dict[str, Any]) -> Table:
     return Table([Column.named(name, cells) for name, cells in merged.items()], kind="key", notes=notes)
 
 
-def _ports(record: dict[str, Any]) -> Floats | None:
-    columns = list(_rows(record, "ports_wavelengths", ["x", "y", "z"]).values())
-    places = [[limits.real(cell, "each place of a port", -1e15) for cell in own] for own in columns]
-    return np.pad(np.transpose(places), ((0, 0), (0, 3 - len(places)))) if places else None
-
-
-def _with(found: Iterator[Found], values: dict[str, Any], arrays: list[dict[str, Any]]) -> Iterator[Found]:
-    """With what a table has no place for. The items of one layout share it."""
+def _with(found: Iterator[Found], values: dict[str, Any], record: dict[str, Any]) -> Iterator[Found]:
+    """Add what a table has no place for. The items of one layout share it."""
     saved = None
     for one in found:
         if not (theirs := one if isinstance(one, Saved) else one.saved if isinstance(one, Item) else None):
@@ -273,9 +268,10 @@ def _with(found: Iterator[Found], values: dict[str, Any], arrays: list[dict[str,
             continue
         parts = (
             replace(part, own={k: v for k, v in _own(array).items() if k != "scan"} | (part.own or {}))
-            for part, array in zip(theirs.parts, arrays, strict=False)
+            for part, array in zip(theirs.parts, record["subarrays"], strict=False)
         )
-        saved = saved or replace(theirs, parts=tuple(parts), **values)
+        if saved is None:
+            saved = references.linked(replace(theirs, parts=tuple(parts), **values), record.get("files"))
         yield replace(one, saved=saved) if isinstance(one, Item) else saved
 
 
@@ -300,9 +296,9 @@ def found_in(record: dict[str, Any], line: int | None, hints: Hints) -> Iterator
         "name": record.get("name"),
         "source": {k: v for k, v in source.items() if isinstance(v, str)},
     }
-    beyond |= {"ports": _ports(record), "about": about, "site": stored.site_in(record)}
+    beyond |= {"ports": stored.ports_in(record), "about": about, "site": stored.site_in(record)}
     if not all(map(_is_derived, listed)):
-        yield from _with(layout.found_in(_table(record), replace(hints, one_based=False)), beyond, listed)
+        yield from _with(layout.found_in(_table(record), replace(hints, one_based=False)), beyond, record)
         return
     shape = shape_of(record, hints)
     subsets = [subset_of(array, shape) for array in listed]
@@ -325,6 +321,7 @@ def found_in(record: dict[str, Any], line: int | None, hints: Hints) -> Iterator
         deembed_deg=record.get("deembed_deg"),
         **beyond,
     )
+    saved = references.linked(saved, record.get("files"))
     origin = record["set"] if isinstance(record.get("set"), dict) else {}
     for subset in subsets:
         made = isinstance(origin.get("id"), str)

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from urllib.parse import unquote
 
 import numpy as np
 
@@ -17,7 +18,8 @@ _UNREAD = {"GM", "GX", "GR", "GA", "GH", "GF", "SY"}
 """These move or make wires, so leaving them out would give another array."""
 _FIGURES = 6
 """A card has 80 columns, so the ends of a wire may be written to so few figures."""
-_SETTING = re.compile(r"(?m)^CM adsrepo (\w{1,30}) = (\S{1,40})\s*$")
+_SETTING = re.compile(r"(?m)^CM adsrepo (\w{1,30})(\+\d+)? = (\S{1,40})\s*$")
+_PORT = re.compile(r"(?m)^CM adsrepo wire (\d{1,9}) is port (\d{1,9})\s*$")
 
 Card = tuple[int, list[float]]
 
@@ -64,9 +66,23 @@ def _middle(wires: list[tuple[int, np.ndarray]], segment: float) -> np.ndarray |
     return None
 
 
+def _settings(text: str) -> dict[str, str]:
+    """Return the settings in our own comments. A long value goes on under its name with +1, +2 and so on."""
+    encoded: dict[str, str] = {}
+    for name, continuation, piece in _SETTING.findall(text):
+        if continuation:
+            encoded[name] = encoded.get(name, "") + piece
+        else:
+            encoded[name] = piece
+    return {name: unquote(value) for name, value in encoded.items()}
+
+
 def read(text: str, hints: Hints) -> Iterator[Found]:
     cards, rows, lines, lost = _cards(text), [], [], 0
     wires = _segments(cards)
+    settings = _settings(text)
+    port_of_wire = {int(tag): port for tag, port in _PORT.findall(text)}
+    ports = []
     for line, (kind, tag, segment, _, real, imaginary, *_) in cards.pop("EX", []):
         if kind not in (0, 5):
             raise InputError(f"the EX card on line {line} is not a voltage source")
@@ -77,11 +93,14 @@ def read(text: str, hints: Hints) -> Iterator[Found]:
             yield Note("A source of 0 V counts as off here, but nec2c drives it with 1 V; delete its card.")
         rows.append([*(f"{value + 0:.12g}" for value in middle.round(15)), repr(real), repr(imaginary)])
         lines.append(line)
+        ports.append(port_of_wire.get(int(tag), ""))
     if not rows:
         raise InputError("the deck has no source on any wire")
     names = ("x_m", "y_m", "z_m", "re", "im")
     columns = [Column.named(name, cells) for name, cells in zip(names, zip(*rows, strict=True), strict=True)]
-    columns += [Column.named(name, [value]) for name, value in dict(_SETTING.findall(text)).items()]
+    columns += [Column.named(name, [value]) for name, value in settings.items()]
+    if port_of_wire:
+        columns.append(Column.named("port", ports))
     sweeps = cards.pop("FR", [(0, [0, 1, 0, 0, 299.8])])
     columns.append(Column.named("frequency_mhz", [repr(sweeps[0][1][4])]))
     if len(sweeps) > 1 or sweeps[0][1][1] > 1:
@@ -90,7 +109,7 @@ def read(text: str, hints: Hints) -> Iterator[Found]:
         yield Note(f"Not used: {lost} of the sources, whose wires are missing.")
     if (idle := len(wires[0]) - len(rows)) > 0:
         yield Note(f"Not used: {idle} of the wires, which have no source.")
-    if dict(_SETTING.findall(text)).get("coupling", "").startswith("dipole"):
+    if settings.get("coupling", "").startswith("dipole"):
         cards.pop("LD", None)  # our own, which that comment stands for
     yield from unused("card", sorted(cards))
     yield from layout.found_in(Table(columns, lines, figures=_FIGURES), hints)

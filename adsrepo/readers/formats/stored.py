@@ -15,6 +15,7 @@ from adsrepo.arrays.problem.compromises import COMPROMISES
 from adsrepo.base import limits
 from adsrepo.base.errors import InputError
 from adsrepo.base.vectors import Flags, Floats
+from adsrepo.readers import references
 from adsrepo.readers.item import Item, Part, Saved
 from adsrepo.readers.text.json_values import shallow
 from adsrepo.sets.shape import Shape
@@ -69,6 +70,27 @@ def site_in(record: dict[str, Any]) -> Aperture | None:
         raise InputError('its "filled_lattice" is not one that adsrepo wrote') from None
 
 
+def ports_in(record: dict[str, Any]) -> Floats | None:
+    """Return the rows (x, y, z) of `ports_wavelengths`, with NaN for a port that has no position."""
+    rows = record.get("ports_wavelengths")
+    if rows is None:
+        return None
+    if not isinstance(rows, list) or not rows:
+        raise InputError('"ports_wavelengths" must be a list with a position for each port')
+    ports = np.full((len(rows), 3), np.nan)
+    for number, row in enumerate(rows):
+        if row is None:
+            continue
+        coordinates = row if isinstance(row, list) else [row]
+        if not 0 < len(coordinates) <= 3:
+            raise InputError('each position in "ports_wavelengths" must have one to three coordinates')
+        ports[number] = 0
+        ports[number, : len(coordinates)] = [
+            limits.real(value, "each place of a port", -1e15) for value in coordinates
+        ]
+    return ports
+
+
 def _part(given: dict[str, Any], aperture: Aperture | None) -> Part:
     subset = None
     if aperture:
@@ -109,6 +131,8 @@ def saved_of(record: dict[str, Any]) -> Saved:
     about = {key: shallow(record[key]) for key in ("name", "source") if record.get(key)}
     said["mirror"] = bool(said.get("mirror"))
     saved = Saved(parts, **said, about=about | {"kind": "layout"}, site=site_in(record))
+    saved = replace(saved, ports=ports_in(record["conditions"]))
+    saved = references.linked(saved, record["conditions"].get("files"))
     if not aperture:
         return saved
     spacing = list(aperture.spacing[: len(aperture.shape.sides)])

@@ -14,7 +14,10 @@ _NUMBER = re.compile(r"(?i)(?:p|port)?[ _]?([0-9]{1,9})(?:[.,]0*)?")
 
 
 def numbers(table: Table) -> Ints | None:
-    """From 0, and -1 for a row that has none. The column may still serve as the table's index."""
+    """From 0, and -1 for a row that has none. The column may still serve as the table's index.
+
+    A column that cannot be read numbers no port, so a Touchstone file is refused and not taken in slot order.
+    """
     column = table.peek("port")
     table.recast("port", "counter")
     if not column or table.count > limits.COUPLED_PORTS:
@@ -27,7 +30,7 @@ def numbers(table: Table) -> Ints | None:
         or given.max() > limits.COUPLED_PORTS
     ):
         table.note(f"Not used: the {table.kind} {column.name[:40]}, which gives no number to each port.")
-        return None
+        return np.full(table.count, -1)
     return np.asarray(np.maximum(-1, found - (given.min() > 0)))
 
 
@@ -36,6 +39,6 @@ def placed(numbers: Ints | None, slots: Slots | None, positions: Positions | Non
     if numbers is None:
         return None
     rows: NDArray = positions.rows if positions else np.pad(slots.indices if slots else [], ((0, 0), (0, 2)))
-    every = np.full((numbers.max() + 1, 3), np.nan if positions else -1)
+    every = np.full((max(1, numbers.max() + 1), 3), np.nan if positions else -1)
     every[numbers[numbers >= 0]] = rows[numbers >= 0, :3]
     return every

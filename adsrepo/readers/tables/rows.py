@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from adsrepo.base import limits, units
 from adsrepo.base.errors import InputError
@@ -10,6 +11,7 @@ from adsrepo.readers.item import Hints, Note
 from adsrepo.readers.spellings.comments import HASH_COMMENT
 from adsrepo.readers.tables import headings
 from adsrepo.readers.tables.table import QUANTITY, Column, Table
+from adsrepo.wording import formula_guard
 
 Row = tuple[int, list[str]]
 """A line's number, and its cells."""
@@ -19,6 +21,7 @@ _LOOSE_UNIT = re.compile(r"(?<=\d) (?=(?:[cmnuµμk]?m|in|λ|dB|deg|rad|°)(?:\s
 _SETTING = re.compile(r"\W*([^\W\d][\w ()\[\]]{0,30}?) ?[:=] ?([^,;\t]{1,40}?)[\s,;]*")
 _SAYS_UNIT = re.compile(r"(?i)(?:\bin |[(\[])(\w{1,12})(?:[)\].,;:\s]|$)")
 _SETTINGS = {"unit", "frequency", "wavelength", "wave_speed", "spacing", "scan", "azimuth"}
+_FREE_TEXT = {"subarray_name", "element_model", "element_columns", "coupling"}
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -86,6 +89,13 @@ def said_above(lines: Iterable[str]) -> tuple[list[Column], list[Note]]:
     return list(columns.values()), notes
 
 
+def _unguarded(column: Column) -> Column:
+    """Take out of a column of names the apostrophes that kept a spreadsheet from seeing formulas."""
+    if column.role not in _FREE_TEXT:
+        return column
+    return replace(column, cells=[formula_guard.unguarded(cell) for cell in column.cells])
+
+
 def table(names: Sequence[str], rows: Iterable[Row], above: Sequence[str], hints: Hints) -> Table:
     names = list(names[: _width(names)])
     lines: list[int] = []
@@ -120,6 +130,7 @@ def table(names: Sequence[str], rows: Iterable[Row], above: Sequence[str], hints
     meant = enumerate(headings.parse_all(names))
     made = Table([Column(names[i], *heading, [row[i] for row in cells]) for i, heading in meant], lines)
     made.rename(hints)
+    made.columns = [_unguarded(column) for column in made.columns]
     for own in made.columns:
         if (
             not own.name.strip()

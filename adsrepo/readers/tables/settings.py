@@ -1,6 +1,7 @@
 """The columns of a table that hold one value for the whole array: its spacing, scan, frequency and so on."""
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 from adsrepo.base import limits, units
 from adsrepo.base.errors import InputError, excerpt
 from adsrepo.readers.item import Hints
+from adsrepo.readers.references import Reference, checked_digest
 from adsrepo.readers.tables.table import QUANTITY, Table
 from adsrepo.sets.shape import Shape
 
@@ -59,6 +61,13 @@ def _coupling(table: Table) -> str | None:
     return _text(table, "coupling") if column and not QUANTITY.fullmatch(column.cells[0]) else None
 
 
+def _model_or_file(name: str | None, digest: str | None) -> str | Reference | None:
+    """Join a file's name to its digest. A model that was typed over the name needs no digest."""
+    if name and digest and not re.fullmatch(r"isotropic|patch|dipole(:.*)?|none", name):
+        return Reference(name, checked_digest(digest))
+    return name
+
+
 @dataclass(frozen=True)
 class Settings:
     shape: Shape | None
@@ -72,9 +81,9 @@ class Settings:
     mirror: bool
     is_outline: bool
     """The aperture is no rectangle, so the box around the positions says nothing of it."""
-    element: str | None
+    element: str | Reference | None
     element_columns: str | None
-    coupling: str | None
+    coupling: str | Reference | None
     deembed_deg: float | None
     scan_range_deg: float | None
     band: str | None
@@ -105,9 +114,9 @@ class Settings:
             _text(table, "taper"),
             bool(_constant(table, "mirror", _PLAIN)),
             _is_outline(table),
-            _text(table, "element_model"),
+            _model_or_file(_text(table, "element_model"), _text(table, "element_sha256")),
             _text(table, "element_columns"),
-            _coupling(table),
+            _model_or_file(_coupling(table), _text(table, "coupling_sha256")),
             _constant(table, "deembed", _DEGREES),
             _given(table, "scan_range", _DEGREES),
             _band(table),

@@ -15,7 +15,7 @@ from adsrepo.readers.tables.table import Column, Table
 
 _SIDES = [re.compile(rf"(?i)({words})[ _-]?\d*") for words in ("tx?|transmit(ter)?", "rx?|receiver?")]
 _NOT_INHERITED = [
-    {"element_model", "element_columns"},
+    {"element_model", "element_columns", "element_sha256"},
     {"band_low", "band_high"},
     *({role} for role in ("scan_range", "mask", "null", "footprint")),
 ]

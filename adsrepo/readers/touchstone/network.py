@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from adsrepo.arrays.coupling.scattering import Scattering
 from adsrepo.base import limits
+from adsrepo.base.attachments import Attachment
 from adsrepo.base.errors import InputError
 from adsrepo.base.vectors import Floats
 from adsrepo.readers import encoding, foreign, sources
-from adsrepo.readers.item import Hints
 from adsrepo.readers.touchstone import text
 from adsrepo.readers.touchstone.text import Header
 from adsrepo.wording.phrases import frequency
@@ -73,12 +73,18 @@ def _on_gain(hertz: Floats, matrices: NDArray) -> list[str]:
     return [f"It is not passive under every drive: {said}. Check it."] * bool(gains.max() > _NOISE)
 
 
+def load(source: sources.Source) -> Attachment:
+    """Read a Touchstone file into memory."""
+    return sources.attachment(source, limits.IMPORT_BYTES)
+
+
 def read(source: sources.Source) -> tuple[Scattering, list[str]]:
-    """And the notes on it."""
-    content, name = sources.load(source, limits.IMPORT_BYTES, Hints()), sources.base_name(source)
+    """Return the scattering matrices of a Touchstone file, and the notes on it."""
+    file = load(source)
+    name = sources.base_name(file)
     with sources.named(source), warnings.catch_warnings(action="ignore"):
-        foreign.refuse(content, "a Touchstone file")
-        header, parsed = text.parse(encoding.text_of(content), name)
+        foreign.refuse(file.content, "a Touchstone file")
+        header, parsed = text.parse(encoding.text_of(file.content), name)
         hertz = np.asarray(parsed.f, float)
         if not (abs(parsed.s) < 1e30).all() or not (np.diff([-1, *hertz, 1e18]) > 0).all():
             raise InputError("it must hold finite values at rising frequencies")
@@ -87,5 +93,5 @@ def read(source: sources.Source) -> tuple[Scattering, list[str]]:
         except np.linalg.LinAlgError:
             raise InputError("it is no passive array: with its loads, its matrix is singular") from None
         notes += _on_gain(hertz, matrices)
-    found = Scattering(sources.name_of(source), name, hertz, matrices, ohms)
+    found = Scattering(file, name, hertz, matrices, ohms)
     return found, [f"{name}: {note}" for note in notes]

@@ -6,8 +6,11 @@ from typing import Any
 
 import adsrepo
 from adsrepo.api.browsing import layouts
+from adsrepo.api.import_ import ImportResult, store_as_analyzed
 from adsrepo.base.errors import InputError
 from adsrepo.options.arrays import AnalyzeOptions
+from adsrepo.options.common import INPUT
+from adsrepo.options.declaring import declared
 from adsrepo.web import drawings, limits, parameters, rendering, uploads
 from adsrepo.web.messages import Ask, Reply
 from adsrepo.web.pages import arrays
@@ -32,7 +35,23 @@ def _content(ask: Ask) -> bytes:
 
 
 def file(ask: Ask, name: str) -> Reply:
-    return arrays.file(ask, name, adsrepo.analyze(_content(ask), **_options(ask)))
+    return arrays.file(ask, name, adsrepo.analyze(_content(ask), **_options(ask), db=ask.db))
+
+
+def _store(ask: Ask, content: bytes, options: dict[str, Any], found: dict[str, Any]) -> ImportResult:
+    """Store the exact sets, and the layout under the conditions that the page shows it with.
+
+    A bare set is also stored as a layout if the form gives it conditions, such as a taper or an element.
+    """
+    declarations = declared(AnalyzeOptions)
+    conditions = [name for name, value in options.items() if value and declarations[name].group != INPUT]
+    is_exact_set = "verified" in found and found["verified"].ok
+    has_conditions = bool(conditions) and "analysis" in found
+    if found["is_layout"] or has_conditions:
+        return store_as_analyzed(AnalyzeOptions(content, **options, db=ask.db), with_set=is_exact_set)
+    reading = {name: value for name, value in options.items() if name not in (*conditions, "unit")}
+    stored: ImportResult = _call(adsrepo.import_, content, reading, db=ask.db)
+    return stored
 
 
 def _read(ask: Ask, content: bytes) -> dict[str, Any]:
@@ -49,9 +68,7 @@ def _read(ask: Ask, content: bytes) -> dict[str, Any]:
     is_set = "verified" in found and (found["verified"].ok or "analysis" not in found)
     found["is_layout"] = not is_set and layouts.is_layout(content, options)
     if ask.get("store"):
-        about = ("unit", "frequency", "spacing", "scan_range")
-        own = {name: value for name, value in options.items() if found["is_layout"] or name not in about}
-        found["stored"] = _call(adsrepo.import_, content, own, layouts=found["is_layout"], db=ask.db)
+        found["stored"] = _store(ask, content, options, found)
     return found | ({"why_no_figures": str(errors[0])} if errors and "verified" in found else {})
 
 

@@ -1,10 +1,12 @@
-"""Writing the records of a catalogue as JSON Lines or CSV."""
+"""Writing the records of a catalogue as JSON Lines, CSV or JSON."""
 
 import csv
 import io
 import json
 from collections.abc import Callable, Iterable
 
+from adsrepo.base.errors import InputError, excerpt
+from adsrepo.base.files import PathLike, check_target
 from adsrepo.results.record import Json
 from adsrepo.writers.notation import braces
 
@@ -14,6 +16,19 @@ _NESTED = ["source", "other_sources", "other_elements"]
 
 def _lines(records: Iterable[Json]) -> str:
     return "".join(json.dumps(record) + "\n" for record in records)
+
+
+def _document(records: Iterable[Json]) -> str:
+    """Write one JSON document, with the records grouped as `export --json` prints them."""
+    groups: dict[str, list[Json]] = {"sets": [], "facts": [], "layouts": []}
+    for record in records:
+        if record["kind"] == "layout":
+            groups["layouts"].append(record)
+        elif "elements" in record:
+            groups["sets"].append(record)
+        else:
+            groups["facts"].append(record)
+    return json.dumps(groups) + "\n"
 
 
 def _table(records: Iterable[Json]) -> str:
@@ -44,4 +59,23 @@ def _inert(text: str) -> str:
     return text.replace(";", "\\u003b")
 
 
-WRITERS: dict[str, Callable[[Iterable[Json]], str]] = {"jsonl": _lines, "csv": _table}
+WRITERS: dict[str, Callable[[Iterable[Json]], str]] = {"jsonl": _lines, "csv": _table, "json": _document}
+_BY_EXTENSION = {
+    "": "jsonl",
+    ".jsonl": "jsonl",
+    ".ndjson": "jsonl",
+    ".txt": "jsonl",
+    ".csv": "csv",
+    ".json": "json",
+}
+
+
+def format_of(path: PathLike) -> str:
+    """Return the format that a file's extension calls for, or raise an error if we do not write that."""
+    extension = check_target(path).suffix.lower()
+    if extension not in _BY_EXTENSION:
+        raise InputError(
+            f"export does not write {excerpt(extension)} files; end the name in .jsonl, .json or .csv, "
+            "or add --format"
+        )
+    return _BY_EXTENSION[extension]

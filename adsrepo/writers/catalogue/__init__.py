@@ -1,0 +1,1 @@
+"""The formats in which `export` writes the catalogue."""
