@@ -1,6 +1,7 @@
 """A mask, nulls and room reach the files, and are checked again from them."""
 
 import csv
+import shlex
 from pathlib import Path
 
 import ezdxf
@@ -104,3 +105,14 @@ def test_a_bad_requirement_is_one_error(heading, cell, said):
     Path("a.csv").write_text(f"x_wavelengths,{heading}\n" + "".join(f"{x},{cell}\n" for x in (0, 0.5, 1.5)))
     with pytest.raises(adsrepo.InputError, match=said):
         adsrepo.analyze("a.csv")
+
+
+@pytest.mark.parametrize("requirement", [{"mask": "12:-20"}, {"null": "30..33:-35"}])
+@pytest.mark.parametrize("subarrays", [[[0, 1, 3, 4, 7, 8, 12]], [[0, 1, 4, 9], [2, 3, 7, 13, 15]]])
+def test_a_design_from_a_saved_one_is_held_to_its_mask_and_nulls(cli, requirement, subarrays):
+    layout = {"shape": [17], "subarrays": [{"elements": elements} for elements in subarrays]}
+    adsrepo.save(adsrepo.analyze(layout, **requirement), "a.json")
+    run = cli("design", "--from", "a.json", "--json")
+    assert (run.code, run.json["meets_requirements"], run.json["refinement"]) == (1, False, None)
+    again = cli(*shlex.split(run.json["command"])[1:], "--json").json
+    assert again["subarrays"][0]["elements"] == run.json["subarrays"][0]["elements"]

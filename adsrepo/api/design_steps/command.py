@@ -3,6 +3,9 @@
 import json
 import shlex
 from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
 
 from adsrepo.api.knowledge.known_sets import is_everywhere
 from adsrepo.api.specification.sharing import usual_compromise
@@ -59,6 +62,13 @@ def _of_the_set(design: Design, wanted: Specification, stored: LayoutRecord | No
             parts = [{"elements": own.set.elements.tolist()} for own in partition.parts]
             name = json.dumps({"shape": design.shape, "subarrays": parts}, separators=(",", ":"))
         counts = ",".join(map(str, wanted.counts))
+        if not design.refinement and any(
+            required.mask or required.nulls for required in wanted.setup.required
+        ):
+            # A saved mask or null ranked the shifts, and the command cannot repeat that without refining.
+            parts = [{"elements": np.asarray(part.elements).tolist()} for part in design.subarrays]
+            name = json.dumps({"shape": design.shape, "subarrays": parts}, separators=(",", ":"))
+            return {"from": name, "k": counts, "variants": "none"}
         return {
             "from": wanted.given and name,
             "k": counts,
@@ -78,6 +88,13 @@ def _of_the_set(design: Design, wanted: Specification, stored: LayoutRecord | No
     }
 
 
+def _repeatable(options: dict[str, Any], design: Design) -> dict[str, Any]:
+    """Leave out a saved mask or null if nothing was refined, since its option implies --refine."""
+    if design.refinement:
+        return options
+    return {name: value for name, value in options.items() if name not in ("mask", "null")}
+
+
 def command(design: Design, wanted: Specification, stored: LayoutRecord | None = None) -> str:
     asked, aperture, placed = wanted.options, wanted.aperture, _of_the_set(design, wanted, stored)
     exponents = [subarray.element_cos for subarray in design.subarrays]
@@ -86,6 +103,8 @@ def command(design: Design, wanted: Specification, stored: LayoutRecord | None =
     axes, required = len(aperture.shape.sides), wanted.required
     spacing = aperture.lattice.first[:1] if is_triangular else aperture.spacing[:axes]
     hertz = "Hz" * (min(design.band_hz or [design.frequency_hz or 0]) < LEAST_BARE_HERTZ)
+    each = [_repeatable(subarray, design) for subarray in wanted.setup.own]
+    requirements = _repeatable(required.to_dict(), design)
     options: dict[str, object] = {
         "from": placed["from"],
         "aperture": outlined.get("outline"),
@@ -101,7 +120,7 @@ def command(design: Design, wanted: Specification, stored: LayoutRecord | None =
         "interleave": asked.interleave,
         "compromise": (design.compromise, usual_compromise(wanted.setup)) != ("sum", "sum")
         and design.compromise,
-        "each": any(wanted.setup.own) and [pairs.spelt(own) or " " for own in wanted.setup.own],
+        "each": any(each) and [pairs.spelt(subarray) or " " for subarray in each],
         "balance": design.balance,
         "element-cos": any(exponents) and not design.balance and _joined(exponents),
         "scan": any(design.scan_deg) and not differs_in(design, "scan") and _joined(design.scan_deg[:axes]),
@@ -114,7 +133,7 @@ def command(design: Design, wanted: Specification, stored: LayoutRecord | None =
         "solver": design.subarrays[0].solver and "nec",
         "mirror": design.mirror,
         "taper": design.taper,
-        **{name.replace("_", "-"): required.to_dict().get(name) for name in _REQUIRED},
+        **{name.replace("_", "-"): requirements.get(name) for name in _REQUIRED},
     }
     options |= _of_the_work(design, wanted)
     for one in declared(DesignOptions).values():

@@ -90,7 +90,6 @@ def _each(options: ArrayOptions, saved: Saved, notes: list[str]) -> list[dict[st
     given |= (
         {"element", "element_columns"} if "element" in given or options.element_cos is not None else set()
     )
-    given |= {"mask", "null"} if not getattr(options, "refine", True) else set()
     found = []
     for part in saved.parts:
         own = {key: value for key, value in _own(part).items() if key not in given}
@@ -141,12 +140,6 @@ def under(options: Options, saved: Saved | None, notes: list[str]) -> Options:
         "compromise": saved.compromise if len(saved.parts) > 1 or options.interleave else None,
     }
     theirs |= _frequencies(options, saved, notes) | _required(saved)
-    said = set(theirs).union(*map(_own, saved.parts))
-    if not getattr(options, "refine", True) and (left := sorted(said & {"mask", "null"})):
-        notes.append(
-            f"Not used: the saved {' and '.join(left)}; --refine designs to that, and `analyze` checks it."
-        )
-        theirs |= dict.fromkeys(left)
     missing = {name: value for name, value in theirs.items() if getattr(options, name, True) is None}
     missing["mirror"] = options.mirror or saved.mirror
     missing |= {"each": _each(options, saved, notes), "two_way": options.two_way or saved.two_way}
