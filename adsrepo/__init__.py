@@ -6,7 +6,7 @@ Each command of `adsrepo` is the function of the same name here; `import` is `im
 import importlib
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 
 __all__ = [
     "AdsrepoError",

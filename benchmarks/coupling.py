@@ -10,7 +10,7 @@ import numpy as np
 import adsrepo
 from benchmarks.measure import Row, command, faster, seconds
 
-REFINED = {"refine": True, "generations": 3}
+REFINED = {"refine": True, "generations": 3, "scan_range": 0}
 CASES: dict[str, tuple[dict[str, Any], int]] = {
     "27 of 109": ({"shape": 109, "k": 27}, 50),
     "27 of 109, 0 Ω": ({"shape": 109, "k": 27}, 0),
@@ -48,7 +48,7 @@ def rows() -> Iterator[Row]:
         yield _beside_nec(
             what, adsrepo.analyze(adsrepo.design(**options), coupling=f"dipole:{ohms}", solver="nec")
         )
-    refined = adsrepo.design(199, 99, coupling="dipole:50", refine=True, time=60, solver="nec")
+    refined = adsrepo.design(199, 99, coupling="dipole:50", refine=True, scan_range=0, time=60, solver="nec")
     yield _beside_nec("99 of 199, refined with coupling for 60 s", refined)
     rng = np.random.default_rng(0)
     for count, side in ((200, 20), (2000, 63), (4000, 90)):

@@ -38,7 +38,7 @@ def _misses(cells: list[tuple[str, float | None]]) -> list[float]:
             own for own in adsrepo.layouts(shape, scan_range=most or 0).layouts if 3 * own.k >= own.slots
         ]
         for best in records[:-1:4]:
-            part = adsrepo.design(shape, best.k, scan_range=most, refine=True, time=1).subarrays[0]
+            part = adsrepo.design(shape, best.k, scan_range=most or 0, refine=True, time=1).subarrays[0]
             found.append(
                 ((part.worst_case.psl_db if part.worst_case else part.psl_db.first_null) or 0)
                 - (best.psl_db or 0)

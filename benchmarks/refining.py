@@ -43,7 +43,7 @@ def _their_ga(n: int, k: int) -> tuple[float, float]:
 
 def rows() -> Iterator[Row]:
     for shape, k, limit in CASES:
-        design = adsrepo.design(shape, k, refine=True, max_broadening=limit, time=SECONDS)
+        design = adsrepo.design(shape, k, refine=True, scan_range=0, max_broadening=limit, time=SECONDS)
         assert design.refinement
         array, start = design.subarrays[0], design.refinement.before[0]
         ours, rivals = (

@@ -19,8 +19,8 @@ CASES = [
     ("200 --k 140 --null 20..23:-45", 30, "a prototype", -20.4),
     ("32x32 --k 128 --min-gap 1 --scan-range 45 --refine", 30, "a prototype", -15.6),
     ("32x32 --k 512 --tile 2x2 --scan-range 45 --refine", 30, "a prototype, at 1.34", -23.5),
-    (f"--aperture circle:25 --k 1000 {FREE} --max-broadening 1.16", 120, "ArtOreh's", -37.0),
-    (f"--aperture circle:11 --k 200 {FREE}", 60, "ArtOreh's", -33.2),
+    (f"--aperture circle:25 --k 1000 {FREE} --max-broadening 1.16 --scan-range 0", 120, "ArtOreh's", -37.0),
+    (f"--aperture circle:11 --k 200 {FREE} --scan-range 0", 60, "ArtOreh's", -33.2),
     (
         f"--aperture circle:28 --k 255 {FREE} --min-gap 1.29 --scan-range 89 --max-broadening 1.1",
         120,

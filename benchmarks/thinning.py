@@ -17,14 +17,14 @@ from scipy import fft, ndimage, optimize
 from benchmarks.measure import Row, command
 
 CASES = [
-    ("12x12 --k 70", 30),
-    ("24x24 --k 254", 30),
-    ("30x30 --k 540", 30),
-    ("50x50 --k 1000", 30),
-    ("100x100 --k 4000", 60),
-    ("--aperture hexagon:14 --lattice triangular --k 300", 30),
-    ("--aperture circle:25 --k 772", 30),
-    ("--aperture circle:100 --k 12580", 120),
+    ("12x12 --k 70 --scan-range 0", 30),
+    ("24x24 --k 254 --scan-range 0", 30),
+    ("30x30 --k 540 --scan-range 0", 30),
+    ("50x50 --k 1000 --scan-range 0", 30),
+    ("100x100 --k 4000 --scan-range 0", 60),
+    ("--aperture hexagon:14 --lattice triangular --k 300 --scan-range 0", 30),
+    ("--aperture circle:25 --k 772 --scan-range 0", 30),
+    ("--aperture circle:100 --k 12580 --scan-range 0", 120),
     ("16x16 --k 128 --scan-range 45", 30),
     ("24x24 --k 254 --scan-range 45", 30),
     ("32x32 --k 512 --scan-range 45", 30),

@@ -24,12 +24,13 @@ def _level_db(problem: Problem, k: int, seed: int, tuning: Tuning) -> float:
     start = np.where(np.arange(problem.space.aperture.count) < k, 0, EMPTY).astype(np.int8)
     run = Run(problem, Exchange(problem.space, start, problem.pairs[0]), STEPS, seed, tuning)
     run.advance(STEPS, lambda: False)
-    return min(-13.26, 10 * math.log10(min(map(problem.fitness, run.best_layouts()[:4]))))
+    return min(-13.26, 10 * math.log10(min(map(problem.cost, run.best_layouts()[:4]))))
 
 
 def rows() -> Iterator[Row]:
     each = [
-        (Specification.of(DesignOptions(shape, scan_range=most, refine=True)), k) for shape, k, most in CASES
+        (Specification.of(DesignOptions(shape, scan_range=most or 0, refine=True)), k)
+        for shape, k, most in CASES
     ]
     problems = [(problem_of(one), k) for one, k in each]
 

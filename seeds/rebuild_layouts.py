@@ -4,13 +4,14 @@
     python seeds/rebuild_layouts.py DB SECONDS --afresh  first remove those, proofs and all
 
 On two cores, a campaign from nothing ends its proofs and its first round in about half an hour.
-Every figure is computed again as it is written.
+The shipped layouts are first measured again, and one whose PSL has risen loses its proof. A shipped layout
+that is no longer the best of its cell goes to superseded.jsonl, because users hold its id.
 """
 
 import argparse
 import itertools
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -22,46 +23,49 @@ from adsrepo.api.keeping.documents import FIGURES
 from adsrepo.base import files
 from adsrepo.catalogue import tables
 from adsrepo.catalogue.opening import Catalogue, open_catalogue
-from adsrepo.options.arrays import AnalyzeOptions
-from adsrepo.readers.formats import stored
-from adsrepo.results.layout import LayoutRecord, kept_of
+from adsrepo.results.layout import kept_of
 
-TABLE = Path(__file__).parent / "layouts" / "table.jsonl"
+FOLDER = Path(__file__).parent / "layouts"
 
-
-def cells(catalogue: Catalogue, site: table.Site) -> list[LayoutRecord]:
-    """One row serves both duties where steering changes nothing."""
-    records = [
-        own
-        for own in lookup.on(catalogue, site.wanted().aperture)
-        if own.source.get("method") in ("campaign", "exhaustive")
-    ]
-    best = {own.id for most in table.RANGES_DEG for own in lookup.serving(records, most)}
-    return [own for own in records if own.id in best]
+Document = dict[str, Any]
 
 
-def lines(catalogue: Catalogue) -> Iterator[dict[str, Any]]:
+def best_ids(catalogue: Catalogue) -> set[str]:
+    """Return the id of the best layout that a campaign has found for each cell of the table."""
     sites = table.sites("all")
-    turned = [table.Site("x".join(own.name.split("x")[::-1])) for own in sites if own.is_proved]
+    turned = [table.Site("x".join(site.name.split("x")[::-1])) for site in sites if site.is_proved]
+    ids = set[str]()
     for site in dict.fromkeys([*sites, *turned]):
-        for _, group in itertools.groupby(cells(catalogue, site), lambda own: own.optimal):
-            kept = list(map(kept_of, group))
-            documents = [
-                own | measuring.of_saved(stored.saved_of(own), AnalyzeOptions(own["id"]), []) for own in kept
-            ]
-            rows = [
-                [
-                    own["id"],
-                    own["k"],
-                    own["conditions"].get("scan_range_deg"),
-                    own["subarrays"][0]["elements"],
-                ]
-                + [own[name] for name in FIGURES]
-                for own in documents
-            ]
-            yield {key: documents[0][key] for key in ("site", "slots", "grid", "optimal", "source")} | {
-                "layouts": rows
-            }
+        records = lookup.on(catalogue, site.wanted().aperture)
+        records = [record for record in records if record.source.get("method") in ("campaign", "exhaustive")]
+        for range_deg in table.RANGES_DEG:
+            ids |= {record.id for record in lookup.serving(records, range_deg)}
+    return ids
+
+
+def _row(document: Document) -> list[Any]:
+    range_deg = document["conditions"].get("scan_range_deg")
+    elements = document["subarrays"][0]["elements"]
+    return [document["id"], document["k"], range_deg, elements, *(document[name] for name in FIGURES)]
+
+
+def lines(documents: Iterable[Document]) -> Iterator[Document]:
+    """Group the layouts that share an aperture, and are all proved or all not, into one line each."""
+
+    def group_of(document: Document) -> tuple[int, str, bool]:
+        return document["slots"], document["site"], document["optimal"]
+
+    for _, group in itertools.groupby(sorted(documents, key=group_of), group_of):
+        members = list(group)
+        shared = {key: members[0][key] for key in ("site", "slots", "grid", "optimal", "source")}
+        shared["source"] = shared["source"] | {"method": "exhaustive" if shared["optimal"] else "campaign"}
+        yield shared | {"layouts": list(map(_row, members))}
+
+
+def write(name: str, documents: list[Document]) -> None:
+    text = "".join(json.dumps(line, separators=(",", ":")) + "\n" for line in lines(documents))
+    files.write(FOLDER / name, text.encode())
+    print(f"{name}: {len(documents)} layouts")
 
 
 def main() -> None:
@@ -69,16 +73,21 @@ def main() -> None:
     parser.add_argument("db", type=Path)
     parser.add_argument("seconds", type=float)
     parser.add_argument("--afresh", action="store_true")
-    asked = parser.parse_args()
-    with open_catalogue(asked.db) as catalogue:
-        for own in (delete(tables.arrays).filter_by(shipped=True), delete(tables.tries)) * asked.afresh:
-            catalogue.write(lambda statement=own: catalogue.database.connection.execute(statement))  # type: ignore[misc]
-    if asked.seconds:
-        adsrepo.campaign("all", layouts=True, time=asked.seconds, db=asked.db)
-    with open_catalogue(asked.db) as catalogue:
-        written = list(lines(catalogue))
-    files.write(TABLE, "".join(json.dumps(own, separators=(",", ":")) + "\n" for own in written).encode())
-    print(f"{TABLE.name}: {sum(len(own['layouts']) for own in written)} layouts")
+    arguments = parser.parse_args()
+    with open_catalogue(arguments.db) as catalogue:
+        shipped = list(map(measuring.measured_again, catalogue.layouts.find(shipped=True)))
+        catalogue.write(lambda: catalogue.layouts.ship(shipped))
+        if arguments.afresh:
+            execute = catalogue.database.connection.execute
+            catalogue.write(lambda: execute(delete(tables.arrays).filter_by(shipped=True)))
+            catalogue.write(lambda: execute(delete(tables.tries)))
+    if arguments.seconds:
+        adsrepo.campaign("all", layouts=True, time=arguments.seconds, db=arguments.db)
+    with open_catalogue(arguments.db) as catalogue:
+        ids = best_ids(catalogue)
+        best = [kept_of(lookup.resolve(catalogue, name)) for name in sorted(ids)]
+    write("table.jsonl", sorted(best, key=lambda document: document["k"]))
+    write("superseded.jsonl", [document for document in shipped if document["id"] not in ids])
 
 
 if __name__ == "__main__":

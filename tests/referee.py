@@ -93,12 +93,13 @@ class Array:
         rows = []
         for beam, current, heights, places in zip(beams, currents, powers, peaks, strict=True):
             level = heights[abs(places - places[0]) > 0.01].max(initial=1e-30)
-            widths = [
-                _width_deg(
-                    lambda toward, c=current: (abs(fields(toward) @ c) ** 2).sum(axis=1), places[0], axis
-                )
-                for axis in (1, 1j)[: 1 if self.is_line else 2]
-            ]
+
+            def power(toward, current=current):
+                return (abs(fields(toward) @ current) ** 2).sum(axis=1)
+
+            rays, samples = (2, 1500) if self.is_line else (240, 200) if len(beams) == 1 else (12, 60)
+            level = max(level, shoulder(power, places[0], rays, samples))
+            widths = [_width_deg(power, places[0], axis) for axis in (1, 1j)[: 1 if self.is_line else 2]]
             ratios = level / heights[0], heights[0] / (current.conj() @ mutual @ current).real
             rows.append([*10 * np.log10(ratios), max(widths), np.degrees(np.arccos(beam[2]))])
         return np.array(rows)
@@ -202,6 +203,29 @@ def _climbed(power_at, places, is_line):
         places[some[rises]], heights[some[rises]] = tries[rises, best[rises]], levels.max(axis=1)[rises]
         steps[some] = np.where(rises, np.minimum(0.01, 1.5 * steps[some]), 0.6 * steps[some])
     return heights, places
+
+
+def shoulder(power, peak, rays, samples):
+    """The highest power above the Gaussian bound, on even rays from the peak at u + jv to the rim.
+
+    `power` takes rows of direction cosines.
+    """
+    ways = np.exp(2j * np.pi * np.arange(rays) / rays)
+    outward = (ways * np.conj(peak)).real
+    to_rim = np.sqrt(outward**2 + max(0, 1 - abs(peak) ** 2)) - outward
+    radii = np.outer(to_rim, np.linspace(0, 1, samples) ** 1.5)
+    powers = power(_upward((peak + ways[:, None] * radii).ravel())).reshape(radii.shape)
+    highest = 0.0
+    for distances, levels in zip(radii, powers / powers[0, 0], strict=True):
+        if not (below := np.argmax(levels <= 0.5)):
+            continue
+        half = np.interp(0.5, levels[[below, below - 1]], distances[[below, below - 1]])
+        excess = levels - 0.5 ** ((distances / (1.25 * half)) ** 2)
+        outside = np.flatnonzero((distances > half) & (excess > 0) & (levels > 1e-12))
+        for at in outside[:1]:
+            highest = max(highest, np.interp(0, excess[[at - 1, at]], levels[[at - 1, at]]))
+        highest = max(highest, levels[outside].max(initial=0))
+    return highest * powers[0, 0]
 
 
 def _width_deg(power, peak, axis):

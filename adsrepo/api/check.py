@@ -2,6 +2,7 @@
 
 from dataclasses import asdict, dataclass
 
+from adsrepo.api.keeping import lookup
 from adsrepo.base.files import PathLike
 from adsrepo.catalogue import audit
 from adsrepo.catalogue.opening import open_catalogue
@@ -33,6 +34,7 @@ def check(*, db: PathLike | None = None) -> CheckResult:
     from adsrepo.api.knowledge import contradictions
 
     with open_catalogue(db) as catalogue:
+        lookup.renew_outdated(catalogue)
         database = catalogue.database
         problems, kept = list(audit.problems(database)), catalogue.layouts.audited()
         counts, cells = audit.counts(database), audit.exact_cells(database)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from adsrepo.api.keeping import lookup
 from adsrepo.api.knowledge import known_sets
 from adsrepo.api.knowledge.matches import KINDS, entries_by_cell
 from adsrepo.api.specification.cells import Count, many_shapes, query
@@ -14,6 +15,7 @@ from adsrepo.base.units import Amount
 from adsrepo.catalogue.location import refuse_catalogue
 from adsrepo.catalogue.opening import Catalogue, open_catalogue
 from adsrepo.catalogue.set_store import Entry
+from adsrepo.results.layout import kept_of
 from adsrepo.results.record import Json
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.shape import Shape, ShapeLike
@@ -137,7 +139,7 @@ def export(
             for cell, name, details in _facts(catalogue, groups)
             if not kind and cell.k in count.matches(cell.shape)
         )
-        own = catalogue.layouts.find(mine=True) if kind in (None, "layout") else ()
+        own = map(kept_of, lookup.matching(catalogue, mine=True)) if kind in (None, "layout") else ()
         selected = [_layout(document) for document in own if _is_selected(document, shapes, count)]
         layouts, too_large = _with_data(catalogue, selected)
     result = ExportResult(sets, facts, format, tuple(layouts))

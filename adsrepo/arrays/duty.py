@@ -52,7 +52,7 @@ class Duty:
     scan_deg: tuple[float, float] = (0.0, 0.0)
     """The nominal beam: from broadside, and in azimuth from the x axis."""
     scan_range_deg: float | None = None
-    """Every beam within so much of broadside."""
+    """Every beam within so much of broadside. With None or 0 the nominal beam is the only one."""
     band: tuple[float, float] | None = None
     """As multiples of the subarray's frequency."""
     errors: Errors | None = None
@@ -64,7 +64,7 @@ class Duty:
     @property
     def is_spread(self) -> bool:
         """Whether there is more than one case, and so a worst."""
-        return self.scan_range_deg is not None or self.band is not None
+        return bool(self.scan_range_deg) or self.band is not None
 
     @property
     def ratios(self) -> tuple[float, float]:

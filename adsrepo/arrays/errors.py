@@ -1,5 +1,6 @@
 """How the feeds of a built array depart from the design."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +24,26 @@ class Errors:
     @property
     def are_random(self) -> bool:
         return bool(self.failures or self.failure_share or self.amplitude_db or self.phase_deg)
+
+    @property
+    def scatter(self) -> float:
+        """The power that the errors scatter in a typical direction, times K, over that of the beam's peak.
+
+        It takes coarse phases as random ones, and leaves out failures that are given by their number.
+        """
+        variance = (self.amplitude_db * math.log(10) / 20) ** 2 + math.radians(self.phase_deg) ** 2
+        if self.phase_bits:
+            variance += (2 * math.pi / 2**self.phase_bits) ** 2 / 12
+        return math.exp(variance) / max(1e-9, 1 - self.failure_share) - 1
+
+    def added_field(self, k: int, lobes: int) -> float:
+        """Estimate the most that the errors add to the field of any of so many lobes, in nine trials of ten.
+
+        The result is a share of the peak field of K equal elements. It lets an optimiser leave room for the
+        errors; the trials decide whether it did.
+        """
+        floor = (self.scatter + self.failures / k) / k
+        return math.sqrt(floor * math.log(10 * lobes))
 
     def dead(self, k: int) -> int:
         count = self.failures or (self.failure_share > 0) * max(1, round(self.failure_share * k))

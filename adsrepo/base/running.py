@@ -54,7 +54,7 @@ class Budget:
 
     def used(self, generations: int) -> float:
         """The fraction that is spent after so many generations."""
-        if self.out_of_time:
+        if self.out_of_time or generations >= self.generations:
             return 1.0
         return max(self.elapsed / self.seconds, generations / self.generations)
 
@@ -96,8 +96,10 @@ class Allowance:
 
     @classmethod
     def parse(cls, time: float | None, generations: int | None, seed: int, jobs: int | None) -> "Allowance":
-        budget = Budget.asked_for(time, generations)
-        return cls(budget.seconds, budget.generations, limits.whole(seed, "--seed", 0), job_count(jobs))
+        """With 0 generations a design keeps its start, as one does whose time ran out before the first."""
+        seconds = Budget.asked_for(time, None if generations is None else 1).seconds
+        most = math.inf if generations is None else limits.whole(generations, "--generations", 0)
+        return cls(seconds, most, limits.whole(seed, "--seed", 0), job_count(jobs))
 
     def start(self, reserve: float = 0.0) -> Budget:
         """It has run since the allowance was granted, and ends `reserve` seconds early."""

@@ -22,7 +22,11 @@ _encode = json.JSONEncoder(separators=(",", ":")).encode
 
 def _row(document: Document, **flags: bool) -> Document:
     text = _encode({key: value for key, value in document.items() if key not in _COLUMNS})
-    plain = {key: document.get(key) for key in _COLUMNS} | {"mine": False, "shipped": False} | flags
+    plain = (
+        {key: document.get(key) for key in _COLUMNS}
+        | {"mine": False, "shipped": False, "is_outdated": False}
+        | flags
+    )
     return plain | {"document": text, "seal": rows.seal(plain["id"], plain["site"], plain["k"], text)}
 
 
@@ -60,7 +64,8 @@ class LayoutStore:
             self._files.add(file)
         if old := next(self.find(id=document["id"]), None):
             document = old | {key: document[key] for key in ("name", "optimal") if document[key]}
-        values = _row(document, mine=True, shipped=bool(old and old["shipped"]))
+        is_outdated = bool(self.outdated(id=document["id"]))
+        values = _row(document, mine=True, shipped=bool(old and old["shipped"]), is_outdated=is_outdated)
         self._execute(insert(arrays).prefix_with("OR REPLACE"), values)
         return not old
 
@@ -72,6 +77,17 @@ class LayoutStore:
             if (document := _document(row)) is None:
                 raise rows.damaged(self._database)
             yield document
+
+    def outdated(self, **equal: Any) -> list[Document]:
+        """Return the undamaged layouts among these whose figures must be computed again."""
+        query = select(arrays).filter_by(is_outdated=True, **equal)
+        return [document for row in self._execute(query).all() if (document := _document(row))]
+
+    def renew(self, document: Document) -> None:
+        """Replace the figures of an outdated layout with those in its document."""
+        row = _row(document)
+        fresh = {name: row[name] for name in ("document", "seal", "is_outdated")}
+        self._execute(update(arrays).filter_by(id=document["id"]).values(**fresh))
 
     def audited(self) -> list[tuple[str, Document | None]]:
         """None for a row that is not as it was written."""

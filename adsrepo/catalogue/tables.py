@@ -5,7 +5,7 @@ A row about sets is filed under a cell in normal form: the group as lcm x gcd in
 
 from sqlalchemy import Column, Float, ForeignKey, Index, Integer, LargeBinary, MetaData, Table, Text
 
-REVISION = "0004"
+REVISION = "0005"
 APPLICATION_ID = int.from_bytes(b"ADSR")
 
 metadata = MetaData()
@@ -114,9 +114,13 @@ arrays = Table(
     Column("shipped", Integer, nullable=False),
     Column("document", Text, nullable=False),
     Column("seal", Text, nullable=False),
+    Column("is_outdated", Integer, nullable=False, server_default="1"),
     Index("arrays_by_site", "site", "k"),
 )
-"""The layouts that have an id. A `site` is a digest of an aperture's slots, and empty off a lattice."""
+"""The layouts that have an id. A `site` is a digest of an aperture's slots, and empty off a lattice.
+
+A layout `is_outdated` while it has the figures of a release whose PSL did not count shoulders.
+"""
 
 files = Table(
     "files",

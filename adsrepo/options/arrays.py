@@ -83,7 +83,8 @@ class ArrayOptions:
     scan_range: Amount = option(
         BEAM,
         "DEG",
-        "The worst case over all beams this close to broadside.",
+        "The worst case over all beams this close to broadside; 0 is a fixed beam. An optimised design has "
+        "45 unless given.",
         "Scan range, °",
         "40",
         is_common=True,

@@ -70,7 +70,7 @@ def _of_array(result: Analysis) -> list[Callable[..., Any]]:
         return [
             partial(_stage, draw, own, name, floor) for draw in drawn for name, own in stages.items()
         ] + more
-    if isinstance(result, Design) and not result.best and not result.partition:
+    if isinstance(result, Design) and result.shape and not result.best and not result.partition:
         more += [partial(sets.autocorrelation, result.set)]
         more += [partial(shifting.shifts, result)] if result.wrap or result.slots_wavelengths is None else []
         more += [partial(shifting.tradeoff, result)] if result.tradeoff else []

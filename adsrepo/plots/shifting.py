@@ -39,6 +39,8 @@ def shifts(design: Design, *, ax: "Axes | None" = None) -> "Axes":
 
     if design.partition:
         raise InputError("the shifts are drawn for one set, and a partition has one for each subarray")
+    if not design.shape:
+        raise InputError("the shifts are drawn for a layout on a lattice, and these elements have left it")
     automorphism, place = moves_of(design.placement, subset_of(design.set).shape)
     subset = multiplied(subset_of(design.set), automorphism)
     antenna, duty = values_of(design.subarrays[0])

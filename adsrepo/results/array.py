@@ -18,7 +18,7 @@ from adsrepo.results.checks import SolverFigures, Steered, Tolerance, WorstCase
 from adsrepo.results.figures import Figures
 from adsrepo.results.grids import grid_of
 from adsrepo.results.record import Json, rounded
-from adsrepo.results.requirements import MaskMargin, NullLevel
+from adsrepo.results.requirements import Check, MaskMargin, NullLevel
 from adsrepo.results.shown import Shown
 from adsrepo.sets.shape import Ints
 
@@ -187,6 +187,8 @@ class Analysis(Shown):
     broken_tiles: Ints | None = field(default=None, kw_only=True)
     _required: Requirements = field(default_factory=Requirements, kw_only=True, repr=False)
     two_way: TwoWay | None = field(default=None, kw_only=True)
+    checks: tuple[Check, ...] = field(default=(), kw_only=True)
+    """One for each requirement."""
 
     def _shared(self, option: str, value: T) -> T | None:
         """None where the subarrays have their own."""
@@ -199,11 +201,8 @@ class Analysis(Shown):
 
     @property
     def meets_requirements(self) -> bool | None:
-        """None if there are none."""
-        ceilings = [own for part in judged(self) for own in (part.mask, *(part.nulls or ())) if own]
-        has_room = not any(len(own) for own in (self.clashes, self.broken_tiles) if own is not None)
-        is_asked = self.requirements or differs_in(self, "mask", "null", "footprint")
-        return has_room and all(own.is_met for own in ceilings) if is_asked else None
+        """Whether every check has passed; None if the array has no requirements."""
+        return all(check.passed for check in self.checks) if self.checks else None
 
     @property
     def slots_wavelengths(self) -> Floats | None:
@@ -279,6 +278,7 @@ class Analysis(Shown):
             "mirror": self.mirror,
             "filled_lattice": (site := self.subarrays[0]._antenna.layout.site) and grid_of(site),
             "requirements": self.requirements,
+            "checks": [asdict(check) for check in self.checks],
             "meets_requirements": self.meets_requirements,
             "clashes": None if self.clashes is None else self.clashes[:_MOST_CLASHES].tolist(),
             "broken_tiles": None if self.broken_tiles is None else self.broken_tiles.tolist(),

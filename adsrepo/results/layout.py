@@ -31,11 +31,11 @@ class LayoutRecord:
     name: str | None
     k: int
     psl_db: float | None
-    """To the first null, in the worst case of its conditions and of its subarrays."""
+    """By the first-null rule, in the worst case of its conditions and of its subarrays."""
     steered_psl_db: float | None
     """Of a plain layout for a fixed beam, the worst within 45°."""
     shoulder_db: float | None
-    """Of a lobe that has merged with the beam, where that is over 1 dB above the PSL."""
+    """Of a lobe that has merged with the nominal beam, if that is higher than every separate lobe."""
     broadening: float | None
     optimal: bool
     """No layout of its slots and K, at a broadening of at most 1.3, is better by 0.01 dB."""
@@ -92,7 +92,8 @@ class LayoutRecord:
     def command(self) -> str:
         """It gives the best layout of these slots, K and scan range."""
         words = ["adsrepo", "design"]
-        for name, value in (self.site | {"k": self.k, "scan_range": self.scan_range_deg}).items():
+        range_deg = self.scan_range_deg or 0
+        for name, value in (self.site | {"k": self.k, "scan_range": str(range_deg)}).items():
             for one in filter(None, value if isinstance(value, list) else [value]):
                 words += [f"--{name.replace('_', '-')}"] * (name != "shape") + [str(one).removesuffix(".0")]
         return shlex.join([*words, "--best"])

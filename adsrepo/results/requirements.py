@@ -5,6 +5,23 @@ from dataclasses import dataclass
 from adsrepo.results.record import Json
 
 
+@dataclass(frozen=True)
+class Check:
+    """One requirement, and whether the array meets it under all its conditions."""
+
+    name: str
+    """Such as `psl` or `null 20..23`. Where there are several subarrays, a comma and the label follow."""
+    limit: float
+    value: float | None
+    """None where there is nothing to measure, such as the PSL of a pattern with no sidelobe."""
+    passed: bool
+
+    @property
+    def kind(self) -> str:
+        """The first word of its name."""
+        return self.name.partition(",")[0].partition(" ")[0]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Closest:
     """Where a pattern comes closest to a limit, or is furthest above it, over its range and band."""

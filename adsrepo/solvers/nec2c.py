@@ -11,6 +11,7 @@ from scipy import interpolate, ndimage
 from adsrepo.arrays.coupling.dipoles import check_apart
 from adsrepo.arrays.duty import Duty, angle_deg
 from adsrepo.arrays.elements.table import Table
+from adsrepo.arrays.patterns import shoulder
 from adsrepo.base import limits, progress
 from adsrepo.base.errors import InputError
 from adsrepo.base.vectors import Floats
@@ -20,6 +21,7 @@ from adsrepo.results.checks import SolverFigures
 from adsrepo.writers import nec
 from adsrepo.writers.excitation import Excitation
 
+_RAYS = 360
 _FINER = 12
 
 
@@ -88,6 +90,13 @@ def _summits(powers: Floats, reach: int) -> tuple[np.ndarray, ...]:
     return tuple(np.array(ndimage.maximum_position(powers, labels, range(1, count + 1))).T)
 
 
+def _shoulders(radii: Floats, powers: Floats) -> Floats:
+    """Return the highest power outside the main lobe on each ray from the beam that has such a direction."""
+    peak = powers[0, 0]
+    levels = shoulder.along_rays(radii, np.maximum(powers / peak, 0), 0.0)[0]
+    return np.asarray(peak * levels[levels > 0])
+
+
 def _of_a_line(power: Floats, thetas: Floats, duty: Duty, size: float, *, is_phased: bool) -> tuple:
     sines = np.linspace(-1, 1, 2 * _FINER * int(8 * size + 20) + 1)
     powers = interpolate.CubicSpline(thetas, power)(np.degrees(np.arcsin(sines)))
@@ -96,7 +105,11 @@ def _of_a_line(power: Floats, thetas: Floats, duty: Duty, size: float, *, is_pha
         powers[peaks], abs(sines[peaks] - np.sin(np.radians(duty.scan_deg[0]))), is_phased=is_phased
     )
     ends = _ends(sines, powers, peaks[beam])
-    return powers[peaks[beam]], np.delete(powers[peaks], beam), ends and angle_deg((ends[0], 0), (ends[1], 0))
+    top = peaks[beam]
+    lobes = np.delete(powers[peaks], beam)
+    for side in (powers[top:], powers[top::-1]):
+        lobes = np.append(lobes, _shoulders(np.arange(len(side), dtype=float)[None], side[None]))
+    return powers[top], lobes, ends and angle_deg((ends[0], 0), (ends[1], 0))
 
 
 def _of_a_plane(table: Table, duty: Duty, size: float, *, is_phased: bool) -> tuple:
@@ -114,7 +127,11 @@ def _of_a_plane(table: Table, duty: Duty, size: float, *, is_phased: bool) -> tu
     width = None
     if along_u and along_v:
         width = max(angle_deg(*((x, axis[j]) for x in along_u)), angle_deg(*((axis[i], y) for y in along_v)))
-    return powers[i, j], np.delete(powers[rows, columns], beam), width
+    turns = np.linspace(0, 2 * np.pi, _RAYS, endpoint=False)[:, None]
+    radii = np.tile(axis + 1, (_RAYS, 1))
+    on_rays = table.power(axis[i] + radii * np.cos(turns), axis[j] + radii * np.sin(turns))
+    lobes = np.append(np.delete(powers[rows, columns], beam), _shoulders(radii, on_rays))
+    return powers[i, j], lobes, width
 
 
 def figures(array: Analysis, subarray: int) -> SolverFigures:

@@ -7,8 +7,8 @@ from adsrepo.wording.phrases import NONE, number
 
 LEGEND = (
     "PSL is to the first null, at the worst of the beams that a layout was made for; Steered is a fixed "
-    "beam's within 45°. * marks a proved optimum, and s a higher shoulder on the beam. Width is the "
-    "broadening."
+    "beam's within 45°. * marks a proved optimum, and s a PSL that a shoulder of the beam sets. Width is "
+    "the broadening."
 )
 _NAMES = {"scan_deg": "a scan", "band_hz": "a band", "element": "an element"}
 _REQUIRED = {
@@ -49,6 +49,8 @@ def origin(record: LayoutRecord) -> str:
         "refine": f"refining the set {source.get('set')}" if source.get("set") else "refining",
         "adapt": "adapting the nearest layouts",
     }
+    if source.get("method") in ("refine", "adapt") and source.get("searched") is False:
+        return "keeping a start that no search improved"
     return how.get(str(source.get("method")), f"the import of {source.get('file') or 'a layout'}")
 
 
@@ -82,7 +84,6 @@ def best_known(known: BestKnown | None) -> str | None:
         return None
     said = [
         f"{number(own.psl_db, ' dB')} with K = {own.k} {how}"
-        + f", with a shoulder at {number(own.shoulder_db, ' dB', 1)}" * bool(own.shoulder_db)
         for own, how in ((known.steerable, "within 45°"), (known.fixed, "for a fixed beam"))
         if own and not (known.steerable and own is known.fixed and own.id == known.steerable.id)
     ]

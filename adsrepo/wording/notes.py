@@ -10,7 +10,7 @@ from adsrepo.arrays.elements.cosine import ISOTROPIC
 from adsrepo.arrays.evaluation.evaluator import Evaluation
 from adsrepo.arrays.geometry.aperture import Aperture
 from adsrepo.arrays.geometry.lattice import Lattice
-from adsrepo.results.array import GratingLobe, Subarray, judged, labelled, values_of
+from adsrepo.results.array import GratingLobe, Subarray, labelled, values_of
 from adsrepo.results.design import Design, Refinement
 from adsrepo.results.figures import level_under
 from adsrepo.wording.phrases import number
@@ -122,7 +122,8 @@ def _sacrificed(design: Design) -> Iterator[str]:
         return
     mend = "; --compromise worst lowers the highest instead" * (design.compromise != "worst")
     for (label, part), before in zip(labelled(design), design.refinement.before, strict=True):
-        now, then = _level(part, design.mainlobe), _level(before, design.mainlobe)
+        comparable = part if before.worst_case else replace(part, worst_case=None)
+        now, then = _level(comparable, design.mainlobe), _level(before, design.mainlobe)
         if now > then + 0.01 and not part.mask:
             yield (
                 f"Refining left {label} worse than its start, at {number(now, ' dB')} against "
@@ -130,20 +131,10 @@ def _sacrificed(design: Design) -> Iterator[str]:
             )
 
 
-def on_refinement(design: Design, *, is_searched: bool) -> Iterator[str]:
-    for part in judged(design) if is_searched else ():
-        if height := Evaluation(*values_of(part)).shoulder(
-            1.02 * 10 ** (_or_none(part.psl_db.first_null) / 10)
-        ):
-            yield (
-                f"The beam has a shoulder at {10 * math.log10(height):.1f} dB, with no null before it. The "
-                "first-null PSL does not count it; a lower --max-broadening leaves less room for one."
-            )
+def on_refinement(design: Design) -> Iterator[str]:
     if not design.shape and 0 < (design.scan_range_deg or 0) < _FURTHEST_DEG - _PAST_DEG:
         yield from _past_the_range(design.subarrays[0])
     yield from _sacrificed(design)
-    if design.goal and not design.goal.reached:
-        yield f"No layout was found that reaches {design.goal.psl_db:g} dB; this is the best that was."
 
 
 def on_levels(design: Design) -> Iterator[str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from adsrepo.arrays.rules.footprints import Footprints
+from adsrepo.arrays.rules.element_sizes import overlapping_elements, sizes_of
 from adsrepo.base.vectors import Floats
 from adsrepo.results.array import (
     Analysis,
@@ -54,10 +54,6 @@ def _on_ceilings(array: Analysis) -> Iterator[str]:
                 f"The null {null.sector}{of} is NOT met: {number(null.level_db, ' dB')} against "
                 f"{null.limit_db:g} dB, at {_where(null, part)}."
             )
-    if held := [part for part in judged(array) if part.mask or part.nulls]:
-        left = ["errors"] * bool(held[0].tolerance)
-        left += ["a beam that moves"] * any(part.scan_range_deg is None for part in held)
-        yield from [f"Masks and nulls were not judged with {' or '.join(left)}."] * bool(left)
 
 
 def _pairs(pairs: np.ndarray, places: Floats) -> str:
@@ -69,24 +65,21 @@ def _pairs(pairs: np.ndarray, places: Floats) -> str:
     return "; ".join(each) + f"; and {len(pairs) - _NAMED:,} more" * (len(pairs) > _NAMED)
 
 
-def _on_overlap(array: Analysis) -> Iterator[str]:
-    """Only a built-in element has a size that is known."""
+def _on_overlap(array: Analysis, places: Floats) -> Iterator[str]:
+    """Name the built-in elements that overlap, and the size that they have."""
     antennas = [values_of(part)[0] for part in array.subarrays]
-    sizes = [np.divide(one.element.footprint or (0, 0), one.scale) for one in antennas]
-    rule, each = Footprints(tuple((x, y) for x, y in sizes)), [one.on_board.in_space for one in antennas]
-    if min(array.spacing or [0]) >= np.max(sizes) or not len(pairs := rule.clashes(each)):
+    pairs = overlapping_elements(antennas, is_two_way=bool(array.two_way))
+    if not len(pairs):
         return
-    count, how = counted(len(pairs), "pair"), ", seen from above" * any(own[:, 2].any() for own in each)
-    if len(set(rule.sizes)) == 1:
-        name, size = antennas[0].element.name, phrases.sides(rule.sizes[0])
-        yield (
-            f"A {name} is {size} λ, so {count} of them would overlap{how}; --footprint {size} keeps them "
-            "apart."
-        )
-    else:
-        pairs_of = zip(labelled(array), rule.sizes, strict=False)
-        said = ", ".join(f"footprint={x:.3g}x{y:.3g} for {label}" for (label, _), (x, y) in pairs_of if x)
-        yield f"At their sizes, {count} of elements would overlap{how}; --each with {said} keeps them apart."
+    sizes = dict.fromkeys(
+        f"a {antenna.element.name} is {phrases.sides([round(side, 4) for side in size])} λ"
+        for antenna, size in zip(antennas, sizes_of(antennas), strict=True)
+        if size[0]
+    )
+    yield (
+        f"Since {' and '.join(sizes)}, these elements overlap, counted from 0 and placed in λ: "
+        f"{_pairs(pairs, places)}. They need a wider spacing, or fewer elements."
+    )
 
 
 def on_requirements(array: Analysis, places: Floats) -> Iterator[str]:
@@ -100,7 +93,7 @@ def on_requirements(array: Analysis, places: Floats) -> Iterator[str]:
     if array.broken_tiles is not None and len(broken := array.broken_tiles):
         named = ", ".join(map(str, broken[:_NAMED])) + ", ..." * (len(broken) > _NAMED)
         yield f"{counted(len(broken), 'tile')} only partly filled, counted from 0 with y fastest: {named}."
-    yield from _on_overlap(array)
+    yield from _on_overlap(array, places)
 
 
 def mending(mended: Mending | None, k: int) -> str | None:

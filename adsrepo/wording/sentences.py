@@ -18,10 +18,6 @@ from adsrepo.wording.phrases import counted, direction, frequency, number, sides
 
 NOT_ADAPTED = "Time ran out before the nearest layout could be improved; raise --time."
 NO_ROOM = "--interleave needs empty slots for the second subarray; lower --k"
-REFINING_FIXED = (
-    "This refines for a fixed beam, whose sidelobes may rise by many dB once it is steered; --scan-range 45 "
-    "refines for one that steers."
-)
 
 
 def extent(array: Analysis) -> str:
@@ -58,7 +54,7 @@ def _worst_case(part: Subarray) -> tuple[str, str]:
     """What it is taken over, and where it occurs."""
     case = part.worst_case
     assert case
-    over = [f"all beams within {part.scan_range_deg:g}°"] if part.scan_range_deg is not None else []
+    over = [f"all beams within {part.scan_range_deg:g}°"] if part.scan_range_deg else []
     over += [" to ".join(map(frequency, part.band_hz))] if part.band_hz else []
     place = "broadside"
     if case.scan_deg[0]:
@@ -97,6 +93,15 @@ def _steering(array: Analysis) -> str:
     elif layout.has_heights:
         steering += " with phases that make up for the heights"
     return "each subarray's own scan" if differs_in(array, "scan") else steering
+
+
+def _where_errors_count(array: Analysis) -> str | None:
+    first = array.subarrays[0]
+    if not first.tolerance:
+        return None
+    if first.tolerance.errors.phase_bits and first.worst_case:
+        return "errors in the trials, masks, nulls and checks, and coarse phases in the worst-case PSL too"
+    return "errors only in the trials, masks, nulls and checks"
 
 
 def assumptions(array: Analysis) -> str:
@@ -147,7 +152,7 @@ def assumptions(array: Analysis) -> str:
         * any(
             part.band_hz and not isinstance(values_of(part)[0].element, Cosine) for part in array.subarrays
         ),
-        "errors only in the trials" if array.subarrays[0].tolerance else "no errors" * (not is_simple),
+        _where_errors_count(array) or "no errors" * (not is_simple),
     ]
     return ", ".join(filter(None, parts))
 

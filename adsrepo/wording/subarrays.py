@@ -14,7 +14,7 @@ from adsrepo.results.array import (
     values_of,
 )
 from adsrepo.results.design import Design
-from adsrepo.wording import phrases, sentences
+from adsrepo.wording import checks, phrases, sentences
 from adsrepo.wording.phrases import NONE, counted, frequency
 
 _NO_BOUNDS = "The PSL bounds are for whole sets of equal weights on a line, so there are none here."
@@ -39,7 +39,7 @@ def conditions(array: Analysis, part: Subarray) -> dict[str, str]:
         "frequency": part.frequency_hz and frequency(part.frequency_hz),
         "band": part.band_hz and _band(*part.band_hz),
         "scan": phrases.direction(duty.scan_deg, with_azimuth=bool(duty.scan_deg[1])),
-        "scan_range": part.scan_range_deg is not None and f"{part.scan_range_deg:g}°",
+        "scan_range": f"{part.scan_range_deg:g}°" if part.scan_range_deg else "fixed",
         "element": antenna.element.name,
         "footprint": sides[0] and "{:.3g}x{:.3g} λ".format(*sides),
     }
@@ -62,7 +62,13 @@ def virtual(array: Analysis) -> str | None:
 
 def remarks(array: Analysis) -> list[str]:
     """What stands under the tables of figures, before the notes."""
-    return list(filter(None, (virtual(array), sentences.errors_tried(array), sentences.worst_cases(array))))
+    remarks = (
+        checks.verdict(array),
+        virtual(array),
+        sentences.errors_tried(array),
+        sentences.worst_cases(array),
+    )
+    return list(filter(None, remarks))
 
 
 def origin(design: Design) -> str:

@@ -6,6 +6,7 @@ from adsrepo.results.array import Analysis, Subarray, TwoWay, judged, labelled
 from adsrepo.results.design import Design
 from adsrepo.results.figures import Figures
 from adsrepo.wording import subarrays
+from adsrepo.wording.checks import check_table
 from adsrepo.wording.figure_rows import beam_width, figure_rows
 from adsrepo.wording.phrases import NONE, number
 
@@ -17,7 +18,7 @@ def _stages(array: Analysis, index: int, part: Subarray) -> dict[str, Figures]:
     refinement = array.refinement if isinstance(array, Design) else None
     if part not in judged(array) or len(array.subarrays) > 2:
         return {"": part}
-    if refinement:
+    if refinement and refinement.improved:
         before = refinement.two_way_before or refinement.before[index]
         return {"before": before, "refined": part} | ({"uncoupled": part.ideal} if part.ideal else {})
     if part.ideal:
@@ -47,7 +48,12 @@ def figure_table(array: Analysis) -> list[list[str]]:
 
     rows = [["", *headings], ["Elements", *counts]]
     rows += [[name, *(one.get(name, NONE) for one in own)] for name in own[0]]
-    if len(array.subarrays) > 2 and isinstance(array, Design) and array.refinement:
+    if (
+        len(array.subarrays) > 2
+        and isinstance(array, Design)
+        and array.refinement
+        and array.refinement.improved
+    ):
         rows.append(["PSL before refining", *map(_level, array.refinement.before)])
     rows += [*figure_rows(columns), ["Length", *spans(1, " λ")]]
     return [*rows, ["", *spans(array.wavelength_m, " m")]] if array.wavelength_m else rows
@@ -58,7 +64,7 @@ def of_array(array: Analysis) -> list[list[list[str]]]:
     rows, count = figure_table(array), len(array.subarrays)
     runs = np.array_split(np.arange(1, len(rows[0])), -(-count // _SIDE_BY_SIDE))
     parts = [[[row[0], *(row[at] for at in run)] for row in rows] for run in runs]
-    return [*parts, *filter(None, (solver_table(array), tolerance_table(array)))]
+    return [*parts, *filter(None, (solver_table(array), tolerance_table(array), check_table(array)))]
 
 
 def solver_table(array: Analysis) -> list[list[str]]:

@@ -7,6 +7,7 @@ import inspect
 import os
 import re
 import shlex
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -146,6 +147,8 @@ def designed(options, rng):
 
 def check_required(made, part, array, options):
     cases = array.cases(made.scan_range_deg, made.scan_deg, made.band_hz or [HERTZ])
+    if "phase_bits" in options:  # the referee's masks and nulls are for exact phases
+        part = replace(part, mask=None, nulls=None)
     if part.nulls:
         assert part.nulls[0].level_db > array.null_db(cases, (68, 72), None) - 0.1
     if part.mask:
@@ -194,8 +197,8 @@ def check(part, array, scan, most, band, bits, hertz=HERTZ):
     if case := part.worst_case:
         rows = array.over(most, scan, frequencies)
         worst = -200 if case.psl_db is None else case.psl_db
-        assert worst > rows[:, 0].max() - 0.1
-        there = array.figures([case.scan_deg], case.frequency_hz)[0, 0]
+        assert worst > (array.over(most, scan, frequencies, bits) if bits else rows)[:, 0].max() - 0.1
+        there = array.figures([case.scan_deg], case.frequency_hz, bits)[0, 0]
         assert abs(abs(worst) - abs(max(there, -200))) < 0.06  # either half of a split beam may lead
         assert abs(case.scan_deg[0]) <= (most or abs(scan[0]))
         assert min(frequencies) <= case.frequency_hz <= max(frequencies)
@@ -203,13 +206,15 @@ def check(part, array, scan, most, band, bits, hertz=HERTZ):
         assert rows[:, 2].max() == np.inf or 0.985 < (case.hpbw_deg or np.inf) / rows[:, 2].max() < 1.15
     assert part.steered is None if most else part.steered or isinstance(array, Side)
     if part.steered:
-        rows, reported = array.over(45, scan, frequencies[::3]), case.psl_db if case else level
+        rows = array.over(45, scan, frequencies[::3])
+        reported = array.over(most, scan, frequencies)[:, 0].max() if case else level
         assert part.steered.psl_db > rows[:, 0].max() - 0.1
         assert rows[rows[:, 3] < part.steered.holds_to_deg, 0].max(initial=-99) < reported + 1.1
+        reported = case.psl_db if case and not bits else reported
         assert (part.steered.holds_to_deg == 45) == (part.steered.psl_db <= reported + 1) or abs(
             part.steered.psl_db - reported - 1
         ) < 0.05
-    if bits:
+    if bits and not case:
         assert part.tolerance.psl_db.median > array.over(most, scan, frequencies, bits)[:, 0].max() - 0.1
 
 
@@ -230,7 +235,7 @@ def test_every_figure_of_a_drawn_design_holds(cli, seed):
     if options.get("coupling") == "file":
         options["coupling"], ports = write_ports(len(slots), options.get("deembed", 0), rng)
     made, slots = designed(options, rng), slots * bare.wavelength_m
-    asked = made.scan_deg, options.get("scan_range"), made.band_hz, options.get("phase_bits")
+    asked = made.scan_deg, made.scan_range_deg, made.band_hz, options.get("phase_bits")
     for index, part in enumerate(made.subarrays):
         check(part, array := judged(made, index, options, slots, ports), *asked)
         check_required(made, part, array, options)
@@ -296,10 +301,12 @@ def test_every_figure_of_a_drawn_partition_holds(cli, seed):
         if not array.is_line and np.linalg.matrix_rank(np.diff(part.positions_m, axis=0), 1e-9) < 2:
             continue  # it is judged as the line that it is, and the referee knows only lines along x
         scan = (*np.ravel(own.get("scan", 0)), 0)[:2]
-        most = own.get("scan_range") and float(own["scan_range"])
+        most = part.scan_range_deg
+        assert "scan_range" not in own or most == float(own["scan_range"])
         check(part, array, scan, most, part.band_hz, options.get("phase_bits"), part.frequency_hz)
         cases = array.cases(most, scan, part.band_hz or [part.frequency_hz])
-        assert not part.nulls or part.nulls[0].level_db > array.null_db(cases, (68, 72), None) - 0.1
+        if part.nulls and "phase_bits" not in options:
+            assert part.nulls[0].level_db > array.null_db(cases, (68, 72), None) - 0.1
         assert bool(part.mask) == ("mask" in own and not isinstance(array, Side))
     places = np.vstack([part.positions_m for part in made.subarrays])
     assert len(np.unique(places.round(9), axis=0)) == len(places)
@@ -325,6 +332,9 @@ def read_back(made, suffix, options):
     has_duty = suffix in ("json", "csv", "npz", "mat", "dxf")
     again = ["scan_range", "band"] * (not has_duty and not (is_bare and "scan" in options))
     again += ["element", "element_columns", "element_cos", "coupling"] * is_bare
+    if "scan_range" in again and made.scan_range_deg:
+        options = options | {"scan_range": made.scan_range_deg}
+    again += ["phase_bits", "trials"] * (has_duty or "scan" not in options)
     given = {key: options[key] for key in again if key in options} | (
         {"frequency": "10GHz"} if is_bare else {}
     )

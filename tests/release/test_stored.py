@@ -5,12 +5,14 @@ import os
 import shutil
 import sqlite3
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import plain
 import pytest
 
 import adsrepo
+from adsrepo.catalogue.opening import open_catalogue
 
 FOLDER = plain.FIXTURES / "66b2b7f"
 THIRD = plain.FIXTURES / "84814ed"
@@ -83,6 +85,43 @@ def test_every_layout_of_the_third_release_is_listed_under_its_id(third):
     for record in released:
         assert listed[record["id"]].name == record["name"]
         assert listed[record["id"]].conditions == record["conditions"]
+
+
+def test_the_third_release_s_layouts_get_corrected_figures(third):
+    shouldered = adsrepo.show("L31-17-25c144bc72", db=third).to_dict()["layout"]
+    assert (shouldered["name"], shouldered["optimal"]) == ("Wins by a shoulder", False)
+    assert shouldered["psl_db"] == shouldered["shoulder_db"] == pytest.approx(-5.97, abs=0.01)
+    for record in adsrepo.layouts(mine=True, db=third).layouts:
+        if record.id in WITH_PATHS:
+            assert record.psl_db is None
+            continue
+        array = adsrepo.analyze(record.id, db=third)
+        judged = array.two_way or array.subarrays[0]
+        level = judged.worst_case.psl_db if judged.worst_case else judged.psl_db.first_null
+        assert record.psl_db == pytest.approx(level, abs=0.001), record.id
+    assert adsrepo.design(31, k=17, best=True, db=third).layout_id != shouldered["id"]
+
+
+def test_a_user_s_own_proof_is_withdrawn_only_if_a_shoulder_raises_the_psl(db):
+    """The mirror images of shipped layouts stand for ones that an earlier release proved for a user."""
+    released_psl_db = {}
+    for name in ("L31-17-25c144bc72", adsrepo.layouts(18, k=10).layouts[0].id):
+        subarray = adsrepo.analyze(name).subarrays[0]
+        slots = adsrepo.analyze(name).shape[0]
+        bits = "".join("1" if slot in subarray.elements else "0" for slot in reversed(range(slots)))
+        (mirrored,) = adsrepo.import_(bits, layouts=True).layouts
+        released_psl_db[mirrored] = -15.23 if slots == 31 else subarray.psl_db.first_null
+    with open_catalogue(db) as catalogue:
+        for name, psl_db in released_psl_db.items():
+            (document,) = catalogue.layouts.find(id=name)
+            catalogue.write(partial(catalogue.layouts.renew, document | {"optimal": True, "psl_db": psl_db}))
+    with closing(sqlite3.connect(db)) as connection, connection:
+        connection.execute("UPDATE arrays SET is_outdated = 1 WHERE mine")
+    found = {
+        record.slots: (round(record.psl_db, 1), record.optimal)
+        for record in adsrepo.layouts(mine=True).layouts
+    }
+    assert found == {31: (-6.0, False), 18: (-11.0, True)}
 
 
 def test_a_layout_without_files_gets_the_id_that_the_third_release_gave_it(third):

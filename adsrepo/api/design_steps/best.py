@@ -51,6 +51,8 @@ def _is_for(record: LayoutRecord, asked: Json) -> bool:
     theirs, most = kept_of(record), asked["conditions"].get("scan_range_deg")
     if is_plain(theirs) and is_plain(asked):
         return record.scan_range_deg == most or (steers(record) and (most or 0) <= STEERABLE_DEG)
+    theirs = documents.without_file_names(theirs)
+    asked = documents.without_file_names(asked)
     elements = ([{**own, "elements": ""} for own in one["subarrays"]] for one in (theirs, asked))
     return theirs["conditions"] == asked["conditions"] and next(elements) == next(elements)
 
@@ -70,6 +72,13 @@ def _answers(stored: list[LayoutRecord], problem: Problem, wanted: Specification
     )
 
 
+def _reaches(record: LayoutRecord, psl_db: float, problem: Problem) -> bool:
+    """Whether a layout has this PSL, with room for what the errors will add."""
+    if record.psl_db is None:
+        return True
+    return problem.with_errors(10 ** (record.psl_db / 10), record.k) <= 10 ** (psl_db / 10)
+
+
 def _stored(
     records: list[LayoutRecord], problem: Problem, wanted: Specification
 ) -> tuple[LayoutRecord, Owners] | None:
@@ -77,7 +86,7 @@ def _stored(
     slots, goal, k = wanted.aperture.count, wanted.psl_db, problem.space.counts[0]
     if goal is not None:
         records = sorted(
-            (own for own in records if own.psl_db is None or own.psl_db <= goal), key=lambda own: own.k
+            (record for record in records if _reaches(record, goal, problem)), key=lambda own: own.k
         )
     elif not wanted.count.is_given:
         records = sorted(records, key=lambda own: abs(2 * own.k - slots))
@@ -117,12 +126,12 @@ def _adapted(catalogue: Catalogue, problem: Problem, wanted: Specification) -> t
 
     near, allowance = starts.nearest(catalogue, problem), wanted.allowance
     assert allowance
-    near = sorted(near, key=problem.fitness) if uses_swaps(problem) else near[:1]
+    near = sorted(near, key=problem.cost) if uses_swaps(problem) else near[:1]
     if wanted.options.refine:
         return near[0], []
     problem.unlimited.cost(near[0])  # the first loads the kernels
     began = Clock.now()
-    problem.fitness(near[0])
+    problem.cost(near[0])
     budget = allowance.start(reserve=_COSTS_TO_MEASURE * (Clock.now() - began) + _TO_FINISH)
     if wanted.options.time is None:
         budget.seconds = max(budget.seconds, budget.elapsed + _LEAST_SECONDS)
@@ -135,11 +144,7 @@ def _adapted(catalogue: Catalogue, problem: Problem, wanted: Specification) -> t
             found = fewest(
                 near[0], problem, 10 ** (wanted.psl_db / 10), budget, allowance.seed, allowance.jobs
             )
-    notes = [sentences.NOT_ADAPTED] * (not found.has_tried)
-    if problem.cost(found.owners) == math.inf:
-        limit = problem.space.max_broadening
-        notes.append(f"No layout within a broadening of {limit:g} was found; --max-broadening allows more.")
-    return found.owners, notes
+    return found.owners, [] if found.has_tried else [sentences.NOT_ADAPTED]
 
 
 def _count(wanted: Specification) -> int:

@@ -50,7 +50,7 @@ def _of_the_work(design: Design, wanted: Specification) -> dict[str, object]:
         options["jobs"] = (refinement.chains or 0) > limits.LEAST_CHAINS and str(refinement.chains)
         options["psl"] = design.goal and _joined([design.goal.psl_db])
         options |= {"refine": True, "max-broadening": _joined([refinement.max_broadening])}
-        options |= {"seed": str(refinement.seed), "generations": str(max(1, refinement.generations))}
+        options |= {"seed": str(refinement.seed), "generations": str(refinement.generations)}
     return options
 
 

@@ -1,41 +1,69 @@
 """`--free-positions`: the elements leave the lattice, with a set's layout on it as the one to beat."""
 
+import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from adsrepo.api.design_steps import refinement
+from adsrepo.api.design_steps.problems import for_optimising
+from adsrepo.api.design_steps.start import Optimised, Start
 from adsrepo.api.specification.specification import Specification
-from adsrepo.arrays.hardware import Hardware
 from adsrepo.arrays.positions import freeing
 from adsrepo.arrays.positions.ground import Ground
 from adsrepo.arrays.problem.problem import Problem
-from adsrepo.arrays.rules.space import Owners
+from adsrepo.arrays.rules import element_sizes
+from adsrepo.arrays.rules.room import Room
+from adsrepo.base.errors import InputError
 from adsrepo.results.design import Refinement
 from adsrepo.wording import notes
 
 
-def ground_of(problem: Problem, wanted: Specification, k: int) -> Ground:
-    """It is refused if K does not fit, or the pattern is past the limit."""
-    ground = Ground(wanted.aperture, wanted.required.room, k)
-    freeing.chains(problem, 1)
+def _ground(spec: Specification, room: Room, k: int) -> Ground:
+    ground = Ground(spec.aperture, room, k)
     _ = ground.sites
     return ground
 
 
-def freed(start: Owners, problem: Problem, wanted: Specification) -> tuple[Hardware, Refinement, list[str]]:
-    aperture, allowance, widest = wanted.aperture, wanted.allowance, problem.space.max_broadening
-    assert allowance and widest
-    slots = aperture.slots[start == 0]
+def ground_of(problem: Problem, spec: Specification, k: int) -> Ground:
+    """Return where the elements may stand. It is refused if K does not fit, or the pattern is too large.
+
+    Built-in elements keep clear of each other if they can; if not, the design fails that check.
+    """
+    freeing.chains(problem, 1)
+    room = spec.required.room
+    (size,) = element_sizes.sizes_of(spec.setup.hardware.antennas)
+    if math.hypot(*size) > room.gap:
+        width, height = map(max, size, room.footprint)
+        with suppress(InputError):
+            return _ground(spec, replace(room, footprint=(width, height)), k)
+    return _ground(spec, room, k)
+
+
+def freed(start: Start, spec: Specification) -> Optimised:
+    """Move the elements off the lattice, and return the best layout found with a record of the run."""
+    aperture, allowance = spec.aperture, spec.allowance
+    assert allowance and spec.max_broadening
+    slots = aperture.slots[start.owners == 0]
     rival = aperture.positions(slots[np.argsort(~aperture.kept_mask[slots], kind="stable")]).T.copy()
-    ground = ground_of(problem, wanted, len(slots))
-    before, budget = refinement.begun(start, problem, wanted)
+    ground = ground_of(start.problem, spec, len(slots))
+    before, budget = refinement.begun(start.owners, start.problem, spec)
+    problem = for_optimising(start.problem, start.owners)
     with budget.catching_interrupt():
         found = freeing.freed(problem, ground, rival, budget, allowance.seed, allowance.jobs)
     record = Refinement(
-        before.subarrays, found.improved, widest, allowance.seed, found.generations, budget.interrupted
+        before.subarrays,
+        found.improved,
+        spec.max_broadening,
+        allowance.seed,
+        found.generations,
+        budget.interrupted,
+        chains=freeing.chains(problem, allowance.jobs),
     )
-    said = [] if found.improved else [notes.outcome(record, has_tried=found.has_tried)]
-    if not found.improved and not ground.allows(rival):
-        said.append("The start is a random layout that keeps the gap, since the set's does not.")
-    return found.hardware, replace(record, chains=freeing.chains(problem, allowance.jobs)), said
+    remarks = []
+    if not found.improved:
+        remarks.append(notes.outcome(record, has_tried=found.has_tried))
+        if not ground.allows(rival):
+            remarks.append("The start is a random layout that keeps the gap, since the set's does not.")
+    return Optimised(start, found.hardware, record, tuple(remarks))

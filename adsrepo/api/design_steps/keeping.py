@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
-from adsrepo.api.keeping import documents, lookup, measuring
+from adsrepo.api.keeping import documents, lookup
 from adsrepo.api.specification.specification import Specification
+from adsrepo.arrays.bounds import decibels
+from adsrepo.arrays.ceilings.first_null import FirstNull
 from adsrepo.arrays.evaluation.evaluator import Evaluation
 from adsrepo.arrays.hardware import Hardware
 from adsrepo.base.errors import CatalogueError
@@ -19,7 +21,10 @@ _LONGEST_COMMAND = 2000
 """A longer one spells out a set, which the id of that stands for."""
 
 
-def _level(part: Subarray) -> float | None:
+def _level(part: Subarray, evaluation: Evaluation) -> float | None:
+    """Return the PSL with exact phases, since errors are no condition of a stored layout."""
+    if part.worst_case and evaluation.duty.errors:
+        return decibels(evaluation.worst(FirstNull()).level)
     return part.worst_case.psl_db if part.worst_case else part.psl_db.first_null
 
 
@@ -32,13 +37,14 @@ def _document(design: Design, hardware: Hardware, wanted: Specification) -> Json
         "searched": design.refinement.improved if design.refinement else NOT_ADAPTED not in design.notes,
         "command": design.command if len(design.command) <= _LONGEST_COMMAND else None,
         "set": None if options.best or options.free_positions else design.set.id,
-        "max_broadening": design.refinement.max_broadening
-        if design.refinement
-        else options.max_broadening or MOST_BROADENING,
+        "max_broadening": wanted.max_broadening,
     }
-    shoulders = [measuring.shoulder_db(Evaluation(*values_of(part)), _level(part)) for part in parts]
+    evaluations = [Evaluation(*values_of(part)) for part in parts]
     figures = documents.figures_of(
-        list(map(_level, parts)), steered, shoulders, [part.broadening for part in parts]
+        list(map(_level, parts, evaluations)),
+        steered,
+        [decibels(evaluation.shoulder) for evaluation in evaluations],
+        [part.broadening for part in parts],
     )
     return content | figures | {"name": options.name, "optimal": False, "source": source}
 

@@ -1,19 +1,22 @@
 """From a specification to the problem that the optimisers see."""
 
+import math
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any
 
 from adsrepo.api.specification.specification import Specification
-from adsrepo.arrays.ceilings.ceiling import Ceiling
+from adsrepo.arrays.ceilings.cone import HeldMask
 from adsrepo.arrays.ceilings.first_null import FirstNull
 from adsrepo.arrays.ceilings.mask import Mask
+from adsrepo.arrays.ceilings.null import Null
 from adsrepo.arrays.ceilings.shaped import Shaped
 from adsrepo.arrays.evaluation.evaluator import Evaluation
 from adsrepo.arrays.problem.problem import Problem
 from adsrepo.arrays.problem.two_way import TwoWayProblem
 from adsrepo.arrays.rules.space import Owners
 
-Kind = TypeVar("Kind", bound=Ceiling)
+_DEEPEST_SHARE = 0.2
+"""Of the field that a null allows: an optimiser aims no lower, since it could not get there."""
 
 
 def problem_of(wanted: Specification) -> Problem:
@@ -28,19 +31,55 @@ def problem_of(wanted: Specification) -> Problem:
         ]
         ceilings = tuple(own if own.is_flat else FirstNull() for own in ceilings)
     problem = kind.of(setup.hardware, duties, ceilings[0], wanted.rules, wanted.options.compromise)
-    return replace(problem, ceilings=ceilings, limits=tuple(limits) * any(limits)).with_counts(*wanted.counts)
+    problem = replace(problem, ceilings=ceilings, limits=tuple(limits) if any(limits) else ())
+    return replace(problem, lowest_allowed=_lowest_allowed(wanted)).with_counts(*wanted.counts)
 
 
-def calibrated(problem: Problem, owners: Owners) -> Problem:
-    """With each mask in dBi weighted for this layout's directivity, so that the subarrays compare."""
+def _lowest_allowed(spec: Specification) -> float | None:
+    """Return the power ratio for which a cost of 1 stands, if the design must reach a goal."""
+    if spec.psl_db is not None:
+        return 1.0
+    mask = spec.required.mask
+    if spec.goal is None or not mask:
+        return None
+    directivity_db = 10 * math.log10(spec.aperture.count) if mask.is_in_dbi else 0.0
+    return float(10 ** ((min(mask.levels_db) - directivity_db) / 10))
 
-    def weighted(ceiling: Kind, evaluation: Evaluation) -> Kind:
-        if isinstance(ceiling, Mask) and ceiling.is_in_dbi:
-            return replace(ceiling, expected_dbi=round(evaluation.directivity_dbi, 2))
-        return ceiling
 
-    each = problem.evaluated(owners)
-    limits = (
-        tuple(weighted(own, one) for own in some) for some, one in zip(problem.limits, each, strict=False)
+def _with_room_for_errors(null: Null, evaluation: Evaluation) -> Null:
+    """Deepen a null by what the errors will fill in, unless they alone would all but fill it."""
+    errors = evaluation.duty.errors
+    if not errors:
+        return null
+    allowed_field = 10 ** (null.limit_db / 20)
+    left = allowed_field - errors.added_field(len(evaluation.antenna.layout.weights), 1)
+    if left <= 0:
+        return null
+    return replace(null, limit_db=20 * math.log10(max(left, _DEEPEST_SHARE * allowed_field)))
+
+
+def for_optimising(problem: Problem, start: Owners) -> Problem:
+    """Return the problem with its masks and nulls as an optimiser must see them.
+
+    The sidelobes in a mask's cone are held down, and a null leaves room for the errors. Where there are
+    several subarrays, a mask in dBi is weighted for the start's directivity, so that their levels compare.
+    """
+
+    def adapted(ceiling: Any, evaluation: Evaluation) -> Any:
+        if isinstance(ceiling, Null):
+            return _with_room_for_errors(ceiling, evaluation)
+        if not isinstance(ceiling, Mask):
+            return ceiling
+        directivity_dbi = evaluation.directivity_dbi if ceiling.is_in_dbi else 0.0
+        if problem.is_shared:
+            ceiling = replace(ceiling, expected_dbi=round(directivity_dbi, 2))
+        widening = (problem.space.max_broadening or 1.0) / evaluation.duty.ratios[0]
+        return HeldMask.of(ceiling, evaluation.antenna.aperture, widening, directivity_dbi)
+
+    evaluations = problem.evaluated(start)
+    ceilings = tuple(map(adapted, problem.ceilings, evaluations))
+    limits = tuple(
+        tuple(adapted(limit, evaluation) for limit in its_limits)
+        for its_limits, evaluation in zip(problem.limits, evaluations, strict=False)
     )
-    return replace(problem, ceilings=tuple(map(weighted, problem.ceilings, each)), limits=tuple(limits))
+    return replace(problem, ceilings=ceilings, limits=limits)

@@ -2,41 +2,43 @@
 
 from dataclasses import replace
 
-from adsrepo.api.design_steps import best, command, keeping, placement
-from adsrepo.api.design_steps.problems import problem_of
-from adsrepo.api.design_steps.start import Start
-from adsrepo.api.design_steps.supply import supplied
+from adsrepo.api.design_steps import baseline, command, keeping
+from adsrepo.api.design_steps.start import Optimised, Start
 from adsrepo.api.measuring import checks, figures
+from adsrepo.api.measuring.verdict import Aims
 from adsrepo.api.specification.specification import Specification
 from adsrepo.arrays import bounds
 from adsrepo.arrays.ceilings.envelope import Envelope
-from adsrepo.arrays.hardware import Hardware
-from adsrepo.arrays.problem.problem import Problem
-from adsrepo.arrays.rules.space import Owners
-from adsrepo.results.array import Subarray, values_of
-from adsrepo.results.design import Design, Refinement, Target
+from adsrepo.results.array import Analysis, values_of
+from adsrepo.results.design import Design, Target
 from adsrepo.wording import notes, subarrays
 from adsrepo.wording import requirements as words
 
 
-def _started(wanted: Specification) -> Start:
-    problem = problem_of(wanted)
-    if wanted.counts:
-        from adsrepo.api.design_steps import partition
+def _optimised(start: Start, spec: Specification) -> Optimised:
+    if spec.options.refine:
+        from adsrepo.api.design_steps import freeing, refinement
 
-        return partition.started(problem, wanted)
-    return placement.started(*(best.supplied if wanted.options.best else supplied)(problem, wanted), wanted)
+        return freeing.freed(start, spec) if spec.options.free_positions else refinement.refined(start, spec)
+    if spec.options.best:
+        start = baseline.better_plain_start(spec, start, start.problem, start.owners) or start
+    return Optimised(start, start.problem.hardware.thinned(start.owners))
 
 
 def build(wanted: Specification) -> Design:
-    options, required, start = wanted.options, wanted.required, _started(wanted)
-    hardware, refinement, remarks = _improved(start.owners, start.problem, wanted)
+    """Choose the layout, optimise it if that is asked for, measure it, judge it and keep it."""
+    wanted = baseline.with_room_for_taper(wanted)
+    options, required = wanted.options, wanted.required
+    optimised = _optimised(baseline.start_of(wanted), wanted)
+    start, hardware, refinement = optimised.start, optimised.hardware, optimised.refinement
     # At the same K the envelope rule keeps the main lobe of the start.
     fitted = (
         hardware if wanted.goal or options.free_positions else start.problem.hardware.thinned(start.owners)
     )
     envelopes = [Envelope().fitted(one.layout) for one in fitted.antennas]
-    array = figures.analysis(wanted.setup.on(hardware), envelopes, options.mirror)
+    array = figures.analysis(wanted.setup.on(hardware), envelopes, options.mirror, measured=optimised.figures)
+    aims = Aims(wanted.psl_db, wanted.max_broadening, holds_mask_cones=True)
+    array = checks.applied(array, options.solver, options.jobs, aims)
     is_searched = options.best or options.free_positions or bool(refinement and refinement.improved)
     is_bounded, first = start.is_exact and not is_searched, fitted.antennas[0].layout
     if is_bounded:
@@ -47,7 +49,7 @@ def build(wanted: Specification) -> Design:
         array = replace(array, subarrays=tuple(parts))
     is_one_set = is_bounded and not start.partition
     design = Design(
-        **vars(checks.applied(array, options.solver, options.jobs)),
+        **vars(array),
         set=start.record,
         placement=start.placement,
         variants=start.variants,
@@ -61,15 +63,15 @@ def build(wanted: Specification) -> Design:
         alternatives=start.supply.alternatives,
         command="",
         wrap=start.wrap,
-        goal=_target(array.subarrays[0], wanted.psl_db),
+        goal=_target(array),
         mended=start.mended,
         partition=start.partition,
     )
     remarks = [
         *filter(None, [None if refinement else words.mending(start.mended, len(first.weights))]),
-        *remarks,
+        *optimised.notes,
         *[words.GAIN_GIVEN_UP] * bool(wanted.goal and required.mask and required.mask.is_in_dbi),
-        *notes.on_refinement(design, is_searched=is_searched),
+        *notes.on_refinement(design),
         *(subarrays.on_leaning(design) if is_searched else ()),
         *start.notes,
     ]
@@ -80,19 +82,5 @@ def build(wanted: Specification) -> Design:
     return keeping.recorded(design, hardware, wanted, start.supply.layout)
 
 
-def _improved(
-    start: Owners, problem: Problem, wanted: Specification
-) -> tuple[Hardware, Refinement | None, list[str]]:
-    if not wanted.options.refine:
-        return problem.hardware.thinned(start), None, []
-    from adsrepo.api.design_steps import freeing, refinement
-
-    if wanted.options.free_positions:
-        return freeing.freed(start, problem, wanted)
-    owners, problem, record, remarks = refinement.refined(start, problem, wanted)
-    return problem.hardware.thinned(owners), record, remarks
-
-
-def _target(part: Subarray, psl_db: float | None) -> Target | None:
-    level = part.worst_case.psl_db if part.worst_case else part.psl_db.first_null
-    return None if psl_db is None else Target(psl_db, level is None or level <= psl_db)
+def _target(array: Analysis) -> Target | None:
+    return next((Target(check.limit, check.passed) for check in array.checks if check.name == "psl"), None)

@@ -40,7 +40,9 @@ def mending(space: Space, subset: Subset, owners: Owners) -> Mending | None:
 
     ties = space.ties if laying.residues(space, subset.shape) is None else ()
     kept = np.where(space.fixed == EMPTY, np.int8(FREE), space.fixed)
-    before = laying.laid(replace(space, ties=ties, clashes=space.clashes[:0], fixed=kept), subset) == 0
+    before = (
+        laying.laid(replace(space, ties=ties, clashes=space.clashes[:0], crowded={}, fixed=kept), subset) == 0
+    )
     places = space.aperture.positions(space.aperture.slots)
     left, come = places[before & (owners != 0)], places[~before & (owners == 0)]
     if not 0 < len(left) <= _MOST_PAIRED:

@@ -1,11 +1,13 @@
-"""The layout that the algebra gives, before any refining."""
+"""The layout that the algebra gives, and what optimising makes of it."""
 
 from dataclasses import dataclass
 
+from adsrepo.api.measuring.figures import Parts
 from adsrepo.api.specification.given_sets import Supply
+from adsrepo.arrays.hardware import Hardware
 from adsrepo.arrays.problem.problem import Problem
 from adsrepo.arrays.rules.space import Owners
-from adsrepo.results.design import Partition, Tradeoff, Wrapping
+from adsrepo.results.design import Partition, Refinement, Tradeoff, Wrapping
 from adsrepo.results.placement import Placement
 from adsrepo.results.record import SetRecord
 from adsrepo.results.requirements import Mending
@@ -27,3 +29,16 @@ class Start:
     mended: Mending | None = None
     partition: Partition | None = None
     notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Optimised:
+    """What became of a start."""
+
+    start: Start
+    """The plain design's takes the place of a start whose optimisation did not beat it."""
+    hardware: Hardware
+    refinement: Refinement | None = None
+    notes: tuple[str, ...] = ()
+    figures: Parts | None = None
+    """Those of `hardware`, if they have been measured already."""

@@ -18,14 +18,14 @@ from adsrepo.sets.cell import Cell
 from adsrepo.sets.shape import Shape
 from adsrepo.wording.sentences import NO_ROOM
 
-_CAREFUL_UP_TO = 400
+CAREFUL_UP_TO = 400
 _MOST_CLASSES = 64
 """Each costs some time besides the ranking's own budget."""
 
 
 def _is_hurried(wanted: Specification) -> bool:
     """Refinement of a large aperture owes nothing to its start, so little time goes into finding one."""
-    return wanted.options.refine and wanted.aperture.count > _CAREFUL_UP_TO
+    return wanted.options.refine and wanted.aperture.count > CAREFUL_UP_TO
 
 
 def _near_half(catalogue: Catalogue, shape: Shape) -> int:

@@ -18,22 +18,23 @@ Layouts = dict[tuple[int, float | None], Owners]
 class Attempt:
     site: Site
     k: int = 0
-    """0 for a proof, which is of all."""
+    """0 for a proof, which is of all of `counts`."""
     range_deg: float | None = None
     steps: int = 0
     """Of one run of the relaxation, or as much work in swaps."""
     seed: int = 0
     starts: tuple[Owners, ...] = ()
+    counts: tuple[int, ...] = ()
 
 
 def problem_of(site: Site, range_deg: float | None) -> Problem:
     return problems.problem_of(site.wanted(range_deg))
 
 
-def _proved(site: Site, budget: Budget) -> Layouts:
+def _proved(site: Site, counts: tuple[int, ...], budget: Budget) -> Layouts:
     """A best layout that steering leaves as it is, is the best steerable one too."""
     fixed, steered = (problem_of(site, most) for most in RANGES_DEG)
-    best = exhaustive.best_layouts(fixed, site.counts, lambda: budget.out_of_time) or {}
+    best = exhaustive.best_layouts(fixed, counts, lambda: budget.out_of_time) or {}
     left = [k for k, owners in best.items() if steered.cost(owners) > fixed.cost(owners) * (1 + 1e-4)]
     if (more := exhaustive.best_layouts(steered, left, lambda: budget.out_of_time) if left else {}) is None:
         return {}
@@ -45,8 +46,8 @@ def _proved(site: Site, budget: Budget) -> Layouts:
 def make(attempt: Attempt, seconds_left: float) -> Layouts:
     """Nothing, if it did not end in time."""
     if not attempt.k:
-        return _proved(attempt.site, Budget(seconds_left))
+        return _proved(attempt.site, attempt.counts, Budget(seconds_left))
     problem, budget = problem_of(attempt.site, attempt.range_deg), Budget(seconds_left)
-    starts = sorted(attempt.starts, key=problem.fitness) if len(attempt.starts) > 1 else attempt.starts
+    starts = sorted(attempt.starts, key=problem.cost) if len(attempt.starts) > 1 else attempt.starts
     found = one_run(starts, problem, budget, attempt.seed, attempt.steps)
     return {} if found is None else {(attempt.k, attempt.range_deg): found}

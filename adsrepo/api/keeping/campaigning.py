@@ -26,6 +26,21 @@ def _steps(slots: int, rounds: int, *, is_line: bool) -> int:
     return (400 if is_line and slots <= 64 else 1300) << min(rounds, _MOST_DOUBLINGS)
 
 
+def _unproved_counts(catalogue: Catalogue, site: Site) -> tuple[int, ...]:
+    """Return each K of a small aperture whose best layout, for either kind of beam, is not proved optimal.
+
+    Once an aperture has any proof, a K with no layout at all is one that cannot meet the limit on the width.
+    """
+    records = lookup.on(catalogue, site.wanted().aperture)
+    if not any(record.optimal for record in records):
+        return tuple(site.counts)
+    unproved = set[int]()
+    for range_deg in RANGES_DEG:
+        proved = {record.k for record in lookup.serving(records, range_deg) if record.optimal}
+        unproved |= {record.k for record in records if competes(record)} - proved
+    return tuple(sorted(unproved & set(site.counts)))
+
+
 class Layouts(Campaign):
     """The cell that has had the fewest rounds comes next, and of those the smallest."""
 
@@ -39,7 +54,7 @@ class Layouts(Campaign):
             key, ranges = site_of(aperture), RANGES_DEG[: 1 if aperture.is_line else 2]
             cells = [(k, most or 0.0) for k in site.counts for most in ranges]
             if site.is_proved:
-                cells = [(0, 0.0)] * (not any(own.optimal for own in lookup.on(catalogue, aperture)))
+                cells = [(0, 0.0)] if _unproved_counts(catalogue, site) else []
             self._open |= {(site.name, *cell): (spent.get((key, *cell), 0), aperture.count) for cell in cells}
 
     @property
@@ -63,7 +78,7 @@ class Layouts(Campaign):
             return None
         rounds, slots, (name, k, most) = heapq.heappop(self._queue)
         if not k:
-            return Attempt(Site(name))
+            return Attempt(Site(name), counts=_unproved_counts(self.catalogue, Site(name)))
         problem = attempts.problem_of(Site(name), most or None).with_counts(k)
         near = starts.nearest(self.catalogue, problem, elsewhere=False)
         seed = zlib.crc32(f"{name} {k} {most} {rounds} {near[0].tobytes()!r}".encode())
@@ -121,7 +136,7 @@ class Layouts(Campaign):
     def _offer(self, site: Site, record: LayoutRecord) -> None:
         """It goes in if it is the best of its cell, and earlier ones of campaigns stay only if they serve."""
         layouts, most = self.catalogue.layouts, record.scan_range_deg
-        rivals = list(map(LayoutRecord.of, layouts.find(site=kept_of(record)["site"], k=record.k)))
+        rivals = lookup.matching(self.catalogue, site=kept_of(record)["site"], k=record.k)
         best = lookup.serving(rivals, most)
         if not competes(record) or (best and lookup.rank(best[0])[0] <= lookup.rank(record)[0] + 0.002):
             return

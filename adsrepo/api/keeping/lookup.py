@@ -3,9 +3,11 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from adsrepo.arrays.geometry.aperture import Aperture
-from adsrepo.base import files
+from adsrepo.base import files, progress
 from adsrepo.base.errors import InputError, excerpt
 from adsrepo.base.files import PathLike
 from adsrepo.catalogue.opening import Catalogue, open_catalogue
@@ -25,9 +27,40 @@ def is_id(source: object) -> bool:
     return is_layout_id(source) and not files.is_file(source)
 
 
+def renew_outdated(catalogue: Catalogue, **equal: Any) -> set[str]:
+    """Measure again the layouts among these that an earlier release stored, and keep their new figures.
+
+    Return the ids of those that cannot be measured, because a file that they name is gone.
+    """
+    unmeasured = set()
+    outdated = catalogue.layouts.outdated(**equal)
+    for number, document in enumerate(outdated):
+        from adsrepo.api.keeping import measuring
+
+        progress.advance("Measuring stored layouts again", number / len(outdated))
+        try:
+            renewed = measuring.measured_again(document)
+        except InputError:
+            unmeasured.add(document["id"])
+        else:
+            catalogue.write(partial(catalogue.layouts.renew, renewed), required=False)
+    return unmeasured
+
+
+def matching(catalogue: Catalogue, **equal: Any) -> list[LayoutRecord]:
+    """Return the stored layouts whose columns have these values, with today's figures or else no PSL."""
+    unmeasured = renew_outdated(catalogue, **equal)
+    records = []
+    for document in catalogue.layouts.find(**equal):
+        if document["id"] in unmeasured:
+            document |= {"psl_db": None, "steered_psl_db": None, "shoulder_db": None}
+        records.append(LayoutRecord.of(document))
+    return records
+
+
 def resolve(catalogue: Catalogue, name: str) -> LayoutRecord:
-    for document in catalogue.layouts.find(id="L" + name[1:]) if is_layout_id(name) else ():
-        return LayoutRecord.of(document)
+    if is_layout_id(name) and (records := matching(catalogue, id="L" + name[1:])):
+        return records[0]
     raise InputError(f"no layout has the id {excerpt(name)}; `adsrepo layouts SHAPE` lists the ids")
 
 
@@ -37,7 +70,7 @@ def record(name: str, db: PathLike | None) -> LayoutRecord:
 
 
 def on(catalogue: Catalogue, aperture: Aperture) -> list[LayoutRecord]:
-    return list(map(LayoutRecord.of, catalogue.layouts.find(site=site_of(aperture))))
+    return matching(catalogue, site=site_of(aperture))
 
 
 def rank(record: LayoutRecord) -> tuple[float, bool, str]:

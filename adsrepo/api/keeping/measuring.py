@@ -21,7 +21,7 @@ from adsrepo.results.layout import is_plain
 from adsrepo.results.record import Json
 
 _AGREES = {"psl_db": 0.02, "steered_psl_db": 0.02, "broadening": 0.002}
-_SHOULDER_DB = 1.0
+_SAME_DB = 0.001
 _SEARCHED_DB = 0.1
 """Where a worst case is searched for, another processor may end at another beam."""
 
@@ -33,17 +33,12 @@ def _level(evaluation: Evaluation) -> float | None:
     )
 
 
-def shoulder_db(evaluation: Evaluation, level_db: float | None) -> float | None:
-    """Of a shoulder of the beam that is well above the PSL, which the first-null rule does not count."""
-    return decibels(evaluation.shoulder(10 ** ((_SHOULDER_DB + (level_db or -200)) / 10)))
-
-
 def document_of(setup: Setup, options: object) -> Json:
     content, each = documents.content_of(setup, options), evaluate(setup.judged.hardware, setup.judged.duties)
     is_shown = is_plain(content) and "scan_range_deg" not in content["conditions"]
     steered = [_level(replace(one, duty=Duty(scan_range_deg=steering.RANGE_DEG))) for one in each if is_shown]
     levels = list(map(_level, each))
-    shoulders = list(map(shoulder_db, each, levels))
+    shoulders = [decibels(evaluation.shoulder) for evaluation in each]
     return content | documents.figures_of(levels, steered, shoulders, [one.broadening for one in each])
 
 
@@ -58,6 +53,15 @@ def of_saved(saved: Saved, asked: AnalyzeOptions, notes: list[str]) -> Json:
     """Measure a saved layout, and return its document."""
     document, _ = with_files(saved, asked, notes)
     return document
+
+
+def measured_again(document: Json) -> Json:
+    """Return a stored layout's document with fresh figures, and without its proof if its PSL has risen."""
+    measured = of_saved(stored.saved_of(document), AnalyzeOptions(document["id"]), [])
+    figures = {name: measured[name] for name in documents.FIGURES}
+    before, now = document["psl_db"], figures["psl_db"]
+    has_risen = now is not None and (before is None or now > before + _SAME_DB)
+    return document | figures | {"optimal": document["optimal"] and not has_risen}
 
 
 def _fault(kept: Json) -> str | None:

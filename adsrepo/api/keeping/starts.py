@@ -31,7 +31,7 @@ def _elsewhere(catalogue: Catalogue, aperture: Aperture) -> list[LayoutRecord]:
 
     near = sorted(catalogue.layouts.sites(), key=lambda site: abs(math.log(site[1] / aperture.count)))
     site = min(near[:_SITES_TRIED], key=lambda site: distance(site[2]), default=None)
-    return list(map(LayoutRecord.of, catalogue.layouts.find(site=site[0]))) if site else []
+    return lookup.matching(catalogue, site=site[0]) if site else []
 
 
 def _filled(record: LayoutRecord, aperture: Aperture) -> Floats:

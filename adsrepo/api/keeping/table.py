@@ -28,7 +28,7 @@ class Site:
         lattice = "triangular" if self.name.startswith("hexagon") else None
         shape, outline = (None, self.name) if ":" in self.name else (self.name, None)
         return Specification.of(
-            DesignOptions(shape, aperture=outline, lattice=lattice, scan_range=range_deg, refine=True)
+            DesignOptions(shape, aperture=outline, lattice=lattice, scan_range=range_deg or 0, refine=True)
         )
 
     @property

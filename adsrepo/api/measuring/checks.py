@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from adsrepo.arrays.ceilings.first_null import FirstNull
 from adsrepo.arrays.duty import Duty
 from adsrepo.results.array import Analysis, Subarray, values_of
 from adsrepo.results.checks import Spread, Tolerance
+
+if TYPE_CHECKING:
+    from adsrepo.api.measuring.verdict import Aims
 
 
 def check(duties: Sequence[Duty], solver: str | None, counts: Sequence[int]) -> None:
@@ -23,7 +27,12 @@ def check(duties: Sequence[Duty], solver: str | None, counts: Sequence[int]) -> 
         nec2c.program(sum(counts))
 
 
-def applied(array: Analysis, solver: str | None, jobs: int | None = None) -> Analysis:
+def applied(
+    array: Analysis, solver: str | None, jobs: int | None = None, aims: "Aims | None" = None
+) -> Analysis:
+    """Run the trials and the solver that were asked for, and then decide whether the array passes."""
+    from adsrepo.api.measuring import verdict
+
     parts, notes = [replace(part, tolerance=_tolerance(part, jobs)) for part in array.subarrays], array.notes
     if solver:
         from adsrepo.solvers import nec2c
@@ -34,7 +43,7 @@ def applied(array: Analysis, solver: str | None, jobs: int | None = None) -> Ana
                 "nec2c solved dipoles with no feed resistance, which the other figures do not assume; "
                 "--coupling dipole makes the two comparable.",
             )
-    return replace(array, subarrays=tuple(parts), notes=notes)
+    return verdict.decided(replace(array, subarrays=tuple(parts), notes=notes), aims or verdict.Aims())
 
 
 def _tolerance(part: Subarray, jobs: int | None) -> Tolerance | None:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from adsrepo.arrays.patterns import virtual
 from adsrepo.arrays.problem.requirements import Requirements
 from adsrepo.arrays.problem.setup import Setup
 from adsrepo.base.errors import InputError
+from adsrepo.base.running import Workers
 from adsrepo.results.array import Analysis, GratingLobe, Subarray, TwoWay
 from adsrepo.results.checks import Steered, WorstCase
 from adsrepo.results.figures import Figures, Psl
@@ -31,16 +33,18 @@ def figures(evaluation: Evaluation, envelope: Ceiling) -> Figures:
 
 
 def _worst_case(evaluation: Evaluation) -> WorstCase:
-    level, case = evaluation.worst(FirstNull())
+    level, case = evaluation.worst_as_built(FirstNull())
     there = case.scan_deg, evaluation.antenna.hertz_at(case.ratio) or None
     return WorstCase(decibels(level), *there, evaluation.lowest_directivity_dbi, evaluation.widest_beam_deg)
 
 
 def with_steering(part: Subarray, evaluation: Evaluation) -> tuple[Subarray, str | None]:
     """And why the figure is missing, if it is."""
-    if evaluation.duty.scan_range_deg is not None:
+    if evaluation.duty.scan_range_deg:
         return part, None
     reported = part.worst_case.psl_db if part.worst_case else part.psl_db.first_null
+    if part.worst_case and evaluation.duty.errors:  # steering is shown with exact phases
+        reported = decibels(evaluation.worst(FirstNull()).level)
     try:
         level, holds = evaluation.steered(FirstNull(), 0.0 if reported is None else 10 ** (reported / 10))
     except InputError as error:
@@ -82,16 +86,21 @@ class Parts(NamedTuple):
 
 def parts(setup: Setup, envelopes: Sequence[Envelope]) -> Parts:
     """Two-way, only the product is held to a mask and nulls, and steered unasked."""
-    found, missing = [], []
-    each = zip(evaluate(setup.hardware, setup.duties), envelopes, setup.required, setup.own, strict=True)
-    for evaluation, envelope, required, own in each:
-        part = replace(
-            subarray(evaluation, envelope), own=own or None, _required=Requirements(room=required.room)
-        )
-        if not setup.is_two_way:
-            part, why = with_steering(requirements.with_margins(part, evaluation, required), evaluation)
-            missing.append(why)
-        found.append(part)
+    evaluations = evaluate(setup.hardware, setup.duties)
+
+    def measured(index: int) -> tuple[Subarray, str | None]:
+        evaluation, required = evaluations[index], setup.required[index]
+        part = subarray(evaluation, envelopes[index])
+        part = replace(part, own=setup.own[index] or None, _required=Requirements(room=required.room))
+        if setup.is_two_way:
+            return part, None
+        return with_steering(requirements.with_margins(part, evaluation, required), evaluation)
+
+    has_errors = any(duty.errors for duty in setup.duties)  # trials report their progress from this thread
+    with Workers(1 if has_errors or len(evaluations) == 1 else None) as workers:
+        results = list(workers.run(partial(measured, index) for index in range(len(evaluations))))
+    found = [part for part, _ in results]
+    missing = [reason for _, reason in results]
     if not setup.is_two_way:
         return Parts(tuple(found), None, missing)
     (product,), _, missing = parts(setup.judged, [Envelope()])
@@ -106,8 +115,15 @@ def parts(setup: Setup, envelopes: Sequence[Envelope]) -> Parts:
     return Parts(tuple(found), two_way, missing)
 
 
-def analysis(setup: Setup, envelopes: Sequence[Envelope], mirror: bool, said: Sequence[str] = ()) -> Analysis:
-    subarrays, two_way, missing = found = parts(setup, envelopes)
+def analysis(
+    setup: Setup,
+    envelopes: Sequence[Envelope],
+    mirror: bool,
+    said: Sequence[str] = (),
+    measured: Parts | None = None,
+) -> Analysis:
+    """Measure an array, unless its subarrays' figures are given as `measured`, and add the notes on it."""
+    subarrays, two_way, missing = found = measured or parts(setup, envelopes)
     first, counted = setup.hardware.antennas[0], found.judged
     remarks = [*said, *missing, notes.on_steering(counted)]
     remarks += [phrases.why_rules_differ(part.psl_db) for part in counted]

@@ -12,7 +12,7 @@ def duty_of(options: ArrayOptions, line_deg: float | None) -> Duty:
     """For a line with that azimuth, or for a plane."""
     scan = _scan(options, line_deg)
     most = None if options.scan_range is None else limits.real(options.scan_range, "--scan-range", 0, 90)
-    if most is not None and abs(scan[0]) > most:
+    if most and abs(scan[0]) > most:
         raise InputError(f"--scan {scan[0]:g} lies outside --scan-range {most:g}")
     ends, hertz = units.band(options.band), options.wave.frequency_hz or 1
     if ends and not ends[0] * (1 - 1e-9) <= hertz <= ends[1] * (1 + 1e-9):

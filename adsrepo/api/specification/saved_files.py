@@ -7,7 +7,6 @@ import os
 from dataclasses import dataclass, replace
 from typing import Any
 
-from adsrepo.api.keeping import lookup
 from adsrepo.api.specification.hardware import ELEMENTS
 from adsrepo.base import files
 from adsrepo.base.attachments import Attachment
@@ -19,6 +18,7 @@ from adsrepo.readers.far_fields import embedded
 from adsrepo.readers.item import Saved
 from adsrepo.readers.references import Reference
 from adsrepo.readers.touchstone import network
+from adsrepo.results.layout import is_layout_id
 
 _LOADERS = {"element": embedded.load, "coupling": network.load}
 
@@ -47,7 +47,7 @@ class _Finder:
         if files.is_file(self.source):
             folder = os.path.dirname(self.source)
             candidates = [name, os.path.join(folder, name), os.path.join(folder, os.path.basename(name))]
-        elif lookup.is_id(self.source) or not isinstance(self.source, str | bytes | dict):
+        elif is_layout_id(self.source) or not isinstance(self.source, str | bytes | dict):
             candidates = [name]
         else:
             candidates = []
@@ -62,7 +62,8 @@ class _Finder:
     def _by_digest(self, reference: Reference, option: str, advice: str) -> Attachment:
         if reference.content is not None:
             return Attachment(reference.name, reference.content)
-        paths = [] if lookup.is_id(self.source) else self._paths(reference.name)
+        is_stored = is_layout_id(self.source) and not files.is_file(self.source)
+        paths = [] if is_stored else self._paths(reference.name)
         for path in paths:
             file = _LOADERS[option](path)
             if file.sha256 == reference.sha256:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from adsrepo.api.keeping import documents
-from adsrepo.api.specification import sharing, site
+from adsrepo.api.specification import scan_range, sharing, site
 from adsrepo.api.specification.cells import Count, query
 from adsrepo.api.specification.given_sets import Supply
 from adsrepo.api.specification.hardware import taper_of
@@ -17,6 +17,7 @@ from adsrepo.arrays.geometry.layout import Layout
 from adsrepo.arrays.problem.requirements import Requirements
 from adsrepo.arrays.problem.setup import Setup
 from adsrepo.arrays.rules import registry as rules
+from adsrepo.arrays.rules.beamwidth import Beamwidth
 from adsrepo.arrays.rules.rule import Rule
 from adsrepo.base import units
 from adsrepo.base.errors import InputError
@@ -58,6 +59,11 @@ class Specification:
     def required(self) -> Requirements:
         return self.setup.common
 
+    @property
+    def max_broadening(self) -> float | None:
+        """The limit on the beam's width, which only an optimised design has."""
+        return next((rule.max_broadening for rule in self.rules if isinstance(rule, Beamwidth)), None)
+
     @classmethod
     def of(cls, asked: DesignOptions) -> "Specification":
         asked, notes = asked.checked(), list[str]()
@@ -85,9 +91,14 @@ class Specification:
             )
         layouts = [Layout.filled(aperture, taper_of(options))] * (len(counts) or 1 + options.interleave)
         setup = _with_gap(sharing.setup_of(options, layouts, notes), options)
+        setup = scan_range.with_default(setup, options, asked)
         said = vars(options) | {"requirements": setup.common, "each_required": setup.required}
         each_said = zip(options.split(len(layouts)), setup.required, strict=True)
-        lids = tuple(ceilings.asked(vars(own) | {"requirements": one}, aperture) for own, one in each_said)
+        steers = any(duty.scan_range_deg for duty in setup.duties)
+        lids = tuple(
+            ceilings.asked(vars(own) | {"requirements": one, "steers": steers}, aperture)
+            for own, one in each_said
+        )
         if len(layouts) > 1 and not options.two_way:
             options = replace(options, compromise=options.compromise or sharing.usual_compromise(setup))
         goal = 1.0 if not counts and _wants_fewest(asked, count) else psl_db and 10 ** (psl_db / 10)

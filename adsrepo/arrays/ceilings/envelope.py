@@ -27,7 +27,7 @@ class Envelope(Ceiling):
             raise InputError(
                 "--mainlobe envelope is defined for full lines and rectangles, and not for an outline"
             )
-        if any(options[name] is not None for name in ("scan_range", "band", "psl")):
+        if options["steers"] or options["band"] is not None or options["psl"] is not None:
             raise InputError("--scan-range, --band and --psl go by the first-null rule; leave out --mainlobe")
         return cls()
 

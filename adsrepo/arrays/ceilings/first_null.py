@@ -1,4 +1,4 @@
-"""The first-null rule, which a test range uses: every local maximum but the beam is a sidelobe."""
+"""The first-null rule: every local maximum but the beam is a sidelobe, and so is a shoulder of the beam."""
 
 from dataclasses import dataclass
 
@@ -11,4 +11,10 @@ class FirstNull(Ceiling):
     name = "first-null"
 
     def level(self, pattern: Pattern) -> float:
-        return pattern.highest_sidelobe()
+        from adsrepo.arrays.patterns import shoulder
+
+        highest_lobe = pattern.highest_sidelobe()
+        if merged := shoulder.highest(pattern, highest_lobe):
+            pattern.sidelobe = merged.direction
+            return merged.level
+        return highest_lobe

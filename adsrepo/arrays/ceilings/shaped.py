@@ -115,7 +115,11 @@ class Shaped(Ceiling):
         return Summit(level * self.scale(pattern), direction)
 
     def level(self, pattern: Pattern) -> float:
-        return self.summit(pattern).level
+        return max(self.summit(pattern).level, self.unweighted_level(pattern))
+
+    def unweighted_level(self, pattern: Pattern) -> float:
+        """The quotient over any part of the ceiling that depends on the pattern, and so has no weights."""
+        return 0.0
 
     def scale(self, pattern: Pattern) -> float:
         """What the beam's peak is on the ceiling's scale."""

@@ -3,17 +3,18 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from adsrepo.arrays.ceilings.ceiling import Ceiling
 from adsrepo.arrays.ceilings.shaped import Shaped, Summit
 from adsrepo.arrays.duty import Case, Duty
-from adsrepo.arrays.evaluation import steering, tolerance, worst_case
+from adsrepo.arrays.errors import Errors
+from adsrepo.arrays.evaluation import sampling, steering, tolerance, worst_case
 from adsrepo.arrays.hardware import Antenna, Hardware
 from adsrepo.arrays.patterns import grating, shoulder
-from adsrepo.arrays.patterns.broadening import broadening
+from adsrepo.arrays.patterns.broadening import broadening, filled
 from adsrepo.arrays.patterns.choice import pattern_of
 from adsrepo.arrays.patterns.pattern import Pattern
 
@@ -40,10 +41,40 @@ class Evaluation:
     def worst(self, ceiling: Ceiling) -> worst_case.Worst:
         return self._search.worst(ceiling)
 
+    def worst_as_built(self, ceiling: Ceiling) -> worst_case.Worst:
+        """The worst case with the phases that the phase shifters can set, and with no random errors."""
+        if self.duty.errors and self.duty.errors.phase_bits:
+            return tolerance.quantised(self.antenna, self.duty, ceiling)[0]
+        return self.worst(ceiling)
+
     def summit(self, ceiling: Shaped) -> tuple[Summit, Case]:
-        """In its worst case."""
-        case = self.worst(ceiling).case if self.duty.is_spread else Case(self.duty.scan_deg)
-        return ceiling.summit(worst_case.pattern_in(self.antenna, case)), case
+        """Where the pattern comes closest to a mask or a null: in the worst case, and with any errors."""
+        spoil = None
+        if self.duty.errors:
+            spoil, case = tolerance.judged_trial(self.antenna, self.duty, ceiling)
+        elif self.duty.is_spread:
+            case = self.worst(ceiling).case
+        else:
+            case = Case(self.duty.scan_deg)
+        return ceiling.summit(worst_case.pattern_in(self.antenna, case, spoil)), case
+
+    def near_the_beam(self, ceiling: Ceiling) -> float:
+        """The level under a ceiling that sees only the beam's surroundings, which a scan changes slowly.
+
+        It is the highest in the nominal case and on the edges of the range and the band. With errors, it is
+        the 90th percentile of the trials in that case.
+        """
+        errors = self.duty.errors
+        rounding = partial(Errors(phase_bits=errors.phase_bits).spoiled, trial=0) if errors else None
+        cases = dict.fromkeys([Case(self.duty.scan_deg), *sampling.edge_cases(self.antenna, self.duty)])
+        level, case = max(
+            (ceiling.level(worst_case.pattern_in(self.antenna, case, rounding)), case) for case in cases
+        )
+        if not errors or not errors.are_random:
+            return level
+        spoilers = (partial(errors.spoiled, trial=trial) for trial in range(errors.trials))
+        levels = [ceiling.level(worst_case.pattern_in(self.antenna, case, spoil)) for spoil in spoilers]
+        return float(np.percentile(levels, tolerance.PERCENTILE))
 
     @property
     def lowest_directivity_dbi(self) -> float:
@@ -78,8 +109,16 @@ class Evaluation:
     def broadening(self) -> float | None:
         return broadening(self.pattern)
 
-    def shoulder(self, above: float) -> float:
-        return shoulder.level(self.pattern, above)
+    def is_wider_than(self, max_broadening: float) -> bool:
+        """Whether the beam is past this limit. There is none where the filled aperture's never halves."""
+        reference = filled(self.antenna.layout.board, self.antenna.element, self.duty.beam)
+        return bool(reference.hpbw_deg) and (self.broadening or math.inf) > max_broadening
+
+    @property
+    def shoulder(self) -> float:
+        """The level of a shoulder that is higher than every separate lobe in the nominal case, or 0."""
+        merged = shoulder.highest(self.pattern, self.pattern.highest_sidelobe())
+        return merged.level if merged else 0.0
 
     @property
     def grating_lobes(self) -> list[tuple[float, float, float]]:

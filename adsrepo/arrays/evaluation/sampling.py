@@ -99,3 +99,10 @@ def case_of(antenna: Antenna, duty: Duty, beam: Floats, ratio: float) -> Case:
         theta, azimuth = angles_deg(float(beam @ ring(antenna, 1.0)[0]), 0.0)[0], along
     theta = min(most, max(-most, round(theta, 7)))
     return Case((theta + 0.0, round(azimuth, 7) + 0.0 if theta else 0.0), ratio)
+
+
+def edge_cases(antenna: Antenna, duty: Duty) -> list[Case]:
+    """Return the nominal beam and a few on the edge of the scan range, at each end of the band."""
+    beams = np.vstack([duty.beam, ring(antenna, duty.scan_sine, 8)])
+    cases = (case_of(antenna, duty, beam, ratio) for ratio in duty.ratios for beam in beams)
+    return list(dict.fromkeys(cases))

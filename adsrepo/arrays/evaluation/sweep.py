@@ -14,6 +14,7 @@ from adsrepo.arrays.elements.embedded import Embedded
 from adsrepo.arrays.evaluation import sweep_kernels as kernels
 from adsrepo.arrays.geometry.layout import Layout
 from adsrepo.arrays.hardware import Antenna
+from adsrepo.arrays.patterns import shoulder
 from adsrepo.arrays.patterns.free import embedded
 from adsrepo.arrays.patterns.free.chart import Chart
 from adsrepo.arrays.patterns.free.rows import Rows
@@ -30,6 +31,8 @@ _SUMMED_UP_TO, _MOST_ENTRIES = {False: 50, True: 2000}, 2**23
 """Elements, on a flat layout and with heights, for which a table of their fields beats a transform."""
 _MOST_ROWS = 100
 """With more, a transform beats the sums over rows and columns."""
+_SHOULDER_RAYS, _SHOULDER_STEP = 24, 0.7
+"""The rays on which a plane's beam is searched for shoulders, and the step along them in samples."""
 UNHALVED = 360.0
 """The width of a beam that does not fall to half power before the horizon."""
 
@@ -150,14 +153,21 @@ class Sweep:
         if isinstance(ceiling, Shaped):
             return self._fields(beams, spoil, partial(self._quotient, ceiling))
         (cells, _, on_rim), visible = self._rim, self._visible
+        gain = self._gain.reshape(self._shape)
+        count = 2 if self._chart.axes == 1 else _SHOULDER_RAYS
+        turns = np.arange(count) * 2 * np.pi / count
+        ways = _SHOULDER_STEP * np.column_stack([np.cos(turns), np.sin(turns)]).round(12)
 
         def level(field: NDArray, cell: NDArray, _: Floats) -> float:
             power = kernels.powers(field, self._gain)
             peak, i, j = kernels.beam(power, visible, cell)
             inner = kernels.highest_peak(power, visible, i, j)
-            return (
+            lobes = (
                 max(inner, kernels.highest_on_rim(field, cells, on_rim, i, j, self.oversampling / 2)) / peak
             )
+            reach = shoulder.reach_in_half_widths(lobes)
+            rays = kernels.rays_from_beam(field, gain, visible, power, i, j, ways, reach)
+            return max(lobes, shoulder.along_rays(*rays, 0.0)[0].max())
 
         return self._fields(beams, spoil, level)
 

@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from adsrepo.base.jit import kernel
 
+_MOST_ON_A_RAY = 96
+
 
 @kernel
 def powers(field: NDArray, gain: NDArray) -> NDArray:
@@ -116,6 +118,62 @@ def highest_on_rim(field: NDArray, cells: NDArray, gain: NDArray, i: int, j: int
         if is_crest and outer[n] > best and math.hypot(x - i, y - j) > clearance:
             best = outer[n] if outer[n] >= gain[0, n] * _between(field, x, y) else best
     return best
+
+
+@kernel
+def _gain_between(gain: NDArray, x: float, y: float) -> float:
+    """The element's power between the samples, by straight lines."""
+    i, j = int(x), int(y)
+    next_j = min(j + 1, gain.shape[1] - 1)
+    near = gain[i, j] + (y - j) * (gain[i, next_j] - gain[i, j])
+    far = gain[i + 1, j] + (y - j) * (gain[i + 1, next_j] - gain[i + 1, j])
+    return float(near + (x - i) * (far - near))
+
+
+@kernel
+def _top(power: NDArray, i: int, j: int) -> tuple[float, float]:
+    """The place between the samples at which a local maximum peaks, by a parabola along each axis."""
+    x, y = float(i), float(j)
+    bend = 2 * power[i, j] - power[i - 1, j] - power[i + 1, j]
+    x += min(0.5, max(-0.5, (power[i + 1, j] - power[i - 1, j]) / max(1e-30, 2 * bend)))
+    if power.shape[1] > 1:
+        bend = 2 * power[i, j] - power[i, j - 1] - power[i, j + 1]
+        y += min(0.5, max(-0.5, (power[i, j + 1] - power[i, j - 1]) / max(1e-30, 2 * bend)))
+    return x, y
+
+
+@kernel
+def rays_from_beam(
+    field: NDArray,
+    gain: NDArray,
+    visible: NDArray,
+    power: NDArray,
+    i: int,
+    j: int,
+    ways: NDArray,
+    reach: float,
+) -> tuple[NDArray, NDArray]:
+    """Sample the pattern on rays from the beam's peak, as `shoulder.along_rays` takes it.
+
+    Each row of `ways` is one step of a ray. A ray ends at the rim, or at `reach` half-power distances.
+    """
+    top_x, top_y = _top(power, i, j)
+    peak = _between(field, top_x, top_y) * _gain_between(gain, top_x, top_y) + 1e-30
+    radii = np.zeros((len(ways), _MOST_ON_A_RAY))
+    levels = np.zeros((len(ways), _MOST_ON_A_RAY))
+    longest = 1
+    for ray in range(len(ways)):
+        end = np.inf
+        for step in range(_MOST_ON_A_RAY):
+            x, y = top_x + step * ways[ray, 0], top_y + step * ways[ray, 1]
+            if step > end or not visible[round(x), round(y)]:
+                break
+            radii[ray, step] = step
+            levels[ray, step] = _between(field, x, y) * _gain_between(gain, x, y) / peak
+            longest = max(longest, step + 1)
+            if end == np.inf and levels[ray, step] <= 0.5:
+                end = reach * step
+    return radii[:, :longest].copy(), levels[:, :longest].copy()
 
 
 @kernel

@@ -2,21 +2,26 @@
 
 import math
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from adsrepo.arrays.ceilings.ceiling import Ceiling
+from adsrepo.arrays.ceilings.shaped import Shaped
 from adsrepo.arrays.duty import Beam, Case, Duty
 from adsrepo.arrays.errors import Errors
-from adsrepo.arrays.evaluation.worst_case import WORK, Search, Worst
+from adsrepo.arrays.evaluation import offsets, sampling
+from adsrepo.arrays.evaluation.sweep import Spoiler
+from adsrepo.arrays.evaluation.worst_case import OVERSAMPLING, WORK, Search, Worst
 from adsrepo.arrays.hardware import Antenna
 from adsrepo.arrays.patterns.free.pattern import FreePattern
 from adsrepo.base import progress
 from adsrepo.base.running import Workers
 from adsrepo.base.vectors import Floats
 
+PERCENTILE = 90
+"""A requirement must be met in so many of a hundred trials."""
 _SLOW_TRIALS = 60
 """The directivity and the spread of the pattern vary little, so they are taken from the first trials."""
 _MOST_DRAWN = 3001
@@ -38,17 +43,26 @@ class Outcome:
     """Along the cut through the beam, the 10th, 50th and 90th percentile of the power."""
 
 
+@lru_cache(maxsize=4)
+def quantised(antenna: Antenna, duty: Duty, ceiling: Ceiling) -> tuple[Worst, Floats]:
+    """Return the worst case with the duty's phase shifters and no other error, and the next worst beams."""
+    assert duty.errors
+    bits = duty.errors.phase_bits
+    search = Search(antenna, duty, 2 * WORK)
+    worst = search.worst(ceiling, partial(Errors(phase_bits=bits).spoiled, trial=0), bits)
+    next_worst = search.samples[: max(8, len(search.samples) // 200), 1:3]
+    return worst, np.vstack([worst.case.beam, next_worst])
+
+
 def _worst_of_each(
     antenna: Antenna, duty: Duty, ceiling: Ceiling, errors: Errors, jobs: int | None
 ) -> list[Worst]:
     """Each trial in its own worst case. The worst beams of the phase shifters alone are tried in all."""
     bits, seeds = errors.phase_bits, None
     if bits and duty.is_spread:
-        thorough = Search(antenna, duty, 2 * WORK)
-        alone = thorough.worst(ceiling, partial(Errors(phase_bits=bits).spoiled, trial=0), bits)
+        alone, seeds = quantised(antenna, duty, ceiling)
         if not errors.are_random:
             return [alone] * errors.trials
-        seeds = np.vstack([alone.case.beam, thorough.samples[: max(8, len(thorough.samples) // 200), 1:3]])
     search, found = Search(antenna, duty, max(_TRIAL_WORK, WORK / errors.trials)), []
     spoilers = (partial(errors.spoiled, trial=i) for i in range(errors.trials))
     with Workers(jobs) as workers:
@@ -56,6 +70,46 @@ def _worst_of_each(
             found.append(worst)
             progress.advance("Trying errors", len(found) / errors.trials)
     return found
+
+
+def _likely_cases(search: Search, ceiling: Shaped) -> list[Case]:
+    """Return the cases in which a trial is most likely to come closest to a mask or a null."""
+    antenna, duty = search.antenna, search.duty
+    cases = [Case(duty.scan_deg)]
+    if duty.is_spread:
+        cases += [search.worst(ceiling).case, *offsets.suspects(antenna, duty, ceiling)]
+        cases += sampling.edge_cases(antenna, duty)
+    if duty.is_spread and duty.errors and duty.errors.phase_bits:
+        cases.append(quantised(antenna, duty, ceiling)[0].case)
+    return list(dict.fromkeys(cases))
+
+
+def judged_trial(antenna: Antenna, duty: Duty, ceiling: Shaped) -> tuple[Spoiler, Case]:
+    """Return the trial at the 90th percentile of the levels under a mask or a null, and its worst case.
+
+    Estimates in the likeliest cases put the trials in order. The three at that place in the order are then
+    searched in full, and the middle one counts.
+    """
+    assert duty.errors
+    errors = duty.errors
+    spoilers = [partial(errors.spoiled, trial=trial) for trial in range(errors.trials)]
+    if not errors.are_random:
+        return spoilers[0], quantised(antenna, duty, ceiling)[0].case
+    search = Search(antenna, duty)
+    cases = _likely_cases(search, ceiling)
+    estimates = np.zeros(errors.trials)
+    for ratio in dict.fromkeys(case.ratio for case in cases):
+        sweep = search.sweep(ratio, OVERSAMPLING)
+        beams = np.array([case.beam for case in cases if case.ratio == ratio])
+        for trial, spoil in enumerate(spoilers):
+            estimates[trial] = max(estimates[trial], sweep.levels(beams, ceiling, spoil).max())
+            progress.advance("Trying errors", (trial + 1) / errors.trials)
+    place = math.ceil(PERCENTILE / 100 * (errors.trials - 1))
+    around = np.argsort(estimates, kind="stable")[max(0, place - 1) : place + 2].tolist()
+    seeds = np.array([case.beam for case in cases])
+    searched = sorted((search.worst(ceiling, spoilers[i], errors.phase_bits, seeds), i) for i in around)
+    worst, trial = searched[len(searched) // 2]
+    return spoilers[trial], worst.case
 
 
 def _trial(antenna: Antenna, beam: Beam, errors: Errors, cut: tuple[Floats, Floats], number: int) -> tuple:

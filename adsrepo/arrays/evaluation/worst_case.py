@@ -33,7 +33,7 @@ _MOST_STARTS, _MOST_MEASURED, _ENOUGH = 8, 24, 3
 """Climbs; exact measurements; and those that do, where they bear their estimates out."""
 _ROUNDS = 4
 """Of climbing and measuring, for as long as the highest estimates prove false."""
-_BESIDE_SUSPECTS = 10
+_BESIDE_SUSPECTS = 60
 """Where the offsets have named the likely cases, the grid of beams gets so small a part of the work."""
 _IN_CLOSED_FORM = 2000
 """Beams to sample where one transform gives the directivity of all."""
@@ -175,7 +175,7 @@ class Search:
         return sorted((Worst(figure, case) for case, figure in measured.items()), reverse=True)
 
     def _measured(self, exact: Callable[[Case], float], rows: Floats, count: float) -> dict[Case, float]:
-        """An estimate can take a shoulder of the beam for a lobe, so measuring goes on down the list."""
+        """An estimate can take a bend in the beam's flank for a lobe, so measuring goes on down the list."""
         rows = rows[np.argsort(-rows[:, 0], kind="stable")[: int(np.clip(count // 50, 2, _MOST_MEASURED))]]
         measured: dict[Case, float] = {}
         for row in rows:

@@ -30,6 +30,11 @@ class Pattern(ABC):
         return self.element != ISOTROPIC and any(self.beam)
 
     @property
+    def is_even(self) -> bool:
+        """Whether the array factor and the element are each the same in opposite directions."""
+        return self.antenna.is_even
+
+    @property
     def centre(self) -> tuple[float, float]:
         """Where the array factor peaks. An element pulls the beam a little away from there."""
         return self.beam
@@ -61,7 +66,7 @@ class Pattern(ABC):
 
     def width_deg(self, du: float, dv: float) -> float | None:
         first = self.half_power(du, dv)
-        is_even = self.antenna.is_even and self.direction == (0, 0)
+        is_even = self.is_even and self.direction == (0, 0)
         second = first and ((-first[0], -first[1]) if is_even else self.half_power(-du, -dv))
         return angle_deg(first, second) if first and second else None
 

@@ -117,7 +117,7 @@ def freed(problem: Problem, ground: Ground, rival: Floats, budget: Budget, seed:
         )
         for at in range(count)
     ]
-    seconds, figures = budget.seconds, _FIGURES[problem.duties[0].scan_range_deg is None]
+    seconds, figures = budget.seconds, _FIGURES[not problem.duties[0].scan_range_deg]
     with Workers(jobs) as workers:
         while best.fitness > 0 and ground.mobile.any() and budget.used(generations) < 1:
             with closing(workers.run(chain.advance for chain in every)) as finished:

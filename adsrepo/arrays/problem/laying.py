@@ -37,8 +37,11 @@ def laid(space: Space, subset: Subset) -> Owners:
         members[space.units[subset.mask]] = True
     else:
         members = subset.mask[places]
-    # Elsewhere ties are broken at random, since any regular order would make grating lobes.
-    keys = members + (wrap.inwardness if wrap else np.random.default_rng(0).random(len(members)))
+    if wrap and not space.has_tiles:
+        keys = members + wrap.inwardness
+    else:
+        # Any regular order would make grating lobes, and an inward one would gather the tiles in a block.
+        keys = members + np.random.default_rng(0).random(len(members))
     return by_keys(replace(space, counts=space.counts or (int(members.sum()),)), keys)
 
 

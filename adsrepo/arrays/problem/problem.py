@@ -16,7 +16,7 @@ from adsrepo.arrays.duty import Duty
 from adsrepo.arrays.evaluation import worst_case
 from adsrepo.arrays.evaluation.evaluator import Evaluation, evaluate
 from adsrepo.arrays.hardware import Antenna, Hardware
-from adsrepo.arrays.patterns.broadening import filled
+from adsrepo.arrays.patterns import shoulder
 from adsrepo.arrays.problem import laying
 from adsrepo.arrays.problem.compromises import COMPROMISES, Compromise
 from adsrepo.arrays.problem.objective import Objective
@@ -33,6 +33,8 @@ BROKEN = 1e12
 """A layout that breaks a limit costs so many times its quotient, which is more than any other can."""
 _SAMPLES_MISS = 1.07
 """Of a limit's quotient over a range or a band."""
+_SHOULDER_SLACK = 0.12
+"""The share by which the nominal beam keeps under the bound on shoulders, for the sake of the other beams."""
 
 
 def in_decibels(cost: float) -> str:
@@ -51,6 +53,8 @@ class Problem:
     compromise: Compromise
     limits: tuple[tuple[Shaped, ...], ...] = ()
     """If any subarray has some: for each, the ceilings that it must meet before a level counts at all."""
+    lowest_allowed: float | None = None
+    """Where the cost must reach a goal: the lowest power ratio that a cost of 1 allows in any direction."""
 
     @classmethod
     def of(
@@ -135,7 +139,7 @@ class Problem:
     def flat(self) -> "Problem":
         """With the PSL in the place of masks and nulls, to rank the starts of a refinement."""
         ceilings = tuple(one if one.is_flat else FirstNull() for one in self.ceilings)
-        return replace(self, ceilings=ceilings, limits=())
+        return replace(self, ceilings=ceilings, limits=(), lowest_allowed=None)
 
     def with_counts(self, *counts: int) -> "Problem":
         return replace(self, space=replace(self.space, counts=counts))
@@ -162,7 +166,7 @@ class Problem:
         """Each subarray's in its worst case: the evaluator's, unless it would have to search for that."""
         wanted = range(len(self.duties)) if only is None else only
         if not self.stand_in:
-            return self.sampled_levels(owners, wanted, _FINE)
+            return self.estimated_levels(owners, wanted, _FINE)
         evaluations = self.stand_in.evaluated(owners)
         return [evaluations[i].level(self.ceilings[i]) for i in wanted]
 
@@ -172,18 +176,32 @@ class Problem:
         antennas = self.thinned(owners).antennas
         return [sampled.level(self.objectives[i], antennas[i], oversampling) for i in wanted]
 
+    def estimated_levels(self, owners: Owners, subarrays: Sequence[int], oversampling: int) -> list[float]:
+        """The sampled levels, raised to any shoulder that the nominal beam has or comes close to having."""
+        levels = self.sampled_levels(owners, subarrays, oversampling)
+        evaluations = self.evaluated(owners)
+        for place, subarray in enumerate(subarrays):
+            if isinstance(self.ceilings[subarray], FirstNull):
+                merged = shoulder.cautious_level(
+                    evaluations[subarray].pattern, levels[place], _SHOULDER_SLACK
+                )
+                levels[place] = max(levels[place], merged)
+        return levels
+
     def combine(self, levels: Sequence[Floats] | Sequence[float]) -> Floats:
         """One cost from the levels of the judged subarrays."""
         return np.asarray(reduce(np.add if self.compromise.is_sum else np.maximum, levels))
 
     def _is_wide(self, evaluations: Sequence[Evaluation]) -> bool:
-        """A beam that the filled aperture cannot halve has no limit."""
-        widest = self.space.max_broadening or math.inf
-        return any(
-            filled(one.antenna.layout.board, one.antenna.element, one.duty.beam).hpbw_deg
-            and (one.broadening or math.inf) > widest
-            for one in (evaluations if widest < math.inf else ())
-        )
+        widest = self.space.max_broadening
+        return bool(widest and any(evaluation.is_wider_than(widest) for evaluation in evaluations))
+
+    def with_errors(self, cost: float, k: int) -> float:
+        """Raise the cost of K elements by about what the first subarray's errors will add to it."""
+        errors = self.duties[0].errors
+        if not (errors and self.lowest_allowed):
+            return cost
+        return (math.sqrt(cost) + errors.added_field(k, k) / math.sqrt(self.lowest_allowed)) ** 2
 
     def _breaches(self, evaluations: Sequence[Evaluation]) -> list[float]:
         """Each subarray's highest quotient over a limit."""
@@ -198,10 +216,9 @@ class Problem:
         return [max((quotient(hard, one) for hard in own.hard), default=0.0) for own, one in each]
 
     def standings(self, owners: Owners) -> Floats:
-        """About each subarray's fitness, were it alone; 0 for one that does not count."""
+        """About each subarray's cost, were it alone; 0 for one that does not count."""
         evaluations, found = self.evaluated(owners), np.zeros(len(self.duties))
-        for i, level in zip(self.judged, self.sampled_levels(owners, self.judged, _ROUGH), strict=True):
-            found[i] = level if self.objectives[i].main_lobe else max(level, evaluations[i].shoulder(level))
+        found[self.judged] = self.estimated_levels(owners, self.judged, _ROUGH)
         for i, breach in enumerate(self._breaches(evaluations)):
             is_wide = self._is_wide(evaluations[i : i + 1])
             found[i] = BROKEN * 1e3 if is_wide else BROKEN * breach if breach > 1 else found[i]
@@ -213,26 +230,15 @@ class Problem:
             return math.inf
         if self.limits and (breach := max(self._breaches(self.evaluated(owners)))) > 1:
             return BROKEN * breach
-        return float(self.combine(self.levels(owners, self.judged)))
-
-    def _with_shoulders(self, cost: float, evaluated: Callable[[], Sequence[Evaluation]]) -> float:
-        if self.space.aperture.is_line and len(self.space.choices) <= 2:
-            return cost
-        evaluations = evaluated()
-        above, own = cost / len(self.judged), (i for i in self.judged if not self.objectives[i].main_lobe)
-        return max([cost, *(evaluations[i].shoulder(above) for i in own)])
-
-    def fitness(self, owners: Owners) -> float:
-        """The cost as refinement sees it: on a plane or a partition, a shoulder counts as a sidelobe."""
-        cost = self.cost(owners)
-        return cost if cost >= BROKEN else self._with_shoulders(cost, lambda: self.evaluated(owners))
+        level = float(self.combine(self.levels(owners, self.judged)))
+        return self.with_errors(level, int(np.count_nonzero(owners == 0)))
 
     def measured(self, evaluations: Sequence[Evaluation]) -> float:
-        """The fitness of any arrays, from the evaluator alone."""
+        """The cost of any arrays, from the evaluator alone."""
         if self._is_wide(evaluations):
             return math.inf
         each = zip(evaluations, self.limits, strict=False)
         if (breach := max((one.worst(own).level for one, limits in each for own in limits), default=0)) > 1:
             return BROKEN * breach
-        cost = float(self.combine([evaluations[i].worst(self.ceilings[i]).level for i in self.judged]))
-        return self._with_shoulders(cost, lambda: evaluations)
+        level = float(self.combine([evaluations[i].worst(self.ceilings[i]).level for i in self.judged]))
+        return self.with_errors(level, len(evaluations[0].antenna.layout.weights))

@@ -179,8 +179,9 @@ def _shaped_level(objective: Objective, antenna: Antenna, ceiling: Shaped) -> fl
         return max(ceiling.level(pattern_of(antenna.at(case.ratio), case.beam)) for case in objective.cases)
     (x, y, weights, _), layout, axes = _listed(objective), antenna.layout, 2 - antenna.aperture.is_line
     powers = Field(layout.positions[:, :axes], layout.weights).powers(np.array([x, y])[:axes])
-    scale = ceiling.scale(pattern_of(antenna, objective.duty.beam))
-    return float((powers * weights).max(initial=0) / layout.weights.sum() ** 2 * scale)
+    nominal = pattern_of(antenna, objective.duty.beam)
+    weighted = float((powers * weights).max(initial=0) / layout.weights.sum() ** 2 * ceiling.scale(nominal))
+    return max(weighted, ceiling.unweighted_level(nominal))
 
 
 def level(objective: Objective, antenna: Antenna, oversampling: int) -> float:

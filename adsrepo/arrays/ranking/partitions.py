@@ -1,6 +1,5 @@
 """The best of some families of disjoint sets, over the shifts that move all the sets of a family alike."""
 
-import math
 from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
@@ -10,7 +9,7 @@ import numpy as np
 from adsrepo.arrays.geometry.wraps import wrap_of
 from adsrepo.arrays.problem import laying
 from adsrepo.arrays.problem.problem import Problem
-from adsrepo.arrays.ranking.sieve import WIDEST, rough_work, spread_of
+from adsrepo.arrays.ranking.sieve import excess_width, rough_work
 from adsrepo.arrays.rules.space import Owners, Space
 from adsrepo.base import progress
 from adsrepo.base.running import Workers
@@ -18,8 +17,6 @@ from adsrepo.base.vectors import Flags, scattered
 from adsrepo.sets.subset import Subset
 
 _OVERSAMPLING, _EXACT = 4, 8
-_STEPS, _MARGIN = 20, 0.96
-"""Excesses in one step tie; and the moments tell the broadening only to a few percent."""
 _LAYING_WORK = 300_000
 """In the budget's unit, for each pair of subarrays whose elements must keep clear of each other."""
 
@@ -46,16 +43,6 @@ def laid(space: Space, wishes: Flags) -> Owners:
     )
 
 
-def _excess(problem: Problem, owners: Owners) -> float:
-    """About how much too wide the widest beam is. A low PSL that is paid for so is no gain."""
-    aperture, widest = problem.space.aperture, problem.space.max_broadening or WIDEST
-    spreads = [spread_of(aperture, owners == i) for i in range(len(problem.hardware.antennas))]
-    if len(problem.duties) < len(spreads):  # of a product, they add
-        spreads = [np.mean(spreads, axis=0)]
-    least = min(np.linalg.eigvalsh(own)[0] for own in spreads)
-    return math.ceil(_STEPS * max(0.0, max(least, 1e-6) ** -0.5 / widest - _MARGIN))
-
-
 def best(families: Sequence[Sequence[Subset]], problem: Problem, can_shift: bool, work: int) -> Ranked:
     space, shifts = problem.space, families[0][0].shape.n if can_shift else 1
 
@@ -64,7 +51,7 @@ def best(families: Sequence[Sequence[Subset]], problem: Problem, can_shift: bool
 
     def rough(index: int) -> tuple[float, float]:
         levels = problem.sampled_levels(own := owners(index), problem.judged, _OVERSAMPLING)
-        return _excess(problem, own), float(problem.combine(levels))
+        return excess_width(problem, own), float(problem.combine(levels))
 
     each = rough_work(problem, owners(0)) + _LAYING_WORK * len(space.counts) ** (1 + space.is_tight)
     total = len(families) * shifts

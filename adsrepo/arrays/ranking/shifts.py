@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from adsrepo.arrays.patterns import shoulder
 from adsrepo.arrays.patterns.lattice.pattern import FLOOR
 from adsrepo.arrays.problem.problem import Problem
 from adsrepo.arrays.ranking import best
@@ -15,6 +16,9 @@ from adsrepo.base.vectors import Flags, Floats
 from adsrepo.sets.shape import Ints
 from adsrepo.sets.subset import Subset
 
+_NEAR_BINS, _NEAR_STEP = 3.0, 0.05
+"""How far from the beam, and how finely, every shift is searched for a shoulder: in samples of the DFT."""
+
 
 def every_shift(subset: Subset, problem: Problem, work: int = best.WORK) -> tuple[Ints, Floats]:
     """The shifts, and a row of power ratios for each: an even sample of them, if all would take too long."""
@@ -25,7 +29,7 @@ def every_shift(subset: Subset, problem: Problem, work: int = best.WORK) -> tupl
             screens = list(map(LineScreen, problem.fitted(owners).objectives))
             if max(screen.blocks for screen in screens) * WIDTH * n <= work:
                 levels = [_slid(screen, owners == i, workers) for i, screen in enumerate(screens)]
-                return np.arange(n), np.column_stack(levels)
+                return np.arange(n), _with_shoulders(np.column_stack(levels), subset, problem)
         if problem.is_simple:
             each = exact_work(problem)
         else:
@@ -50,7 +54,33 @@ def _slid(screen: LineScreen, mask: Flags, workers: Workers) -> Floats:
     return np.asarray(highest[0, -np.arange(len(mask))] / np.count_nonzero(mask) ** 2)
 
 
+def _with_shoulders(levels: Floats, subset: Subset, problem: Problem) -> Floats:
+    """Measure exactly the shifts of a line whose beam may have a shoulder, which the screen does not see."""
+    n = subset.shape.n
+    owners = problem.laid(subset)
+    bins = np.arange(0, _NEAR_BINS, _NEAR_STEP)
+    radii = np.tile(bins, (n, 1))
+    phasors = np.exp(2j * np.pi * np.outer(np.arange(2 * n), bins / n))
+    suspects = np.zeros(n, bool)
+    for subarray, objective in enumerate(problem.objectives):
+        if objective.main_lobe:
+            continue
+        mask = owners == subarray
+        sums = np.cumsum(np.tile(mask, 2)[:, None] * phasors, axis=0)
+        windows = sums[n:] - sums[:n]
+        fields = windows[(-np.arange(n) - 1) % n]
+        gains = objective.element.power(bins / objective.aperture.lengths[0])
+        powers = abs(fields / mask.sum()) ** 2 * gains
+        hopes, _, half_powers = shoulder.along_rays(radii, powers, shoulder.FIRST_SLACK)
+        reach = shoulder.reach_in_half_widths(levels[:, subarray].min())
+        suspects |= (hopes > levels[:, subarray]) | (half_powers == 0) | (reach * half_powers > bins[-1])
+    for shift in np.flatnonzero(suspects).tolist():
+        levels[shift] = _levels(subset, problem, shift)
+    return levels
+
+
 def _levels(subset: Subset, problem: Problem, shift: int) -> list[float]:
     owners = problem.laid(subset.shifted(shift))
-    every = range(len(problem.duties))
-    return problem.levels(owners) if problem.is_simple else problem.sampled_levels(owners, every, 8)
+    if problem.is_simple:
+        return problem.levels(owners)
+    return problem.estimated_levels(owners, range(len(problem.duties)), 8)

@@ -4,6 +4,8 @@ Three sieves, each finer and slower. The field at a few telling directions is a 
 gives it for every shift at once; the most promising layouts get one FFT each; the best of those are exact.
 """
 
+import itertools
+import math
 from collections.abc import Sequence
 from functools import partial
 
@@ -26,7 +28,11 @@ from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
 
 _OVERSAMPLING, _DIRECTIONS, _EXACT = 4, 40, 8
-WIDEST, _GATHERED = 1.3, 100
+_LOOKED_AT = 8
+"""Layouts whose width is measured, at most, for each that is narrow enough to be evaluated exactly."""
+WIDEST = 1.3
+_STEPS, _MARGIN = 20, 0.96
+"""Excess widths in one step tie; and the moments tell the broadening only to a few percent."""
 _SAMPLE_WORK, _CALL_WORK, _CLASH_WORK = 90, 1_000_000, 4000
 """In the budget's unit: one sample of an FFT, what a small one costs besides, and mending for one clash."""
 
@@ -50,13 +56,31 @@ def _promise(subset: Subset, phasors: NDArray) -> NDArray:
     return np.asarray(abs(fft.ifft2(phasors * spectrum.conj())).max(axis=0).ravel())
 
 
-def _rough(problem: Problem, subset: Subset) -> float:
-    """Mending can gather the elements in one place, whose low PSL is paid for by a wide beam."""
-    owners, aperture = problem.laid(subset), problem.space.aperture
+def is_reworked(problem: Problem) -> bool:
+    """Whether an outline or the rules change a set, so that its elements may end up gathered in one place."""
+    return problem.space.is_mending or not problem.space.aperture.is_full
+
+
+def excess_width(problem: Problem, owners: Owners) -> int:
+    """Estimate by how many steps the widest beam is past the limit, since width can buy a low PSL."""
+    aperture, widest = problem.space.aperture, problem.space.max_broadening or WIDEST
+    spreads = [spread_of(aperture, owners == i) for i in range(len(problem.hardware.antennas))]
+    if len(problem.duties) < len(spreads):  # of a product, they add
+        spreads = [np.mean(spreads, axis=0)]
+    least = min(np.linalg.eigvalsh(spread)[0] for spread in spreads)
+    return math.ceil(_STEPS * max(0.0, max(least, 1e-6) ** -0.5 / widest - _MARGIN))
+
+
+def _rough(problem: Problem, subset: Subset) -> tuple[int, float]:
+    """Return the excess width of a set's layout, where the rules rework it, and about its cost."""
+    owners = problem.laid(subset)
     level = float(problem.combine(problem.sampled_levels(owners, problem.judged, _OVERSAMPLING)))
-    if not problem.space.is_mending:
-        return level
-    return level + _GATHERED * (np.linalg.eigvalsh(spread_of(aperture, owners == 0))[0] < WIDEST**-2)
+    return excess_width(problem, owners) if is_reworked(problem) else 0, level
+
+
+def _is_narrow(problem: Problem, subset: Subset) -> bool:
+    widest = problem.space.max_broadening or WIDEST
+    return not any(evaluation.is_wider_than(widest) for evaluation in problem.evaluated(problem.laid(subset)))
 
 
 def spread_of(aperture: Aperture, members: Flags) -> NDArray:
@@ -111,8 +135,15 @@ def ranked(
         for level in workers.run(partial(_rough, problem, choice.layout(sets)) for choice in choices):
             levels.append(level)
             progress.advance("Ranking layouts", len(levels) / len(choices))
-        order = np.argsort(levels, kind="stable")[: min(_EXACT, 1 + count // 12)]
-        best = [choices[at] for at in order if levels[at] < levels[order[0]] + _GATHERED / 2]
+        order = sorted(range(len(levels)), key=levels.__getitem__)
+        best = [choices[at] for at in order if levels[at][0] == levels[order[0]][0]]
+        wanted = min(_EXACT, 1 + count // 12)
+        if is_reworked(problem):
+            narrow = (
+                choice for choice in best[: _LOOKED_AT * wanted] if _is_narrow(problem, choice.layout(sets))
+            )
+            best = list(itertools.islice(narrow, wanted)) or best
+        best = best[:wanted]
         costs = list(workers.run(partial(problem.cost, problem.laid(choice.layout(sets))) for choice in best))
     leaders = [
         Choice(cost, c.set_index, c.automorphism, c.shift) for cost, c in zip(costs, best, strict=True)

@@ -46,7 +46,7 @@ def fewest(
     if len(space.units) < 2:
         return Outcome(start, 0, True)
     least = min(count, max(2, _count(space.settled)))
-    best, generations, attempts = Found(start, problem.fitness(start)), 0, 0
+    best, generations, attempts = Found(start, problem.cost(start)), 0, 0
     if best.fitness <= goal:
         best = Found(start, problem.measured(problem.evaluated(start)))
     k, steps, miss = round(_FILLS[0] * count), float(FIRST_STEPS), 1.0

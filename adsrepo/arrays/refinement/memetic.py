@@ -120,4 +120,4 @@ class Genetics:
         for pair in self._pairs(owners, seed):
             exchange = Exchange(problem.space, owners, pair)
             owners = exchange.layout(self.search.run(exchange, genome.radius, seed, genome.aim))
-        return Genome(owners, genome.radius, genome.aim), problem.fitness(owners)
+        return Genome(owners, genome.radius, genome.aim), problem.cost(owners)

@@ -94,7 +94,7 @@ class Relaxing:
         best = None
         for owners in run.best_layouts()[: 1 + run.steps // _STEPS_FOR_A_LOOK]:
             if not best or (not self._is_stopped() and self.problem.unlimited.cost(owners) < best.fitness):
-                found = Found(owners, self.problem.fitness(owners))
+                found = Found(owners, self.problem.cost(owners))
                 best = found if not best or found.fitness < best.fitness else best
         if best and self._turns:
             self._turns.offer(best.owners)

@@ -106,7 +106,7 @@ def refine(
         return Outcome(starts[0], 0, True)
     with Workers(jobs) as workers:
         refiner = Refiner(starts, problem, np.random.default_rng(seed), budget, workers, steps)
-        refiner.best = Found(starts[0], problem.fitness(starts[0]))
+        refiner.best = Found(starts[0], problem.cost(starts[0]))
         while refiner.best.fitness > 0 and budget.used(refiner.generations) < 1 and refiner.step():
             progress.advance("Refining", budget.used(refiner.generations), in_decibels(refiner.best.fitness))
     return Outcome(refiner.best.owners, refiner.generations, refiner.has_found or not refiner.best.fitness)
@@ -120,7 +120,7 @@ def one_run(
         return starts[0]
     with Workers(1) as workers:
         refiner = Refiner(starts, problem, np.random.default_rng(seed), budget, workers, steps)
-        refiner.best = Found(starts[0], problem.fitness(starts[0]))
+        refiner.best = Found(starts[0], problem.cost(starts[0]))
         while not refiner.has_tried:
             if not refiner.step():
                 return None

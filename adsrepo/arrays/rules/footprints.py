@@ -46,4 +46,7 @@ class Footprints(Rule):
         return np.vstack(found)
 
     def applied(self, space: Space) -> Space:
-        return replace(space, crowded=self._crowded(space.aperture.positions(space.aperture.slots)))
+        crowded = dict(space.crowded)
+        for pair, slots in self._crowded(space.aperture.positions(space.aperture.slots)).items():
+            crowded[pair] = np.unique(np.vstack([slots, crowded.get(pair, slots)]), axis=0)
+        return replace(space, crowded=crowded)

@@ -62,4 +62,4 @@ class Room(Rule):
 
     def applied(self, space: Space) -> Space:
         more = self.clashes(space.aperture.positions(space.aperture.slots))
-        return replace(space, clashes=np.vstack([space.clashes, more]))
+        return replace(space, clashes=np.unique(np.vstack([space.clashes, more]), axis=0))

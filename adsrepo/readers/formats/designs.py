@@ -74,6 +74,7 @@ _KEYS = {
     "best",
     "best_known",
     "requirements",
+    "checks",
     "meets_requirements",
     "clashes",
     "broken_tiles",

@@ -5,13 +5,7 @@ import plain
 import pytest
 
 import adsrepo
-from adsrepo.arrays.geometry.aperture import Aperture
-from adsrepo.arrays.geometry.layout import Layout
-from adsrepo.arrays.hardware import Antenna
-from adsrepo.arrays.patterns import shoulder
-from adsrepo.arrays.patterns.choice import pattern_of
 from adsrepo.arrays.problem.sampled import Patch, Sampler
-from adsrepo.sets.shape import Shape
 
 
 def widest_ratio(positions, slots):
@@ -99,14 +93,6 @@ def test_the_samplers_transforms_are_the_sum_and_its_transpose(sides):
         assert found * np.prod(coarse.sizes) * getattr(sampler, "density", 1) / 2 == pytest.approx(
             slope, rel=1e-3, abs=0.05
         )
-
-
-def test_a_shoulder_is_seen_and_a_plain_beam_has_none():
-    aperture = Aperture(Shape(80))
-    split = Layout.on(aperture, np.r_[np.arange(0, 20), np.arange(22, 80, 7)])
-    levels = [shoulder.level(pattern_of(Antenna(own)), 0.01) for own in (split, Layout.filled(aperture))]
-    assert levels[0] > 0.1
-    assert pattern_of(Antenna(Layout.filled(aperture))).highest_sidelobe() > levels[1] - 1e-3
 
 
 def worst_of_many(array, most, ratios, m):

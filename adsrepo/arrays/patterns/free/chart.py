@@ -36,6 +36,8 @@ class Chart:
         self.axes, self.is_angular = 1 if layout.is_line else 2, layout.has_heights
         self.radius = math.pi / 2 if self.is_angular else 1.0
         azimuth = _azimuth_deg(layout)
+        self.is_upright = not azimuth and not self.is_angular
+        """Whether its coordinates are u and v themselves."""
         c, s = math.cos(math.radians(azimuth)), math.sin(math.radians(azimuth))
         self._basis = np.array([[c, s], [-s, c]])[: self.axes]
         self.positions = np.delete(layout.turned(azimuth), [1] * (self.axes == 1), axis=1)

@@ -39,6 +39,7 @@ class FreePattern(Pattern):
         """`feeds` are the elements' voltages, where they are not what the weights and the steering make."""
         super().__init__(antenna, beam)
         layout = self.layout
+        self._has_own_feeds = feeds is not None
         positions, self._currents = antenna.radiating(layout.excitation(beam) if feeds is None else feeds)
         self._sources = Layout(positions, self._currents, layout.aperture) if antenna.coupling else layout
         self._chart = Chart(self._sources, self.element)
@@ -54,6 +55,10 @@ class FreePattern(Pattern):
         self.peak, self.direction = float(heights[0]), self._direction_of(self._top)
         if self.peak < _FLOOR * abs(self._currents).sum() ** 2:
             raise InputError("the elements cancel each other in every direction; check their phases")
+
+    @property
+    def is_even(self) -> bool:
+        return super().is_even and not self._has_own_feeds
 
     def _direction_of(self, point: Floats) -> tuple[float, float]:
         u, v = self._chart.directions(point)[:, 0].tolist()
@@ -75,13 +80,24 @@ class FreePattern(Pattern):
             result[rows] = (factor * gains).reshape(len(rows), -1)
         return result
 
+    @property
+    def _axes(self) -> list[Floats]:
+        chart = self._chart
+        return [
+            step * np.arange(-half, half + 1) for step, half in zip(chart.steps, chart.halves, strict=True)
+        ]
+
+    @property
+    def _grid(self) -> Floats:
+        """The power at each sample of the chart's axes. A line's has one column."""
+        chart, axes = self._chart, self._axes
+        factors = None if chart.is_angular else self._field.powers_on_grid(chart.steps, chart.halves)
+        return self._powers_by_rows(axes[0], (*axes, np.zeros(1))[1], factors=factors)
+
     @cached_property
     def _starts(self) -> tuple[Floats, Floats]:
         """Estimates of the peaks and their points, the highest first. It also finds the `_ledges`."""
-        chart = self._chart
-        axes = [step * np.arange(-h, h + 1) for step, h in zip(chart.steps, chart.halves, strict=True)]
-        factors = None if chart.is_angular else self._field.powers_on_grid(chart.steps, chart.halves)
-        grid = self._powers_by_rows(axes[0], (*axes, np.zeros(1))[1], factors=factors)
+        chart, grid = self._chart, self._grid
         grid = grid[:, 0] if chart.axes == 1 else grid
         found = summits.on_grid(grid, chart), summits.on_rim(self._power, chart)
         heights, points = np.concatenate([part[0] for part in found]), np.hstack([part[1] for part in found])
@@ -121,6 +137,9 @@ class FreePattern(Pattern):
             us = np.linspace(-1, 1, count)
             powers = self._power((np.arcsin(us) if chart.is_angular else us)[None])
             return us, np.zeros(1), powers[:, None] / self.peak
+        if is_whole and chart.is_upright:
+            us, vs = self._axes
+            return us, vs, self._grid / self.peak
         us = np.linspace(-1, 1, min(count, _MOST_SCANNED) if is_whole else min(max(count, 401), _MOST_DRAWN))
         parts = np.array_split(us, 1 + len(us) ** 2 // _POINTS_AT_ONCE)
         rows = [self.at(np.repeat(part, len(us)), np.tile(us, len(part))) for part in parts]

@@ -12,6 +12,9 @@ from adsrepo.base import limits
 from adsrepo.base.errors import InputError
 from adsrepo.base.vectors import Floats
 
+_SMALL_PLANE, _LEAST_ON_A_SMALL_PLANE = 64, 96
+"""Slots, and samples along each side: a small plane has lobes that only a slight dip parts from the beam."""
+
 
 def _smooth_size(least: float) -> int:
     """The first length from `least` on that the FFT likes."""
@@ -24,6 +27,8 @@ def sampling(aperture: Aperture, element: Element) -> tuple[list[int], list[floa
     usual = (32 if shape.n <= 2048 else 16) if shape.is_line else (12 if shape.n <= 256 else 8)
     # A narrow element squeezes the lobes, so the grid must resolve the element too.
     fine = [min(4096, 14 * math.sqrt(element.exponent) / d) for d in spacing]
+    if not shape.is_line and shape.n <= _SMALL_PLANE:
+        fine = [max(_LEAST_ON_A_SMALL_PLANE, count) for count in fine]
     for oversampling in (usual, 6, 5):
         sizes = [_smooth_size(max(oversampling * n, m)) for n, m in zip(shape.sides, fine, strict=False)]
         steps = [1 / (size * d) for size, d in zip(sizes, spacing, strict=False)]

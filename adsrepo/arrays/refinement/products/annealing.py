@@ -113,5 +113,5 @@ class Annealing:
         if run.shares:
             return None
         owners = run.best[self.problem.space.aperture.slots]
-        found = self._results[chain] = Found(owners, self.problem.fitness(owners))
+        found = self._results[chain] = Found(owners, self.problem.cost(owners))
         return found

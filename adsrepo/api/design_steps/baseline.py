@@ -1,0 +1,89 @@
+"""The layout that a design starts from, and the plain design that an optimised one may not lose to."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from adsrepo.api.design_steps import best, placement
+from adsrepo.api.design_steps.problems import problem_of
+from adsrepo.api.design_steps.start import Start
+from adsrepo.api.design_steps.supply import CAREFUL_UP_TO, supplied
+from adsrepo.api.specification.specification import Specification
+from adsrepo.arrays.problem.problem import Problem
+from adsrepo.arrays.rules import element_sizes
+from adsrepo.arrays.rules.beamwidth import Beamwidth
+from adsrepo.arrays.rules.space import Owners
+from adsrepo.base.errors import InputError
+
+_RANKING_MAY_GAIN = 2.0
+"""As a power ratio. The plain design ranks twelve times as many layouts as a start, and gains far less."""
+
+
+def _placed(spec: Specification) -> Start:
+    problem = problem_of(spec)
+    if spec.counts:
+        from adsrepo.api.design_steps import partition
+
+        return partition.started(problem, spec)
+    supply, problem = best.supplied(problem, spec) if spec.options.best else supplied(problem, spec)
+    return placement.started(supply, problem, spec)
+
+
+def start_of(spec: Specification) -> Start:
+    """Return the best layout that the sets or the catalogue give.
+
+    Built-in elements keep clear of each other where the counts allow that. Where they do not, the layout
+    is made without regard to their size, and fails that check.
+    """
+    options = spec.options
+    can_leave_slots = not (options.interleave or options.free_positions or spec.required.tile)
+    if can_leave_slots and (rule := element_sizes.rule_for(spec.setup.hardware.antennas)):
+        with suppress(InputError):
+            return _placed(replace(spec, rules=(*spec.rules, rule)))
+    return _placed(spec)
+
+
+def _plain_start(spec: Specification, *, quickly: bool = False) -> Start:
+    """Return what the design would be if it were not optimised. `quickly` ranks as before a refinement."""
+    options = replace(spec.options, best=False, refine=quickly)
+    rules = tuple(rule for rule in spec.rules if not isinstance(rule, Beamwidth))
+    return start_of(replace(spec, options=options, rules=rules))
+
+
+def with_room_for_taper(spec: Specification) -> Specification:
+    """Raise the default limit on the width to that of the plain design, where a taper widens its beam."""
+    if not (spec.setup.hardware.taper and spec.max_broadening) or spec.options.max_broadening is not None:
+        return spec
+    plain = _plain_start(spec)
+    needed = max(evaluation.broadening or 0 for evaluation in plain.problem.evaluated(plain.owners))
+    if needed <= spec.max_broadening:
+        return spec
+    widest = math.ceil(needed * 100) / 100
+    rules = tuple(Beamwidth(widest) if isinstance(rule, Beamwidth) else rule for rule in spec.rules)
+    note = f"The taper widens the beam by itself, so the limit on the broadening is {widest:g}."
+    options = replace(spec.options, max_broadening=widest)
+    return replace(spec, options=options, rules=rules, notes=(*spec.notes, note))
+
+
+def better_plain_start(spec: Specification, start: Start, problem: Problem, owners: Owners) -> Start | None:
+    """Return the plain design's layout, if it meets the requirements and beats the optimised `owners`.
+
+    Ranking in full takes seconds, which an optimiser uses better. So that is done only if the optimiser has
+    not left a quickly ranked layout far behind. A PSL to reach, a mask and a null have no plain design.
+    """
+    has_limits = any(required.mask or required.nulls for required in spec.setup.required)
+    was_compared_when_stored = bool(start.supply.layout)
+    if spec.goal is not None or has_limits or was_compared_when_stored:
+        return None
+    quick = start
+    if spec.options.best:
+        spec = replace(spec, count=replace(spec.count, k=int(np.count_nonzero(owners == 0)), fill=None))
+        quick = _plain_start(spec, quickly=True)
+    cost = problem.cost(owners)
+    if cost * _RANKING_MAY_GAIN < problem.unlimited.cost(quick.owners):
+        return None
+    is_complete = quick.placement.ranked >= quick.placement.total and spec.aperture.count <= CAREFUL_UP_TO
+    plain = quick if is_complete else _plain_start(spec)
+    return plain if problem.cost(plain.owners) < cost * (1 - 1e-6) else None
