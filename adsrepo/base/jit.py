@@ -6,12 +6,15 @@ faster than Numba's `parallel=True`, and is safe to fork and to call from a call
 Numba's cache watches only the file that a kernel is in, so a kernel calls no kernel of another file.
 """
 
+import pickle
 import time
+import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event, serialize
 
 from adsrepo.base import progress, running
 from adsrepo.base.errors import AdsrepoError
@@ -25,15 +28,56 @@ F = TypeVar("F", bound=Callable[..., Any])
 _MATH = {"reassoc", "contract", "nsz", "arcp"}
 
 
+class _ChecksummedCode(caching.CompileResultCacheImpl):
+    """Stores a checksum with each kernel, since damaged machine code may crash or give wrong answers."""
+
+    def get_filename_base(self, fullname: str, abiflags: str) -> str:
+        """Name the files apart from those of Numba's own cache, which have another format."""
+        return f"{super().get_filename_base(fullname, abiflags)}.crc"
+
+    def reduce(self, compiled: Any) -> tuple[int, bytes]:
+        content = serialize.dumps(super().reduce(compiled))
+        return zlib.crc32(content), content
+
+    def rebuild(self, target_context: Any, payload: tuple[int, bytes]) -> Any:
+        checksum, content = payload
+        if zlib.crc32(content) != checksum:
+            raise ValueError("the cached kernel is damaged")
+        return super().rebuild(target_context, pickle.loads(content))
+
+
+class _CheckedCache(caching.FunctionCache):
+    """A cache in which a damaged file or a full disk costs a compilation, and never the answer."""
+
+    _impl_class = _ChecksummedCode
+
+    def load_overload(self, signature: Any, target_context: Any) -> Any:
+        """Return the cached kernel, or None if it must be compiled."""
+        try:
+            return super().load_overload(signature, target_context)
+        except Exception:  # Unpickling damaged bytes can raise any exception.
+            self._start_again()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        try:
+            super().save_overload(signature, compiled)
+        except OSError:
+            self.disable()
+
+    def _start_again(self) -> None:
+        """Empty the kernel's index, so that the next compilation replaces the damaged file."""
+        try:
+            self.flush()
+        except OSError:
+            self.disable()
+
+
 def kernel(function: F, *, nogil: bool = True) -> F:
     """Compile `function` on first use, and keep the machine code on disk where that is possible."""
-    options = {"nogil": nogil, "fastmath": _MATH, "error_model": "numpy"}
-    try:
-        compiled = numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # no folder takes the cache
-        compiled = numba.njit(**options)(function)
-    else:
-        _ignore_failed_saves(getattr(compiled, "_cache", None))
+    compiled = numba.njit(nogil=nogil, fastmath=_MATH, error_model="numpy")(function)
+    with suppress(RuntimeError):  # Numba raises this if no folder takes the cache.
+        compiled._cache = _CheckedCache(function)  # `cache=True` would put Numba's own class here.
     return cast(F, compiled)
 
 
@@ -45,20 +89,6 @@ def brief_kernel(function: F) -> F:
 def inlined(function: F) -> F:
     """A step of a kernel whose call, with its counting of references, would cost as much as its work."""
     return cast(F, numba.njit(fastmath=_MATH, error_model="numpy", forceinline=True, _nrt=False)(function))
-
-
-def _ignore_failed_saves(cache: Any) -> None:
-    """A full disk costs the next run a compilation; it must not cost this run its answer."""
-    if not (save := getattr(cache, "save_overload", None)):  # it is private to Numba, and may go
-        return
-
-    def try_save(*arguments: object) -> None:
-        try:
-            save(*arguments)
-        except OSError:
-            cache.disable()
-
-    cache.save_overload = try_save
 
 
 class _Compiling(event.Listener):
