@@ -12,6 +12,7 @@ from adsrepo.base.errors import AdsrepoError, InputError
 from adsrepo.base.files import PathLike
 from adsrepo.base.running import Budget, job_count
 from adsrepo.catalogue.fact_store import Effort
+from adsrepo.catalogue.findings import Findings, save
 from adsrepo.catalogue.opening import Catalogue, open_catalogue
 from adsrepo.results.layout import LayoutRecord
 from adsrepo.results.record import Json
@@ -71,25 +72,23 @@ class _Sets(Campaign):
 
     def keep(self, attempt: "Attempt", report: "Report") -> None:
         """Verify and store one report, in one transaction."""
-        cell, facts = attempt.cell, self.catalogue.facts
+        cell = attempt.cell
         # Built anew from its slots, so that no figure which the worker computed is believed.
         found = Subset(cell.shape, report.best.mask) if report.best else None
         if found and found.k != cell.k:
-            raise AdsrepoError(f"a worker answered for {cell} with K = {found.k}; is it the same release?")
+            raise AdsrepoError(f"a worker answered for {cell} with K = {found.k}")
         was_open = cell in self.agenda.open
         track = self.agenda.tell(attempt, replace(report, best=found))
-
-        def store() -> None:
-            if was_open and found and found.is_exact:
-                source = stored_search.source_of(attempt.lane, attempt.lane, attempt.seed, report.generations)
-                self.catalogue.sets.add(found, source | ({"part": attempt.part} if attempt.part else {}))
-            elif track.ledger and track.ledger.is_proof:
-                facts.add_proof(cell)
-            elif attempt.part and report.ended:
-                facts.add_parts(cell, [attempt.part])
-            facts.set_effort(cell, attempt.lane, Effort(track.rounds, track.seconds, track.defect))
-
-        self.catalogue.write(store)
+        findings = Findings()
+        if was_open and found and found.is_exact:
+            source = stored_search.source_of(attempt.lane, attempt.lane, attempt.seed, report.generations)
+            findings.add_set(found, source | ({"part": attempt.part} if attempt.part else {}))
+        elif track.ledger and track.ledger.is_proof:
+            findings.add_proof(cell)
+        elif attempt.part and report.ended:
+            findings.add_empty_parts(cell, [attempt.part])
+        findings.set_effort(cell, attempt.lane, Effort(track.rounds, track.seconds, track.defect))
+        save(self.catalogue.database, findings, required=True)
 
 
 def _for_layouts(

@@ -63,11 +63,17 @@ class Database:
                 path.parent.mkdir(parents=True, exist_ok=True)
             # The superuser may write to any file, but a file marked read-only is meant to stay as it is.
             locked |= path.exists() and not (os.access(path, os.W_OK) and path.stat().st_mode & _WRITE_BITS)
+            self.is_read_only = locked
             self.connection = _connect(uri_of(path.resolve()) + "?mode=ro" * locked)
         except OSError as error:
             raise CatalogueError(f"cannot open the catalogue {path}: {error.strerror}; try --db") from None
         except DBAPIError as error:
             raise self.explain(error) from None
+
+    @property
+    def is_on_disk(self) -> bool:
+        """Whether writes still reach the file, rather than a copy in memory."""
+        return self._unsaved is None
 
     def close(self) -> None:
         self.connection.close()
@@ -132,24 +138,41 @@ class Database:
         execute("CREATE TABLE alembic_version (version_num VARCHAR(32) NOT NULL PRIMARY KEY)")
         execute("INSERT INTO alembic_version VALUES (?)", (tables.REVISION,))
 
-    def write(self, work: Callable[[], T], *, required: bool = True) -> T:
+    def try_write(self, work: Callable[[], object]) -> bool:
+        """Do `work` in one transaction if the file can be written now, and return whether it was done."""
+        if not self.is_on_disk:
+            return False
+        try:
+            with _raw(self.connection).waiting_up_to(waiting.BRIEF_SECONDS):
+                self._transact(work)
+        except DBAPIError as error:
+            if not _code(error).startswith(_CANNOT_WRITE):
+                raise self.explain(error) from None
+            return False
+        return True
+
+    def write(self, work: Callable[[], T], *, required: bool = True, is_pending: bool = False) -> T:
         """Do `work` in one transaction.
 
         If the file cannot be written and the work is not `required` to last, it is done on a copy in
-        memory, which then serves for the rest of the command.
+        memory, which then serves for the rest of the command. `is_pending` says that the work's results
+        are safe in a pending file, and that only their report still depends on the catalogue.
         """
         if self._unsaved and required:
             raise self._unsaved
+        seconds = waiting.PATIENT_SECONDS if required else waiting.SECONDS
         try:
-            with _raw(self.connection).patient(required):
+            with _raw(self.connection).waiting_up_to(seconds):
                 return self._transact(work)
         except DBAPIError as error:
             if required or self._unsaved or not _code(error).startswith(_CANNOT_WRITE):
                 raise self.explain(error) from None
             self._unsaved = self.explain(error)
-        progress.note(f"Going on without saving: {self._unsaved}")
+        if not is_pending:
+            progress.note(f"Going on without saving: {self._unsaved}")
         copy = _connect(":memory:")
-        self._copy_into(copy)
+        with _raw(self.connection).waiting_up_to(waiting.PATIENT_SECONDS if is_pending else seconds):
+            self._copy_into(copy)
         self.connection.close()
         self.connection = copy
         return self._transact(work)

@@ -15,6 +15,8 @@ T = TypeVar("T")
 
 SECONDS, PATIENT_SECONDS = 20, 300
 """The second is for work that would be lost: it outlasts a large import."""
+BRIEF_SECONDS = 1
+"""Long enough for another command's usual write."""
 _MOMENT, _SILENT_SECONDS = 0.2, 1.5
 
 
@@ -51,8 +53,10 @@ class Connection(sqlite3.Connection):
             self.rollback()
 
     @contextmanager
-    def patient(self, is_patient: bool) -> Iterator[None]:
-        before, self._seconds = self._seconds, PATIENT_SECONDS if is_patient else self._seconds
+    def waiting_up_to(self, seconds: float) -> Iterator[None]:
+        """Within the block, wait this long for a lock."""
+        before = self._seconds
+        self._seconds = seconds
         try:
             yield
         finally:

@@ -21,6 +21,15 @@ def locked(db, kind):
         yield other
 
 
+@pytest.fixture
+def ctrl_c():
+    """Let a child process hear Ctrl-C. It would inherit the ignored signal of a background job."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
+
+
+@pytest.mark.usefixtures("ctrl_c")
 @pytest.mark.parametrize(("kind", "command"), [("EXCLUSIVE", "find 109"), ("IMMEDIATE", "search 90 --k 41")])
 def test_a_wait_for_a_lock_is_announced_and_ends_at_ctrl_c(db, kind, command):
     with locked(db, kind), plain.start(*command.split()) as process:

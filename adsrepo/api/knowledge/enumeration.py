@@ -1,6 +1,5 @@
 """Enumerating the classes of one cell, part by part, into the catalogue."""
 
-from collections.abc import Iterable
 from contextlib import closing
 from functools import partial
 
@@ -10,6 +9,7 @@ from adsrepo.base import limits, progress
 from adsrepo.base.dispatch import Campaign
 from adsrepo.base.errors import AdsrepoError
 from adsrepo.base.running import Budget, Workers
+from adsrepo.catalogue.findings import Findings, save
 from adsrepo.catalogue.opening import Catalogue
 from adsrepo.searches import census
 from adsrepo.searches.exhaustive.plan import Ledger
@@ -65,14 +65,10 @@ class Enumeration(Campaign):
     def take(self) -> tuple[Cell, str] | None:
         return (self.cell, self._queue.pop()) if self._queue else None
 
-    def _list(self, found: Iterable[bytes]) -> None:
-        for bits in found:
-            self.catalogue.sets.add(Subset.from_bits(self.cell.shape, bits), SOURCE)
-
     def keep(self, attempt: tuple[Cell, str], report: census.Report) -> None:
         cell, new = self.cell, sorted(report.found - self._met, reverse=True)
         if not _are_exact(cell, new):
-            raise AdsrepoError(f"a worker gave a set for {cell} that is not exact; is it the same release?")
+            raise AdsrepoError(f"a worker gave a set for {cell} that is not exact")
         self._met.update(new)
         self.obstacle = self.obstacle or report.obstacle
         self.ledger.end([attempt[1]] * report.ended)
@@ -80,17 +76,16 @@ class Enumeration(Campaign):
             raise AdsrepoError(f"the enumeration of {cell} missed a stored set, so it is not recorded")
         room = max(0, limits.LISTED_CLASSES - len(self._stored))
         listed = [bits for bits in new if bits not in self._stored][:room]
-
-        def store() -> None:
-            self._list(listed)
-            if not self.ledger.left:
-                self.catalogue.censuses.finish(cell, self.count)
-                if not self.count:
-                    self.catalogue.facts.add_proof(cell)
-            elif report.ended:
-                self.catalogue.censuses.add_part(cell, attempt[1], report.found)
-
-        self.catalogue.write(store)
+        findings = Findings()
+        for bits in listed:
+            findings.add_set(Subset.from_bits(cell.shape, bits), SOURCE)
+        if not self.ledger.left:
+            findings.add_census(cell, self.count)
+            if not self.count:
+                findings.add_proof(cell)
+        elif report.ended:
+            findings.add_census_part(cell, attempt[1], list(report.found))
+        save(self.catalogue.database, findings, required=True)
         self._stored.update(listed)
 
     def run(self, budget: Budget, scheduler: str | None, jobs: int | None) -> None:

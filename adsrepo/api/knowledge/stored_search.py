@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from adsrepo.api.knowledge import known_sets
 from adsrepo.base import limits, progress
 from adsrepo.base.running import Budget
+from adsrepo.catalogue.findings import Findings, save
 from adsrepo.catalogue.opening import Catalogue
 from adsrepo.catalogue.set_store import Entry, Origin
 from adsrepo.results.record import Json, SetRecord
@@ -44,11 +45,13 @@ def _ledger(catalogue: Catalogue, cell: Cell, budget: Budget) -> "Ledger":
     """It goes on from the saved parts, unless generations are given: then those decide the result."""
     from adsrepo.searches.exhaustive.plan import Ledger
 
-    def save(names: list[str]) -> None:
-        catalogue.write(lambda: catalogue.facts.add_parts(cell, names), required=False)
+    def save_parts(names: list[str]) -> None:
+        findings = Findings()
+        findings.add_empty_parts(cell, names)
+        save(catalogue.database, findings)
 
     saved = catalogue.facts.parts([cell.shape], cell.k) if budget.generations == math.inf else {}
-    return Ledger(cell, saved.get(cell, ()), save)
+    return Ledger(cell, saved.get(cell, ()), save_parts)
 
 
 def starts_near(cell: Cell) -> list[Subset]:
@@ -101,9 +104,11 @@ def run_and_keep(
     from adsrepo.searches import runner
 
     normal = cell.normal
+    findings = Findings()
     is_timed = method == "auto" and not fresh and budget.generations == math.inf
     if is_timed and (ruler := _ruler(normal, budget, seed, jobs)):
-        catalogue.write(lambda: catalogue.sets.add(ruler.subset, ruler.source), required=False)
+        findings.add_set(ruler.subset, ruler.source)
+        save(catalogue.database, findings)
         return known_sets.record(Entry((ruler,), 0), cell), runner.Outcome(
             ruler.subset, ruler.source["search"], 0, False
         )
@@ -115,34 +120,31 @@ def run_and_keep(
     outcome = runner.run(normal, budget, method=method, seed=seed, jobs=jobs, starts=starts, ledger=ledger)
     source = source_of(outcome.method, method, seed, outcome.generations, fresh=fresh)
     origin = Origin(outcome.best, source | ({"resumed": True} if resumed else {}))
-
-    def keep() -> None:
-        if keep_near or origin.subset.is_exact:
-            catalogue.sets.add(origin.subset, origin.source)
-        if outcome.proved_empty:
-            catalogue.facts.add_proof(normal)
-
-    if keep_near or origin.subset.is_exact or outcome.proved_empty:
-        catalogue.write(keep, required=False)
+    if keep_near or origin.subset.is_exact:
+        findings.add_set(origin.subset, origin.source)
+    if outcome.proved_empty:
+        findings.add_proof(normal)
+    save(catalogue.database, findings)
     return known_sets.record(Entry((origin,), origin.subset.defect), cell), outcome
 
 
 def best_available(catalogue: Catalogue, cell: Cell, *, hurried: bool = False) -> list[SetRecord]:
     """The cell's exact sets, or else the best near set after one short search of fixed length.
 
-    A `hurried` caller only needs a start. It takes any near set, or a single step that is not stored.
+    A `hurried` caller only needs a start. It takes any stored near set, or searches for one generation.
     """
     found = known_sets.sets_of(catalogue, cell)
     if found and (found[0].kind != "near" or found[0].source.get("shipped")):
         return found
     if hurried:
-        return found or [
-            run_and_keep(
-                catalogue, cell, Budget(generations=1), method="genetic", fresh=True, keep_near=False
-            )[0]
-        ]
+        if found:
+            return found
+        start, _ = run_and_keep(catalogue, cell, Budget(generations=1), method="genetic", fresh=True)
+        return [start]
     if not found or cell.normal not in catalogue.facts.done(_SHORT_SEARCH, [cell.shape.group]):
         progress.note(f"No exact set is known for {cell}; running a short search.")
         run_and_keep(catalogue, cell, Budget(generations=_SHORT_GENERATIONS))
-        catalogue.write(lambda: catalogue.facts.mark_done(_SHORT_SEARCH, cell.normal), required=False)
+        findings = Findings()
+        findings.mark_done(_SHORT_SEARCH, cell.normal)
+        save(catalogue.database, findings)
     return known_sets.sets_of(catalogue, cell)
