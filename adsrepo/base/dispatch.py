@@ -7,6 +7,7 @@ from typing import Any
 
 from adsrepo.base import executors, progress
 from adsrepo.base.errors import AdsrepoError
+from adsrepo.base.release import ReleaseError
 from adsrepo.base.running import Budget
 
 _GRACE_SECONDS = 0.7
@@ -57,6 +58,8 @@ class Campaign(ABC):
             for future in wait(running, 0.1, FIRST_COMPLETED).done:
                 try:
                     result = future.result()
+                except ReleaseError:
+                    raise
                 except Exception as error:
                     raise _LostWork(f"{type(error).__name__}: {error}".splitlines()[0]) from error
                 self.keep(running.pop(future), result)

@@ -1,16 +1,19 @@
 """Where long work runs: in local processes, or on a Dask cluster."""
 
+import importlib
 import multiprocessing
 import os
 import signal
 import sys
 import threading
 import time
-from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
+from functools import partial
+from typing import Any
 
-from adsrepo.base import progress
+from adsrepo.base import progress, release
 from adsrepo.base.errors import AdsrepoError, InputError, excerpt
 from adsrepo.base.running import job_count
 
@@ -50,8 +53,36 @@ def local(jobs: int | None) -> Iterator[tuple[Executor, int]]:
         pool.shutdown(cancel_futures=True)
 
 
+class _SameRelease(Executor):
+    """Has each task check its worker's release, since workers may join a cluster at any time."""
+
+    def __init__(self, executor: Executor) -> None:
+        self._executor = executor
+
+    def submit(self, function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Future:
+        task = partial(function, *arguments, **keywords)
+        return self._executor.submit(release.call_if_same, release.identity(), task)
+
+
+def _check_releases(client: Any) -> None:
+    """Raise ReleaseError unless every worker that the cluster now has runs this release."""
+
+    def worker_release() -> str:
+        # Dask sends a nested function as code, so this also runs where adsrepo is older or missing.
+        try:
+            return str(importlib.import_module("adsrepo.base.release").identity())
+        except ImportError:
+            return "an older adsrepo, or none"
+
+    # A worker that is lost meanwhile gives no answer, and no results either.
+    for answer in client.run(worker_release, on_error="ignore").values():
+        if answer != release.identity():
+            raise release.ReleaseError.between(release.identity(), answer)
+
+
 @contextmanager
 def cluster(address: str, jobs: int | None) -> Iterator[tuple[Executor, int]]:
+    """Yield an executor for the Dask cluster at this address, and how many attempts it runs at once."""
     try:
         from distributed import Client
     except ImportError:
@@ -68,6 +99,7 @@ def cluster(address: str, jobs: int | None) -> Iterator[tuple[Executor, int]]:
             if time.monotonic() > deadline:
                 raise AdsrepoError(f"the Dask cluster has no workers; start one with `dask worker {address}`")
             time.sleep(0.2)
-        yield client.get_executor(pure=False), threads if jobs is None else job_count(jobs)
+        _check_releases(client)
+        yield _SameRelease(client.get_executor(pure=False)), threads if jobs is None else job_count(jobs)
         if not client.nthreads():
             raise AdsrepoError("the Dask cluster lost all its workers; the results until then are saved")
