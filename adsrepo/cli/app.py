@@ -10,13 +10,15 @@ from pathlib import Path
 from typing import Annotated, Any, NoReturn
 
 import typer
+from typer.core import TyperGroup
 
 import adsrepo
 from adsrepo.base import progress
-from adsrepo.base.errors import AdsrepoError
+from adsrepo.base.errors import AdsrepoError, InputError
 from adsrepo.base.running import Clock
 from adsrepo.cli import symbols, terminal
 from adsrepo.cli.help import GroupedCommand
+from adsrepo.cli.repeats import refuse_repeats
 
 COMMANDS = (
     "find",
@@ -61,7 +63,21 @@ def _root(
         context.default_map = {context.invoked_subcommand: {"db": db}}
 
 
+class _Root(TyperGroup):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        refuse_repeats(self, ctx, args)
+        return super().parse_args(ctx, args)
+
+
 class _Command(GroupedCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        refuse_repeats(self, ctx, args)
+        remaining = super().parse_args(ctx, args)
+        db_before_command = ctx.parent.params["db"]
+        if db_before_command and Path(db_before_command) != Path(ctx.params["db"]):
+            raise InputError("--db is given twice, before the command and after it; leave one out")
+        return remaining
+
     def invoke(self, ctx: Any) -> Any:
         if not gc.isenabled():
             getattr(adsrepo, _function_of(str(self.name)))
@@ -77,7 +93,10 @@ def _function_of(command: str) -> str:
 def application(arguments: Sequence[str] = ()) -> typer.Typer:
     """Loading a command takes milliseconds, so only the one that is called is, if that is plain to see."""
     app = typer.Typer(
-        add_completion=False, rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]}
+        cls=_Root,
+        add_completion=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback(invoke_without_command=True)(_root)
     for name in arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS:

@@ -45,6 +45,12 @@ Output = Annotated[
     Path | None,
     _option("FILE", "Write to this file, in the format of its suffix.", "--output", "-o", group=OUTPUT),
 ]
+OutputFiles = Annotated[
+    list[Path] | None,
+    _option(
+        "FILE", "Write to this file, in the format of its suffix; repeatable.", "--output", "-o", group=OUTPUT
+    ),
+]
 Format = Annotated[
     str | None,
     _option(
@@ -55,6 +61,9 @@ Subarray = Annotated[
     int, _option("N", "The subarray that a solver's file drives; 1 unless given.", group=OUTPUT)
 ]
 Plot = Annotated[Path | None, _option("FILE", "Draw to this .png, .svg or .pdf file.", group=OUTPUT)]
+PlotFiles = Annotated[
+    list[Path] | None, _option("FILE", "Draw to this .png, .svg or .pdf file; repeatable.", group=OUTPUT)
+]
 Json = Annotated[bool, _option("", "Print one JSON document.", "--json", group=OUTPUT)]
 
 Time = Annotated[float | None, option_for(common.TIME)]

@@ -57,7 +57,7 @@ def _read(path: Any) -> dict[str, Any]:
         raise InputError(f"there is no file {excerpt(str(path), 200)} for --spec")
     known = {one.key: one for one in declared(DesignOptions).values() if one.key != "spec"}
     known[TABLES] = known.pop("each")
-    known |= {name: Option("", "FILE", "", name=name) for name in OUTPUTS}
+    known |= {name: Option("", "FILE", "", name=name, repeats=name != "format") for name in OUTPUTS}
     content = sources.load(path, _MOST_BYTES, Hints())
     with sources.named(path):
         text = encoding.text_of(content)
@@ -81,7 +81,10 @@ def _read(path: Any) -> dict[str, Any]:
 
     table |= {key: [own] for key, own in table.items() if known[key].repeats and not isinstance(own, list)}
     found = {key: moved(key, value, placed) for key, value in table.items()}
-    found |= {key: os.path.join(folder, str(table[key])) for key in ("output", "plot", "db") if key in table}
+    for key in table.keys() & {"output", "plot"}:
+        found[key] = [os.path.join(folder, str(name)) for name in table[key]]
+    if "db" in table:
+        found["db"] = os.path.join(folder, str(table["db"]))
     return {known[key].name: value for key, value in found.items()}
 
 

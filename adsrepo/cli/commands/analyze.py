@@ -17,10 +17,10 @@ from adsrepo.options.arrays import AnalyzeOptions
 def analyze(
     source: o.Input,
     mainlobe: Annotated[str | None, Option(hidden=True)] = None,
-    output: o.Output = None,
+    output: o.OutputFiles = None,
     format: o.Format = None,
     subarray: o.Subarray = 1,
-    plot: o.Plot = None,
+    plot: o.PlotFiles = None,
     as_json: o.Json = False,
     **options: Any,
 ) -> int:
@@ -32,7 +32,7 @@ def analyze(
     """
     if mainlobe:  # taken as design takes it; both PSLs are always given
         one_of(mainlobe, "--mainlobe", tuple(MAIN_LOBES))
-    files = Outputs(output, format, subarray, plot, options.get("db"))
+    files = Outputs(output or [], format, subarray, plot or [], options.get("db"))
     files.check(may_have_frequency=True)
     array = adsrepo.analyze(o.checked_input(source), **options)
     files.write(array)

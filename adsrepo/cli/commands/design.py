@@ -13,10 +13,10 @@ from adsrepo.options.arrays import DesignOptions
 
 @array_options.with_options(DesignOptions)
 def design(
-    output: o.Output = None,
+    output: o.OutputFiles = None,
     format: o.Format = None,
     subarray: o.Subarray = 1,
-    plot: o.Plot = None,
+    plot: o.PlotFiles = None,
     as_json: o.Json = False,
     **options: Any,
 ) -> int:
@@ -27,7 +27,7 @@ def design(
     written = {"output": output, "format": format, "plot": plot}
     options = job_files.merged(DesignOptions, options | written, has_outputs=True)
     output, format, plot = (options.pop(name, None) for name in written)
-    files = Outputs(output, format, subarray, plot, options.get("db"))
+    files = Outputs(output or [], format, subarray, plot or [], options.get("db"))
     files.check(
         may_have_frequency=any(
             options.get(name) for name in ("frequency", "wavelength", "band", "from_", "each")

@@ -1,0 +1,27 @@
+"""Refusing an option that is given two values but takes only one. Typer would silently keep the last."""
+
+from typing import Any
+
+from typer.core import TyperCommand, TyperGroup, TyperOption
+
+from adsrepo.base.errors import InputError, excerpt
+
+
+def refuse_repeats(command: TyperCommand | TyperGroup, context: Any, arguments: list[str]) -> None:
+    """Raise InputError if the arguments give different values to an option that takes one."""
+    single_valued = [
+        option
+        for option in command.get_params(context)
+        if isinstance(option, TyperOption) and not option.is_flag and not option.multiple
+    ]
+    parser = command.make_parser(context)
+    for option in single_valued:
+        parser.add_option(option, option.opts, dest=option.name, action="append")
+    values_by_name, _, _ = parser.parse_args(list(arguments))
+    for option in single_valued:
+        values = list(dict.fromkeys(values_by_name.get(str(option.name), ())))
+        if len(values) > 1:
+            raise InputError(
+                f"{option.opts[0]} is given twice, as {excerpt(values[0])} and as {excerpt(values[1])}; "
+                "leave one out"
+            )
