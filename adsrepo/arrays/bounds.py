@@ -7,9 +7,13 @@ factors are Monte Carlo fits, not theorems, so a measured PSL can fall outside t
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from adsrepo.sets.subset import Subset
 
 CONFIDENCE = 0.9
+_ROUNDING = 1e-9
+"""A smaller sample of the spectrum is the FFT's rounding of zero."""
 
 
 def decibels(ratio: float | None) -> float | None:
@@ -69,12 +73,25 @@ def best_shift(subset: Subset) -> Bounds:
     return _bounds(subset, subset.spectrum_range[1], _log_factor(subset))
 
 
+def _least_sample(subset: Subset) -> float:
+    """Return the least Ξ(k) of a line for 1 <= k <= (N-1)/2, which is K² times the papers' Γ.
+
+    Equation 13 of Oliveri and Massa's paper on interleaved arrays leaves out k = N/2, where the
+    spectrum of an almost difference set is often zero or nearly so.
+    """
+    last = (subset.shape.n - 1) // 2
+    samples = np.abs(np.fft.rfft(subset.mask)[1 : last + 1]) ** 2
+    if not samples.size or samples.min() < _ROUNDING:
+        return 0.0
+    return float(samples.min())
+
+
 def any_shift(subset: Subset) -> Bounds | None:
     """For every shift, as a subarray of an interleaved pair needs. The papers give them for a line only."""
     if not subset.shape.is_line:
         return None
     log = math.log10(subset.shape.n)
-    return _bounds(subset, subset.spectrum_range[0] * (0.5 + 0.8 * log), 1.9 + 1.8 * log)
+    return _bounds(subset, _least_sample(subset) * (0.5 + 0.8 * log), 1.9 + 1.8 * log)
 
 
 def psi_db(subset: Subset) -> float | None:

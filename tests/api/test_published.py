@@ -65,9 +65,20 @@ def test_the_interleaved_benchmark():
     options = {"from_": adsrepo.construct("sidelnikov", 61), "interleave": True, "mainlobe": "envelope"}
     design = adsrepo.design(variants="shifts", **options)
     assert sorted(levels(design)) == pytest.approx([-13.93, -13.27], abs=0.02)
-    assert design.subarrays[0].bounds_db.down is None
     assert sorted(levels(adsrepo.design(**options))) == pytest.approx([-14.18, -13.86], abs=0.02)
     assert max(levels(adsrepo.design(60, k=30, interleave=True, mainlobe="envelope"))) <= -13.8
+
+
+@pytest.mark.parametrize(("recipe", "down_db"), [(("sidelnikov", 151), -18.96), (("sidelnikov", 61), -16.05)])
+def test_the_lower_bound_for_any_shift_leaves_out_the_sample_at_half_the_length(recipe, down_db):
+    """Equation 13 of the paper on interleaved arrays, as a plain sum."""
+    record = adsrepo.construct(*recipe)
+    frequencies = np.arange(1, (record.n - 1) // 2 + 1)
+    samples = abs(np.exp(2j * np.pi * np.outer(frequencies, record.elements) / record.n).sum(axis=1)) ** 2
+    expected = 10 * np.log10(samples.min() / record.k**2 * (0.5 + 0.8 * np.log10(record.n)))
+    assert expected == pytest.approx(down_db, abs=0.005)
+    design = adsrepo.design(from_=record, interleave=True, variants="none")
+    assert [subarray.bounds_db.down for subarray in design.subarrays] == pytest.approx([expected] * 2)
 
 
 def test_the_fuller_subarray_has_the_lower_bounds():
