@@ -2,7 +2,7 @@
 
 from adsrepo.api.knowledge import known_sets, stored_search
 from adsrepo.api.knowledge.classes import counted
-from adsrepo.api.knowledge.verdicts import verdicts
+from adsrepo.api.knowledge.verdicts import verdicts, with_group
 from adsrepo.api.specification.cells import one_cell, one_shape, query
 from adsrepo.base import limits
 from adsrepo.base.errors import InputError
@@ -80,6 +80,8 @@ def classes(
         catalogue.require_writable()
         (run := Enumeration(catalogue, cell.normal)).run(budget, scheduler, jobs)
         sets, left = _listed(catalogue, cell), len(run.ledger.left)
+    if not left and not run.count:
+        return Classes(0, True, sets, with_group("An exhaustive search found no set", cell))
     if not left:
         return Classes(run.count, True, sets, _FINISHED)
     parts = len(run.ledger.searches)

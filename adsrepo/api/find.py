@@ -47,6 +47,8 @@ class FindResult:
     """With one shape and a K."""
     classes: ClassCount | None = None
     """Where just one cell is asked for."""
+    reason: str | None = None
+    """Why no exact set exists, where just one cell is asked for and that is proved."""
 
     def to_dict(self) -> Json:
         return {
@@ -59,6 +61,7 @@ class FindResult:
             "picks": [pick.to_dict() for pick in self.picks],
             "best_known": self.best_known and self.best_known.to_dict(),
             "classes": self.classes and self.classes.to_dict(),
+            "reason": self.reason,
         }
 
 
@@ -107,9 +110,11 @@ def find(
         is_one = len(shapes) == 1 and count.is_given and len(count.matches(shapes[0])) == 1
         cell = count.cell(shapes[0]) if is_one else None
         if not records:
-            is_empty = bool(cell and next(verdicts(catalogue, [cell])).status == "no")
-            classes = counted(catalogue, cell, is_empty=is_empty) if cell else None
-            return replace(_no_match(catalogue, shapes, count), best_known=known, classes=classes)
+            verdict = next(verdicts(catalogue, [cell])) if cell else None
+            reason = verdict.reason if verdict and verdict.status == "no" else None
+            classes = counted(catalogue, cell, is_empty=reason is not None) if cell else None
+            nothing = _no_match(catalogue, shapes, count)
+            return replace(nothing, best_known=known, classes=classes, reason=reason)
         total = max(1, len(matches))
         layout = best_layout_of(catalogue, records[0], steps) if total == 1 or cell else None
         picks = _picks(catalogue, matches, steps) if total > 1 and not count.is_given else ()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from adsrepo.api.knowledge import known_sets
 from adsrepo.api.knowledge.classes import known_as
 from adsrepo.api.knowledge.stored_search import METHODS, check_cell, run_and_keep
-from adsrepo.api.knowledge.verdicts import verdicts
+from adsrepo.api.knowledge.verdicts import verdicts, with_group
 from adsrepo.api.specification.cells import one_cell, one_shape, query
 from adsrepo.base import limits
 from adsrepo.base.files import PathLike
@@ -93,5 +93,7 @@ def _after_near(
 ) -> tuple[str, str, SetRecord | None]:
     stored = known_sets.sets_of(catalogue, cell)[0]
     verdict = next(verdicts(catalogue, [cell]))
-    reason = "The exhaustive search finished: there is no exact set" if proved else verdict.reason
+    reason = verdict.reason
+    if proved:
+        reason = with_group("The exhaustive search finished: there is no exact set", cell)
     return verdict.status, reason, stored if stored.defect < found.defect else None

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator
 
+from sympy import factorint
+
 from adsrepo.existence import classical, counting, with_multipliers
 from adsrepo.sets.cell import Cell
 
@@ -33,3 +35,15 @@ def obstructions(cell: Cell) -> Iterator[str]:
 def obstruction(cell: Cell) -> str | None:
     """Why no exact set exists in this cell, or None if no theorem here says so."""
     return next(obstructions(cell), None)
+
+
+def depends_on_group(cell: Cell) -> bool:
+    """Whether a "no" for this cell leaves the question open for another abelian group of its order.
+
+    A squarefree order has only the cyclic group. The theorems tried here use only N, K and Λ.
+    """
+    if max(factorint(cell.n).values()) == 1:
+        return False
+    cell = cell.normal
+    theorems = (classical.schutzenberger, classical.bruck_ryser_chowla, classical.mann, classical.mcfarland)
+    return not (cell.is_difference_set and any(theorem(cell) for theorem in theorems))

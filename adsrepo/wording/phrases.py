@@ -5,6 +5,7 @@ from typing import Any
 
 from adsrepo.results.figures import Psl
 from adsrepo.results.placement import Placement
+from adsrepo.sets.shape import Shape
 
 NONE = "-"
 
@@ -20,6 +21,14 @@ def counted(count: int, noun: str) -> str:
 
 def sides(values: Sequence[float]) -> str:
     return "x".join(f"{value:.10g}" for value in values)
+
+
+def group_of(shape: Sequence[int]) -> str:
+    """Name the group of a shape: `the cyclic group of order 63` for 63 or 7x9, or `the group Z_8 x Z_8`."""
+    group = Shape(*shape).group
+    if group.is_line:
+        return f"the cyclic group of order {group.n}"
+    return f"the group Z_{group.p} x Z_{group.q}"
 
 
 def describe_source(source: Mapping[str, Any], *, full: bool = False) -> str:
@@ -74,6 +83,8 @@ def placement(placed: Placement) -> str:
         return f"{text}; the best of all {placed.total:,} layouts"
     return f"{text}; the best of the {placed.ranked:,} layouts ranked, out of {placed.total:,}"
 
+
+NO_IS_FOR_ONE_GROUP = "Each answer is for the group of its shape alone, which for a line is the cyclic group."
 
 BOUNDS_CAVEAT = (
     "The bounds are for the envelope rule at broadside, with isotropic elements half a wavelength apart. "

@@ -9,6 +9,7 @@ from adsrepo.base import progress
 from adsrepo.catalogue.opening import Catalogue
 from adsrepo.results.verdict import Verdict
 from adsrepo.sets.cell import Cell
+from adsrepo.wording.phrases import group_of
 
 UNKNOWN = "No set is known, and nothing here rules one out"
 
@@ -18,6 +19,16 @@ def _obstruction(cell: Cell) -> str | None:
     from adsrepo.existence.rules import obstruction
 
     return obstruction(cell)
+
+
+def with_group(reason: str, cell: Cell) -> str:
+    """Add to the reason for a "no" that it holds for one group, if another of that order may have a set."""
+    from adsrepo.existence.rules import depends_on_group
+
+    if not depends_on_group(cell):
+        return reason
+    group = group_of(cell.shape.sides)
+    return f"{reason}. This answer is for {group} alone; another group of that order may have such a set"
 
 
 def proof_command(cell: Cell) -> str:
@@ -44,9 +55,9 @@ def verdicts(catalogue: Catalogue, cells: Sequence[Cell]) -> Iterator[Verdict]:
         elif normal.k < sidon.get(normal.shape, 0):
             status, reason = "yes", "Part of a verified Sidon set in the catalogue"
         elif theorem := _obstruction(normal):
-            status, reason = "no", theorem
+            status, reason = "no", with_group(theorem, cell)
         elif normal in proofs:
-            status, reason = "no", proof_reason(cell)
+            status, reason = "no", with_group(proof_reason(cell), cell)
         else:
             status, reason = "unknown", UNKNOWN
             if claim:

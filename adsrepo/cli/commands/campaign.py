@@ -8,7 +8,7 @@ import adsrepo
 from adsrepo.cli import options as o
 from adsrepo.cli import terminal, views
 from adsrepo.cli.terminal import say
-from adsrepo.wording.phrases import counted, sides
+from adsrepo.wording.phrases import NO_IS_FOR_ONE_GROUP, counted, sides
 
 _MOST_ROWS = 40
 
@@ -47,6 +47,7 @@ def campaign(
     if result.decided:
         rows = [[sides(v.shape), str(v.k), str(v.lambda_), str(v.t), v.status] for v in result.decided]
         terminal.table([["Shape", "K", "Λ", "t", "Exists"], *rows])
+        say(NO_IS_FOR_ONE_GROUP, "dim")
     say(
         f"{counted(len(result.decided), 'cell')} decided in {counted(result.attempts, 'attempt')}; "
         f"{result.unknown} still unknown.{' The same command goes on from here.' * bool(result.unknown)}"

@@ -8,7 +8,7 @@ from adsrepo.cli import options as o
 from adsrepo.cli import terminal
 from adsrepo.cli.terminal import say
 from adsrepo.results.verdict import Verdict
-from adsrepo.wording.phrases import sides
+from adsrepo.wording.phrases import NO_IS_FOR_ONE_GROUP, sides
 
 _MAP_WIDTH = 49
 
@@ -43,6 +43,7 @@ def coverage(shapes: o.Range, plot: o.Plot = None, as_json: o.Json = False, db: 
         terminal.document(answers.to_dict())
     else:
         _map(answers.cells)
+        say(NO_IS_FOR_ONE_GROUP, "dim")
         say(
             f"{len(answers.cells):,} cells: "
             + ", ".join(f"{n:,} {status}" for status, n in answers.counts.items())

@@ -51,6 +51,8 @@ def find(
         return int(not found.sets)
     if not found.sets:
         say("No exact set matches." if found.near else "No known set matches.")
+        if found.reason:
+            say(f"{found.reason}.")
         if found.near:
             say("The catalogue has a near set, which `adsrepo design` uses:")
             views.set_table([found.near])
