@@ -5,11 +5,13 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
+from adsrepo.base import progress
 from adsrepo.base.errors import AdsrepoError
 from adsrepo.results.record import Json
 from adsrepo.web import limits
 from adsrepo.web.messages import Ask, Refusal
 from adsrepo.web.workers import Progress, Worker
+from adsrepo.wording.phrases import counted
 
 
 class Job:
@@ -20,7 +22,10 @@ class Job:
         self.error: str | None = None
         self._worker, self._is_cancelled = Worker(niceness=10, is_job=True), False
         seconds = arguments["time"] + limits.JOB_GRACE_SECONDS
-        threading.Thread(target=self._run, args=(function, (arguments, ask.db), seconds), daemon=True).start()
+        self._thread = threading.Thread(
+            target=self._run, args=(function, (arguments, ask.db), seconds), daemon=True
+        )
+        self._thread.start()
 
     def _run(self, function: Callable[..., Any], arguments: tuple[Any, ...], seconds: float) -> None:
         try:
@@ -30,17 +35,21 @@ class Job:
         self._worker.kill()
         self.state = "cancelled" if self._is_cancelled else "failed" if self.error else "done"
 
-    def _hear(self, progress: Progress) -> None:
-        self.progress = progress
+    def _hear(self, latest: Progress) -> None:
+        self.progress = latest
 
     def cancel(self) -> None:
         """A search or a refinement then ends with the best that it has."""
         if self.state == "running" and not self._is_cancelled:
             self._is_cancelled = True
             self._worker.stop()
-            timer = threading.Timer(limits.CANCEL_SECONDS, self.kill)
+            timer = threading.Timer(limits.JOB_GRACE_SECONDS, self.kill)
             timer.daemon = True
             timer.start()
+
+    def wait(self) -> None:
+        """Return when the job has ended."""
+        self._thread.join()
 
     def kill(self) -> None:
         self._worker.kill()
@@ -84,5 +93,15 @@ class Jobs:
         return list(reversed(self._jobs.values()))
 
     def close(self) -> None:
-        for job in self._jobs.values():
-            job.kill()
+        """Stop the running jobs, and wait until each has stored its best result."""
+        running = [job for job in self._jobs.values() if job.state == "running"]
+        if running:
+            progress.note(f"Saving the best results of {counted(len(running), 'running job')}.")
+        try:
+            for job in running:
+                job.cancel()
+            for job in running:
+                job.wait()
+        finally:
+            for job in running:
+                job.kill()

@@ -10,8 +10,9 @@ WAITING_LOOK_UPS, WAITING_DESIGNS = 128, 8
 RUNNING_JOBS, KEPT_JOBS = 2, 20
 JOB_SECONDS = 600
 JOB_GRACE_SECONDS = 120
-"""For the ranking and the trials, which `time` does not bound."""
-CANCEL_SECONDS = 15
+"""For the ranking and the trials, which `time` does not bound; and for a job that is stopped to end."""
+SHOWN_DESIGNS = 256
+SHOWN_DESIGN_BYTES = 256 * 2**20
 MAP_CELLS = 25_000
 SHOWN_SETS = 50
 

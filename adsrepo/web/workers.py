@@ -4,13 +4,13 @@ import _thread
 import asyncio
 import multiprocessing
 import os
-import queue
 import signal
 import threading
 import time
 import traceback
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
 
@@ -22,6 +22,7 @@ from adsrepo.web import limits
 from adsrepo.web.messages import Refusal
 
 _STOP = "stop"
+_POLL_SECONDS = 0.02
 
 
 class Progress(NamedTuple):
@@ -38,43 +39,71 @@ class _Forwarder(progress.Listener):
         with self._lock:
             if time.monotonic() > self._last + 0.2:
                 self._last = time.monotonic()
-                self._pipe.send(Progress(label, fraction, detail))
+                with suppress(OSError):  # The server may be gone, and the result must still be stored.
+                    self._pipe.send(Progress(label, fraction, detail))
 
 
-def _listen(pipe: Connection, calls: "queue.SimpleQueue[Any]") -> None:
-    """To stop is to press Ctrl-C, where the work catches that. Other work has nothing to keep, and ends."""
+def _answer(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    """Return the function's result, or the error for the server to raise."""
     try:
-        while True:
-            if (message := pipe.recv()) != _STOP:
-                calls.put(message)
-            elif signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
-                break
-            else:
-                _thread.interrupt_main()
-    finally:
-        os._exit(0)
+        return function(*arguments)
+    except AdsrepoError as error:
+        return error
+    except Exception:
+        traceback.print_exc()
+        return Refusal(500, "the atlas met a fault of its own; the server's log has the details")
 
 
-def _work(pipe: Connection, is_job: bool, niceness: int) -> None:
-    serve_parent()
+def _prepare(niceness: int) -> None:
     files.Access.is_open = False
-    if not is_job:
-        vars(library_limits).update(limits.IN_A_REQUEST)
     if hasattr(os, "nice"):
         os.nice(niceness)
-    calls: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(pipe, calls), daemon=True).start()
-    with progress.listening(_Forwarder(pipe) if is_job else progress.Listener()):
+
+
+def _serve_requests(pipe: Connection, niceness: int) -> None:
+    serve_parent()
+    _prepare(niceness)
+    vars(library_limits).update(limits.IN_A_REQUEST)
+    with suppress(EOFError, OSError):  # The server has ended.
         while True:
-            function, arguments = calls.get()
-            try:
-                result = function(*arguments)
-            except AdsrepoError as error:
-                result = error
-            except Exception:
-                traceback.print_exc()
-                result = Refusal(500, "the atlas met a fault of its own; the server's log has the details")
-            pipe.send(result)
+            pipe.send(_answer(*pipe.recv()))
+
+
+def _stop_when_asked(pipe: Connection) -> None:
+    """Wait until the server asks the job to stop or dies, and then end the job with its best result.
+
+    Each stage of a search installs its own handler of Ctrl-C, and ends gently when that is called once.
+    A job that has reached no such stage has nothing to keep, and ends at once.
+    """
+    has_searched = False
+    with suppress(OSError):
+        while not pipe.poll(_POLL_SECONDS):
+            has_searched = has_searched or callable(signal.getsignal(signal.SIGINT))
+    deadline = time.monotonic() + limits.JOB_GRACE_SECONDS
+    interrupted_handlers = []
+    while time.monotonic() < deadline:
+        handler = signal.getsignal(signal.SIGINT)
+        if callable(handler) and handler not in interrupted_handlers:
+            interrupted_handlers.append(handler)
+            _thread.interrupt_main()
+        elif not has_searched and not interrupted_handlers:
+            break
+        time.sleep(_POLL_SECONDS)
+    os._exit(0)
+
+
+def _run_job(pipe: Connection, niceness: int) -> None:
+    """Make one call. Signals that are meant for the server are kept away, so that the server stops it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    if hasattr(os, "setsid"):
+        os.setsid()  # A terminal sends Ctrl-C to its whole process group, and a second one aborts a search.
+    _prepare(niceness)
+    with suppress(EOFError, OSError, KeyboardInterrupt), progress.listening(_Forwarder(pipe)):
+        call = pipe.recv()
+        if call != _STOP:
+            threading.Thread(target=_stop_when_asked, args=(pipe,), daemon=True).start()
+            pipe.send(_answer(*call))
 
 
 class Worker:
@@ -83,7 +112,8 @@ class Worker:
     def __init__(self, *, niceness: int, is_job: bool = False) -> None:
         context = multiprocessing.get_context("spawn")
         self._pipe, theirs = context.Pipe()
-        self._process = context.Process(target=_work, args=(theirs, is_job, niceness), daemon=True)
+        target = _run_job if is_job else _serve_requests
+        self._process = context.Process(target=target, args=(theirs, niceness), daemon=True)
         self._process.start()
         theirs.close()
 
