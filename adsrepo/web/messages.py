@@ -9,6 +9,7 @@ from adsrepo.base.errors import AdsrepoError
 from adsrepo.readers.sources import Upload
 from adsrepo.results.record import Json
 from adsrepo.web.links import Links
+from adsrepo.web.shown import ShownDesigns
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,8 @@ class Ask:
     """A query that asks the same in a GET, however long its text."""
     files: dict[str, Upload] = field(default_factory=dict)
     """Those that the query names."""
+    shown: ShownDesigns | None = None
+    """None in a static site, which has no designs."""
 
     def get(self, name: str) -> str | None:
         return dict(self.query).get(name)

@@ -22,6 +22,7 @@ _TITLES = {
     400: "That cannot be done",
     403: "That is not allowed",
     404: "There is no such page",
+    410: "That layout is no longer kept",
     413: "That is too large",
     429: "The atlas is busy",
     503: "The atlas is busy",

@@ -16,9 +16,12 @@ from adsrepo.web import guards, limits, rendering, uploads
 from adsrepo.web.jobs import Jobs
 from adsrepo.web.messages import Ask, Refusal, Reply
 from adsrepo.web.pages import api, catalogue, design, job, layouts, search_box, verify
+from adsrepo.web.shown import ShownDesigns
 from adsrepo.web.workers import Pool
 
 STATIC = Path(__file__).parent / "static"
+_SINGLE_VALUED = ("q", "range", "layout", "shown", "subarray", "text", "file", "store")
+"""The parameters that pages read themselves. `parameters.arguments` checks the library's."""
 
 
 @dataclass
@@ -27,6 +30,7 @@ class Atlas:
 
     db: Path
     read_only: bool
+    shown: ShownDesigns
     look_ups: Pool = field(default_factory=lambda: Pool(2, limits.WAITING_LOOK_UPS, niceness=0))
     designs: Pool = field(default_factory=lambda: Pool(2, limits.WAITING_DESIGNS, niceness=5))
     jobs: Jobs = field(default_factory=Jobs)
@@ -154,7 +158,14 @@ def _asked(atlas: Atlas, request: Request) -> Ask:
         as_json,
         read_only=atlas.read_only,
         running=sum(one.state == "running" for one in atlas.jobs.latest),
+        shown=atlas.shown,
     )
+
+
+def _refuse_repeats(ask: Ask) -> None:
+    for name in _SINGLE_VALUED:
+        if len({text for key, text in ask.query if key == name}) > 1:
+            raise InputError(f"{name} is given twice")
 
 
 async def _with_form(atlas: Atlas, ask: Ask, request: Request) -> Ask:
@@ -194,6 +205,7 @@ def _endpoint(atlas: Atlas, handler: Handler) -> Callable[[Request], Awaitable[R
             ):
                 raise Refusal(403, "a page of another site may link here, and no more")
             ask = await _with_form(atlas, ask, request) if request.method == "POST" else ask
+            _refuse_repeats(ask)
             ask = replace(ask, files=atlas.files.named_in(ask.query))
             return _response(await handler(ask, request, **request.path_params))
         except AdsrepoError as error:

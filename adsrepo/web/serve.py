@@ -17,6 +17,7 @@ from adsrepo.base.errors import AdsrepoError, InputError, excerpt
 from adsrepo.base.files import PathLike
 from adsrepo.base.limits import switch
 from adsrepo.web import guards, routes
+from adsrepo.web.shown import ShownDesigns
 
 _REFRESH_SECONDS = 30
 
@@ -62,6 +63,7 @@ def serve(
 ) -> None:
     """Serve the atlas until Ctrl-C. `on_ready` is called with its address once it listens.
 
+    Stopping ends each running job with its best result, which is stored in the catalogue.
     It works in new processes, so a script calls this under `if __name__ == "__main__":`.
     """
     read_only = switch(read_only, "read_only")
@@ -76,7 +78,10 @@ def serve(
                 "--read-only prevents both."
             )
         path = stack.enter_context(_mirrored(db)) if read_only else catalogues.made_ready(db)
-        atlas = stack.enter_context(closing(routes.Atlas(path, read_only)))
+        scratch = stack.enter_context(
+            tempfile.TemporaryDirectory(prefix="adsrepo-", ignore_cleanup_errors=True)
+        )
+        atlas = stack.enter_context(closing(routes.Atlas(path, read_only, ShownDesigns(Path(scratch)))))
         names = [host, *([allow_host] if isinstance(allow_host, str) else allow_host or ())]
         app = routes.application(atlas, guards.Hosts.of(names, is_loopback=is_loopback))
         config = uvicorn.Config(

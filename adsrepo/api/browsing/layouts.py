@@ -7,13 +7,20 @@ from adsrepo.api.specification import apertures
 from adsrepo.api.specification.cells import Count
 from adsrepo.base.errors import InputError
 from adsrepo.base.files import PathLike
+from adsrepo.catalogue.opening import open_catalogue
 from adsrepo.options.arrays import AnalyzeOptions, DesignOptions
 from adsrepo.readers import pipeline
 from adsrepo.readers.formats import stored
 from adsrepo.results.layout import kept_of
 from adsrepo.sets.shape import Shape
 
-__all__ = ["fits", "is_layout", "record", "with_layout"]
+__all__ = ["fits", "ids_of_users", "is_layout", "record", "with_layout"]
+
+
+def ids_of_users(db: PathLike | None) -> list[str]:
+    """Return the ids of the layouts that the user has stored."""
+    with open_catalogue(db) as catalogue:
+        return [document["id"] for document in catalogue.layouts.find(mine=True)]
 
 
 def is_layout(content: bytes, options: dict[str, Any]) -> bool:

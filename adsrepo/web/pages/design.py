@@ -11,16 +11,18 @@ from adsrepo.options.arrays import DesignOptions
 from adsrepo.options.declaring import declared
 from adsrepo.results.design import Design
 from adsrepo.web import parameters, rendering
-from adsrepo.web.messages import Ask, Reply
+from adsrepo.web.messages import Ask, Refusal, Reply
 from adsrepo.web.pages import arrays
+from adsrepo.web.shown import layout_digest
 from adsrepo.wording import subarrays, tables
 
 _FOR_REFINING = [name for name, one in declared(DesignOptions).items() if "refine" in one.needs]
+_NOT_OPTIONS = ("layout", "shown")
 
 
 def arguments_of(ask: Ask) -> dict[str, Any]:
     """Those of `design`, and the `layout` that is to stay."""
-    query = [pair for pair in ask.query if pair[0] != "layout"]
+    query = [pair for pair in ask.query if pair[0] not in _NOT_OPTIONS]
     return parameters.arguments(adsrepo.design, query, ask.files) | {"layout": ask.get("layout")}
 
 
@@ -42,15 +44,61 @@ def _is_long(arguments: dict[str, Any]) -> bool:
     return refines(arguments | ({"psl": None} if arguments["layout"] else {}))
 
 
-def designed(ask: Ask) -> Design:
-    """For a GET, which neither refines nor stores: a near set that the design had to make is not kept."""
+def _arguments_of_get(ask: Ask) -> dict[str, Any]:
+    """Return the arguments of a GET, which may not refine."""
     if _is_long(arguments := arguments_of(ask)):
         raise InputError("a GET never refines; POST the same parameters to /jobs/design.json")
-    if ask.path.startswith("design"):  # the form has these fields for its other button
-        arguments = {name: value for name, value in arguments.items() if name not in _FOR_REFINING}
+    if ask.path.startswith("design"):
+        # The form has these fields for its Refine button, but `best` heeds the limit on the width too.
+        unused = set(_FOR_REFINING)
+        if arguments.get("best"):
+            unused.remove("max_broadening")
+        arguments = {name: value for name, value in arguments.items() if name not in unused}
     if arguments.get("best") and arguments.keys() & {"time", "generations"}:
         raise InputError("a GET adapts for the usual time; POST the same parameters to /jobs/design.json")
-    return made_of(arguments, catalogues.unsaved(ask.db))
+    return arguments
+
+
+def _request(ask: Ask) -> list[tuple[str, str]]:
+    """Return the parameters that decide the design, in an order that does not depend on the address."""
+    return sorted((pair for pair in ask.query if pair[0] != "shown"), key=lambda pair: pair[0])
+
+
+def _design_now(ask: Ask, arguments: dict[str, Any]) -> Design:
+    """Design without storing. An adapted layout is reused until the user's stored layouts change."""
+    db = catalogues.unsaved(ask.db)
+    if not arguments.get("best"):
+        return made_of(arguments, db)
+    assert ask.shown
+    key = (_request(ask), layouts.ids_of_users(db))
+    if earlier := ask.shown.recall(key):
+        return earlier
+    design = made_of(arguments, db)
+    if design.layout_id is None:
+        ask.shown.keep(key, design)
+    return design
+
+
+def designed(ask: Ask) -> Design:
+    """Return the design of a GET. With the parameter `shown`, that is the layout which a page showed."""
+    arguments = _arguments_of_get(ask)
+    digest = ask.get("shown")
+    if not digest:
+        return _design_now(ask, arguments)
+    assert ask.shown
+    design = ask.shown.recall((_request(ask), digest)) or _design_now(ask, arguments)
+    if layout_digest(design) != digest:
+        raise Refusal(410, "the layout of that page is no longer kept; load the page again for its files")
+    return design
+
+
+def _pinned(ask: Ask, design: Design) -> Ask:
+    """Keep the design, and return the request with a `shown` that leads its links to this very layout."""
+    assert ask.shown
+    digest = layout_digest(design)
+    ask.shown.keep((_request(ask), digest), design)
+    query = [pair for pair in ask.query if pair[0] != "shown"]
+    return replace(ask, query=(*query, ("shown", digest)))
 
 
 def _form(ask: Ask, status: int = 200, **values: Any) -> Reply:
@@ -76,7 +124,7 @@ def page(ask: Ask) -> Reply:
         if ask.as_json:
             raise
         return _form(ask, 400, error=str(error))
-    return Reply.of_json(made.to_dict()) if ask.as_json else result(ask, made)
+    return Reply.of_json(made.to_dict()) if ask.as_json else result(_pinned(ask, made), made)
 
 
 def result(ask: Ask, made: Design) -> Reply:

@@ -102,7 +102,7 @@ def compare(ask: Ask) -> Reply:
     found, error, query = None, None, [pair for pair in ask.query if pair[0] != "ids"]
     try:
         if names or ask.as_json:
-            ids = [_record(ask, name).id for name in names[:20]]
+            ids = [_record(ask, name).id for name in names]
             found = adsrepo.compare(ids, **parameters.arguments(adsrepo.analyze, query, ask.files), db=ask.db)
     except InputError as problem:
         if ask.as_json:
