@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 
 from adsrepo.results.layout import LayoutRecord
 from adsrepo.results.record import SetRecord
+from adsrepo.sets.shape import Shape
 from adsrepo.wording.phrases import sides
 
 
@@ -15,6 +16,8 @@ class Links:
     shapes: frozenset[tuple[int, ...]] | None = None
     """Those that a static site has; None on a server."""
     root: str = "/"
+    has_yours: bool = False
+    """Whether a static site has a page that lists the user's layouts."""
 
     @property
     def is_static(self) -> bool:
@@ -46,6 +49,6 @@ class Links:
 
     def layout(self, record: LayoutRecord) -> str | None:
         is_there = self.shapes is None or (
-            record.slug == record.aperture and tuple(map(int, record.slug.split("x"))) in self.shapes
+            "shape" in record.site and Shape.parse(record.aperture).sides in self.shapes
         )
         return self.page(f"layout/{record.id}") if is_there else None

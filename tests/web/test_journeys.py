@@ -111,7 +111,20 @@ def test_a_static_site_works_from_files(tab, tmp_path):
     adsrepo.site(tmp_path / "site", "7..8", jobs=1)
     page = tab()
     page.goto((tmp_path / "site" / "index.html").as_uri())
-    page.get_by_role("searchbox").fill("7 3")
+    box = page.get_by_role("searchbox")
+    for text, forced in {"(7,3,2)": "(7,3,1)", "8,3,0": "(8,3,0,1)", "(8,3,0,2)": "(8,3,0,1)"}.items():
+        box.fill(text)
+        page.keyboard.press("Enter")
+        assert box.evaluate("box => box.validationMessage").endswith(f"force {forced}.")
+    for text, heading in {
+        "(8,3,0,1)": "3 elements on 8",
+        "(7,3,1)": "3 elements on 7",
+        "8": "8 slots",
+    }.items():
+        box.fill(text)
+        page.keyboard.press("Enter")
+        expect(page.locator("h1")).to_contain_text(heading)
+    box.fill("7 3")
     page.keyboard.press("Enter")
     page.get_by_role("link", name="(7,3,1) DS").click()
     expect(page.locator("main")).to_contain_text("PSL, first null")

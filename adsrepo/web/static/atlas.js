@@ -136,25 +136,51 @@ function followJob(form) {
   poll();
 }
 
+// N and K force Λ and t. This returns the complaint if the stated values differ, and otherwise "".
+function countingFault(n, k, stated) {
+  const lambda = Math.floor((k * (k - 1)) / (n - 1));
+  const t = (n - 1) * (lambda + 1) - k * (k - 1);
+  const isDifferenceSet = t === n - 1;
+  const allowed = [[], [lambda, t]];
+  if (isDifferenceSet) allowed.push([lambda], [lambda - 1, 0]);
+  if (allowed.some((values) => String(values) === String(stated))) return "";
+  const forced = isDifferenceSet ? [n, k, lambda] : [n, k, lambda, t];
+  return `No set has these parameters: counting differences, N = ${n} and K = ${k} force (${forced}).`;
+}
+
 // A static site has no server to ask, so its search box makes the address itself.
 function staticSearch(form) {
   const { root, range } = document.documentElement.dataset, input = form.elements.q;
   const sides = (text) => text.split("x").map(Number);
   const [low, high] = range.split("..").map(sides);
+  const outOfRange = `Give a shape from ${range}, alone or with a K from 2 to N/2; or an id.`;
+
+  function refuse(message) {
+    input.setCustomValidity(message);
+    input.reportValidity();
+  }
+
   form.hidden = false;
   input.oninput = () => input.setCustomValidity("");
   form.onsubmit = (event) => {
     event.preventDefault();
     const text = input.value.trim().toLowerCase();
-    const [, shape, k, id] = text.match(/^\(?(\d+(?:x\d+)?)(?:[-,/\s]+(\d+)(-[0-9a-f]{10}|(?:,\s*\d+){1,2})?)?\)?$/) ?? [];
-    const own = shape ? sides(shape) : [], slots = own.reduce((a, b) => a * b, 1);
-    const isHere = own.length === low.length && own.every((side, i) => low[i] <= side && side <= high[i]);
-    if (isHere && (!k || (k >= 2 && 2 * k <= slots))) {
-      location.href = `${root}${id?.startsWith("-") ? `set/${text}` : k ? `cell/${shape}/${Number(k)}` : `shape/${shape}`}.html`;
-    } else {
-      input.setCustomValidity(`Give a shape from ${range}, alone or with a K from 2 to N/2; or an id.`);
-      input.reportValidity();
+    const match = text.match(/^\(?(\d+(?:x\d+)?)(?:[-,/\s]+(\d+)(?:(-[0-9a-f]{10})|((?:,\s*\d+){1,2}))?)?\)?$/);
+    if (!match) return refuse(outOfRange);
+    const [, shapeText, kText, digest, lambdaAndT] = match;
+    const shape = sides(shapeText);
+    const n = shape.reduce((product, side) => product * side);
+    const k = Number(kText);
+    const stated = (lambdaAndT?.match(/\d+/g) ?? []).map(Number);
+    if (stated.length && n > 1 && k <= n) {
+      const fault = countingFault(n, k, stated);
+      if (fault) return refuse(fault);
     }
+    const hasShape = shape.length === low.length && shape.every((side, i) => low[i] <= side && side <= high[i]);
+    if (!hasShape || (kText && (k < 2 || 2 * k > n))) return refuse(outOfRange);
+    if (digest) location.href = `${root}set/${text}.html`;
+    else if (kText) location.href = `${root}cell/${shape.join("x")}/${k}.html`;
+    else location.href = `${root}shape/${shape.join("x")}.html`;
   };
 }
 
