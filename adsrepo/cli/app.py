@@ -14,11 +14,11 @@ from typer.core import TyperGroup
 
 import adsrepo
 from adsrepo.base import progress
-from adsrepo.base.errors import AdsrepoError, InputError
+from adsrepo.base.errors import AdsrepoError
 from adsrepo.base.running import Clock
 from adsrepo.cli import symbols, terminal
 from adsrepo.cli.help import GroupedCommand
-from adsrepo.cli.repeats import refuse_repeats
+from adsrepo.cli.repeats import refuse_repeats, refuse_two_catalogues
 
 COMMANDS = (
     "find",
@@ -73,9 +73,7 @@ class _Command(GroupedCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         refuse_repeats(self, ctx, args)
         remaining = super().parse_args(ctx, args)
-        db_before_command = ctx.parent.params["db"]
-        if db_before_command and Path(db_before_command) != Path(ctx.params["db"]):
-            raise InputError("--db is given twice, before the command and after it; leave one out")
+        refuse_two_catalogues(ctx.parent.params["db"], ctx.params["db"])
         return remaining
 
     def invoke(self, ctx: Any) -> Any:

@@ -1,5 +1,6 @@
 """Refusing an option that is given two values but takes only one. Typer would silently keep the last."""
 
+from pathlib import Path
 from typing import Any
 
 from typer.core import TyperCommand, TyperGroup, TyperOption
@@ -25,3 +26,9 @@ def refuse_repeats(command: TyperCommand | TyperGroup, context: Any, arguments: 
                 f"{option.opts[0]} is given twice, as {excerpt(values[0])} and as {excerpt(values[1])}; "
                 "leave one out"
             )
+
+
+def refuse_two_catalogues(before_command: str | None, after_command: str) -> None:
+    """Raise InputError if --db names one file before the command and another after it."""
+    if before_command and Path(before_command) != Path(after_command):
+        raise InputError("--db is given twice, before the command and after it; leave one out")
