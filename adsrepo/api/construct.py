@@ -2,6 +2,7 @@
 
 from adsrepo.base.errors import InputError
 from adsrepo.base.files import PathLike
+from adsrepo.catalogue.findings import Findings, save
 from adsrepo.catalogue.opening import open_catalogue
 from adsrepo.results.record import SetRecord
 
@@ -18,6 +19,8 @@ def construct(family: str, *arguments: int, db: PathLike | None = None) -> SetRe
         raise InputError("give a FAMILY by its name; `adsrepo construct --list` names them")
     built = build(family, arguments)
     if built.subset.cell.normal.k >= 2:
+        findings = Findings()
+        findings.add_set(built.subset, built.source)
         with open_catalogue(db) as catalogue:
-            catalogue.write(lambda: catalogue.sets.add(built.subset, built.source), required=False)
+            save(catalogue.database, findings)
     return SetRecord(built.subset, built.source)

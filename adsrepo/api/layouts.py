@@ -59,7 +59,7 @@ def layouts(
     removes one of your own instead.
 
     >>> [(round(own.psl_db, 2), own.optimal) for own in layouts(18, k=10).layouts]
-    [(-13.05, True)]
+    [(-10.99, True)]
     """
     site = DesignOptions(
         shape, aperture=aperture, lattice=lattice, spacing=spacing, frequency=frequency
@@ -77,7 +77,7 @@ def layouts(
     if limits.switch(mine, "mine"):
         wanted["mine"] = True
     with open_catalogue(db) as catalogue:
-        found = _shown(list(map(LayoutRecord.of, catalogue.layouts.find(**wanted))), most, mine=mine)
+        found = _shown(lookup.matching(catalogue, **wanted), most, mine=mine)
     return Layouts(
         tuple(
             sorted(

@@ -13,6 +13,10 @@ class CatalogueError(AdsrepoError):
     """The catalogue file cannot be opened or written."""
 
 
+class LockedError(CatalogueError):
+    """Another process held the catalogue's lock for longer than the wait."""
+
+
 def excerpt(value: object, width: int = 40) -> str:
     """A user's value, quoted and cut so that a message stays one short line."""
     if isinstance(value, int) and value.bit_length() > 128:

@@ -16,7 +16,7 @@ from sqlalchemy.exc import DBAPIError
 from sqlalchemy.pool import NullPool
 
 from adsrepo.base import progress
-from adsrepo.base.errors import CatalogueError, excerpt
+from adsrepo.base.errors import CatalogueError, LockedError, excerpt
 from adsrepo.catalogue import tables, waiting
 from adsrepo.catalogue.location import shipped
 
@@ -208,6 +208,7 @@ class Database:
             )
         elif code.startswith("SQLITE_BUSY"):
             cause = "is locked by another process; try again when that ends, or name another with --db"
+            return LockedError(f"the catalogue {self.path} {cause}")
         else:
             cause = f"is damaged ({error.orig}); restore a copy, or start a new one with --db"
         return CatalogueError(f"the catalogue {self.path} {cause}")

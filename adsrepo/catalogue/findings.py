@@ -4,15 +4,18 @@ Results that cannot be stored at once go into a file in the folder `CATALOGUE-pe
 to open the catalogue stores them, and deletes the file.
 """
 
+import base64
 import json
 import os
 import time
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from adsrepo.base import files, progress
+from adsrepo.base.attachments import Attachment
 from adsrepo.base.errors import InputError
 from adsrepo.catalogue import rows
 from adsrepo.catalogue.census_store import CensusStore
@@ -62,8 +65,10 @@ class Findings:
     def mark_done(self, job: str, cell: Cell) -> None:
         self._add("done", cell, job=job)
 
-    def add_layout(self, document: Document) -> None:
-        self.entries.append({"kind": "layout", "document": document})
+    def add_layout(self, document: Document, attachments: Iterable[Attachment] = ()) -> None:
+        """Record a layout, with the files that it refers to."""
+        encoded = [(file.name, base64.b64encode(file.content).decode()) for file in attachments]
+        self.entries.append({"kind": "layout", "document": document, "files": encoded})
 
     def forget_layout(self, layout_id: str) -> None:
         self.entries.append({"kind": "forgotten layout", "id": layout_id})
@@ -99,7 +104,8 @@ def _store(database: Database, findings: Findings) -> None:
             case "done":
                 facts.mark_done(entry["job"], _cell_of(entry))
             case "layout":
-                layouts.add(entry["document"])
+                attachments = [Attachment(name, base64.b64decode(data)) for name, data in entry["files"]]
+                layouts.add(entry["document"], attachments)
             case "forgotten layout":
                 layouts.forget(entry["id"])
             case "layout rounds":

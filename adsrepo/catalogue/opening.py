@@ -14,7 +14,7 @@ from sqlalchemy.exc import DBAPIError
 from adsrepo.base import progress
 from adsrepo.base.errors import CatalogueError
 from adsrepo.base.files import PathLike
-from adsrepo.catalogue import location, tables
+from adsrepo.catalogue import findings, location, tables
 from adsrepo.catalogue.census_store import CensusStore
 from adsrepo.catalogue.database import Database
 from adsrepo.catalogue.fact_store import FactStore
@@ -55,6 +55,7 @@ def open_catalogue(db: PathLike | None = None) -> Iterator[Catalogue]:
             if revision != tables.REVISION or not catalogue.facts.done(_edition(seeds), [_WHOLE.shape]):
                 progress.note(f"{'Updating' if revision else 'Creating'} the catalogue {database.path}")
                 catalogue.write(lambda: _prepare(catalogue, seeds), required=revision is None)
+            findings.store_pending(database)
             yield catalogue
         except DBAPIError as error:
             raise database.explain(error) from None

@@ -13,7 +13,7 @@ import typer
 from typer.core import TyperGroup
 
 import adsrepo
-from adsrepo.base import progress
+from adsrepo.base import omissions, progress
 from adsrepo.base.errors import AdsrepoError
 from adsrepo.base.running import Clock
 from adsrepo.cli import symbols, terminal
@@ -108,7 +108,7 @@ def application(arguments: Sequence[str] = ()) -> typer.Typer:
 
 def run(arguments: Sequence[str]) -> int:
     try:
-        with terminal.Reporter() as reporter, progress.listening(reporter):
+        with terminal.Reporter() as reporter, progress.listening(reporter), omissions.as_notes():
             code = application(arguments)(list(arguments), prog_name="adsrepo", standalone_mode=False)
             sys.stdout.flush()
         return int(code or 0)

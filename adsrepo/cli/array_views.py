@@ -72,7 +72,8 @@ def design(made: Design) -> None:
     if refinement := made.refinement:
         stop = ", stopped by Ctrl-C" * refinement.interrupted
         spent = phrases.counted(refinement.generations, "generation")
-        say(f"Refined with --seed {refinement.seed} for {spent}{stop}.")
+        action = "Refined" if refinement.improved else "Searched"
+        say(f"{action} with --seed {refinement.seed} for {spent}{stop}.")
     if made.layout_id or made.best:
         say(sentences.kept(made))
     elif made.best_known and len(made.subarrays) == 1 and not made.requirements:

@@ -67,6 +67,14 @@ def test_json_keys(cli, release, line):
     assert set(released(release, "keys")[line]) - surface.keys(cli(*line.split(), "--json").json) == set()
 
 
+def without_the_mended_bound(line, result):
+    """The releases took the lower bound for any shift over k = N/2 too; test_published.py has its value."""
+    if line.startswith("design 60 --k 30 --interleave"):
+        for subarray in result["subarrays"]:
+            del subarray["bounds_db"]["down"]
+    return result
+
+
 def differences(old, new, path=""):
     if isinstance(old, dict) and isinstance(new, dict):
         for key in old.keys() - {"seconds"}:
@@ -87,6 +95,7 @@ def differences(old, new, path=""):
 @pytest.mark.parametrize("line", released(FIRST, "result"))
 def test_seeded_results_of_the_first_release(cli, line):
     old, new = released(FIRST, "result")[line], cli(*line.split(), "--json").json
+    old = without_the_mended_bound(line, old)
     if "--refine" in line:
         # Where a search in single precision ends depends on the compiler and the processor.
         levels = [max(own["psl_db"]["first_null"] for own in one.pop("subarrays")) for one in (old, new)]
@@ -120,6 +129,7 @@ def changes(old, new, path=""):
 @pytest.mark.parametrize("line", released(SECOND, "result"))
 def test_seeded_results_of_the_second_release(cli, line):
     old, new = released(SECOND, "result")[line], cli(*line.split(), "--json").json
+    old = without_the_mended_bound(line, old)
     assert surface.keys(old) <= surface.keys(new)
     if "--refine" in line:
         levels = [max(own["psl_db"]["first_null"] for own in one.pop("subarrays")) for one in (old, new)]

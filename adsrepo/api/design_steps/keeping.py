@@ -8,8 +8,9 @@ from adsrepo.arrays.bounds import decibels
 from adsrepo.arrays.ceilings.first_null import FirstNull
 from adsrepo.arrays.evaluation.evaluator import Evaluation
 from adsrepo.arrays.hardware import Hardware
-from adsrepo.base.errors import CatalogueError
-from adsrepo.catalogue.location import Unsaved
+from adsrepo.base.errors import CatalogueError, LockedError
+from adsrepo.catalogue.findings import Findings, save, set_aside
+from adsrepo.catalogue.location import Unsaved, catalogue_path
 from adsrepo.catalogue.opening import open_catalogue
 from adsrepo.results.array import Subarray, judged, values_of
 from adsrepo.results.design import Design
@@ -60,16 +61,26 @@ def recorded(
         kept, name = _document(design, hardware, wanted), None
     if options.from_ is not None and not kept and not wanted.count.is_given:
         return design
+    findings = Findings()
+    stored_id = name
+    if kept and (not is_same or options.name) and not isinstance(options.db, Unsaved):
+        findings.add_layout(kept, [use.file for use in wanted.setup.files])
+        stored_id = kept["id"]
     known = None
     try:
         with open_catalogue(options.db) as catalogue:
             known = lookup.best_known(catalogue, wanted.aperture, design.subarrays[0].k)
-            if kept and (not is_same or options.name) and not isinstance(options.db, Unsaved):
-                files = [use.file for use in wanted.setup.files]
-                catalogue.write(lambda: catalogue.layouts.add(kept, files))
-                name = kept["id"]
+            save(catalogue.database, findings, required=True)
+        name = stored_id
     except CatalogueError as error:
-        notes += [f"The layout could not be kept, so save it with -o: {error}."] * bool(kept)
+        if (
+            findings.entries
+            and isinstance(error, LockedError)
+            and set_aside(catalogue_path(options.db), findings)
+        ):
+            name = stored_id
+        elif kept:
+            notes.append(f"The layout could not be kept, so save it with -o: {error}.")
     is_optimal = bool(
         stored and is_same and stored.optimal and (options.max_broadening or 0) <= MOST_BROADENING
     )

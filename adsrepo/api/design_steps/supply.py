@@ -16,6 +16,7 @@ from adsrepo.catalogue.opening import Catalogue, open_catalogue
 from adsrepo.results.record import SetRecord, subset_of
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.shape import Shape
+from adsrepo.wording.phrases import group_of
 from adsrepo.wording.sentences import NO_ROOM
 
 CAREFUL_UP_TO = 400
@@ -46,9 +47,11 @@ def _of_cell(
         if records[0].kind != "near" or hurried:
             return Supply(records)
         status = next(verdicts(catalogue, [cell])).status
-        none = "No exact set exists" if status == "no" else "No exact set is known"
-        more = "" if status == "no" else f"; `adsrepo search {shape} --k {cell.k}` looks longer"
-        note = f"{none} for {cell}, so this is a near set{more}."
+        if status == "no":
+            note = f"No exact set exists with K = {cell.k} in {group_of(shape.sides)}, so this is a near set."
+        else:
+            command = f"adsrepo search {shape} --k {cell.k}"
+            note = f"No exact set is known for {cell}, so this is a near set; `{command}` looks longer."
         return Supply(records, alternatives=known_sets.alternatives(catalogue, cell), notes=(note,))
 
 

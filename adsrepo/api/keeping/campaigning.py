@@ -12,6 +12,7 @@ from adsrepo.api.keeping.table import RANGES_DEG, Site
 from adsrepo.arrays.rules.space import Owners
 from adsrepo.base.dispatch import Campaign
 from adsrepo.base.errors import AdsrepoError
+from adsrepo.catalogue.findings import Findings, save
 from adsrepo.catalogue.opening import Catalogue
 from adsrepo.results.layout import LayoutRecord, competes, kept_of, site_of
 from adsrepo.sets.shape import Shape
@@ -107,13 +108,15 @@ class Layouts(Campaign):
                 found.append((turned, self._measured(turned, box.T.ravel(), most, is_optimal=True)))
         cell = site.name, attempt.k, attempt.range_deg or 0.0
         rounds, slots = self._open.pop(cell)
-
-        def store() -> None:
-            for own, record in found:
-                self._offer(own, record)
-            self.catalogue.layouts.set_rounds((site_of(aperture), *cell[1:]), rounds + 1)
-
-        self.catalogue.write(store)
+        findings = Findings()
+        rivals_by_cell: dict[tuple[str, int], list[LayoutRecord]] = {}
+        for layout_site, record in found:
+            key = kept_of(record)["site"], record.k
+            if key not in rivals_by_cell:
+                rivals_by_cell[key] = lookup.matching(self.catalogue, site=key[0], k=record.k)
+            self._offer(layout_site, record, rivals_by_cell[key], findings)
+        findings.set_layout_rounds((site_of(aperture), *cell[1:]), rounds + 1)
+        save(self.catalogue.database, findings, required=True)
         if attempt.k:
             self._open[cell] = rounds + 1, slots
             heapq.heappush(self._queue, (rounds + 1, slots, cell))
@@ -133,16 +136,22 @@ class Layouts(Campaign):
             document | {"name": None, "mine": True, "optimal": is_optimal, "source": source}
         )
 
-    def _offer(self, site: Site, record: LayoutRecord) -> None:
-        """It goes in if it is the best of its cell, and earlier ones of campaigns stay only if they serve."""
-        layouts, most = self.catalogue.layouts, record.scan_range_deg
-        rivals = lookup.matching(self.catalogue, site=kept_of(record)["site"], k=record.k)
+    def _offer(
+        self, site: Site, record: LayoutRecord, rivals: list[LayoutRecord], findings: Findings
+    ) -> None:
+        """Add the layout to the findings and to its rivals if it is the best of its cell.
+
+        Earlier layouts of campaigns stay only if they are still the best for some scan range.
+        """
+        most = record.scan_range_deg
         best = lookup.serving(rivals, most)
         if not competes(record) or (best and lookup.rank(best[0])[0] <= lookup.rank(record)[0] + 0.002):
             return
         needed = {own.id for each in RANGES_DEG for own in lookup.serving([*rivals, record], each)}
-        for old in rivals:
+        for old in list(rivals):
             if old.id not in needed and old.source.get("method") == "campaign" and not old.name:
-                layouts.forget(old.id)
-        layouts.add(kept_of(record))
+                findings.forget_layout(old.id)
+                rivals.remove(old)
+        findings.add_layout(kept_of(record))
+        rivals.append(record)
         self.improved[site.name, record.k, most or 0.0] = record

@@ -45,4 +45,4 @@ def design(
         terminal.document(made.to_dict())
     else:
         array_views.design(made)
-    return int(bool(made.goal and not made.goal.reached) or made.meets_requirements is False)
+    return int(made.meets_requirements is False)
