@@ -21,10 +21,6 @@ from adsrepo.wording import phrases
 from adsrepo.wording.phrases import counted, number
 
 _NAMED = 6
-GAIN_GIVEN_UP = (
-    "A mask in dBi is also met by giving up gain, as the fewest elements do; give --k for the directivity "
-    "that you need."
-)
 
 
 def _where(found: Closest, part: Subarray) -> str:

@@ -83,7 +83,7 @@ def render(array: Analysis, _: int) -> bytes:
         ),
         _tag(
             "p",
-            "The first-null PSL is the highest local maximum other than the beam, or any higher shoulder on it. "
+            "The first-null PSL is the highest local maximum other than the beam, or a shoulder on it. "
             "The envelope PSL is the highest value outside the wider main lobe that the ADS papers define.",
         ),
         _tag("h2", "Pictures"),

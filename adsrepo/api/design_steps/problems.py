@@ -42,8 +42,7 @@ def _lowest_allowed(spec: Specification) -> float | None:
     mask = spec.required.mask
     if spec.goal is None or not mask:
         return None
-    directivity_db = 10 * math.log10(spec.aperture.count) if mask.is_in_dbi else 0.0
-    return float(10 ** ((min(mask.levels_db) - directivity_db) / 10))
+    return float(10 ** (min(mask.levels_db) / 10))
 
 
 def _with_room_for_errors(null: Null, evaluation: Evaluation) -> Null:

@@ -28,7 +28,7 @@ def _optimised(start: Start, spec: Specification) -> Optimised:
 def build(wanted: Specification) -> Design:
     """Choose the layout, optimise it if that is asked for, measure it, judge it and keep it."""
     wanted = baseline.with_room_for_taper(wanted)
-    options, required = wanted.options, wanted.required
+    options = wanted.options
     optimised = _optimised(baseline.start_of(wanted), wanted)
     start, hardware, refinement = optimised.start, optimised.hardware, optimised.refinement
     # At the same K the envelope rule keeps the main lobe of the start.
@@ -70,7 +70,6 @@ def build(wanted: Specification) -> Design:
     remarks = [
         *filter(None, [None if refinement else words.mending(start.mended, len(first.weights))]),
         *optimised.notes,
-        *[words.GAIN_GIVEN_UP] * bool(wanted.goal and required.mask and required.mask.is_in_dbi),
         *notes.on_refinement(design),
         *(subarrays.on_leaning(design) if is_searched else ()),
         *start.notes,

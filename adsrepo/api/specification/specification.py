@@ -102,6 +102,10 @@ class Specification:
         if len(layouts) > 1 and not options.two_way:
             options = replace(options, compromise=options.compromise or sharing.usual_compromise(setup))
         goal = 1.0 if not counts and _wants_fewest(asked, count) else psl_db and 10 ** (psl_db / 10)
+        if goal and (mask := setup.common.mask) and mask.is_in_dbi:
+            raise InputError(
+                "a --mask in dBi is met by any array with little enough gain; give --k or --fill"
+            )
         narrowing, granted = (
             rules.asked(said, aperture),
             allowance if options.refine or options.best else None,
