@@ -210,3 +210,8 @@ def test_a_run_that_tried_nothing_says_so_and_its_command_repeats_it(cli, job):
     made = cli("design", *job.split(), "--time", 0, "--json").json
     assert (made["refinement"]["improved"], made["refinement"]["generations"]) == (False, 0)
     assert cli(*shlex.split(made["command"])[1:], "--json").json["subarrays"] == made["subarrays"]
+
+
+def test_a_mask_in_dbi_cannot_be_met_by_giving_up_elements():
+    with pytest.raises(adsrepo.InputError, match="give --k"):
+        adsrepo.design(32, mask="20:0dBi")

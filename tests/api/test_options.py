@@ -73,20 +73,17 @@ def test_a_saved_band_or_frequency_gives_way_with_a_note():
     )
 
 
-def test_a_limit_that_nobody_set_ends_no_design():
+def test_a_taper_gets_the_width_that_it_needs_and_a_missed_limit_fails():
     options = {"refine": True, "generations": 1}
     tapered = adsrepo.design(47, taper="chebyshev:60", **options)
     before, after = tapered.refinement.before[0], tapered.subarrays[0]
     assert max(1.31, after.broadening) <= tapered.refinement.max_broadening < before.broadening + 0.01
     assert after.psl_db.first_null < before.psl_db.first_null
-    assert any("--max-broadening was taken as" in note for note in tapered.notes)
+    assert any("The taper widens the beam" in note for note in tapered.notes)
     stuck = adsrepo.design(from_="0000000111100000000", variants="none", **options)
-    assert (stuck.refinement.improved, any("past refinement's limit" in note for note in stuck.notes)) == (
-        False,
-        True,
-    )
-    with pytest.raises(adsrepo.InputError, match=r"no layout within --max-broadening 1\.3"):
-        adsrepo.design(47, taper="chebyshev:60", max_broadening=1.3, **options)
+    assert (stuck.refinement.improved, stuck.meets_requirements) == (False, False)
+    narrow = adsrepo.design(31, taper="binomial", max_broadening=1.3, **options)
+    assert narrow.meets_requirements == (narrow.subarrays[0].broadening <= 1.3)
 
 
 def test_a_level_past_the_bounds_is_explained():

@@ -158,7 +158,6 @@ def test_negative_answers_exit_with_1(cli):
         ("design 109 --scan 10,45", "one angle"),
         ("design 109 --scan 90 --element-cos 1", "radiates nothing"),
         ("design 109 --taper hann", "--taper"),
-        ("design 31 --taper binomial --refine --generations 1 --max-broadening 1.3", "raise it to"),
         ("design 9 --from 7-3-d64230f1da", "lives on 7"),
         ("design --from 7-3-d64230f1da --multiplier 7", "not invertible"),
         ("design 109 -o a.xyz", "--format"),

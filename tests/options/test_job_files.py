@@ -78,6 +78,7 @@ def test_a_bad_file_names_its_fault(text, message):
 def test_each_example_runs(cli, name, quickly):
     shutil.copytree(plain.ROOT / "examples", "examples")
     made = cli("design", "--spec", f"examples/{name}.toml", *quickly.split(), "--json").json
-    assert (made["two_way"] or made["subarrays"][0])["worst_case"]["psl_db"] < -8
+    judged = made["two_way"] or made["subarrays"][0]
+    assert (judged["worst_case"]["psl_db"] if judged["worst_case"] else judged["psl_db"]["first_null"]) < -8
     assert not made["clashes"] and not made["broken_tiles"]
     assert (made["subarrays"][0]["mask"] is not None) == (name == "terminal")

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import adsrepo
+from adsrepo.base.attachments import Attachment
 from adsrepo.readers.far_fields import registry
 from adsrepo.readers.far_fields.choice import Asked
 
@@ -32,7 +33,7 @@ def long(columns):
 
 
 def read(content, columns=None, hertz=1e10):
-    return registry.parse(content.encode(), content, Asked.of(hertz, None, columns))
+    return registry.parse(Attachment("table.txt", content.encode()), content, Asked.of(hertz, None, columns))
 
 
 def holds(table, phis=PHI):

@@ -75,6 +75,17 @@ def without_the_mended_bound(line, result):
     return result
 
 
+def upgraded(cli, line, old):
+    """Run a released command with the changelog's step for a fixed beam, and expect that step's traces."""
+    if "--refine" not in line or "--scan" in line:
+        return cli(*line.split(), "--json").json
+    new = cli(*line.split(), "--scan-range", 0, "--json").json
+    assert new["scan_range_deg"] == 0
+    new["command"] = new["command"].replace(" --scan-range 0", "")
+    new["scan_range_deg"] = old.get("scan_range_deg")
+    return new
+
+
 def differences(old, new, path=""):
     if isinstance(old, dict) and isinstance(new, dict):
         for key in old.keys() - {"seconds"}:
@@ -94,8 +105,8 @@ def differences(old, new, path=""):
 
 @pytest.mark.parametrize("line", released(FIRST, "result"))
 def test_seeded_results_of_the_first_release(cli, line):
-    old, new = released(FIRST, "result")[line], cli(*line.split(), "--json").json
-    old = without_the_mended_bound(line, old)
+    old = without_the_mended_bound(line, released(FIRST, "result")[line])
+    new = upgraded(cli, line, old)
     if "--refine" in line:
         # Where a search in single precision ends depends on the compiler and the processor.
         levels = [max(own["psl_db"]["first_null"] for own in one.pop("subarrays")) for one in (old, new)]
@@ -128,8 +139,8 @@ def changes(old, new, path=""):
 
 @pytest.mark.parametrize("line", released(SECOND, "result"))
 def test_seeded_results_of_the_second_release(cli, line):
-    old, new = released(SECOND, "result")[line], cli(*line.split(), "--json").json
-    old = without_the_mended_bound(line, old)
+    old = without_the_mended_bound(line, released(SECOND, "result")[line])
+    new = upgraded(cli, line, old)
     assert surface.keys(old) <= surface.keys(new)
     if "--refine" in line:
         levels = [max(own["psl_db"]["first_null"] for own in one.pop("subarrays")) for one in (old, new)]
@@ -147,6 +158,8 @@ def test_seeded_results_of_the_second_release(cli, line):
         levels = [one["subarrays"][0]["worst_case"]["psl_db"] for one in (old, new)]
         assert levels[1] < levels[0]
         new = cli(*line.split(), "--from", old["set"]["id"], "--json").json
+        # At broadside its beam has a shoulder, which the release did not count.
+        old["subarrays"][0]["psl_db"]["first_null"] = pytest.approx(-11.89, abs=0.01)
     if "--element patch --scan-range" in line:
         # Its worst case is searched for, by another search now, and opposite beams are equally bad.
         theirs, ours = (one["subarrays"][0].pop("worst_case") for one in (old, new))

@@ -33,12 +33,9 @@ def _joined(values: Iterable[float], separator: str = ",") -> str:
     return separator.join(repr(value).removesuffix(".0") for value in values)
 
 
-def _of_the_work(design: Design, wanted: Specification) -> dict[str, object]:
+def _of_the_work(design: Design) -> dict[str, object]:
     """The options of its trials and its refinement."""
     options, refinement = dict[str, object](), design.refinement
-    is_limited = any(own.mask or own.nulls for own in wanted.setup.required)
-    # Ranking does less before refining, and a partition's command has no shift to pin its start.
-    is_implied = wanted.goal or is_limited or wanted.options.free_positions or design.partition
     if tolerance := design.subarrays[0].tolerance:
         errors = tolerance.errors
         options["failures"] = (
@@ -46,11 +43,13 @@ def _of_the_work(design: Design, wanted: Specification) -> dict[str, object]:
         )
         options |= {"amplitude-error": errors.amplitude_db, "phase-error": errors.phase_deg}
         options |= {"phase-bits": errors.phase_bits, "trials": errors.trials, "seed": errors.seed}
-    if refinement and (refinement.improved or is_implied):
+    if refinement:
+        # The command names a start that was kept. A partition's command has no shift with which to do that.
+        generations = refinement.generations if refinement.improved or design.partition else 0
         options["jobs"] = (refinement.chains or 0) > limits.LEAST_CHAINS and str(refinement.chains)
         options["psl"] = design.goal and _joined([design.goal.psl_db])
         options |= {"refine": True, "max-broadening": _joined([refinement.max_broadening])}
-        options |= {"seed": str(refinement.seed), "generations": str(refinement.generations)}
+        options |= {"seed": str(refinement.seed), "generations": str(generations)}
     return options
 
 
@@ -135,7 +134,7 @@ def command(design: Design, wanted: Specification, stored: LayoutRecord | None =
         "taper": design.taper,
         **{name.replace("_", "-"): requirements.get(name) for name in _REQUIRED},
     }
-    options |= _of_the_work(design, wanted)
+    options |= _of_the_work(design)
     for one in declared(DesignOptions).values():
         if (name := one.flag[2:]) not in (*options, *_ACCOUNTED_FOR.split()):
             value = getattr(asked, one.name)

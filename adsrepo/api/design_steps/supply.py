@@ -103,9 +103,9 @@ def _with_room(problem: Problem, wanted: Specification) -> tuple[Specification, 
         first = given.records[0]
         k = 2 * first.k + 2 if options.mirror else first.k if aperture.is_full else _on_outline(wanted)[1]
     if options.free_positions:
-        from adsrepo.api.design_steps import freeing
+        from adsrepo.api.design_steps import ground
 
-        freeing.ground_of(problem, wanted, k)
+        ground.ground_of(problem, wanted, k)
     else:
         k = room.fitting_count(problem, wanted, k)
     count = Count(None, None) if given and aperture.is_full else Count(k, None)

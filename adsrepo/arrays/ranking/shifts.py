@@ -18,6 +18,8 @@ from adsrepo.sets.subset import Subset
 
 _NEAR_BINS, _NEAR_STEP = 3.0, 0.05
 """How far from the beam, and how finely, every shift is searched for a shoulder: in samples of the DFT."""
+_SCREEN_MISSES = 1.002
+"""The screen's level stands unless the exact one is higher by more than this ratio."""
 
 
 def every_shift(subset: Subset, problem: Problem, work: int = best.WORK) -> tuple[Ints, Floats]:
@@ -75,7 +77,8 @@ def _with_shoulders(levels: Floats, subset: Subset, problem: Problem) -> Floats:
         reach = shoulder.reach_in_half_widths(levels[:, subarray].min())
         suspects |= (hopes > levels[:, subarray]) | (half_powers == 0) | (reach * half_powers > bins[-1])
     for shift in np.flatnonzero(suspects).tolist():
-        levels[shift] = _levels(subset, problem, shift)
+        exact = np.array(_levels(subset, problem, shift))
+        levels[shift] = np.where(exact > _SCREEN_MISSES * levels[shift], exact, levels[shift])
     return levels
 
 

@@ -71,7 +71,8 @@ def test_refining_lowers_the_worst_of_three_within_the_limit_on_the_width():
     assert (max(levels) < max(before) - 1, made.compromise) == (True, "worst")
     assert max(own.broadening for own in made.subarrays) <= 1.3
     centres = [own.positions_wavelengths[:, 0].mean() for own in made.subarrays]
-    assert any("lean to different ends" in note for note in made.notes) == (np.ptp(centres) > 0.2 * 29.5)
+    span = np.ptp(np.concatenate([own.positions_wavelengths[:, 0] for own in made.subarrays]))
+    assert any("lean to different ends" in note for note in made.notes) == (np.ptp(centres) / span > 0.2)
 
 
 def test_large_subarrays_are_lowered_in_turn_though_each_step_leaves_the_worst():

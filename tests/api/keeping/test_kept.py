@@ -132,7 +132,7 @@ def test_a_result_shows_itself_in_a_notebook():
     for result in (made, made.set, adsrepo.layouts(18), adsrepo.compare([made, made.layout_id])):
         html = result._repr_html_()
         assert ("<table>" in html, "data:image/png" in html, "<b>" in html) == (True, True, False)
-    assert "-13.05 dB" in made._repr_html_()
+    assert "-10.99 dB" in made._repr_html_()
 
 
 @pytest.mark.parametrize(

@@ -91,10 +91,22 @@ def test_a_patch_array_loses_its_directivity_and_widens_toward_the_edge():
 @pytest.mark.parametrize("more", [{}, {"element": "patch"}])
 def test_a_design_for_a_fixed_beam_says_what_steering_does(cli, more):
     flags = [word for name, value in more.items() for word in (f"--{name}", value)]
-    run = cli("design", "12x12", "--k", 70, "--refine", "--generations", 2, "-o", "a.json", *flags)
+    run = cli(
+        "design",
+        "12x12",
+        "--k",
+        70,
+        "--refine",
+        "--generations",
+        2,
+        "--scan-range",
+        0,
+        "-o",
+        "a.json",
+        *flags,
+    )
     array = first("a.json")
     steered, level = array.steered, array.psl_db.first_null
-    assert "fixed beam" in run.err and "--scan-range 45" in run.err
     assert f"reaches {steered.psl_db:.2f} dB within 45°, so give --scan-range 45" in " ".join(run.out.split())
     assert steered.psl_db == pytest.approx(first("a.json", scan_range=45).worst_case.psl_db, abs=0.05)
     held, lost = (

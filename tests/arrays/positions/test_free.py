@@ -37,6 +37,7 @@ def test_a_disc_beats_the_lattice_and_keeps_to_every_rule():
         "k": 70,
         "keep_out": ["circle:1.5@1,0", "rectangle:1x1@-2,1"],
         "keep": "circle:0.8@0,-2",
+        "scan_range": 0,
     }
     made, lattice = adsrepo.design(**site, **FREE), adsrepo.design(**site, refine=True, generations=2)
     (part,) = made.subarrays

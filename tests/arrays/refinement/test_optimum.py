@@ -24,6 +24,6 @@ def test_the_screen_discards_no_better_layout(shape, most):
 
 
 def test_four_optima_from_a_dense_brute_force_search():
-    problem, known = problem_of(Site("18"), None), {9: -11.43, 10: -13.05, 11: -12.38, 14: -15.74}
-    assert levels_db(problem, exhaustive.best_layouts(problem, known)) == pytest.approx(known, abs=0.006)
+    problem, known = problem_of(Site("18"), None), {8: -8.79, 9: -9.91, 10: -10.99, 11: -12.38}
+    assert levels_db(problem, exhaustive.best_layouts(problem, known)) == pytest.approx(known, abs=0.01)
     assert exhaustive.best_layouts(problem, known, lambda: True) is None

@@ -27,7 +27,7 @@ def test_broadening_sees_a_diagonal_ellipse():
 
 
 def test_a_refined_square_keeps_to_its_limit_in_every_azimuth():
-    array = adsrepo.design("24x24", k=254, refine=True, generations=3, seed=7).subarrays[0]
+    array = adsrepo.design("24x24", k=254, scan_range=0, refine=True, generations=3, seed=7).subarrays[0]
     assert widest_ratio(array.positions_wavelengths, box(24)) <= 1.3005
     assert plain.Direct(array.positions_wavelengths, array.weights).psl_db < -25
 
@@ -130,10 +130,10 @@ def test_the_worst_case_is_the_worst_and_occurs_where_it_says(shape, k, m):
 
 
 def test_a_target_is_reached_with_few_elements_or_missed_with_exit_1(cli):
-    run = cli("design", "19x19", "--psl", -20, "--generations", 6, "--json")
+    run = cli("design", "19x19", "--psl", -20, "--scan-range", 0, "--generations", 6, "--json")
     array = run.json["subarrays"][0]
     assert (run.code, run.json["goal"], array["k"] < 130) == (0, {"psl_db": -20, "reached": True}, True)
     assert plain.Direct(array["positions_wavelengths"], array["weights"]).psl_db <= -19.99
     assert cli(*shlex.split(run.json["command"])[1:], "--json").json["subarrays"] == [array]
     missed = cli("design", 30, "--psl", -40, "--generations", 2)
-    assert (missed.code, "No layout was found that reaches -40 dB" in missed.out) == (1, True)
+    assert (missed.code, "does NOT meet its requirements: PSL" in missed.out) == (1, True)

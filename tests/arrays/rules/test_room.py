@@ -92,8 +92,11 @@ def test_analyze_names_what_clashes(cli):
     )
     tiled = cli("analyze", "11011100", "--tile", 2, "--json")
     assert (tiled.code, tiled.json["broken_tiles"]) == (1, [1])
-    notes = [adsrepo.analyze("1101", element="patch", spacing=own).notes for own in (0.2, 0.4)]
-    assert ["1 pair of them would overlap" in " ".join(own) for own in notes] == [True, False]
+    crowded, clear = (adsrepo.analyze("1101", element="patch", spacing=spacing) for spacing in (0.2, 0.4))
+    assert [(check.value, check.passed) for check in crowded.checks + clear.checks] == [(1, False), (0, True)]
+    assert any(
+        "these elements overlap" in note and "0 at (0) and 1 at (0.2)" in note for note in crowded.notes
+    )
 
 
 def test_room_is_a_length_and_keeps_it():
