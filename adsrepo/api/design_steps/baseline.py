@@ -11,14 +11,17 @@ from adsrepo.api.design_steps.problems import problem_of
 from adsrepo.api.design_steps.start import Start
 from adsrepo.api.design_steps.supply import CAREFUL_UP_TO, supplied
 from adsrepo.api.specification.specification import Specification
+from adsrepo.arrays.problem import laying
 from adsrepo.arrays.problem.problem import Problem
 from adsrepo.arrays.rules import element_sizes
 from adsrepo.arrays.rules.beamwidth import Beamwidth
 from adsrepo.arrays.rules.space import Owners
 from adsrepo.base.errors import InputError
 
-_RANKING_MAY_GAIN = 2.0
-"""As a power ratio. The plain design ranks twelve times as many layouts as a start, and gains far less."""
+_RANKING_MAY_GAIN = 1.6
+"""As a power ratio, 2 dB. Over varied apertures and rules, full ranking beat the quick by 1.2 dB at most."""
+_RANDOM_LAYOUTS, _A_SET_MAY_GAIN = 6, 3.2
+"""As a power ratio, 5 dB. The same plain designs beat the best of so many random ones by 3.6 dB at most."""
 
 
 def _placed(spec: Specification) -> Start:
@@ -67,21 +70,37 @@ def with_room_for_taper(spec: Specification) -> Specification:
     return replace(spec, options=options, rules=rules, notes=(*spec.notes, note))
 
 
+def has_plain_rival(spec: Specification, start: Start) -> bool:
+    """Whether there is a plain design to compare with. A PSL to reach, a mask and a null have none."""
+    has_limits = any(required.mask or required.nulls for required in spec.setup.required)
+    was_compared_when_stored = bool(start.supply.layout)
+    return spec.goal is None and not has_limits and not was_compared_when_stored
+
+
+def _is_far_ahead_of_chance(problem: Problem, cost: float) -> bool:
+    """Whether a cost is so far below those of random layouts that no set's layout comes near it."""
+    if problem.hardware.taper:  # a taper leaves so few elements that count that luck can gain more
+        return False
+    keys = np.random.default_rng(0).random((_RANDOM_LAYOUTS, problem.space.aperture.count))
+    costs = (problem.unlimited.cost(laying.by_keys(problem.space, row)) for row in keys)
+    return all(cost * _A_SET_MAY_GAIN < random_cost for random_cost in costs)
+
+
 def better_plain_start(spec: Specification, start: Start, problem: Problem, owners: Owners) -> Start | None:
     """Return the plain design's layout, if it meets the requirements and beats the optimised `owners`.
 
     Ranking in full takes seconds, which an optimiser uses better. So that is done only if the optimiser has
-    not left a quickly ranked layout far behind. A PSL to reach, a mask and a null have no plain design.
+    not left random layouts, or a quickly ranked one, far behind.
     """
-    has_limits = any(required.mask or required.nulls for required in spec.setup.required)
-    was_compared_when_stored = bool(start.supply.layout)
-    if spec.goal is not None or has_limits or was_compared_when_stored:
+    if not has_plain_rival(spec, start):
         return None
+    cost = problem.cost(owners)
     quick = start
     if spec.options.best:
+        if _is_far_ahead_of_chance(problem, cost):
+            return None
         spec = replace(spec, count=replace(spec.count, k=int(np.count_nonzero(owners == 0)), fill=None))
         quick = _plain_start(spec, quickly=True)
-    cost = problem.cost(owners)
     if cost * _RANKING_MAY_GAIN < problem.unlimited.cost(quick.owners):
         return None
     is_complete = quick.placement.ranked >= quick.placement.total and spec.aperture.count <= CAREFUL_UP_TO

@@ -1,6 +1,5 @@
 """`--free-positions`: the elements leave the lattice, with a set's layout on it as the one to beat."""
 
-
 import numpy as np
 
 from adsrepo.api.design_steps import refinement

@@ -22,6 +22,8 @@ from adsrepo.base.running import Budget, Clock
 from adsrepo.results.design import Refinement
 from adsrepo.wording import notes
 
+_MOST_GRACE = 1.0
+"""Seconds that a search gets even if its start has used up the time."""
 _TO_FINISH = 0.3
 """Seconds for printing, and for Python to end."""
 
@@ -77,6 +79,10 @@ def refined(start: Start, spec: Specification) -> Optimised:
     """Refine the starting layout, and return the best one found with a record of the run."""
     assert spec.allowance and spec.max_broadening
     before, budget = begun(start.owners, start.problem, spec)
+    if baseline.has_plain_rival(spec, start):
+        # A little more searching takes less time than ranking the plain design to compare with would.
+        grace = min(_MOST_GRACE, spec.allowance.seconds / 3)
+        budget.seconds = max(budget.seconds, budget.elapsed + grace)
     problem = for_optimising(start.problem, start.owners)
     found = _searched(start.owners, problem, spec, budget)
     owners = found.owners
