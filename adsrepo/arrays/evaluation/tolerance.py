@@ -43,7 +43,7 @@ class Outcome:
     """Along the cut through the beam, the 10th, 50th and 90th percentile of the power."""
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=64)
 def quantised(antenna: Antenna, duty: Duty, ceiling: Ceiling) -> tuple[Worst, Floats]:
     """Return the worst case with the duty's phase shifters and no other error, and the next worst beams."""
     assert duty.errors
