@@ -58,7 +58,12 @@ def rows() -> Iterator[Row]:
         )
     analyze = partial(adsrepo.analyze, "200.txt", unit="wavelengths", coupling="dipole")
     ours = seconds(analyze)
-    yield faster("200 scattered dipoles, with what steering does", ours, "nec2c", seconds(partial(analyze, solver="nec")) - ours)
+    yield faster(
+        "200 scattered dipoles, with what steering does",
+        ours,
+        "nec2c",
+        seconds(partial(analyze, solver="nec")) - ours,
+    )
     small, *larger = (
         command(f"analyze {n}.txt --unit wavelengths --coupling dipole") for n in (200, 2000, 4000)
     )
