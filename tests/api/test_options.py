@@ -80,10 +80,10 @@ def test_a_taper_gets_the_width_that_it_needs_and_a_missed_limit_fails():
     assert max(1.31, after.broadening) <= tapered.refinement.max_broadening < before.broadening + 0.01
     assert after.psl_db.first_null < before.psl_db.first_null
     assert any("The taper widens the beam" in note for note in tapered.notes)
-    stuck = adsrepo.design(from_="0000000111100000000", variants="none", **options)
-    assert (stuck.refinement.improved, stuck.meets_requirements) == (False, False)
-    narrow = adsrepo.design(31, taper="binomial", max_broadening=1.3, **options)
-    assert narrow.meets_requirements == (narrow.subarrays[0].broadening <= 1.3)
+    block = {"from_": "0000000111100000000", "variants": "none", "refine": True}
+    kept, spread = (adsrepo.design(**block, generations=generations) for generations in (0, 1))
+    assert (kept.subarrays[0].broadening > 4, kept.meets_requirements) == (True, False)
+    assert (spread.subarrays[0].broadening <= 1.3, spread.meets_requirements) == (True, True)
 
 
 def test_a_level_past_the_bounds_is_explained():
