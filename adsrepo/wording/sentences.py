@@ -16,7 +16,7 @@ from adsrepo.results.array import (
 from adsrepo.results.design import Design
 from adsrepo.wording.phrases import counted, direction, frequency, number, sides
 
-NOT_ADAPTED = "Time ran out before the nearest layout could be improved; raise --time."
+NOT_ADAPTED = "Time ran out before any layout could be improved; raise --time."
 NO_ROOM = "--interleave needs empty slots for the second subarray; lower --k"
 
 

@@ -8,6 +8,7 @@ import referee
 
 import adsrepo
 from adsrepo.api.specification.specification import Specification
+from adsrepo.catalogue.opening import open_catalogue
 from adsrepo.options.arrays import DesignOptions
 
 
@@ -215,3 +216,20 @@ def test_a_run_that_tried_nothing_says_so_and_its_command_repeats_it(cli, job):
 def test_a_mask_in_dbi_cannot_be_met_by_giving_up_elements():
     with pytest.raises(adsrepo.InputError, match="give --k"):
         adsrepo.design(32, mask="20:0dBi")
+
+
+def test_a_poor_refinement_in_the_catalogue_is_not_given_as_the_best():
+    poor = adsrepo.design(from_="1000" * 26 + "10000", variants="none", refine=True, generations=0)
+    with open_catalogue() as catalogue:
+        (document,) = catalogue.layouts.find(id=poor.layout_id)
+        document["source"]["searched"] = True
+        catalogue.write(lambda: catalogue.layouts.renew(document))
+    best = adsrepo.design(109, k=27, best=True)
+    assert best.subarrays[0].psl_db.first_null <= -11.4
+    assert best.layout_id != poor.layout_id
+
+
+def test_a_plain_design_that_stood_in_for_lack_of_time_does_not_end_the_search():
+    hurried = adsrepo.design(109, k=27, best=True, time=0).subarrays[0].psl_db.first_null
+    searched = adsrepo.design(109, k=27, best=True, generations=2).subarrays[0].psl_db.first_null
+    assert searched < hurried - 0.3

@@ -73,8 +73,10 @@ def with_room_for_taper(spec: Specification) -> Specification:
 def has_plain_rival(spec: Specification, start: Start) -> bool:
     """Whether there is a plain design to compare with. A PSL to reach, a mask and a null have none."""
     has_limits = any(required.mask or required.nulls for required in spec.setup.required)
-    was_compared_when_stored = bool(start.supply.layout)
-    return spec.goal is None and not has_limits and not was_compared_when_stored
+    stored = start.supply.layout
+    # A user's refinement may have started anywhere. Other stored layouts are a cell's best, or were compared.
+    is_trusted = bool(stored and stored.source.get("method") in ("exhaustive", "campaign", "adapt"))
+    return spec.goal is None and not has_limits and not is_trusted
 
 
 def _is_far_ahead_of_chance(problem: Problem, cost: float) -> bool:

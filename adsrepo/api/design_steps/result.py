@@ -20,8 +20,9 @@ def _optimised(start: Start, spec: Specification) -> Optimised:
         from adsrepo.api.design_steps import freeing, refinement
 
         return freeing.freed(start, spec) if spec.options.free_positions else refinement.refined(start, spec)
-    if spec.options.best:
-        start = baseline.better_plain_start(spec, start, start.problem, start.owners) or start
+    if spec.options.best and (plain := baseline.better_plain_start(spec, start, start.problem, start.owners)):
+        # The notes say whether the search ran out of time, in which case the next request must search again.
+        start = replace(plain, notes=(*start.supply.notes, *plain.notes))
     return Optimised(start, start.problem.hardware.thinned(start.owners))
 
 
