@@ -51,14 +51,14 @@ def _of_the_pattern(subarray: Subarray, aims: Aims) -> Iterator[Check]:
     if aims.psl_db is not None:
         yield _at_most("psl", aims.psl_db, _psl_db(subarray))
     if subarray.mask:
-        yield Check("mask", 0, subarray.mask.margin_db, (subarray.mask.margin_db or 0) >= 0)
+        yield Check("mask", 0, subarray.mask.margin_db, subarray.mask.is_met)
     if aims.holds_mask_cones and (mask := required_of(subarray).mask):
         limit_db = round(cone.limit_db(mask, subarray.directivity_dbi), 4)
         yield _at_most(
             "mask_cone", limit_db, decibels(evaluation.near_the_beam(cone.Cone(mask.angles_deg[0])))
         )
     for null in subarray.nulls or ():
-        yield _at_most(f"null {null.sector}", null.limit_db, null.level_db)
+        yield Check(f"null {null.sector}", null.limit_db, null.level_db, null.is_met)
     if aims.max_broadening:
         broadening = subarray.broadening and round(subarray.broadening, 6)
         yield Check(

@@ -9,12 +9,11 @@ from adsrepo.arrays.duty import Duty
 from adsrepo.arrays.evaluation import offsets
 from adsrepo.arrays.geometry.aperture import Aperture
 from adsrepo.arrays.hardware import Antenna
+from adsrepo.arrays.patterns.grating import HALF_LOBE
 from adsrepo.arrays.problem.setup import Setup
 from adsrepo.options.arrays import DesignOptions
 
 USUAL_DEG = 45
-_HALF_LOBE = 1.5
-"""In samples of the DFT: from the peak of a grating lobe to its null, with room for a broadened beam."""
 _USUAL_CLEARANCE = (1 - math.sin(math.radians(USUAL_DEG))) / 2
 """The share of the pattern's period by which a lattice at half a wavelength keeps its grating lobe out of
 view at the usual range. On a small aperture, whose lobes are wider than that, no more is asked."""
@@ -28,7 +27,7 @@ def _before_grating_lobe_deg(aperture: Aperture, duty: Duty) -> float:
     else:
         periods = [1 / step for step in aperture.spacing]
     reach = min(
-        period - min(_HALF_LOBE / length, _USUAL_CLEARANCE * period)
+        period - min(HALF_LOBE / length, _USUAL_CLEARANCE * period)
         for period, length in zip(periods, aperture.lengths, strict=True)
         if length
     )

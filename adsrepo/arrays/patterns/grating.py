@@ -9,7 +9,7 @@ from adsrepo.arrays.elements.element import Element
 from adsrepo.arrays.geometry.aperture import Aperture
 from adsrepo.arrays.patterns.pattern import Pattern
 
-_HALF_LOBE = 1.5
+HALF_LOBE = 1.5
 """In samples of the DFT: from the peak of a lobe to its null, with room for a broadened one."""
 
 
@@ -35,17 +35,17 @@ def lobes(aperture: Aperture, element: Element, beam: Beam) -> list[tuple[float,
 
 def flank(pattern: Pattern, aperture: Aperture) -> tuple[float, float, float] | None:
     """(u, v, power) where one that peaks beyond the horizon reaches furthest into view, if any does."""
-    width, found = _HALF_LOBE / min(filter(None, aperture.lengths)), []
+    width, found = HALF_LOBE / min(filter(None, aperture.lengths)), []
     for u, v in _repeats(aperture, pattern.centre):
         radius = math.hypot(u, v)
-        if 1 <= radius < 1 + width / _HALF_LOBE and math.dist((u, v), pattern.centre) > 2 * width:
-            shares = np.linspace(radius - width / _HALF_LOBE, 1, 64) / radius
+        if 1 <= radius < 1 + width / HALF_LOBE and math.dist((u, v), pattern.centre) > 2 * width:
+            shares = np.linspace(radius - width / HALF_LOBE, 1, 64) / radius
             found.append((u / radius, v / radius, float(pattern.at(u * shares, v * shares).max())))
     return max(found, key=lambda lobe: lobe[2], default=None)
 
 
 def clear_spacing(aperture: Aperture, beam: tuple[float, float], *, whole: bool) -> float:
     """The widest, to three decimals, that keeps a grating lobe's peak or the `whole` of it out of view."""
-    room = 1 - whole * _HALF_LOBE / min(aperture.shape.sides)
+    room = 1 - whole * HALF_LOBE / min(aperture.shape.sides)
     room *= 2 / math.sqrt(3) if aperture.lattice.is_staggered else 1
     return math.ceil(1000 * room / (1 + math.hypot(*beam)) - 1) / 1000
