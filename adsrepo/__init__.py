@@ -1,12 +1,45 @@
 """Difference sets, almost difference sets, and the antenna arrays made from them.
 
-Each command of `adsrepo` is the function of the same name here; `import` is `import_`.
+Each command of the program `adsrepo` is the function of the same name here. The command `import` is the
+function `import_`.
 """
 
 import importlib
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.3.0"
+from adsrepo import display
+from adsrepo.version import __version__ as __version__
+
+# Each name is loaded when it is first used, so that a look-up does not wait for parts that it does not need.
+_MODULE_OF = {
+    "AdsrepoError": "errors",
+    "Analysis": "arrays.results.analysis",
+    "CatalogueError": "errors",
+    "Design": "arrays.results.design",
+    "InputError": "errors",
+    "SetRecord": "sets.results.record",
+    "analyze": "arrays.analyze",
+    "campaign": "catalogue.campaign",
+    "check": "catalogue.check",
+    "classes": "catalogue.classes",
+    "compare": "arrays.compare",
+    "construct": "catalogue.construct",
+    "coverage": "catalogue.coverage",
+    "design": "arrays.design",
+    "equivalent": "catalogue.equivalent",
+    "exists": "catalogue.exists",
+    "export": "catalogue.export",
+    "families": "catalogue.families",
+    "find": "catalogue.find",
+    "import_": "catalogue.import_",
+    "layouts": "catalogue.layouts.listing",
+    "save": "io.save",
+    "search": "catalogue.search",
+    "serve": "web.serve",
+    "show": "catalogue.show",
+    "site": "web.site",
+    "verify": "catalogue.verify",
+}
 
 __all__ = [
     "AdsrepoError",
@@ -39,54 +72,51 @@ __all__ = [
     "verify",
 ]
 
-# Names are loaded when first used, so that a look-up does not wait for the parts that it does not need.
-# A name that is not listed here is the function in the module of that name under `api`.
-_HOMES = {
-    "AdsrepoError": "base.errors",
-    "CatalogueError": "base.errors",
-    "InputError": "base.errors",
-    "Analysis": "results.array",
-    "Design": "results.design",
-    "SetRecord": "results.record",
-    "serve": "web.serve",
-    "site": "web.site",
-}
 
 if TYPE_CHECKING:
     from adsrepo import plots
-    from adsrepo.api.analyze import analyze
-    from adsrepo.api.campaign import campaign
-    from adsrepo.api.check import check
-    from adsrepo.api.classes import classes
-    from adsrepo.api.compare import compare
-    from adsrepo.api.construct import construct
-    from adsrepo.api.coverage import coverage
-    from adsrepo.api.design import design
-    from adsrepo.api.equivalent import equivalent
-    from adsrepo.api.exists import exists
-    from adsrepo.api.export import export
-    from adsrepo.api.families import families
-    from adsrepo.api.find import find
-    from adsrepo.api.import_ import import_
-    from adsrepo.api.layouts import layouts
-    from adsrepo.api.save import save
-    from adsrepo.api.search import search
-    from adsrepo.api.show import show
-    from adsrepo.api.verify import verify
-    from adsrepo.base.errors import AdsrepoError, CatalogueError, InputError
-    from adsrepo.results.array import Analysis
-    from adsrepo.results.design import Design
-    from adsrepo.results.record import SetRecord
+    from adsrepo.arrays.analyze import analyze
+    from adsrepo.arrays.compare import compare
+    from adsrepo.arrays.design import design
+    from adsrepo.arrays.results.analysis import Analysis
+    from adsrepo.arrays.results.design import Design
+    from adsrepo.catalogue.campaign import campaign
+    from adsrepo.catalogue.check import check
+    from adsrepo.catalogue.classes import classes
+    from adsrepo.catalogue.construct import construct
+    from adsrepo.catalogue.coverage import coverage
+    from adsrepo.catalogue.equivalent import equivalent
+    from adsrepo.catalogue.exists import exists
+    from adsrepo.catalogue.export import export
+    from adsrepo.catalogue.families import families
+    from adsrepo.catalogue.find import find
+    from adsrepo.catalogue.import_ import import_
+    from adsrepo.catalogue.layouts.listing import layouts
+    from adsrepo.catalogue.search import search
+    from adsrepo.catalogue.show import show
+    from adsrepo.catalogue.verify import verify
+    from adsrepo.errors import AdsrepoError, CatalogueError, InputError
+    from adsrepo.io.save import save
+    from adsrepo.sets.results.record import SetRecord
     from adsrepo.web.serve import serve
     from adsrepo.web.site import site
 else:
 
     def __getattr__(name: str) -> Any:
-        if name not in __all__:
-            raise AttributeError(f"module 'adsrepo' has no attribute {name!r}")
         if name == "plots":
             return importlib.import_module("adsrepo.plots")
-        return getattr(importlib.import_module(f"adsrepo.{_HOMES.get(name, f'api.{name}')}"), name)
+        if name not in _MODULE_OF:
+            raise AttributeError(f"module 'adsrepo' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"adsrepo.{_MODULE_OF[name]}"), name)
 
     def __dir__() -> list[str]:
         return sorted([*__all__, "__version__"])
+
+
+def _as_html(result: object) -> str | None:
+    from adsrepo.report.notebook import render
+
+    return render(result)
+
+
+display.draw_with(_as_html)

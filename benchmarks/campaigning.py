@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import closing
 
 import adsrepo
-from adsrepo.catalogue.opening import open_catalogue
-from adsrepo.searches import prospects
+from adsrepo.catalogue.store.opening import open_catalogue
+from adsrepo.sets.search import prospects
 from benchmarks.measure import Row, command, new_catalogue, times
 
 RANGE, SECONDS = "65..200", 600

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from adsrepo.constructions.registry import build
+from adsrepo.sets.constructions.registry import build
 from adsrepo.sets.subset import Subset
 from benchmarks import measure
 from benchmarks.measure import Row, command, faster, median, new_catalogue, seconds

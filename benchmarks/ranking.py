@@ -7,16 +7,16 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from adsrepo.arrays import bounds
-from adsrepo.arrays.ceilings.registry import MAIN_LOBES
-from adsrepo.arrays.duty import Duty
+from adsrepo.arrays.evaluation.criteria.registry import MAIN_LOBES
 from adsrepo.arrays.geometry.aperture import Aperture
 from adsrepo.arrays.geometry.layout import Layout
-from adsrepo.arrays.hardware import Antenna, Hardware
-from adsrepo.arrays.problem.problem import Problem
-from adsrepo.arrays.ranking.best import best_layout
-from adsrepo.arrays.ranking.shifts import every_shift
-from adsrepo.constructions.registry import build
+from adsrepo.arrays.physics.array import Array, Subarray
+from adsrepo.arrays.physics.conditions import OperatingConditions
+from adsrepo.arrays.synthesis.problem.problem import Problem
+from adsrepo.arrays.synthesis.ranking.best import best_layout
+from adsrepo.arrays.synthesis.ranking.shifts import every_shift
+from adsrepo.sets import bounds
+from adsrepo.sets.constructions.registry import build
 from adsrepo.sets.subset import Subset
 from benchmarks.measure import Row, faster, seconds
 
@@ -35,7 +35,9 @@ def fft_psl(mask: NDArray, rule: str, rho: float) -> float:
 
 def _problem(subset: Subset, rule: str) -> Problem:
     return Problem.of(
-        Hardware.of([Antenna(Layout.filled(Aperture(subset.shape)))]), [Duty()], MAIN_LOBES[rule]()
+        Array.of([Subarray(Layout.filled(Aperture(subset.shape)))]),
+        [OperatingConditions()],
+        MAIN_LOBES[rule](),
     )
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import adsrepo
-from adsrepo.base import limits
+from adsrepo import limits
 from benchmarks import measure, release
 from benchmarks.measure import Row, command, median, new_catalogue
 

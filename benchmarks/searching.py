@@ -11,12 +11,12 @@ import numpy as np
 from deap import algorithms, base, tools
 
 import adsrepo
-from adsrepo.base.evolution import Cost
-from adsrepo.base.running import Budget, Workers
-from adsrepo.searches import runner
-from adsrepo.searches.genetic import SetProblem
-from adsrepo.searches.lane import task_ns
+from adsrepo.runtime.evolution import Cost
+from adsrepo.runtime.running import Budget, Workers
 from adsrepo.sets.cell import Cell
+from adsrepo.sets.search import runner
+from adsrepo.sets.search.genetic import SetProblem
+from adsrepo.sets.search.strategy import task_ns
 from adsrepo.sets.shape import Shape
 from benchmarks.measure import Row, faster, seconds, times
 

@@ -6,13 +6,13 @@ from dataclasses import fields, replace
 
 import numpy as np
 
-from adsrepo.api.design_steps.problems import problem_of
-from adsrepo.api.specification.specification import Specification
-from adsrepo.arrays.problem.exchange import Exchange
-from adsrepo.arrays.problem.problem import Problem
-from adsrepo.arrays.refinement.relaxation import Run, Tuning
-from adsrepo.arrays.rules.space import EMPTY
-from adsrepo.options.arrays import DesignOptions
+from adsrepo.arrays.constraints.feasible_set import EMPTY
+from adsrepo.arrays.design_steps.problems import problem_of
+from adsrepo.arrays.preparation.specification import Specification
+from adsrepo.arrays.spec.arrays import DesignOptions
+from adsrepo.arrays.synthesis.problem.exchange import Exchange
+from adsrepo.arrays.synthesis.problem.problem import Problem
+from adsrepo.arrays.synthesis.refinement.relaxation import Run, Tuning
 from benchmarks.measure import Row
 
 CASES = [("24x24", 254, None), ("50x50", 1000, None), ("32x32", 512, 45), ("700", 350, None)]
@@ -21,8 +21,8 @@ STEPS, SEEDS = 2700, range(3)
 
 def _level_db(problem: Problem, k: int, seed: int, tuning: Tuning) -> float:
     """A run that ends with too wide a beam counts as a filled aperture's first sidelobe."""
-    start = np.where(np.arange(problem.space.aperture.count) < k, 0, EMPTY).astype(np.int8)
-    run = Run(problem, Exchange(problem.space, start, problem.pairs[0]), STEPS, seed, tuning)
+    start = np.where(np.arange(problem.feasible_set.aperture.count) < k, 0, EMPTY).astype(np.int8)
+    run = Run(problem, Exchange(problem.feasible_set, start, problem.pairs[0]), STEPS, seed, tuning)
     run.advance(STEPS, lambda: False)
     return min(-13.26, 10 * math.log10(min(map(problem.cost, run.best_layouts()[:4]))))
 

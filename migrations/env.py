@@ -5,10 +5,10 @@ from contextlib import closing
 from alembic import context
 from sqlalchemy import Connection
 
-from adsrepo.base.errors import CatalogueError
-from adsrepo.catalogue.database import Database
-from adsrepo.catalogue.location import catalogue_path
-from adsrepo.catalogue.tables import metadata
+from adsrepo.catalogue.store.database import Database
+from adsrepo.catalogue.store.location import catalogue_path
+from adsrepo.catalogue.store.tables import metadata
+from adsrepo.errors import CatalogueError
 
 
 def run(connection: Connection) -> None:

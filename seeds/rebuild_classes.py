@@ -17,9 +17,9 @@ from typing import Any
 from sqlalchemy import select
 
 import adsrepo
-from adsrepo.base import files
-from adsrepo.catalogue import rows, tables
-from adsrepo.catalogue.opening import open_catalogue
+from adsrepo import files
+from adsrepo.catalogue.store import rows, tables
+from adsrepo.catalogue.store.opening import open_catalogue
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.shape import Shape
 from seeds.regenerate import FOLDER, set_record

@@ -18,12 +18,12 @@ from typing import Any
 from sqlalchemy import delete
 
 import adsrepo
-from adsrepo.api.keeping import lookup, measuring, table
-from adsrepo.api.keeping.documents import FIGURES
-from adsrepo.base import files
-from adsrepo.catalogue import tables
-from adsrepo.catalogue.opening import Catalogue, open_catalogue
-from adsrepo.results.layout import kept_of
+from adsrepo import files
+from adsrepo.arrays.results.layout import document_of
+from adsrepo.catalogue.layouts import lookup, measuring, table
+from adsrepo.catalogue.layouts.documents import FIGURES
+from adsrepo.catalogue.store import tables
+from adsrepo.catalogue.store.opening import Catalogue, open_catalogue
 
 FOLDER = Path(__file__).parent / "layouts"
 
@@ -85,7 +85,7 @@ def main() -> None:
         adsrepo.campaign("all", layouts=True, time=arguments.seconds, db=arguments.db)
     with open_catalogue(arguments.db) as catalogue:
         ids = best_ids(catalogue)
-        best = [kept_of(lookup.resolve(catalogue, name)) for name in sorted(ids)]
+        best = [document_of(lookup.resolve(catalogue, name)) for name in sorted(ids)]
     write("table.jsonl", sorted(best, key=lambda document: document["k"]))
     write("superseded.jsonl", [document for document in shipped if document["id"] not in ids])
 

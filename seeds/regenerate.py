@@ -16,14 +16,14 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from adsrepo.api.knowledge import known_sets, stored_search, verdicts
-from adsrepo.base import files
-from adsrepo.base.running import Budget, job_count
-from adsrepo.catalogue.opening import open_catalogue
-from adsrepo.constructions.registry import constructible
-from adsrepo.existence.rules import obstruction
-from adsrepo.searches import EDITION, runner
+from adsrepo import files
+from adsrepo.catalogue.knowledge import known_sets, stored_search, verdicts
+from adsrepo.catalogue.store.opening import open_catalogue
+from adsrepo.runtime.running import Budget, job_count
 from adsrepo.sets.cell import Cell
+from adsrepo.sets.constructions.registry import constructible
+from adsrepo.sets.existence.rules import obstruction
+from adsrepo.sets.search import EDITION, runner
 from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
 

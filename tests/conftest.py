@@ -9,8 +9,8 @@ import serving
 from hypothesis import HealthCheck, settings
 
 import adsrepo
-from adsrepo.api.keeping import measuring
-from adsrepo.api.knowledge import contradictions
+from adsrepo.catalogue.knowledge import contradictions
+from adsrepo.catalogue.layouts import measuring
 from adsrepo.cli import app
 
 # The workers of pytest-xdist start after this, and each has one core.

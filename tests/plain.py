@@ -11,16 +11,16 @@ from pathlib import Path
 import numpy as np
 from hypothesis import strategies as st
 
-from adsrepo.api.design_steps.problems import problem_of
-from adsrepo.api.specification.specification import Specification
-from adsrepo.arrays.elements.cosine import Cosine
+from adsrepo.arrays.design_steps.problems import problem_of
 from adsrepo.arrays.geometry.aperture import Aperture
 from adsrepo.arrays.geometry.lattice import Lattice
 from adsrepo.arrays.geometry.layout import Layout
-from adsrepo.arrays.hardware import Antenna, Hardware
-from adsrepo.arrays.patterns.choice import pattern_of
-from adsrepo.arrays.problem.problem import Problem
-from adsrepo.options.arrays import DesignOptions
+from adsrepo.arrays.physics.array import Array, Subarray
+from adsrepo.arrays.physics.elements.cosine import Cosine
+from adsrepo.arrays.physics.patterns.choice import pattern_of
+from adsrepo.arrays.preparation.specification import Specification
+from adsrepo.arrays.spec.arrays import DesignOptions
+from adsrepo.arrays.synthesis.problem.problem import Problem
 from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
 
@@ -121,7 +121,7 @@ class Setting:
     def pattern(self, weights, kind=pattern_of):
         """Ours, from a weight for each slot."""
         layout = Layout.on(self.aperture, np.flatnonzero(weights), weights[weights != 0])
-        return kind(Antenna(layout, Cosine(self.element_cos)), self.beam)
+        return kind(Subarray(layout, Cosine(self.element_cos)), self.beam)
 
 
 def problem(shape=None, **options):
@@ -131,9 +131,9 @@ def problem(shape=None, **options):
 
 def shared(one, count):
     """A problem of one subarray, with so many like it. Slots may stay empty."""
-    hardware = Hardware.of(one.hardware.antennas * count, one.hardware.taper)
-    space = replace(one.space, choices=(*range(count), -1))
-    return Problem(hardware, one.duties * count, one.ceilings * count, space, one.compromise)
+    hardware = Array.of(one.array.subarrays * count, one.array.taper)
+    space = replace(one.feasible_set, choices=(*range(count), -1))
+    return Problem(hardware, one.conditions * count, one.criteria * count, space, one.compromise)
 
 
 def described(result, array):

@@ -1,1 +1,1 @@
-"""The SQLite catalogue: the only part that knows SQL."""
+"""The catalogue of sets and layouts, and the public functions that query it and add to it."""

@@ -13,12 +13,13 @@ import typer
 from typer.core import TyperGroup
 
 import adsrepo
-from adsrepo.base import omissions, progress
-from adsrepo.base.errors import AdsrepoError
-from adsrepo.base.running import Clock
+from adsrepo import naming
 from adsrepo.cli import symbols, terminal
 from adsrepo.cli.help import GroupedCommand
 from adsrepo.cli.repeats import refuse_repeats, refuse_two_catalogues
+from adsrepo.errors import AdsrepoError
+from adsrepo.runtime import omissions, progress
+from adsrepo.runtime.running import Clock
 
 COMMANDS = (
     "find",
@@ -108,7 +109,12 @@ def application(arguments: Sequence[str] = ()) -> typer.Typer:
 
 def run(arguments: Sequence[str]) -> int:
     try:
-        with terminal.Reporter() as reporter, progress.listening(reporter), omissions.as_notes():
+        with (
+            terminal.Reporter() as reporter,
+            progress.listening(reporter),
+            omissions.as_notes(),
+            naming.spelling_options(naming.flag),
+        ):
             code = application(arguments)(list(arguments), prog_name="adsrepo", standalone_mode=False)
             sys.stdout.flush()
         return int(code or 0)

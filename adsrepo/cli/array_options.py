@@ -5,9 +5,9 @@ from collections.abc import Callable
 from functools import cache, wraps
 from typing import Annotated, Any
 
+from adsrepo.arrays.spec import declaring
+from adsrepo.arrays.spec.arrays import AnalyzeOptions, DesignOptions
 from adsrepo.cli.options import option_for, shape_argument
-from adsrepo.options import declaring
-from adsrepo.options.arrays import AnalyzeOptions, DesignOptions
 
 _declarations = cache(declaring.declared)
 

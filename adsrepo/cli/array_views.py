@@ -4,16 +4,24 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from adsrepo import phrases
+from adsrepo.arrays.results.analysis import (
+    Analysis,
+    SubarrayResult,
+    aperture_of,
+    labelled_subarrays,
+    model_of,
+)
+from adsrepo.arrays.results.design import Design
 from adsrepo.cli import drawing
 from adsrepo.cli.terminal import say, table
 from adsrepo.cli.views import alternatives, heading
-from adsrepo.results.array import Analysis, Subarray, aperture_of, labelled, values_of
-from adsrepo.results.design import Design
-from adsrepo.wording import layouts, phrases, sentences, subarrays, tables
+from adsrepo.report.text import layouts, sentences, subarrays, tables
+from adsrepo.report.text.placements import describe_placement
 
 
-def _draw(parts: Sequence[Subarray], names: Sequence[str] = ()) -> None:
-    aperture = values_of(parts[0])[0].layout.aperture
+def _draw(parts: Sequence[SubarrayResult], names: Sequence[str] = ()) -> None:
+    aperture = model_of(parts[0])[0].layout.aperture
     if aperture and (names or aperture.is_line):
         each, sides = [np.asarray(part.elements) for part in parts], aperture.shape.sides
         drawing.slots(sides, each, aperture.mask.reshape(sides), names)
@@ -22,7 +30,7 @@ def _draw(parts: Sequence[Subarray], names: Sequence[str] = ()) -> None:
 
 
 def analysis(array: Analysis) -> None:
-    _draw(array.subarrays, [name for name, _ in labelled(array)])
+    _draw(array.subarrays, [name for name, _ in labelled_subarrays(array)])
     if array.two_way:
         say("The virtual array:")
         _draw([array.two_way])
@@ -55,7 +63,7 @@ def _origin(made: Design) -> None:
     say()
     label = "Before, on the lattice" if not made.shape else "Start" if made.refinement else "Layout"
     if not made.partition:
-        say(f"{label} ({made.mainlobe} rule): {phrases.placement(made.placement)}")
+        say(f"{label} ({made.mainlobe} rule): {describe_placement(made.placement)}")
 
 
 def design(made: Design) -> None:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from adsrepo.base.vectors import Flags, Floats
 from adsrepo.cli import terminal
 from adsrepo.cli.terminal import say
 from adsrepo.sets.shape import Ints
+from adsrepo.vectors import Flags, Floats
 
 _ROW = 70
 _MOST_DRAWN = 10 * _ROW

@@ -4,7 +4,7 @@ from typing import Any
 
 from typer.core import TyperCommand
 
-from adsrepo.options.common import GROUPS, OTHER
+from adsrepo.arrays.spec.common import GROUPS, OTHER
 
 _FEW = 20
 _FIRST = "What most jobs need"

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from adsrepo.base.errors import InputError, excerpt
-from adsrepo.options import common, declaring
-from adsrepo.options.common import APERTURE, OUTPUT
+from adsrepo.arrays.spec import common, declaring
+from adsrepo.arrays.spec.common import APERTURE, OUTPUT
+from adsrepo.errors import InputError, excerpt
 
 
 def _option(metavar: str, text: str, *names: str, group: str | None = None) -> Any:

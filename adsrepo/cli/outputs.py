@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from functools import partial
 
 import adsrepo
-from adsrepo.base import files, progress
-from adsrepo.base.errors import InputError
-from adsrepo.base.files import PathLike
-from adsrepo.catalogue.location import refuse_catalogue
-from adsrepo.plots import sheets
-from adsrepo.results.array import Analysis
-from adsrepo.writers import channels, registry
+from adsrepo import files
+from adsrepo.arrays.results.analysis import Analysis
+from adsrepo.catalogue.store.location import refuse_catalogue
+from adsrepo.errors import InputError
+from adsrepo.files import PathLike
+from adsrepo.io.writers import channels, registry
+from adsrepo.report.plots import sheets
+from adsrepo.runtime import progress
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperGroup, TyperOption
 
-from adsrepo.base.errors import InputError, excerpt
+from adsrepo.errors import InputError, excerpt
 
 
 def refuse_repeats(command: TyperCommand | TyperGroup, context: Any, arguments: list[str]) -> None:

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from adsrepo.base.progress import Listener
 from adsrepo.cli import symbols
+from adsrepo.runtime.progress import Listener
 
 if TYPE_CHECKING:
     from rich.console import RenderableType

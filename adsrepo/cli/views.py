@@ -4,14 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from adsrepo import phrases
+from adsrepo.arrays.results.figures import why_rules_differ
+from adsrepo.arrays.results.layout import LayoutRecord
+from adsrepo.arrays.results.placement import BestLayout, Pick
 from adsrepo.cli import drawing
 from adsrepo.cli.terminal import say, table
-from adsrepo.results.layout import LayoutRecord
-from adsrepo.results.placement import BestLayout, Pick
-from adsrepo.results.record import SetRecord
+from adsrepo.report.text import layouts
+from adsrepo.report.text.figure_rows import figure_rows
+from adsrepo.report.text.placements import describe_placement
+from adsrepo.sets.results.record import SetRecord
 from adsrepo.sets.shape import Ints
-from adsrepo.wording import layouts, phrases
-from adsrepo.wording.figure_rows import figure_rows
 
 
 def listed(values: Ints, most: int | None = None) -> str:
@@ -58,11 +61,11 @@ def bounds(record: SetRecord) -> None:
 
 
 def best_layout(record: SetRecord, layout: BestLayout) -> None:
-    say(f"Best layout: {phrases.placement(layout.placement)}")
+    say(f"Best layout: {describe_placement(layout.placement)}")
     drawing.slots(record.shape, [layout.elements])
     say()
     table([["", "Array"], *figure_rows([layout])])
-    say(phrases.why_rules_differ(layout.psl_db))
+    say(why_rules_differ(layout.psl_db))
 
 
 def alternatives(records: Sequence[SetRecord]) -> None:

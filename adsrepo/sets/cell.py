@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from adsrepo.base import limits
-from adsrepo.base.errors import InputError
+from adsrepo import limits
+from adsrepo.errors import InputError
 from adsrepo.sets.shape import Ints, Shape
 
 
@@ -16,7 +16,7 @@ class Cell:
 
     @classmethod
     def checked(cls, shape: Shape, k: object) -> "Cell":
-        count = limits.whole(k, "--k", 1)
+        count = limits.whole_number(k, "--k", 1)
         if count > shape.n:
             raise InputError(f"K = {count} is more than the {shape.n} slots of shape {shape}; lower --k")
         return cls(shape, count)

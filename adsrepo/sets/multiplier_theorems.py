@@ -11,9 +11,9 @@ from functools import lru_cache
 import numpy as np
 from sympy import divisors, factorint, n_order, primefactors
 
-from adsrepo.base.vectors import Flags
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.shape import Ints, Shape, coprime_part
+from adsrepo.vectors import Flags
 
 Quotient = tuple[int, int]
 """Z_a x Z_b, where b divides a."""

@@ -6,7 +6,7 @@ Loading Numba takes as long as measuring a thousand sets without it, so this is 
 import numpy as np
 from numpy.typing import NDArray
 
-from adsrepo.base.jit import kernel
+from adsrepo.runtime.jit import kernel
 from adsrepo.sets import equivalence
 from adsrepo.sets.subset import Subset
 

@@ -10,8 +10,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from adsrepo.base import limits
-from adsrepo.base.errors import InputError, excerpt
+from adsrepo import limits
+from adsrepo.errors import InputError, excerpt
 
 Ints: TypeAlias = NDArray[np.int64]
 ShapeLike: TypeAlias = "Shape | int | str | Sequence[int]"
@@ -50,7 +50,7 @@ class Shape:
             sides = list(value)
         else:
             raise InputError(f"{excerpt(value)} is not a shape: write a line as 109, a plane as 13x13")
-        return [limits.whole(side, "each side of a shape", 1, 10**30) for side in sides]
+        return [limits.whole_number(side, "each side of a shape", 1, 10**30) for side in sides]
 
     def within(self, slots: int, what: str) -> "Shape":
         if self.n > slots:

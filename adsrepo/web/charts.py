@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from adsrepo.results.layout import LayoutRecord, by_aperture, curves, kept_of
+from adsrepo.arrays.results.layout import LayoutRecord, by_aperture, curves, document_of
 
 _SHADES_DB = (-9, -13, -17, -21, -25, -30, -35)
 
@@ -46,7 +46,7 @@ class Row:
 
 
 def _kind(record: LayoutRecord) -> str:
-    grid = kept_of(record)["grid"]
+    grid = document_of(record)["grid"]
     if not grid or not record.slug:
         return ""
     if ":" in record.aperture:

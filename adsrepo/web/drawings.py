@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from adsrepo.plots.samples import Samples
-from adsrepo.results.array import Analysis, TwoWay, values_of
-from adsrepo.results.record import SetRecord
-from adsrepo.results.verdict import Verdict
+from adsrepo.arrays.results.analysis import Analysis, TwoWay, model_of
+from adsrepo.report.plots.samples import Samples
+from adsrepo.sets.results.record import SetRecord
+from adsrepo.sets.results.verdict import Verdict
 
 _MOST_SHIFTS = 2000
 _MOST_EMPTY_SLOTS = 40_000
@@ -96,7 +96,7 @@ def keys(names: Sequence[str]) -> list[tuple[str, Marks]]:
 
 
 def virtual(product: TwoWay) -> Dots:
-    if (aperture := values_of(product)[0].layout.aperture) and aperture.is_line:
+    if (aperture := model_of(product)[0].layout.aperture) and aperture.is_line:
         return slots(aperture.shape.sides, np.asarray(product.elements))
     places = product.positions_wavelengths[:, :2] * [1, -1]
     return _framed(places[:0], [places], _size_off_a_lattice(places))

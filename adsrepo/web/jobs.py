@@ -5,13 +5,13 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-from adsrepo.base import progress
-from adsrepo.base.errors import AdsrepoError
-from adsrepo.results.record import Json
+from adsrepo.errors import AdsrepoError
+from adsrepo.phrases import counted
+from adsrepo.runtime import progress
+from adsrepo.sets.results.record import Json
 from adsrepo.web import limits
 from adsrepo.web.messages import Ask, Refusal
 from adsrepo.web.workers import Progress, Worker
-from adsrepo.wording.phrases import counted
 
 
 class Job:

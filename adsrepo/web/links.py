@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from urllib.parse import urlencode
 
-from adsrepo.results.layout import LayoutRecord
-from adsrepo.results.record import SetRecord
+from adsrepo.arrays.results.layout import LayoutRecord
+from adsrepo.phrases import sides
+from adsrepo.sets.results.record import SetRecord
 from adsrepo.sets.shape import Shape
-from adsrepo.wording.phrases import sides
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from adsrepo.base.errors import AdsrepoError
-from adsrepo.readers.sources import Upload
-from adsrepo.results.record import Json
+from adsrepo.errors import AdsrepoError
+from adsrepo.io.sources import Upload
+from adsrepo.sets.results.record import Json
 from adsrepo.web.links import Links
 from adsrepo.web.shown import ShownDesigns
 

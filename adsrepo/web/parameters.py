@@ -5,12 +5,12 @@ import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from adsrepo.base import limits
-from adsrepo.base.errors import InputError, excerpt
-from adsrepo.options.arrays import DesignOptions
-from adsrepo.options.common import GROUPS
-from adsrepo.options.declaring import Option, declared, kind_of
-from adsrepo.readers.sources import Upload
+from adsrepo import limits
+from adsrepo.arrays.spec.arrays import DesignOptions
+from adsrepo.arrays.spec.common import GROUPS
+from adsrepo.arrays.spec.declaring import Option, declared, kind_of
+from adsrepo.errors import InputError, excerpt
+from adsrepo.io.sources import Upload
 from adsrepo.web import uploads
 
 _NEVER = {"scheduler", "output", "plot", "source", "forget"} | {
@@ -47,7 +47,7 @@ def _converted(text: str, name: str, kind: type) -> object:
         return _FLAGS[limits.one_of(text, name, tuple(_FLAGS))]
     if kind is int:
         return whole(text, name)
-    return limits.real(text, name, -1e15) if kind is float else text
+    return limits.real_number(text, name, -1e15) if kind is float else text
 
 
 def arguments(

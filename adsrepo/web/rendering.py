@@ -8,11 +8,14 @@ from typing import Any
 import jinja2
 
 import adsrepo
-from adsrepo.base.errors import AdsrepoError, InputError
-from adsrepo.results.record import Json
+from adsrepo import phrases
+from adsrepo.arrays.results.figures import why_rules_differ
+from adsrepo.errors import AdsrepoError, InputError
+from adsrepo.io.writers import feko
+from adsrepo.report.text import classes, sentences
+from adsrepo.report.text.placements import describe_placement
+from adsrepo.sets.results.record import Json
 from adsrepo.web.messages import Ask, Refusal, Reply
-from adsrepo.wording import classes, phrases, sentences
-from adsrepo.writers import feko
 
 POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; "
@@ -49,6 +52,8 @@ def _templates() -> jinja2.Environment:
     }
     environment.globals |= {
         "phrases": phrases,
+        "describe_placement": describe_placement,
+        "why_rules_differ": why_rules_differ,
         "sentences": sentences,
         "class_words": classes,
         "version": adsrepo.__version__,

@@ -11,7 +11,7 @@ from fastapi.staticfiles import StaticFiles
 from starlette.datastructures import UploadFile
 from starlette.exceptions import HTTPException
 
-from adsrepo.base.errors import AdsrepoError, InputError
+from adsrepo.errors import AdsrepoError, InputError
 from adsrepo.web import guards, limits, rendering, uploads
 from adsrepo.web.jobs import Jobs
 from adsrepo.web.messages import Ask, Refusal, Reply

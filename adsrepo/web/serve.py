@@ -11,11 +11,12 @@ from pathlib import Path
 
 import uvicorn
 
-from adsrepo.api.browsing import catalogues
-from adsrepo.base import limits, progress
-from adsrepo.base.errors import AdsrepoError, InputError, excerpt
-from adsrepo.base.files import PathLike
-from adsrepo.base.limits import switch
+from adsrepo import limits
+from adsrepo.catalogue.browsing import catalogues
+from adsrepo.errors import AdsrepoError, InputError, excerpt
+from adsrepo.files import PathLike
+from adsrepo.limits import switch
+from adsrepo.runtime import progress
 from adsrepo.web import guards, routes
 from adsrepo.web.shown import ShownDesigns
 
@@ -25,7 +26,7 @@ _REFRESH_SECONDS = 30
 def _listening(host: str, port: int) -> socket.socket:
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        return socket.create_server((host, limits.whole(port, "--port", 0, 65535)), family=family)
+        return socket.create_server((host, limits.whole_number(port, "--port", 0, 65535)), family=family)
     except (OSError, TypeError, UnicodeError) as error:
         cause = str(getattr(error, "strerror", None) or error).partition(" (")[0]
         raise InputError(

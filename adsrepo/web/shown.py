@@ -12,9 +12,9 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from adsrepo.base import files
-from adsrepo.base.errors import InputError
-from adsrepo.results.design import Design
+from adsrepo import files
+from adsrepo.arrays.results.design import Design
+from adsrepo.errors import InputError
 from adsrepo.web import limits
 
 

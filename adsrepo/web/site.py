@@ -11,14 +11,14 @@ from pathlib import Path
 from markupsafe import escape
 
 import adsrepo
-from adsrepo.api.browsing import cells, publishing
-from adsrepo.api.specification.cells import many_shapes
-from adsrepo.base import executors, progress
-from adsrepo.base.errors import InputError
-from adsrepo.base.files import PathLike
-from adsrepo.base.limits import switch
-from adsrepo.results.layout import LayoutRecord, Layouts, by_aperture
-from adsrepo.results.record import Json
+from adsrepo.arrays.results.layout import LayoutRecord, Layouts, by_aperture
+from adsrepo.catalogue.browsing import cells, publishing
+from adsrepo.errors import InputError
+from adsrepo.files import PathLike
+from adsrepo.limits import switch
+from adsrepo.runtime import executors, progress
+from adsrepo.sets.results.record import Json
+from adsrepo.sets.selection import many_shapes
 from adsrepo.sets.shape import Shape, ShapeLike
 from adsrepo.web import limits, site_folder
 from adsrepo.web.links import Links

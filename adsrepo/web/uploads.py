@@ -4,10 +4,10 @@ import hashlib
 import re
 from collections.abc import Iterable
 
-from adsrepo.base.errors import InputError
-from adsrepo.options.arrays import DesignOptions
-from adsrepo.options.declaring import declared
-from adsrepo.readers.sources import Upload
+from adsrepo.arrays.spec.arrays import DesignOptions
+from adsrepo.arrays.spec.declaring import declared
+from adsrepo.errors import InputError
+from adsrepo.io.sources import Upload
 from adsrepo.web import limits
 
 NAMES = [one.key for one in declared(DesignOptions).values() if one.upload]

@@ -14,10 +14,11 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
 
-from adsrepo.base import files, progress
-from adsrepo.base import limits as library_limits
-from adsrepo.base.errors import AdsrepoError
-from adsrepo.base.executors import serve_parent
+from adsrepo import files
+from adsrepo import limits as library_limits
+from adsrepo.errors import AdsrepoError
+from adsrepo.runtime import progress
+from adsrepo.runtime.executors import serve_parent
 from adsrepo.web import limits
 from adsrepo.web.messages import Refusal
 

@@ -8,7 +8,7 @@ import typer
 
 import adsrepo
 from adsrepo.cli import app
-from adsrepo.writers.registry import FORMATS
+from adsrepo.io.writers.registry import FORMATS
 
 PAGES = [plain.ROOT / "README.md", *sorted((plain.ROOT / "docs").glob("*.md"))]
 NEGATIVE_ANSWERS = {

@@ -67,7 +67,7 @@ def test_imports_point_down():
             assert top not in ("fastapi", "jinja2", "starlette", "uvicorn") or part == "web", module
             assert part != "web" or not rest or rest[0] not in MATHEMATICS | {"catalogue"}, (module, name)
             assert top not in ("typer", "rich") or part == "cli", module
-            assert name != "adsrepo.base.files" or part not in MATHEMATICS, module
+            assert name != "adsrepo.files" or part not in MATHEMATICS, module
 
 
 def test_figures_come_from_the_evaluator_and_optimisers_see_only_a_problem():
@@ -75,7 +75,7 @@ def test_figures_come_from_the_evaluator_and_optimisers_see_only_a_problem():
         names = [name.removeprefix("adsrepo.arrays.") for name in imports(ast.walk(tree))]
         if not module.startswith("adsrepo.arrays"):
             assert not {"patterns.choice", "problem.sampled", "evaluation.worst_case"} & set(names), module
-        if module.startswith(("adsrepo.arrays.ranking", "adsrepo.arrays.refinement")):
+        if module.startswith(("adsrepo.arrays.synthesis.ranking", "adsrepo.arrays.synthesis.refinement")):
             named = [name for name in names if name.startswith(("ceilings", "rules"))]
             assert set(named) <= {"rules.space"}, module
 

@@ -12,7 +12,7 @@ import plain
 import pytest
 
 import adsrepo
-from adsrepo.catalogue.opening import open_catalogue
+from adsrepo.catalogue.store.opening import open_catalogue
 
 FOLDER = plain.FIXTURES / "66b2b7f"
 THIRD = plain.FIXTURES / "84814ed"

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from adsrepo.constructions.registry import build
 from adsrepo.sets import automorphisms as maps
 from adsrepo.sets import equivalence, quick
+from adsrepo.sets.constructions.registry import build
 from adsrepo.sets.equivalence import distinct_images, fingerprint, is_equivalent
 from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset

@@ -6,7 +6,7 @@ import pytest
 import serving
 
 import adsrepo
-from adsrepo.base import progress
+from adsrepo.runtime import progress
 from adsrepo.web import limits
 from adsrepo.web.guards import Hosts
 from adsrepo.web.messages import Refusal

@@ -8,25 +8,27 @@ from dataclasses import replace
 
 import numpy as np
 
-from adsrepo.arrays.ceilings import shaped
-from adsrepo.arrays.duty import Case, Duty, beam_of
-from adsrepo.arrays.elements.cosine import ISOTROPIC
 from adsrepo.arrays.evaluation import sampling
-from adsrepo.arrays.hardware import Antenna
-from adsrepo.arrays.patterns.free.pattern import FreePattern
-from adsrepo.base.vectors import Floats
+from adsrepo.arrays.evaluation.criteria import shaped
+from adsrepo.arrays.physics.array import Subarray
+from adsrepo.arrays.physics.conditions import Case, OperatingConditions, beam_of
+from adsrepo.arrays.physics.elements.cosine import ISOTROPIC
+from adsrepo.arrays.physics.patterns.free.pattern import FreePattern
+from adsrepo.vectors import Floats
 
 _FREQUENCIES = 5
 """An element's pattern is broad, so few samples of a band follow it."""
 _AZIMUTHS, _MEASURED, _AT_ONCE = 24, 6, 2**15
 
 
-def ratios(antenna: Antenna, duty: Duty) -> Floats:
+def ratios(antenna: Subarray, duty: OperatingConditions) -> Floats:
     tables = np.array(antenna.element.frequencies_hz) / (antenna.wave.frequency_hz or 1)
     return np.unique([*np.linspace(*duty.ratios, _FREQUENCIES), *tables.clip(*duty.ratios)])
 
 
-def worst(antenna: Antenna, duty: Duty, ceiling: shaped.Shaped, x: Floats, y: Floats) -> Floats:
+def worst(
+    antenna: Subarray, duty: OperatingConditions, ceiling: shaped.Shaped, x: Floats, y: Floats
+) -> Floats:
     """Rows: the most that the factor's power counts for at each offset; and that case's u0, v0 and ratio."""
     if len(x) > _AT_ONCE:
         parts = (slice(at, at + _AT_ONCE) for at in range(0, len(x), _AT_ONCE))
@@ -45,7 +47,7 @@ def worst(antenna: Antenna, duty: Duty, ceiling: shaped.Shaped, x: Floats, y: Fl
     return found
 
 
-def edges(antenna: Antenna, duty: Duty, ceiling: shaped.Shaped, step: float) -> Floats:
+def edges(antenna: Subarray, duty: OperatingConditions, ceiling: shaped.Shaped, step: float) -> Floats:
     """Columns of offsets: the ceiling's edges in the duty's furthest cases."""
     along, beams = antenna.layout.line_azimuth_deg, [beam_of(duty.scan_deg)]
     beams += map(tuple, sampling.ring(antenna, duty.scan_sine, _AZIMUTHS).tolist() * bool(duty.scan_sine))
@@ -56,7 +58,7 @@ def edges(antenna: Antenna, duty: Duty, ceiling: shaped.Shaped, step: float) -> 
     return np.hstack([ratio * own for ratio in dict.fromkeys(duty.ratios) for own in each])
 
 
-def suspects(antenna: Antenna, duty: Duty, ceiling: shaped.Shaped) -> list[Case]:
+def suspects(antenna: Subarray, duty: OperatingConditions, ceiling: shaped.Shaped) -> list[Case]:
     if antenna.interacts or antenna.layout.has_heights or antenna.layout.is_phased:
         return []
     reach = duty.reach

@@ -4,26 +4,28 @@ import math
 
 import numpy as np
 
-from adsrepo.arrays.duty import Case, Duty, angles_deg
-from adsrepo.arrays.elements.cosine import ISOTROPIC
-from adsrepo.arrays.hardware import Antenna
-from adsrepo.base.vectors import Floats
+from adsrepo.arrays.physics.array import Subarray
+from adsrepo.arrays.physics.conditions import Case, OperatingConditions, angles_deg
+from adsrepo.arrays.physics.elements.cosine import ISOTROPIC
+from adsrepo.vectors import Floats
 
 _LEAST_AZIMUTHS, _LEAST_ON_A_LINE = 32, 17
 
 
-def size_of(antenna: Antenna) -> float:
+def size_of(antenna: Subarray) -> float:
     return float(np.linalg.norm(np.ptp(antenna.layout.positions, axis=0))) + 1
 
 
-def finest_step(antenna: Antenna, duty: Duty, *, is_sharp: bool = False) -> float:
+def finest_step(antenna: Subarray, duty: OperatingConditions, *, is_sharp: bool = False) -> float:
     """In sines. A level changes as fast as the element's pattern; with coupling or a null, as the array's."""
     is_quick = is_sharp or antenna.interacts or antenna.layout.has_heights
     size = size_of(antenna) * duty.ratios[1] * is_quick
     return 1 / max(100 if antenna.layout.is_line else 16, 16 * antenna.element.extent, 3 * size)
 
 
-def ratios(antenna: Antenna, duty: Duty, most: int, *, is_jagged: bool = False) -> list[float]:
+def ratios(
+    antenna: Subarray, duty: OperatingConditions, most: int, *, is_jagged: bool = False
+) -> list[float]:
     """The ends of the band, each frequency at which a file has data or changes it, and an even grid."""
     (low, high), hertz = duty.ratios, antenna.wave.frequency_hz or 1
     tables = np.array(antenna.element.frequencies_hz)
@@ -36,7 +38,7 @@ def ratios(antenna: Antenna, duty: Duty, most: int, *, is_jagged: bool = False) 
     return np.unique([low, high, *even, *known[(low < known) & (known < high)]]).tolist()
 
 
-def ring(antenna: Antenna, sine: float, count: int = _LEAST_AZIMUTHS) -> Floats:
+def ring(antenna: Subarray, sine: float, count: int = _LEAST_AZIMUTHS) -> Floats:
     """Beams so far from broadside, as rows (u0, v0)."""
     along = antenna.layout.line_azimuth_deg
     turns = np.radians([along, along + 180]) if along is not None else np.arange(count) * 2 * np.pi / count
@@ -44,7 +46,7 @@ def ring(antenna: Antenna, sine: float, count: int = _LEAST_AZIMUTHS) -> Floats:
 
 
 def beams(
-    antenna: Antenna, duty: Duty, step: float, most: float, *, is_even: bool = False
+    antenna: Subarray, duty: OperatingConditions, step: float, most: float, *, is_even: bool = False
 ) -> tuple[Floats, float]:
     """On rings about `step` apart, or further if they would be more than `most`; and that distance."""
     if not (sine := duty.scan_sine):
@@ -58,7 +60,7 @@ def beams(
     return np.vstack([[0, 0], duty.beam, *(one[: len(one) // (1 + is_even)] for one in each)]), sine / rings
 
 
-def blind_spots(antenna: Antenna, duty: Duty) -> Floats:
+def blind_spots(antenna: Subarray, duty: OperatingConditions) -> Floats:
     """The beams at which the element is weakest, however narrow its dip."""
     if antenna.element == ISOTROPIC or not duty.scan_sine:
         return np.zeros((0, 2))
@@ -66,7 +68,7 @@ def blind_spots(antenna: Antenna, duty: Duty) -> Floats:
     return np.asarray(fine[np.argsort(antenna.element.power(*fine.T), kind="stable")[:64:8]])
 
 
-def phase_states(antenna: Antenna, duty: Duty, bits: int, most: float) -> Floats:
+def phase_states(antenna: Subarray, duty: OperatingConditions, bits: int, most: float) -> Floats:
     """A beam for each setting that the phase shifters pass through on the way along a line or an axis.
 
     The pattern changes only where a shifter does. Whole degrees are added, as some of them are such places.
@@ -90,7 +92,7 @@ def phase_states(antenna: Antenna, duty: Duty, bits: int, most: float) -> Floats
     return np.vstack(found)
 
 
-def case_of(antenna: Antenna, duty: Duty, beam: Floats, ratio: float) -> Case:
+def case_of(antenna: Subarray, duty: OperatingConditions, beam: Floats, ratio: float) -> Case:
     """With its angles as a user would give them."""
     if not (most := duty.scan_range_deg):
         return Case(duty.scan_deg, ratio)
@@ -101,7 +103,7 @@ def case_of(antenna: Antenna, duty: Duty, beam: Floats, ratio: float) -> Case:
     return Case((theta + 0.0, round(azimuth, 7) + 0.0 if theta else 0.0), ratio)
 
 
-def edge_cases(antenna: Antenna, duty: Duty) -> list[Case]:
+def edge_cases(antenna: Subarray, duty: OperatingConditions) -> list[Case]:
     """Return the nominal beam and a few on the edge of the scan range, at each end of the band."""
     beams = np.vstack([duty.beam, ring(antenna, duty.scan_sine, 8)])
     cases = (case_of(antenna, duty, beam, ratio) for ratio in duty.ratios for beam in beams)

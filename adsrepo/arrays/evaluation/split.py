@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from adsrepo.arrays.duty import Case, Duty
 from adsrepo.arrays.evaluation import sampling
-from adsrepo.arrays.patterns.pattern import Pattern
+from adsrepo.arrays.physics.conditions import Case, OperatingConditions
+from adsrepo.arrays.physics.patterns.pattern import Pattern
 
 _LEAST_LEVEL, _LOBES_APART = 0.25, 4
 """The other half is at most 6 dB down, and no further from the beam than a wide main lobe is across."""
@@ -19,11 +19,13 @@ _BISECTIONS = 9
 
 
 def is_split(pattern: Pattern, level: float) -> bool:
-    lobes = math.dist(pattern.direction, pattern.sidelobe) * sampling.size_of(pattern.antenna)
+    lobes = math.dist(pattern.direction, pattern.sidelobe) * sampling.size_of(pattern.subarray)
     return pattern.is_tilted and level > _LEAST_LEVEL and lobes < _LOBES_APART
 
 
-def toward_the_jump(pattern_in: Callable[[Case], Pattern], start: Case, duty: Duty) -> Iterator[Case]:
+def toward_the_jump(
+    pattern_in: Callable[[Case], Pattern], start: Case, duty: OperatingConditions
+) -> Iterator[Case]:
     """The last case on each side of it, by bisecting the way from the scan to the other half."""
     pattern = pattern_in(start)
     pattern.highest_sidelobe()
@@ -31,6 +33,6 @@ def toward_the_jump(pattern_in: Callable[[Case], Pattern], start: Case, duty: Du
     ends = [np.array(start.beam), halves[1] / max(1, np.hypot(*halves[1]) / duty.scan_sine)]
     for _ in range(_BISECTIONS):
         middle = (ends[0] + ends[1]) / 2
-        beam = pattern_in(sampling.case_of(pattern.antenna, duty, middle, start.ratio)).direction
+        beam = pattern_in(sampling.case_of(pattern.subarray, duty, middle, start.ratio)).direction
         ends[int(np.linalg.norm(halves - beam, axis=1).argmin())] = middle
-    return (sampling.case_of(pattern.antenna, duty, end, start.ratio) for end in ends)
+    return (sampling.case_of(pattern.subarray, duty, end, start.ratio) for end in ends)

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adsrepo.arrays.ceilings.ceiling import Ceiling
-from adsrepo.arrays.duty import Duty
 from adsrepo.arrays.evaluation import sampling, sweep, worst_case
-from adsrepo.arrays.hardware import Antenna
-from adsrepo.base.errors import InputError
+from adsrepo.arrays.evaluation.criteria.criterion import Criterion
+from adsrepo.arrays.physics.array import Subarray
+from adsrepo.arrays.physics.conditions import OperatingConditions
+from adsrepo.errors import InputError
 
 RANGE_DEG = 45.0
 """At 60° the flank of a grating lobe would decide the figure of every small array."""
@@ -39,9 +39,9 @@ def _furthest(holds: Callable[[float], bool], high: float) -> float:
     return math.floor(low / _FINEST_DEG) / round(1 / _FINEST_DEG)
 
 
-def steered(antenna: Antenna, duty: Duty, ceiling: Ceiling, reported: float) -> Steering:
+def steered(antenna: Subarray, duty: OperatingConditions, ceiling: Criterion, reported: float) -> Steering:
     """The worst level within RANGE_DEG of broadside, and the range in which it stays near `reported`."""
-    wide, limit = Duty((0.0, 0.0), RANGE_DEG, duty.band), reported * 10 ** (TOLERANCE_DB / 10)
+    wide, limit = OperatingConditions((0.0, 0.0), RANGE_DEG, duty.band), reported * 10 ** (TOLERANCE_DB / 10)
     wide.check(antenna.element)
     search, is_quick = worst_case.Search(antenna, wide, _WORK), worst_case.stand_in(antenna, wide, ceiling)
     if not is_quick and _LEAST_BEAMS * sweep.nanoseconds(antenna, worst_case.OVERSAMPLING) > _WORK:

@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from adsrepo.arrays.ceilings.ceiling import Ceiling
-from adsrepo.arrays.ceilings.shaped import Shaped
-from adsrepo.arrays.elements.embedded import Embedded
 from adsrepo.arrays.evaluation import sweep_kernels as kernels
+from adsrepo.arrays.evaluation.criteria.criterion import Criterion
+from adsrepo.arrays.evaluation.criteria.shaped import Shaped
 from adsrepo.arrays.geometry.layout import Layout
-from adsrepo.arrays.hardware import Antenna
-from adsrepo.arrays.patterns import shoulder
-from adsrepo.arrays.patterns.free import embedded
-from adsrepo.arrays.patterns.free.chart import Chart
-from adsrepo.arrays.patterns.free.rows import Rows
-from adsrepo.arrays.patterns.products import complex_product
-from adsrepo.base.vectors import Floats
+from adsrepo.arrays.physics.array import Subarray
+from adsrepo.arrays.physics.elements.embedded import Embedded
+from adsrepo.arrays.physics.patterns import shoulder
+from adsrepo.arrays.physics.patterns.free import embedded
+from adsrepo.arrays.physics.patterns.free.chart import Chart
+from adsrepo.arrays.physics.patterns.free.rows import Rows
+from adsrepo.arrays.physics.patterns.products import complex_product
+from adsrepo.vectors import Floats
 
-Spoiler = Callable[[NDArray], NDArray]
+FeedErrors = Callable[[NDArray], NDArray]
 """From the feeds that are meant, a row for each beam, to those that the hardware makes."""
 
 _RINGS = 0.6, 0.25, 0.0
@@ -37,7 +37,7 @@ UNHALVED = 360.0
 """The width of a beam that does not fall to half power before the horizon."""
 
 
-def nanoseconds(antenna: Antenna, oversampling: float) -> float:
+def nanoseconds(antenna: Subarray, oversampling: float) -> float:
     """About what one beam costs. It is a count of work and no timing, so results repeat."""
     layout = antenna.layout
     lengths = np.maximum(np.ptp(layout.positions, axis=0)[:2], max(2, antenna.element.extent))
@@ -53,9 +53,9 @@ def nanoseconds(antenna: Antenna, oversampling: float) -> float:
 
 
 class Sweep:
-    def __init__(self, antenna: Antenna, oversampling: float) -> None:
+    def __init__(self, antenna: Subarray, oversampling: float) -> None:
         """`oversampling` is the samples to a lobe on a plane. A line affords twice as many."""
-        self.antenna, layout = antenna, antenna.layout
+        self.subarray, layout = antenna, antenna.layout
         places = antenna.radiating(layout.weights)[0]
         sources = Layout(places, np.ones(len(places)), layout.aperture)
         self.oversampling = oversampling * (1 + sources.is_line)
@@ -96,7 +96,7 @@ class Sweep:
     def _transform(self, batch: int) -> Callable[[NDArray], NDArray]:
         """From so many rows of currents to their fields. A plan is not shared, since threads could not."""
         chart, (axes, count) = self._chart, self._phases.shape
-        if isinstance(element := self.antenna.element, Embedded):  # two polarisations have only a size
+        if isinstance(element := self.subarray.element, Embedded):  # two polarisations have only a size
             factors = partial(embedded.factors_on_grid, element, chart, tuple(self._halves.tolist()))
             return lambda currents: np.sqrt(factors(currents)).astype(np.complex64)
         if count <= _SUMMED_UP_TO[chart.is_angular] and count * self._gain.size <= _MOST_ENTRIES:
@@ -119,9 +119,9 @@ class Sweep:
             plan.setpts(*self._phases * chart.steps[:, None])
         return lambda currents: plan.execute(currents).astype(np.complex64)
 
-    def _fields(self, beams: Floats, spoil: Spoiler | None, reduce: Callable[..., Any]) -> Floats:
+    def _fields(self, beams: Floats, spoil: FeedErrors | None, reduce: Callable[..., Any]) -> Floats:
         """`reduce` of each beam's field on the grid, the cell at which that is steered, and the beam."""
-        chart, layout = self._chart, self.antenna.layout
+        chart, layout = self._chart, self.subarray.layout
         batch = int(np.clip(_SAMPLES_AT_ONCE // self._gain.size, 1, min(16, len(beams))))
         transform = self._transform(batch)
         cells, results = self._cells(chart.points(*beams.T)).round().astype(np.int64), []
@@ -129,7 +129,7 @@ class Sweep:
         for start in range(0, len(beams), batch):
             some = np.arange(start, start + batch).clip(max=len(beams) - 1)
             feeds = layout.excitation(beams[some].T[:, :, None])
-            currents = self.antenna.radiating((spoil(feeds) if spoil else feeds).T)[1].T
+            currents = self.subarray.radiating((spoil(feeds) if spoil else feeds).T)[1].T
             fields = transform(np.ascontiguousarray(currents, complex)).reshape(batch, *self._shape)
             results += [reduce(field, cells[at], beams[at]) for field, at in zip(fields, some, strict=True)]
         return np.array(results[: len(beams)])
@@ -145,10 +145,10 @@ class Sweep:
         return (
             self._cells(points).reshape(len(_RINGS), -1, 2),
             directions,
-            self.antenna.element.power(*directions),
+            self.subarray.element.power(*directions),
         )
 
-    def levels(self, beams: Floats, ceiling: Ceiling, spoil: Spoiler | None = None) -> Floats:
+    def levels(self, beams: Floats, ceiling: Criterion, spoil: FeedErrors | None = None) -> Floats:
         """Under a shaped ceiling, or one whose main lobe ends at the first null. Beams are rows (u0, v0)."""
         if isinstance(ceiling, Shaped):
             return self._fields(beams, spoil, partial(self._quotient, ceiling))
@@ -175,9 +175,9 @@ class Sweep:
         """Over the grid, the rim and the ceiling's edges."""
         chart, power, (u, v) = self._chart, kernels.powers(field, self._gain), beam.tolist()
         peak, seen = kernels.beam(power, self._visible, cell)[0], self._visible.ravel()
-        edges = ceiling.edges((u, v), chart.steps.min(), self.antenna.layout.line_azimuth_deg)
+        edges = ceiling.edges((u, v), chart.steps.min(), self.subarray.layout.line_azimuth_deg)
         us, vs = edges = np.hstack([edges, self._rim[1][:, -1]])
-        on_edges = kernels.between(field, self._cells(chart.points(us, vs))) * self.antenna.element.power(
+        on_edges = kernels.between(field, self._cells(chart.points(us, vs))) * self.subarray.element.power(
             us, vs
         )
         us, vs = np.hstack([self._directions[:, seen], edges])
@@ -187,7 +187,7 @@ class Sweep:
     @cached_property
     def _measure(self) -> NDArray:
         """The share of the sphere that each sample stands for, times the gain in front and behind."""
-        chart, element, step = self._chart, self.antenna.element, self._chart.steps.max()
+        chart, element, step = self._chart, self.subarray.element, self._chart.steps.max()
         inside = np.clip((chart.radius - self._radii) / step + 0.5, 0, 1)
         if chart.axes == 1:  # each sample is a cone round the line
             along = chart.cosines(chart.inside(self._points))[0, :, None]

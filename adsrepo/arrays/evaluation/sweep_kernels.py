@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from adsrepo.base.jit import kernel
+from adsrepo.runtime.jit import kernel
 
 _MOST_ON_A_RAY = 96
 

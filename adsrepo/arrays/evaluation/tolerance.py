@@ -7,18 +7,18 @@ from functools import lru_cache, partial
 import numpy as np
 from numpy.typing import NDArray
 
-from adsrepo.arrays.ceilings.ceiling import Ceiling
-from adsrepo.arrays.ceilings.shaped import Shaped
-from adsrepo.arrays.duty import Beam, Case, Duty
-from adsrepo.arrays.errors import Errors
 from adsrepo.arrays.evaluation import offsets, sampling
-from adsrepo.arrays.evaluation.sweep import Spoiler
+from adsrepo.arrays.evaluation.criteria.criterion import Criterion
+from adsrepo.arrays.evaluation.criteria.shaped import Shaped
+from adsrepo.arrays.evaluation.sweep import FeedErrors
 from adsrepo.arrays.evaluation.worst_case import OVERSAMPLING, WORK, Search, Worst
-from adsrepo.arrays.hardware import Antenna
-from adsrepo.arrays.patterns.free.pattern import FreePattern
-from adsrepo.base import progress
-from adsrepo.base.running import Workers
-from adsrepo.base.vectors import Floats
+from adsrepo.arrays.physics.array import Subarray
+from adsrepo.arrays.physics.conditions import Beam, Case, OperatingConditions
+from adsrepo.arrays.physics.excitation_errors import ExcitationErrors
+from adsrepo.arrays.physics.patterns.free.pattern import FreePattern
+from adsrepo.runtime import progress
+from adsrepo.runtime.running import Workers
+from adsrepo.vectors import Floats
 
 PERCENTILE = 90
 """A requirement must be met in so many of a hundred trials."""
@@ -44,18 +44,22 @@ class Outcome:
 
 
 @lru_cache(maxsize=64)
-def quantised(antenna: Antenna, duty: Duty, ceiling: Ceiling) -> tuple[Worst, Floats]:
+def quantised(antenna: Subarray, duty: OperatingConditions, ceiling: Criterion) -> tuple[Worst, Floats]:
     """Return the worst case with the duty's phase shifters and no other error, and the next worst beams."""
     assert duty.errors
     bits = duty.errors.phase_bits
     search = Search(antenna, duty, 2 * WORK)
-    worst = search.worst(ceiling, partial(Errors(phase_bits=bits).spoiled, trial=0), bits)
+    worst = search.worst(ceiling, partial(ExcitationErrors(phase_bits=bits).apply_to, trial=0), bits)
     next_worst = search.samples[: max(8, len(search.samples) // 200), 1:3]
     return worst, np.vstack([worst.case.beam, next_worst])
 
 
 def _worst_of_each(
-    antenna: Antenna, duty: Duty, ceiling: Ceiling, errors: Errors, jobs: int | None
+    antenna: Subarray,
+    duty: OperatingConditions,
+    ceiling: Criterion,
+    errors: ExcitationErrors,
+    jobs: int | None,
 ) -> list[Worst]:
     """Each trial in its own worst case. The worst beams of the phase shifters alone are tried in all."""
     bits, seeds = errors.phase_bits, None
@@ -64,7 +68,7 @@ def _worst_of_each(
         if not errors.are_random:
             return [alone] * errors.trials
     search, found = Search(antenna, duty, max(_TRIAL_WORK, WORK / errors.trials)), []
-    spoilers = (partial(errors.spoiled, trial=i) for i in range(errors.trials))
+    spoilers = (partial(errors.apply_to, trial=i) for i in range(errors.trials))
     with Workers(jobs) as workers:
         for worst in workers.run(partial(search.worst, ceiling, spoil, bits, seeds) for spoil in spoilers):
             found.append(worst)
@@ -74,7 +78,7 @@ def _worst_of_each(
 
 def _likely_cases(search: Search, ceiling: Shaped) -> list[Case]:
     """Return the cases in which a trial is most likely to come closest to a mask or a null."""
-    antenna, duty = search.antenna, search.duty
+    antenna, duty = search.subarray, search.conditions
     cases = [Case(duty.scan_deg)]
     if duty.is_spread:
         cases += [search.worst(ceiling).case, *offsets.suspects(antenna, duty, ceiling)]
@@ -84,7 +88,7 @@ def _likely_cases(search: Search, ceiling: Shaped) -> list[Case]:
     return list(dict.fromkeys(cases))
 
 
-def judged_trial(antenna: Antenna, duty: Duty, ceiling: Shaped) -> tuple[Spoiler, Case]:
+def judged_trial(antenna: Subarray, duty: OperatingConditions, ceiling: Shaped) -> tuple[FeedErrors, Case]:
     """Return the trial at the 90th percentile of the levels under a mask or a null, and its worst case.
 
     Estimates in the likeliest cases put the trials in order. The three at that place in the order are then
@@ -92,7 +96,7 @@ def judged_trial(antenna: Antenna, duty: Duty, ceiling: Shaped) -> tuple[Spoiler
     """
     assert duty.errors
     errors = duty.errors
-    spoilers = [partial(errors.spoiled, trial=trial) for trial in range(errors.trials)]
+    spoilers = [partial(errors.apply_to, trial=trial) for trial in range(errors.trials)]
     if not errors.are_random:
         return spoilers[0], quantised(antenna, duty, ceiling)[0].case
     search = Search(antenna, duty)
@@ -112,15 +116,17 @@ def judged_trial(antenna: Antenna, duty: Duty, ceiling: Shaped) -> tuple[Spoiler
     return spoilers[trial], worst.case
 
 
-def _trial(antenna: Antenna, beam: Beam, errors: Errors, cut: tuple[Floats, Floats], number: int) -> tuple:
-    pattern = FreePattern(antenna, beam, errors.spoiled(antenna.layout.excitation(beam), number))
+def _trial(
+    antenna: Subarray, beam: Beam, errors: ExcitationErrors, cut: tuple[Floats, Floats], number: int
+) -> tuple:
+    pattern = FreePattern(antenna, beam, errors.apply_to(antenna.layout.excitation(beam), number))
     return pattern.directivity_dbi(), pattern.at(*cut)
 
 
-def _floor(antenna: Antenna, beam: Beam, errors: Errors, peak_at: Beam) -> float:
+def _floor(antenna: Subarray, beam: Beam, errors: ExcitationErrors, peak_at: Beam) -> float:
     ideal = antenna.layout.excitation(beam)
     currents: NDArray = np.column_stack(
-        [errors.spoiled(ideal, i) for i in range(min(errors.trials, _SLOW_TRIALS))]
+        [errors.apply_to(ideal, i) for i in range(min(errors.trials, _SLOW_TRIALS))]
     )
     places, currents = antenna.radiating(currents)
     cosines = [*peak_at, math.sqrt(max(0.0, 1 - peak_at[0] ** 2 - peak_at[1] ** 2))][: places.shape[1]]
@@ -128,7 +134,7 @@ def _floor(antenna: Antenna, beam: Beam, errors: Errors, peak_at: Beam) -> float
     return float(currents.var(axis=1, ddof=1).sum() / peak) if currents.shape[1] > 1 else 0.0
 
 
-def simulated(antenna: Antenna, duty: Duty, ceiling: Ceiling, jobs: int | None) -> Outcome:
+def simulated(antenna: Subarray, duty: OperatingConditions, ceiling: Criterion, jobs: int | None) -> Outcome:
     assert duty.errors
     errors, found = duty.errors, _worst_of_each(antenna, duty, ceiling, duty.errors, jobs)
     case = sorted(found)[len(found) // 2].case

@@ -11,18 +11,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from adsrepo.arrays.ceilings.ceiling import Ceiling
-from adsrepo.arrays.ceilings.shaped import Shaped
-from adsrepo.arrays.duty import Case, Duty
-from adsrepo.arrays.elements.cosine import ISOTROPIC
 from adsrepo.arrays.evaluation import offsets, sampling, split, sweep
-from adsrepo.arrays.evaluation.sweep import Spoiler, Sweep
-from adsrepo.arrays.hardware import Antenna
-from adsrepo.arrays.patterns.choice import pattern_of
-from adsrepo.arrays.patterns.free.pattern import FreePattern
-from adsrepo.arrays.patterns.lattice.pattern import LatticePattern
-from adsrepo.arrays.patterns.pattern import Pattern
-from adsrepo.base.vectors import Floats
+from adsrepo.arrays.evaluation.criteria.criterion import Criterion
+from adsrepo.arrays.evaluation.criteria.shaped import Shaped
+from adsrepo.arrays.evaluation.sweep import FeedErrors, Sweep
+from adsrepo.arrays.physics.array import Subarray
+from adsrepo.arrays.physics.conditions import Case, OperatingConditions
+from adsrepo.arrays.physics.elements.cosine import ISOTROPIC
+from adsrepo.arrays.physics.patterns.choice import pattern_of
+from adsrepo.arrays.physics.patterns.free.pattern import FreePattern
+from adsrepo.arrays.physics.patterns.lattice.pattern import LatticePattern
+from adsrepo.arrays.physics.patterns.pattern import Pattern
+from adsrepo.vectors import Floats
 
 WORK = 3e9
 """For the samples of one search, in the nanoseconds of `sweep.nanoseconds`. Most need far less."""
@@ -51,13 +51,13 @@ class Worst(NamedTuple):
     case: Case
 
 
-def _slides(antenna: Antenna) -> bool:
+def _slides(antenna: Subarray) -> bool:
     """Whether steering only slides the pattern, and frequency only stretches it."""
     is_flat = not antenna.layout.has_heights and not antenna.layout.is_phased
     return antenna.element == ISOTROPIC and not antenna.coupling and is_flat
 
 
-def stand_in(antenna: Antenna, duty: Duty, ceiling: Ceiling) -> Case | None:
+def stand_in(antenna: Subarray, duty: OperatingConditions, ceiling: Criterion) -> Case | None:
     """One case whose level is the worst of all, where there is such a thing. It need not be the duty's.
 
     If the pattern slides, all that can come into view does so at broadside at `reach` times the frequency.
@@ -69,7 +69,7 @@ def stand_in(antenna: Antenna, duty: Duty, ceiling: Ceiling) -> Case | None:
     return Case((0.0, 0.0), duty.reach) if duty.scan_range_deg else Case(duty.scan_deg, duty.ratios[1])
 
 
-def pattern_in(antenna: Antenna, case: Case, spoil: Spoiler | None = None) -> Pattern:
+def pattern_in(antenna: Subarray, case: Case, spoil: FeedErrors | None = None) -> Pattern:
     tuned = antenna.at(case.ratio)
     if not spoil:
         return pattern_of(tuned, case.beam)
@@ -79,24 +79,24 @@ def pattern_in(antenna: Antenna, case: Case, spoil: Spoiler | None = None) -> Pa
 class Search:
     """Over one duty. It keeps its transforms' set-up, so the trials of a Monte Carlo share one."""
 
-    def __init__(self, antenna: Antenna, duty: Duty, work: float = WORK) -> None:
-        self.antenna, self.duty, self.work = antenna, duty, work
+    def __init__(self, antenna: Subarray, duty: OperatingConditions, work: float = WORK) -> None:
+        self.subarray, self.conditions, self.work = antenna, duty, work
         self.sweep = lru_cache(maxsize=8)(lambda ratio, fineness: Sweep(antenna.at(ratio), fineness))
         self.samples = np.zeros((0, 4))
         """Of the last search: rows of the estimate, u0, v0 and the ratio."""
 
     def _affordable(self, oversampling: float, work: float) -> float:
-        return work / sweep.nanoseconds(self.antenna.at(self.duty.ratios[1]), oversampling)
+        return work / sweep.nanoseconds(self.subarray.at(self.conditions.ratios[1]), oversampling)
 
     def worst(
         self,
-        ceiling: Ceiling,
-        spoil: Spoiler | None = None,
+        ceiling: Criterion,
+        spoil: FeedErrors | None = None,
         bits: int | None = None,
         seeds: Floats | None = None,
     ) -> Worst:
         """`spoil` may quantise the phases to so many `bits`. `seeds` are beams to try besides the samples."""
-        antenna, duty, top = self.antenna, self.duty, self.duty.ratios[1]
+        antenna, duty, top = self.subarray, self.conditions, self.conditions.ratios[1]
         if (case := stand_in(antenna, duty, ceiling)) and not (bits and duty.is_spread):
             pattern = pattern_in(antenna, case, spoil)
             level, offset = ceiling.level(pattern), np.array(pattern.sidelobe) * (1 + duty.scan_sine)
@@ -179,7 +179,7 @@ class Search:
         rows = rows[np.argsort(-rows[:, 0], kind="stable")[: int(np.clip(count // 50, 2, _MOST_MEASURED))]]
         measured: dict[Case, float] = {}
         for row in rows:
-            case = sampling.case_of(self.antenna, self.duty, row[1:3], float(row[3]))
+            case = sampling.case_of(self.subarray, self.conditions, row[1:3], float(row[3]))
             bar = min(rows[0, 0], max(measured.values(), default=0))
             if case not in measured and row[0] >= _ESTIMATE_MISSES * bar:
                 measured[case] = exact(case)
@@ -191,15 +191,17 @@ class Search:
         self, estimate: Estimate, best: Floats, step: float, gap: float, shares: tuple[float, ...]
     ) -> Floats:
         """All the starts at once, within the duty."""
-        compass = sampling.ring(self.antenna, step, 8)[: 8 * bool(step)]
+        compass = sampling.ring(self.subarray, step, 8)[: 8 * bool(step)]
         moves = np.reshape(
             [*([0, *way, 0] for way in compass), *([0, 0, 0, sign * gap] for sign in (-1, 1) if gap)], (-1, 4)
         )
         for share in shares if len(moves) else ():
             tries = (best[:, None] + share * moves).reshape(-1, 4)
-            tries[:, 3] = tries[:, 3].clip(*self.duty.ratios)
+            tries[:, 3] = tries[:, 3].clip(*self.conditions.ratios)
             if step:
-                tries[:, 1:3] /= np.maximum(1, np.hypot(*tries[:, 1:3].T) / self.duty.scan_sine)[:, None]
+                tries[:, 1:3] /= np.maximum(1, np.hypot(*tries[:, 1:3].T) / self.conditions.scan_sine)[
+                    :, None
+                ]
             for ratio in np.unique(tries[:, 3]).tolist():
                 tries[tries[:, 3] == ratio, 0] = estimate(ratio, tries[tries[:, 3] == ratio, 1:3])
             options = np.concatenate([best[:, None], tries.reshape(len(best), -1, 4)], axis=1)
@@ -209,8 +211,8 @@ class Search:
     def _of_the_beam(self, estimate: Estimate, figure: Callable[[Pattern], float], count: float = 0) -> float:
         """Lobes that cross the horizon make such a figure ripple as fast as the array's own pattern."""
         antenna, duty, count = (
-            self.antenna,
-            self.duty,
+            self.subarray,
+            self.conditions,
             count or self._affordable(_FOR_THE_BEAM, self.work / 20),
         )
         ratios = sampling.ratios(antenna, duty, 2 + int(count / 200))
@@ -225,10 +227,10 @@ class Search:
 
     def lowest_directivity_dbi(self) -> float:
         antenna, broadside = (
-            self.antenna,
-            lru_cache(maxsize=2)(lambda ratio: pattern_of(self.antenna.at(ratio))),
+            self.subarray,
+            lru_cache(maxsize=2)(lambda ratio: pattern_of(self.subarray.at(ratio))),
         )
-        is_closed = _slides(antenna) and isinstance(broadside(self.duty.ratios[1]), LatticePattern)
+        is_closed = _slides(antenna) and isinstance(broadside(self.conditions.ratios[1]), LatticePattern)
 
         def estimate(ratio: float, beams: Floats) -> Floats:
             source: Any = broadside(ratio) if is_closed else self.sweep(ratio, _FOR_THE_BEAM)
@@ -241,7 +243,7 @@ class Search:
 
     def widest_beam_deg(self) -> float | None:
         """None if some beam does not fall to half power before the horizon."""
-        antenna, duty = self.antenna, self.duty
+        antenna, duty = self.subarray, self.conditions
         if _slides(antenna):  # the beam keeps its shape in sines, so the edge and the lowest frequency do
             edge = [
                 sampling.case_of(antenna, duty, beam, duty.ratios[0])

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adsrepo.arrays.geometry.lattice import Lattice
-from adsrepo.base.vectors import Flags, Floats
 from adsrepo.sets.shape import Ints, Shape
 from adsrepo.sets.subset import Subset
+from adsrepo.vectors import Flags, Floats
 
 OPTIONS = ("outline", "shape", "lattice", "centre", "keep", "keep_out")
 ROLES = ("outline", "keep_out", "keep")

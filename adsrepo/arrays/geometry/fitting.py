@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from adsrepo.base import limits
-from adsrepo.base.vectors import Floats
+from adsrepo import limits
 from adsrepo.sets.shape import Ints
+from adsrepo.vectors import Floats
 
 _MOST_STRAY = 0.02
 """In spacings. Coarser rounding would let a lattice be found in almost anything."""

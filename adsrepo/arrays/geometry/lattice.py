@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from adsrepo.base.vectors import Floats
+from adsrepo.vectors import Floats
 
 KINDS = ("square", "triangular")
 

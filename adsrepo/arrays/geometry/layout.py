@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from adsrepo.arrays.geometry import tapers
 from adsrepo.arrays.geometry.aperture import Aperture
-from adsrepo.base.vectors import Floats
 from adsrepo.sets.shape import Ints
 from adsrepo.sets.subset import Subset
+from adsrepo.vectors import Floats
 
 _THIN = 2e-3
 """A layout no wider than this many wavelengths is a line."""
@@ -29,7 +29,7 @@ class Layout:
     aperture: Aperture | None = None
     slots: Ints | None = None
     """With `aperture`, for a layout that lies on a lattice."""
-    strays: bool = False
+    is_off_grid: bool = False
     """The positions miss their slots by their rounding, and count as they stand."""
     ports: Floats | None = None
     """Where its table numbers them, the position of each port in turn, fed or not; NaN if that is unknown."""

@@ -7,13 +7,13 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from adsrepo import limits
 from adsrepo.arrays.geometry.aperture import Aperture
 from adsrepo.arrays.geometry.lattice import Lattice
-from adsrepo.base import limits
-from adsrepo.base.errors import InputError
-from adsrepo.base.vectors import Flags, Floats
+from adsrepo.errors import InputError
 from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
+from adsrepo.vectors import Flags, Floats
 
 _ON = 1e-6
 """A point so close to an outline is on it."""

@@ -6,10 +6,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from adsrepo.base import limits
-from adsrepo.base.errors import InputError, excerpt
-from adsrepo.base.vectors import Floats
+from adsrepo import limits
+from adsrepo.errors import InputError, excerpt
 from adsrepo.sets.shape import Ints, Shape
+from adsrepo.vectors import Floats
 
 
 def parse(text: object) -> str:
@@ -18,7 +18,7 @@ def parse(text: object) -> str:
     if name in ("binomial", "cosine") and not level:
         return name
     if name in ("chebyshev", "taylor") and level:
-        depth = limits.real(
+        depth = limits.real_number(
             level.removesuffix("db").removeprefix("-"), f"the level of --taper {name}", 14, 120
         )
         return f"{name}:{depth:.10g}"

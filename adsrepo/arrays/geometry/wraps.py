@@ -10,8 +10,8 @@ from functools import lru_cache
 import numpy as np
 
 from adsrepo.arrays.geometry.aperture import Aperture
-from adsrepo.base.vectors import Floats, scattered
 from adsrepo.sets.shape import Ints
+from adsrepo.vectors import Floats, scattered
 
 
 @dataclass(frozen=True, eq=False)

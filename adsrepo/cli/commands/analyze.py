@@ -5,12 +5,12 @@ from typing import Annotated, Any
 from typer import Option
 
 import adsrepo
-from adsrepo.arrays.ceilings.registry import MAIN_LOBES
-from adsrepo.base.limits import one_of
+from adsrepo.arrays.evaluation.criteria.registry import MAIN_LOBES
+from adsrepo.arrays.spec.arrays import AnalyzeOptions
 from adsrepo.cli import array_options, array_views, terminal
 from adsrepo.cli import options as o
 from adsrepo.cli.outputs import Outputs
-from adsrepo.options.arrays import AnalyzeOptions
+from adsrepo.limits import one_of
 
 
 @array_options.with_options(AnalyzeOptions)

@@ -5,13 +5,13 @@ from typing import Annotated, Any
 from typer import Argument
 
 import adsrepo
-from adsrepo.base import progress
+from adsrepo.arrays.spec.arrays import CompareOptions
 from adsrepo.cli import array_options, terminal
 from adsrepo.cli import options as o
 from adsrepo.cli.terminal import say
-from adsrepo.options.arrays import CompareOptions
-from adsrepo.plots import sheets
-from adsrepo.wording import comparisons
+from adsrepo.report.plots import sheets
+from adsrepo.report.text import comparisons
+from adsrepo.runtime import progress
 
 
 @array_options.with_options(CompareOptions)

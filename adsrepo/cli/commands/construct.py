@@ -6,9 +6,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 import adsrepo
-from adsrepo.base.errors import InputError
 from adsrepo.cli import options as o
 from adsrepo.cli import terminal, views
+from adsrepo.errors import InputError
 
 
 def construct(

@@ -7,8 +7,9 @@ import adsrepo
 from adsrepo.cli import options as o
 from adsrepo.cli import terminal
 from adsrepo.cli.terminal import say
-from adsrepo.results.verdict import Verdict
-from adsrepo.wording.phrases import NO_IS_FOR_ONE_GROUP, sides
+from adsrepo.phrases import NO_IS_FOR_ONE_GROUP, sides
+from adsrepo.report.plots import sheets
+from adsrepo.sets.results.verdict import Verdict
 
 _MAP_WIDTH = 49
 
@@ -35,7 +36,7 @@ def coverage(shapes: o.Range, plot: o.Plot = None, as_json: o.Json = False, db: 
     Example: adsrepo coverage 2..40
     """
     if plot:
-        adsrepo.plots.sheets.kind_of(plot)
+        sheets.kind_of(plot)
     answers = adsrepo.coverage(shapes, db=db)
     if plot:
         adsrepo.plots.save(answers, plot)

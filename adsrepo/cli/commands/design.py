@@ -3,12 +3,12 @@
 from typing import Any
 
 import adsrepo
-from adsrepo.base.errors import InputError
+from adsrepo.arrays.spec import job_files
+from adsrepo.arrays.spec.arrays import DesignOptions
 from adsrepo.cli import array_options, array_views, terminal
 from adsrepo.cli import options as o
 from adsrepo.cli.outputs import Outputs
-from adsrepo.options import job_files
-from adsrepo.options.arrays import DesignOptions
+from adsrepo.errors import InputError
 
 
 @array_options.with_options(DesignOptions)

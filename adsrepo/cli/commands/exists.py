@@ -8,7 +8,7 @@ import adsrepo
 from adsrepo.cli import options as o
 from adsrepo.cli import terminal, views
 from adsrepo.cli.terminal import say
-from adsrepo.wording.phrases import sides
+from adsrepo.phrases import sides
 
 
 def exists(

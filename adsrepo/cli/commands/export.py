@@ -8,7 +8,7 @@ import adsrepo
 from adsrepo.cli import options as o
 from adsrepo.cli import terminal
 from adsrepo.cli.terminal import say
-from adsrepo.wording.phrases import counted
+from adsrepo.phrases import counted
 
 
 def export(

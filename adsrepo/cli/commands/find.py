@@ -8,7 +8,7 @@ import adsrepo
 from adsrepo.cli import options as o
 from adsrepo.cli import terminal, views
 from adsrepo.cli.terminal import say
-from adsrepo.wording import classes, layouts
+from adsrepo.report.text import classes, layouts
 
 _TABLE_ROWS = 40
 

@@ -5,13 +5,13 @@ from typing import Annotated
 from typer import Argument, Option
 
 import adsrepo
-from adsrepo.base import progress
+from adsrepo.arrays.results.layout import by_aperture
 from adsrepo.cli import options as o
 from adsrepo.cli import terminal, views
 from adsrepo.cli.terminal import say
-from adsrepo.plots import sheets
-from adsrepo.results.layout import by_aperture
-from adsrepo.wording import layouts as wording
+from adsrepo.report.plots import sheets
+from adsrepo.report.text import layouts as wording
+from adsrepo.runtime import progress
 
 
 def layouts(

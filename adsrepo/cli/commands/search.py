@@ -9,8 +9,8 @@ import adsrepo
 from adsrepo.cli import options as o
 from adsrepo.cli import terminal, views
 from adsrepo.cli.terminal import say
-from adsrepo.wording import classes
-from adsrepo.wording.phrases import counted
+from adsrepo.phrases import counted
+from adsrepo.report.text import classes
 
 
 def search(

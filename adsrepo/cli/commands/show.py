@@ -5,11 +5,11 @@ from typing import Annotated
 from typer import Argument
 
 import adsrepo
-from adsrepo.api.show import ShownLayout
+from adsrepo.catalogue.show import ShownLayout
 from adsrepo.cli import array_views, terminal, views
 from adsrepo.cli import options as o
 from adsrepo.cli.terminal import say
-from adsrepo.wording import classes
+from adsrepo.report.text import classes
 
 
 def show(

@@ -4,7 +4,7 @@ import adsrepo
 from adsrepo.cli import array_options, terminal, views
 from adsrepo.cli import options as o
 from adsrepo.cli.terminal import say
-from adsrepo.wording import classes
+from adsrepo.report.text import classes
 
 
 def verify(

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import adsrepo
-from adsrepo.base.errors import InputError, excerpt
+from adsrepo.errors import InputError, excerpt
 from adsrepo.web import parameters
 from adsrepo.web.messages import Ask, Refusal, Reply
 from adsrepo.web.pages.design import designed

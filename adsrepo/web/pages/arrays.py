@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from typing import Any
 
-from adsrepo.base import limits
-from adsrepo.plots.samples import samples
-from adsrepo.results.array import Analysis, labelled
-from adsrepo.results.design import Design
+from adsrepo import limits
+from adsrepo.arrays.results.analysis import Analysis, labelled_subarrays
+from adsrepo.arrays.results.design import Design
+from adsrepo.io.writers import registry
+from adsrepo.report.plots.samples import samples
+from adsrepo.report.text import subarrays, tables
 from adsrepo.web import drawings, parameters
 from adsrepo.web.messages import Ask, Reply
-from adsrepo.wording import subarrays, tables
-from adsrepo.writers import registry
 
 _FILES = {
     "hfss": "HFSS",
@@ -31,7 +31,7 @@ _FILES = {
 
 def view(array: Analysis) -> dict[str, Any]:
     """The values of the template `array.html`."""
-    each = labelled(array)
+    each = labelled_subarrays(array)
     names, each = (
         [name for name, _ in each[: len(array.subarrays)]],
         each[-1:] + each[:-1] if array.two_way else each,
@@ -45,7 +45,7 @@ def view(array: Analysis) -> dict[str, Any]:
         "tables": tables.of_array(array),
         "remarks": [*subarrays.remarks(array), *array.notes],
         "limits": [
-            (drawings.path(one[1:] for one in own.ceilings), drawings.path((u, v) for u, v in own.sectors))
+            (drawings.path(one[1:] for one in own.criteria), drawings.path((u, v) for u, v in own.sectors))
             for own in sampled
         ],
         "patterns": [
@@ -79,6 +79,6 @@ def files(ask: Ask, array: Analysis, query: Sequence[tuple[str, str]]) -> list[t
 def file(ask: Ask, name: str, array: Analysis) -> Reply:
     subarray = parameters.whole(ask.get("subarray") or "1", "subarray")
     chosen = registry.named(name, has_frequency=array.frequency_hz is not None)
-    content = chosen.render(array, limits.whole(subarray, "subarray", 1, len(array.subarrays)) - 1)
+    content = chosen.render(array, limits.whole_number(subarray, "subarray", 1, len(array.subarrays)) - 1)
     suffix = ".tsv" if ".tsv" in chosen.extensions else (*chosen.extensions, "-channels.csv")[0]
     return Reply.of_file(f"array-{array.subarrays[0].k}{f'-{subarray}' * (subarray > 1)}{suffix}", content)

@@ -7,17 +7,17 @@ from dataclasses import asdict
 import numpy as np
 
 import adsrepo
-from adsrepo.api.browsing import cells
-from adsrepo.api.browsing.families import cells_by_family
-from adsrepo.api.show import ShowResult
-from adsrepo.api.specification.cells import many_shapes
-from adsrepo.base.errors import InputError, excerpt
+from adsrepo import phrases
+from adsrepo.catalogue.browsing import cells
+from adsrepo.catalogue.browsing.families import cells_by_family
+from adsrepo.catalogue.show import ShowResult
+from adsrepo.errors import InputError, excerpt
+from adsrepo.report.text.figure_rows import figure_rows
+from adsrepo.sets.selection import many_shapes
 from adsrepo.sets.shape import Shape
 from adsrepo.web import drawings, limits, parameters
 from adsrepo.web.messages import Ask, Refusal, Reply
 from adsrepo.web.rendering import page
-from adsrepo.wording import phrases
-from adsrepo.wording.figure_rows import figure_rows
 
 RANGES = {"2..64": "Lines to 64", "2..128": "to 128", "2..200": "to 200", "2x2..8x8": "Planes to 8x8"}
 SET_FILES = {"set.txt": "The set, as text", "layout.csv": "Its best layout, as CSV"}

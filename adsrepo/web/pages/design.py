@@ -4,17 +4,17 @@ from dataclasses import replace
 from typing import Any
 
 import adsrepo
-from adsrepo.api.browsing import catalogues, layouts
-from adsrepo.base.errors import InputError
-from adsrepo.base.files import PathLike
-from adsrepo.options.arrays import DesignOptions
-from adsrepo.options.declaring import declared
-from adsrepo.results.design import Design
+from adsrepo.arrays.results.design import Design
+from adsrepo.arrays.spec.arrays import DesignOptions
+from adsrepo.arrays.spec.declaring import declared
+from adsrepo.catalogue.browsing import catalogues, layouts
+from adsrepo.errors import InputError
+from adsrepo.files import PathLike
+from adsrepo.report.text import subarrays, tables
 from adsrepo.web import parameters, rendering
 from adsrepo.web.messages import Ask, Refusal, Reply
 from adsrepo.web.pages import arrays
 from adsrepo.web.shown import layout_digest
-from adsrepo.wording import subarrays, tables
 
 _FOR_REFINING = [name for name, one in declared(DesignOptions).items() if "refine" in one.needs]
 _NOT_OPTIONS = ("layout", "shown")

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 import adsrepo
-from adsrepo.base import limits as library_limits
-from adsrepo.base.errors import excerpt
+from adsrepo import limits as library_limits
+from adsrepo.errors import excerpt
 from adsrepo.web import limits, parameters, rendering
 from adsrepo.web.jobs import Job
 from adsrepo.web.messages import Ask, Refusal, Reply
@@ -33,7 +33,7 @@ def work(kind: str, ask: Ask) -> tuple[Callable[..., object], dict[str, Any]]:
         parameters.arguments(adsrepo.search, ask.query) if kind == "search" else design.arguments_of(ask)
     )
     seconds = arguments.get("time", limits.JOB_SECONDS if "generations" in arguments else 10)
-    arguments["time"] = library_limits.real(seconds, "time", 0, limits.JOB_SECONDS)
+    arguments["time"] = library_limits.real_number(seconds, "time", 0, limits.JOB_SECONDS)
     return _search if kind == "search" else _design, arguments
 
 

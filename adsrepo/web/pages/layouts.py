@@ -5,17 +5,17 @@ from dataclasses import replace
 from typing import Any
 
 import adsrepo
-from adsrepo.api.browsing import layouts as browsing
-from adsrepo.base.errors import InputError
-from adsrepo.options.arrays import BEAM, ERRORS, LENGTHS, REAL, AnalyzeOptions
-from adsrepo.plots.layouts import floor_of, overlaid
-from adsrepo.results.array import Analysis
-from adsrepo.results.layout import LayoutRecord, Layouts, by_aperture
+from adsrepo.arrays.results.analysis import Analysis
+from adsrepo.arrays.results.layout import LayoutRecord, Layouts, by_aperture
+from adsrepo.arrays.spec.arrays import BEAM, ERRORS, LENGTHS, REAL, AnalyzeOptions
+from adsrepo.catalogue.browsing import layouts as browsing
+from adsrepo.errors import InputError
+from adsrepo.report.plots.layouts import floor_of, overlaid
+from adsrepo.report.text import comparisons
+from adsrepo.report.text import layouts as wording
 from adsrepo.web import charts, drawings, parameters, rendering
 from adsrepo.web.messages import Ask, Refusal, Reply
 from adsrepo.web.pages import arrays
-from adsrepo.wording import comparisons
-from adsrepo.wording import layouts as wording
 
 STATIC_FILES = {"json": "layout.json", "csv": "layout.csv"}
 _CONDITIONS = [

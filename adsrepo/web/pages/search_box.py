@@ -2,9 +2,9 @@
 
 import re
 
-from adsrepo.api.knowledge.known_sets import looks_like_id
-from adsrepo.api.specification.cells import query
-from adsrepo.results.layout import is_layout_id
+from adsrepo.arrays.results.layout import is_layout_id
+from adsrepo.catalogue.knowledge.known_sets import looks_like_id
+from adsrepo.sets.selection import query
 from adsrepo.sets.shape import Shape
 from adsrepo.web.messages import Ask
 

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from typing import Any
 
 import adsrepo
-from adsrepo.api.browsing import layouts
-from adsrepo.api.import_ import ImportResult, store_as_analyzed
-from adsrepo.base.errors import InputError
-from adsrepo.options.arrays import AnalyzeOptions
-from adsrepo.options.common import INPUT
-from adsrepo.options.declaring import declared
+from adsrepo.arrays.spec.arrays import AnalyzeOptions
+from adsrepo.arrays.spec.common import INPUT
+from adsrepo.arrays.spec.declaring import declared
+from adsrepo.catalogue.browsing import layouts
+from adsrepo.catalogue.import_ import ImportResult, store_as_analyzed
+from adsrepo.errors import InputError
 from adsrepo.web import drawings, limits, parameters, rendering, uploads
 from adsrepo.web.messages import Ask, Reply
 from adsrepo.web.pages import arrays

@@ -9,7 +9,7 @@ import pytest
 import referee
 
 import adsrepo
-from adsrepo.arrays.errors import Errors
+from adsrepo.arrays.physics.excitation_errors import ExcitationErrors
 
 LINE = "1101011110001011"
 
@@ -138,9 +138,9 @@ def test_a_saved_rho_sets_the_envelope():
 
 
 def test_the_trials_give_their_percentiles():
-    array, errors = first(phase_error=20, trials=11), Errors(phase_deg=20)
+    array, errors = first(phase_error=20, trials=11), ExcitationErrors(phase_deg=20)
     each = [
-        plain.Direct(array.positions_wavelengths, errors.spoiled(np.ones(10), i), line_deg=0)
+        plain.Direct(array.positions_wavelengths, errors.apply_to(np.ones(10), i), line_deg=0)
         for i in range(11)
     ]
     levels, us = sorted(one.psl_db for one in each), array.tolerance.us
@@ -154,5 +154,7 @@ def test_the_trials_give_their_percentiles():
 
 
 def test_a_shifter_takes_the_nearest_phase():
-    phases = np.angle(Errors(phase_bits=2).spoiled(np.exp(1j * np.radians([40, 50, -50, 170])), 0), deg=True)
+    phases = np.angle(
+        ExcitationErrors(phase_bits=2).apply_to(np.exp(1j * np.radians([40, 50, -50, 170])), 0), deg=True
+    )
     assert phases == pytest.approx([0, 90, -90, 180])

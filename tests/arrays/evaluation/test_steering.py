@@ -9,14 +9,14 @@ import pytest
 import referee
 
 import adsrepo
-from adsrepo.arrays.ceilings.first_null import FirstNull
-from adsrepo.arrays.duty import Case, beam_of
-from adsrepo.arrays.elements.patch import Patch
+from adsrepo import limits
 from adsrepo.arrays.evaluation import steering, worst_case
+from adsrepo.arrays.evaluation.criteria.first_null import FirstNull
 from adsrepo.arrays.evaluation.sweep import Sweep
 from adsrepo.arrays.geometry.layout import Layout
-from adsrepo.arrays.hardware import Antenna
-from adsrepo.base import limits
+from adsrepo.arrays.physics.array import Subarray
+from adsrepo.arrays.physics.conditions import Case, beam_of
+from adsrepo.arrays.physics.elements.patch import Patch
 
 LINE = "1000010000101110011101101001111011011100000111011010001011101000"
 BLIND, TUNED = (plain.FIXTURES / "cases" / name for name in ("blind_at_22.csv", "three_frequencies.csv"))
@@ -31,7 +31,7 @@ def first(source=LINE, **options):
 def test_a_sweep_estimates_what_the_exact_pattern_has(monkeypatch, box, entries):
     monkeypatch.setattr("adsrepo.arrays.evaluation.sweep._MOST_ENTRIES", entries)
     rng = np.random.default_rng(len(box))
-    antenna = Antenna(Layout(rng.uniform(0, 1, (30, len(box))) * box, np.ones(30)), Patch())
+    antenna = Subarray(Layout(rng.uniform(0, 1, (30, len(box))) * box, np.ones(30)), Patch())
     scans = [(rng.uniform(-50, 50), rng.uniform(0, 180) * bool(box[1])) for _ in range(12)]
     sweep, beams = Sweep(antenna, worst_case.OVERSAMPLING), np.array(list(map(beam_of, scans)))
     exact = [worst_case.pattern_in(antenna, Case(scan)) for scan in scans]

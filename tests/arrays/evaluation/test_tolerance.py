@@ -5,7 +5,7 @@ import plain
 import pytest
 
 import adsrepo
-from adsrepo.arrays.errors import Errors
+from adsrepo.arrays.physics.excitation_errors import ExcitationErrors
 
 
 def test_the_floor_and_the_loss_follow_the_closed_form():
@@ -29,7 +29,7 @@ def test_the_trials_are_those_of_a_direct_sum():
         "1101011110001011", scan=17, failures=2, phase_bits=3, trials=5, seed=3
     ).subarrays[0]
     feeds = [
-        Errors(2, phase_bits=3, seed=3).spoiled(np.exp(1j * np.radians(array.phases_deg)), i)
+        ExcitationErrors(2, phase_bits=3, seed=3).apply_to(np.exp(1j * np.radians(array.phases_deg)), i)
         for i in range(5)
     ]
     assert [np.count_nonzero(own) for own in feeds] == [8] * 5

@@ -6,9 +6,9 @@ import plain
 import pytest
 
 import adsrepo
-from adsrepo.api.specification import apertures
 from adsrepo.arrays.geometry import wraps
-from adsrepo.options.arrays import DesignOptions
+from adsrepo.arrays.preparation import apertures
+from adsrepo.arrays.spec.arrays import DesignOptions
 
 
 def aperture(outline, spacing=None, **options):

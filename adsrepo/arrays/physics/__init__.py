@@ -1,0 +1,1 @@
+"""What an array radiates: its elements, their coupling, and its pattern."""

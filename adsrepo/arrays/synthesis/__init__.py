@@ -1,0 +1,1 @@
+"""Choosing a layout: the problem, and the methods that solve it."""

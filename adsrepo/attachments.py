@@ -1,0 +1,72 @@
+"""The far-field and Touchstone files that an array's figures depend on, held by their content."""
+
+import base64
+import hashlib
+import zlib
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from adsrepo import limits
+
+
+@dataclass(frozen=True)
+class Attachment:
+    """A file in memory. Its name labels it, and tells the number of ports of a Touchstone file."""
+
+    name: str
+    content: bytes = field(repr=False)
+
+    @cached_property
+    def sha256(self) -> str:
+        """The digest of the content, in hexadecimal."""
+        return hashlib.sha256(self.content).hexdigest()
+
+    @cached_property
+    def deflated(self) -> bytes:
+        """The content, compressed by zlib."""
+        return zlib.compress(self.content)
+
+
+class FileUse(NamedTuple):
+    """A file, and the option that it was given for."""
+
+    option: str
+    """`element` or `coupling`."""
+    subarray: int | None
+    """The number of the subarray that has this element, from 1; None if the file serves all subarrays."""
+    file: Attachment
+
+    def to_dict(self) -> dict[str, Any]:
+        """Describe the file without its data."""
+        return {
+            "option": self.option,
+            "subarray": self.subarray,
+            "name": self.file.name,
+            "sha256": self.file.sha256,
+        }
+
+
+def that_fit(files: Iterable[Attachment]) -> dict[str, Attachment]:
+    """Return, by digest, the files that one JSON record can hold and still be read back."""
+    fitting: dict[str, Attachment] = {}
+    room = limits.FILE_BYTES
+    for file in files:
+        if file.sha256 not in fitting and len(file.content) <= room:
+            fitting[file.sha256] = file
+            room -= len(file.content)
+    return fitting
+
+
+def with_data(entries: Iterable[dict[str, Any]], files: Iterable[Attachment]) -> list[dict[str, Any]]:
+    """Add the data of each file that fits to the first of the entries that has its digest."""
+    unwritten = that_fit(files)
+    completed = []
+    for entry in entries:
+        file = unwritten.pop(entry["sha256"], None)
+        if file:
+            completed.append(entry | {"data": base64.b64encode(file.deflated).decode()})
+        else:
+            completed.append(entry)
+    return completed

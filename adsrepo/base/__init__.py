@@ -1,1 +1,0 @@
-"""What every other part leans on: errors, limits, progress, compilation and evolution."""

@@ -1,0 +1,60 @@
+"""How a message names an option, so that each front end can speak in its own terms.
+
+The library names keyword arguments, as in `scan_range=45`. The command line and the atlas put their own
+spelling in place with `spelling_options`.
+"""
+
+import keyword
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+Spelling = Callable[[str, object], str]
+"""A function that words an option from its name and a value, which is None if the message gives none."""
+
+
+def argument(name: str, value: object = None) -> str:
+    """Spell an option as a keyword argument: `scan_range` alone, or `scan_range=45` with a value."""
+    if keyword.iskeyword(name):
+        name += "_"
+    if value is None:
+        return f"`{name}`"
+    return f"`{name}={value!r}`"
+
+
+def flag(name: str, value: object = None) -> str:
+    """Spell an option as the command line takes it.
+
+    A recorded command uses this spelling in every front end. So does a note in a result, because the note
+    is saved with the result and must not depend on who asked for it.
+    """
+    spelt = "--" + name.rstrip("_").replace("_", "-")
+    if value is None or value is True:
+        return spelt
+    if isinstance(value, float):
+        return f"{spelt} {value:g}"
+    return f"{spelt} {value}"
+
+
+_spellings: list[Spelling] = [argument]
+
+
+def option(name: str, value: object = None) -> str:
+    """Name an option in an error or a progress message, in the terms of the front end that is running.
+
+    Call this when the message is made, and never while a module is being imported.
+
+    Args:
+        name: The option's keyword argument, such as `scan_range`.
+        value: A value to show with it, as Python would take it. `True` turns a switch on.
+    """
+    return _spellings[-1](name, value)
+
+
+@contextmanager
+def spelling_options(spelling: Spelling) -> Iterator[None]:
+    """Word options with this function, in all threads, until the block ends."""
+    _spellings.append(spelling)
+    try:
+        yield
+    finally:
+        _spellings.remove(spelling)

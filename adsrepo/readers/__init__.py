@@ -1,1 +1,0 @@
-"""From bytes to sets and layouts. `pipeline` has the stages in order."""

@@ -1,0 +1,1 @@
+"""Results as people read them: as text, as pictures and as HTML."""

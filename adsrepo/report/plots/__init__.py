@@ -1,0 +1,1 @@
+"""The pictures of sets, arrays and coverage, which `adsrepo.plots` makes public."""

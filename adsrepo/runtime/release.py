@@ -1,0 +1,46 @@
+"""Telling whether another machine runs the same release of adsrepo as this process."""
+
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import TypeVar
+
+import adsrepo
+from adsrepo.errors import AdsrepoError
+
+T = TypeVar("T")
+
+
+class ReleaseError(AdsrepoError):
+    """A worker runs another release, so its proofs cannot be trusted."""
+
+    @classmethod
+    def between(cls, caller: str, worker: str) -> "ReleaseError":
+        return cls(
+            f"a Dask worker runs {worker}, but this is {caller}; install the same release on every worker"
+        )
+
+
+@cache
+def _source_digest() -> str:
+    """Return a digest of the package's code, which is the same for a checkout and for its wheel."""
+    package = Path(adsrepo.__file__).parent
+    names = sorted(path.relative_to(package).as_posix() for path in package.rglob("*.py"))
+    digest = hashlib.sha256()
+    for name in names:
+        if not name.startswith("_data/"):
+            digest.update((package / name).read_text("utf-8").encode())
+    return digest.hexdigest()[:10]
+
+
+def identity() -> str:
+    """Name this release by its version and its code, since two checkouts can share a version number."""
+    return f"adsrepo {adsrepo.__version__} (code {_source_digest()})"
+
+
+def call_if_same(caller: str, function: Callable[..., T], *arguments: object) -> T:
+    """Call the function on a worker, unless the worker's release differs from the `caller`'s."""
+    if identity() != caller:
+        raise ReleaseError.between(caller, identity())
+    return function(*arguments)

@@ -1,1 +1,0 @@
-"""Other programs that give a second opinion on an array."""
