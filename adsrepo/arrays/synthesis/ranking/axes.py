@@ -1,69 +1,110 @@
-"""A lower bound on the first-null PSL of all the shifts of a plane's multiple at once, from its two axes.
+"""Lower bounds on the first-null PSL of a planar set's multiples, from the pattern on the u and v axes.
 
-Along the u axis the pattern depends only on the sums of the rows, and those only on the top row of the
-automorphism; likewise for v. The first sidelobes lie there, and on a large plane they mostly decide.
+Along the u axis the pattern depends only on the number of elements in each row. Those counts depend only on
+the top row of the automorphism's matrix, and a shift only rotates them. The same holds for the v axis and the
+columns. So one small computation bounds all the shifts of many multiples. The bound is useful because the
+first sidelobes lie on the axes, and on a large plane they usually set the PSL.
 """
 
 import math
 
 import numpy as np
 
+from adsrepo.arrays.synthesis.problem.objective import Objective
 from adsrepo.arrays.synthesis.problem.problem import Problem
 from adsrepo.sets.equivalence import image_keys
 from adsrepo.sets.shape import Ints
 from adsrepo.sets.subset import Subset
 from adsrepo.vectors import Flags, Floats
 
-_LOBE = np.linspace(1.2, 1.7, 11)
-"""Where the first sidelobe peaks, in samples of the DFT."""
-
-
-def _fence(subset: Subset) -> float:
-    """A field that no layout exceeds one DFT sample from the beam.
-
-    There the field interpolates one line of the DFT, whose values have the same largest size for all
-    layouts. A direction beyond this fence with a higher field is therefore on a sidelobe.
-    """
-    lebesgue = 1 + 2 / math.pi * math.log(max(subset.shape.sides))
-    return 1.02 * lebesgue * math.sqrt(subset.spectrum_range[1])
+_FIRST_SIDELOBE_BINS = np.linspace(1.2, 1.7, 11)
+"""The distances from the beam at which the first sidelobe may peak, in samples of the DFT."""
+_MAX_SIDE = 2**15
+"""Below this side, the arithmetic on coordinates fits in 32 bits."""
+_MAX_FENCE_SHARE = 0.2
+"""A fence above this share of the beam's field hides the first sidelobe, so the bound is not worth trying."""
+_FENCE_MARGIN = 1.02
+_ROUNDING_MARGIN = 0.9999
 
 
 def applies(problem: Problem) -> bool:
+    """Return whether the problem is one planar array whose main lobe ends at the first null."""
     objective = problem.objectives[0]
-    is_simple = problem.slides and not (problem.is_shared or objective.main_lobe or objective.is_tilted)
-    return is_simple and not objective.aperture.is_line
+    if not problem.slides or problem.is_shared:
+        return False
+    return not (objective.main_lobe or objective.is_tilted or objective.aperture.is_line)
 
 
-def lower_bounds(subset: Subset, maps: Ints, problem: Problem) -> Floats:
-    """For each map; 0 where nothing can be said."""
-    shape, objective, bounds = subset.shape, problem.objectives[0], np.zeros(len(maps))
-    if not applies(problem) or max(shape.sides) >= 2**15 or _fence(subset) > 0.2 * subset.k:
+def lower_bounds(subset: Subset, automorphisms: Ints, problem: Problem) -> Floats:
+    """Return, for each automorphism, a power ratio that the PSL of no shift of that multiple is below.
+
+    The bound is 0 where nothing can be said.
+    """
+    bounds = np.zeros(len(automorphisms))
+    if not applies(problem) or max(subset.shape.sides) >= _MAX_SIDE:
         return bounds
-    (u0, v0), fence, aperture = objective.conditions.beam, _fence(subset), objective.aperture
-    x, y = np.divmod(subset.indices.astype(np.int32), shape.q)
-    for axis, side in enumerate(shape.sides):
-        _, first, which = np.unique(maps[:, 2 * axis] * shape.n + maps[:, 2 * axis + 1], True, True)
-        row = maps[first, 2 * axis : 2 * axis + 2].astype(np.int32)
-        places = (row[:, :1] * x + row[:, 1:] * y) % np.int32(side)
-        sums = np.bincount((places + side * np.arange(len(first))[:, None]).ravel(), None, side * len(first))
-        offsets = np.outer(np.eye(2)[axis], _LOBE / aperture.lengths[axis])
-        gain = np.maximum(
-            *(objective.element.power(u0 + sign * offsets[0], v0 + sign * offsets[1]) for sign in (1, -1))
-        )
-        slots = (np.arange(side)[:, None] + np.arange(side)) % side  # of each row under each shift
-        phasors = np.exp(2j * np.pi * slots[:, :, None] * _LOBE / side).reshape(side, -1)
-        fields = abs(sums.reshape(-1, side) @ phasors).reshape(len(first), side, -1) * np.sqrt(gain)
-        least = fields.max(axis=2).min(axis=1)[which]
-        bounds = np.maximum(bounds, np.where(least > fence, (least / subset.k) ** 2 * 0.9999, 0))
+    fence = _fence_field(subset)
+    if fence > _MAX_FENCE_SHARE * subset.k:
+        return bounds
+    for axis in range(len(subset.shape.sides)):
+        fields = _lowest_sidelobe_fields(subset, automorphisms, problem.objectives[0], axis)
+        levels = (fields / subset.k) ** 2 * _ROUNDING_MARGIN
+        bounds = np.maximum(bounds, np.where(fields > fence, levels, 0))
     return bounds
 
 
-def without_twins(subset: Subset, maps: Ints, problem: Problem) -> Flags:
-    """The first of each class of maps whose layouts are mirror images, and so have the same PSL."""
-    shape, (dx, dy) = subset.shape, problem.objectives[0].aperture.spacing
+def _fence_field(subset: Subset) -> float:
+    """Return a field that no layout of the set exceeds one DFT sample from the beam.
+
+    There the field interpolates one line of the DFT, whose largest magnitude is the same for all layouts.
+    A direction further out that has a higher field is therefore on a sidelobe.
+    """
+    lebesgue_constant = 1 + 2 / math.pi * math.log(max(subset.shape.sides))
+    return _FENCE_MARGIN * lebesgue_constant * math.sqrt(subset.spectrum_range[1])
+
+
+def _lowest_sidelobe_fields(subset: Subset, automorphisms: Ints, objective: Objective, axis: int) -> Floats:
+    """Return, for each automorphism, the first sidelobe's field on one axis at its best shift."""
+    shape = subset.shape
+    side = shape.sides[axis]
+
+    # Automorphisms that share this row of their matrix give the same counts, so each row is done once.
+    matrix_rows = automorphisms[:, 2 * axis : 2 * axis + 2]
+    codes = matrix_rows[:, 0] * shape.n + matrix_rows[:, 1]
+    _, first_uses, row_of_automorphism = np.unique(codes, return_index=True, return_inverse=True)
+    distinct_rows = matrix_rows[first_uses].astype(np.int32)
+    row_count = len(distinct_rows)
+
+    x, y = np.divmod(subset.indices.astype(np.int32), shape.q)
+    coordinates = (distinct_rows[:, :1] * x + distinct_rows[:, 1:] * y) % np.int32(side)
+    bins = coordinates + side * np.arange(row_count)[:, None]
+    element_counts = np.bincount(bins.ravel(), minlength=side * row_count).reshape(-1, side)
+
+    u0, v0 = objective.conditions.beam
+    du, dv = np.outer(np.eye(2)[axis], _FIRST_SIDELOBE_BINS / objective.aperture.lengths[axis])
+    gains = np.maximum(objective.element.power(u0 + du, v0 + dv), objective.element.power(u0 - du, v0 - dv))
+
+    shifted_coordinates = (np.arange(side)[:, None] + np.arange(side)) % side
+    phasors = np.exp(2j * np.pi * shifted_coordinates[:, :, None] * _FIRST_SIDELOBE_BINS / side)
+    fields = abs(element_counts @ phasors.reshape(side, -1))
+    fields = fields.reshape(row_count, side, -1) * np.sqrt(gains)  # by matrix row, shift and direction
+    return np.asarray(fields.max(axis=2).min(axis=1)[row_of_automorphism])
+
+
+def first_of_mirror_images(subset: Subset, automorphisms: Ints, problem: Problem) -> Flags:
+    """Flag the first of each class of automorphisms whose layouts are mirror images of each other.
+
+    Mirror images have the same PSL if the beam is at broadside. Otherwise all are flagged.
+    """
     if any(problem.conditions[0].beam):
-        return np.ones(len(maps), bool)
-    forms: list[np.ndarray] = [maps, maps * [-1, -1, 1, 1] % [shape.p, shape.p, shape.q, shape.q]]
-    forms += [form[:, [2, 3, 0, 1]] for form in forms] if (shape.p, dx) == (shape.q, dy) else []
-    keys = np.sort(list(map(image_keys(subset, reflections=False), forms)), axis=0)[0]
-    return np.isin(np.arange(len(maps)), np.unique(keys, return_index=True)[1])
+        return np.ones(len(automorphisms), bool)
+    p, q = subset.shape.p, subset.shape.q
+    dx, dy = problem.objectives[0].aperture.spacing
+    reflected = automorphisms * [-1, -1, 1, 1] % [p, p, q, q]
+    variants: list[np.ndarray] = [automorphisms, reflected]
+    if p == q and dx == dy:
+        variants += [variant[:, [2, 3, 0, 1]] for variant in variants]  # x and y exchanged
+    keys_of = image_keys(subset, reflections=False)
+    class_keys = np.sort([keys_of(variant) for variant in variants], axis=0)[0]
+    _, first_uses = np.unique(class_keys, return_index=True)
+    return np.isin(np.arange(len(automorphisms)), first_uses)

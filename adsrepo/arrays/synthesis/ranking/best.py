@@ -1,4 +1,4 @@
-"""The best layout among the shifts and multiples of some sets.
+"""The entry point of ranking: the best layout among the shifts and multiples of some sets.
 
 Work is counted, not timed, so that an answer that stops at the budget is the same on every machine.
 """
@@ -8,83 +8,142 @@ from dataclasses import dataclass, replace
 
 from adsrepo.arrays.geometry.lattice import Lattice
 from adsrepo.arrays.geometry.layout import Layout
+from adsrepo.arrays.physics.array import Subarray
 from adsrepo.arrays.physics.conditions import OperatingConditions
 from adsrepo.arrays.physics.elements.cosine import ISOTROPIC
 from adsrepo.arrays.physics.elements.dipole import Dipole
 from adsrepo.arrays.physics.patterns import grating
 from adsrepo.arrays.synthesis.problem.problem import Problem
-from adsrepo.arrays.synthesis.ranking.branch_and_bound import LAYOUT_WORK, Choice, Search, exact_work
-from adsrepo.arrays.synthesis.ranking.screen import WIDTH
+from adsrepo.arrays.synthesis.ranking.branch_and_bound import (
+    LAYOUT_WORK,
+    BranchAndBound,
+    Choice,
+    exact_work,
+    rounded_cost,
+)
+from adsrepo.arrays.synthesis.ranking.screen import BLOCK_SIZE
 from adsrepo.runtime.running import Workers
 from adsrepo.sets.automorphisms import identity
 from adsrepo.sets.equivalence import Images, distinct_images
 from adsrepo.sets.subset import Subset
 
 WORK = 7_000_000_000
-"""The budget, in updates of one direction for one shift. It lasts a few seconds."""
+"""The default budget, which lasts a few seconds. One unit of work updates one direction for one shift."""
+_MAX_MULTIPLES = 20_000
+_LEADER_COUNT = 8
+_GRATING_TOLERANCE = 1.003
+"""A layout whose cost is within this ratio of the grating lobe's level is limited by that lobe."""
 
 
 @dataclass(frozen=True)
 class Ranking:
+    """The best layouts that were found, and how many of all the layouts were covered."""
+
     leaders: list[Choice]
     """The best layout, then some of the runners-up."""
     ranked: int
-    """Layouts that were evaluated, or shown to be no better than the best."""
+    """The number of layouts that were evaluated, or shown to be no better than the best."""
     total: int
+    """The number of layouts that there are."""
     grating_limited: bool = False
-    """A grating lobe sets every layout's PSL, so they were ranked without it."""
+    """Whether a grating lobe sets every layout's PSL, so that they were ranked without that lobe."""
 
 
 def best_layout(sets: Sequence[Subset], problem: Problem, variants: str = "all", work: int = WORK) -> Ranking:
-    """`variants` is `none` (the sets as they are), `shifts`, or `all` (shifts and automorphisms)."""
-    if (
-        problem.feasible_set.aperture.is_line
-    ):  # in the plane through its axis, a dipole across it is isotropic
-        problem = problem.changed(
-            lambda _, one: replace(one, element=ISOTROPIC) if one.element == Dipole() else one
-        )
+    """Rank the layouts that some sets of one shape give.
+
+    Args:
+        sets: The sets. The result refers to them by their index.
+        problem: What a layout costs.
+        variants: `none` for the sets as they are, `shifts`, or `all` for shifts and multiples.
+        work: The budget.
+    """
+    if problem.feasible_set.aperture.is_line:
+        problem = problem.changed(_with_isotropic_dipole)
     if variants != "none" and not problem.is_simple:
-        from adsrepo.arrays.synthesis.ranking import sieve
+        from adsrepo.arrays.synthesis.ranking import sieve  # It loads SciPy.
 
-        return Ranking(*sieve.ranked(sets, problem, variants, work))
+        return Ranking(*sieve.rank(sets, problem, variants, work))
     problem = problem.stand_in or problem
-    work = work if problem.slides else work // 2  # twice the exact evaluations would gain very little
-    judged = [problem.objectives[i] for i in problem.judged]
-    lobes = [grating.lobes(one.aperture, one.element, one.conditions.beam) for one in judged]
-    if all(lobes) and variants != "none":
-        dense = Layout.filled(replace(problem.feasible_set.aperture, lattice=Lattice()), problem.array.taper)
-        clear = problem.changed(lambda _, antenna: replace(antenna, layout=dense))
-        ranking = _rank(
-            sets, replace(clear, conditions=(OperatingConditions(),) * len(clear.conditions)), variants, work
-        )
-        cost = problem.cost(problem.laid(ranking.leaders[0].layout(sets)))
-        if cost <= 1.003 * problem.combine([strongest[2] for strongest, *_ in lobes]):
-            return replace(ranking, leaders=[replace(ranking.leaders[0], cost=cost)], grating_limited=True)
-    return _rank(sets, problem, variants, work)
-
-
-def _rank(sets: Sequence[Subset], problem: Problem, variants: str, work: int) -> Ranking:
-    shape = sets[0].shape
     if variants == "none":
-        choices = [
-            Choice(problem.cost(problem.laid(subset)), i, identity(shape), 0) for i, subset in enumerate(sets)
-        ]
-        return Ranking(sorted(choices, key=lambda choice: choice.cost), len(sets), len(sets))
+        return _rank_as_given(sets, problem)
+    if not problem.slides:
+        work //= 2  # Twice as many exact evaluations would gain very little.
+    ranking = _rank_despite_grating_lobes(sets, problem, variants, work)
+    if ranking is None:
+        ranking = _rank_by_branch_and_bound(sets, problem, variants, work)
+    return ranking
+
+
+def _with_isotropic_dipole(_index: int, subarray: Subarray) -> Subarray:
+    """Simplify a line's element: in the plane through the line, a dipole across it is isotropic."""
+    if subarray.element == Dipole():
+        return replace(subarray, element=ISOTROPIC)
+    return subarray
+
+
+def _rank_as_given(sets: Sequence[Subset], problem: Problem) -> Ranking:
+    """Rank the sets themselves, with no shift and no multiple."""
+    unchanged = identity(sets[0].shape)
+    choices = [
+        Choice(problem.cost(problem.laid(subset)), index, unchanged, 0) for index, subset in enumerate(sets)
+    ]
+    choices.sort(key=lambda choice: choice.cost)
+    return Ranking(choices, ranked=len(sets), total=len(sets))
+
+
+def _rank_despite_grating_lobes(
+    sets: Sequence[Subset], problem: Problem, variants: str, work: int
+) -> Ranking | None:
+    """Rank the layouts without their grating lobes, or return None if those do not set the PSL.
+
+    A grating lobe is as high for one layout as for any other, so all would tie. The layouts are then ranked
+    at broadside on the default lattice, where there is no such lobe.
+    """
+    grating_levels = []
+    for index in problem.judged:
+        objective = problem.objectives[index]
+        lobes = grating.lobes(objective.aperture, objective.element, objective.conditions.beam)
+        if not lobes:
+            return None
+        _, _, strongest_level = lobes[0]
+        grating_levels.append(strongest_level)
+
+    dense_aperture = replace(problem.feasible_set.aperture, lattice=Lattice())
+    dense_layout = Layout.filled(dense_aperture, problem.array.taper)
+    dense_problem = problem.changed(lambda _, subarray: replace(subarray, layout=dense_layout))
+    broadside = (OperatingConditions(),) * len(dense_problem.conditions)
+    ranking = _rank_by_branch_and_bound(sets, replace(dense_problem, conditions=broadside), variants, work)
+
+    winner = ranking.leaders[0]
+    cost = problem.cost(problem.laid(winner.layout(sets)))
+    if cost <= _GRATING_TOLERANCE * problem.combine(grating_levels):
+        return replace(ranking, leaders=[replace(winner, cost=cost)], grating_limited=True)
+    return None
+
+
+def _rank_by_branch_and_bound(sets: Sequence[Subset], problem: Problem, variants: str, work: int) -> Ranking:
+    """Share the budget among the sets, and search the shifts and multiples of each in turn."""
+    shape = sets[0].shape
+    work_per_layout = 2 * BLOCK_SIZE + LAYOUT_WORK if problem.slides else exact_work(problem)
+    work_per_multiple = shape.n * work_per_layout
+    total = 0
     with Workers() as workers:
-        search, total = Search(problem, workers, work), 0
-        each = shape.n * (2 * WIDTH + LAYOUT_WORK if problem.slides else exact_work(problem))
+        search = BranchAndBound(problem, workers, work)
         for index, subset in enumerate(sets):
             # What one set leaves of its share goes to those after it.
-            search.allowed = search.spent + (work - search.spent) // (len(sets) - index)
-            images = Images(identity(shape)[None], 1)
+            search.work_limit = search.work_spent + (work - search.work_spent) // (len(sets) - index)
             if variants == "all":
-                limit = min(20_000, 1 + max(0, search.left) // each)
+                limit = min(_MAX_MULTIPLES, 1 + max(0, search.work_left) // work_per_multiple)
                 images = distinct_images(subset, limit, reflections=not problem.feasible_set.is_unconstrained)
+            else:
+                images = Images(identity(shape)[None], 1)
             total += images.total * shape.n
-            if search.spent < work:
+            if search.work_spent < work:
                 search.explore(index, subset, images.maps)
-    # Costs that differ only by rounding are a tie, and the first in order takes it.
-    leaders = sorted(
-        search.choices, key=lambda c: (float(f"{c.cost:.6g}"), c.set_index, *c.automorphism, c.shift)
-    )
-    return Ranking(leaders[:8], search.ranked, total)
+
+    def order(choice: Choice) -> tuple[float, ...]:
+        return rounded_cost(choice.cost), choice.set_index, *choice.automorphism, choice.shift
+
+    leaders = sorted(search.evaluated, key=order)[:_LEADER_COUNT]
+    return Ranking(leaders, search.ranked, total)

@@ -1,8 +1,10 @@
-"""Branch and bound over the multiples and shifts of sets, a batch at a time.
+"""Branch and bound over the multiples and shifts of sets.
 
-A screen raises lower bounds on all layouts of a batch until few can beat the best so far; those few
-are evaluated exactly, the most promising first. A *window* is a layout's place in its batch: the row of
-its multiple times N, plus the slot at which it starts.
+The multiples of a set are taken in batches. A screen raises lower bounds on all the layouts of a batch until
+few can beat the best so far. Those few are evaluated exactly, the most promising first.
+
+A shift of a multiple is called a window, because it is one period cut from the periodic sequence. A window's
+number within its batch is the multiple's row times N, plus the slot at which the window starts.
 """
 
 import math
@@ -18,7 +20,7 @@ from adsrepo.arrays.synthesis.problem.problem import Problem
 from adsrepo.arrays.synthesis.ranking import axes
 from adsrepo.arrays.synthesis.ranking.line_screen import LineScreen
 from adsrepo.arrays.synthesis.ranking.plane_screen import PlaneScreen
-from adsrepo.arrays.synthesis.ranking.screen import WIDTH, Screen
+from adsrepo.arrays.synthesis.ranking.screen import BLOCK_SIZE, Screen
 from adsrepo.runtime import progress
 from adsrepo.runtime.running import Workers
 from adsrepo.sets.automorphisms import image, multiplied
@@ -27,19 +29,30 @@ from adsrepo.sets.subset import Subset
 from adsrepo.vectors import scattered
 
 LAYOUT_WORK = 60
-"""What it costs to make a layout and keep its bounds."""
-_BATCH_LAYOUTS = 2**18
-_LARGE_SET = 2000
-"""From this many slots on, the first batch is one multiple alone."""
-_MOST_AT_ONCE = 64
-"""Exact evaluations between two looks at the best so far."""
-_WORTH_THREADS = 1_200_000
-"""A pattern that costs less spends its time in Python, where threads would only queue up."""
+"""The work of making one layout and keeping its bound."""
+_EVALUATION_WORK = 500_000
+_SAMPLE_WORK = 40
+"""One exact evaluation costs the first of these, and the second for each sample of its grid."""
+_BOUND_WORK = 8
+"""The work of updating one layout's bound after a pass of the screen."""
+_LINE_OVERHEAD = 100
+"""A line's screen costs as much as if the line had this many more elements."""
+
+_FIRST_BATCH_SIZE = 8
+_LARGE_SET_SLOTS = 2000
+"""With more slots than this, the first batch is a single multiple."""
+_BATCH_GROWTH = 4
+_MAX_BATCH_LAYOUTS = 2**18
+_MAX_EVALUATIONS_AT_ONCE = 64
+_MIN_EVALUATION_GROUPS = 16
+"""Layouts are evaluated in groups between prunings. These limit a group's size and share of the budget."""
+_MIN_THREADED_WORK = 1_200_000
+"""A cheaper evaluation spends its time in Python, where threads would only queue up."""
 
 
 @dataclass(frozen=True)
 class Choice:
-    """The layout automorphism(sets[set_index]) + shift."""
+    """The layout automorphism(sets[set_index]) + shift, and its cost."""
 
     cost: float
     set_index: int
@@ -47,175 +60,242 @@ class Choice:
     shift: int
 
     def layout(self, sets: Sequence[Subset]) -> Subset:
+        """Return the slots of this layout, given the sets that were ranked."""
         return multiplied(sets[self.set_index], self.automorphism).shifted(self.shift)
 
 
+def rounded_cost(cost: float) -> float:
+    """Round a cost for sorting, so that costs which differ only by rounding errors tie."""
+    return float(f"{cost:.6g}")
+
+
 def exact_work(problem: Problem) -> int:
-    """What one exact evaluation costs, in the budget's unit."""
-    judged = (problem.objectives[i] for i in problem.judged)
-    return int(
-        sum(500_000 + 40 * grid_of(one.aperture, one.element, one.conditions.beam).samples for one in judged)
-    )
+    """Return the work of evaluating one layout exactly."""
+    work = 0.0
+    for index in problem.judged:
+        objective = problem.objectives[index]
+        grid = grid_of(objective.aperture, objective.element, objective.conditions.beam)
+        work += _EVALUATION_WORK + _SAMPLE_WORK * grid.samples
+    return int(work)
 
 
 def screen_for(objective: Objective) -> Screen:
+    """Return the screen that suits the objective's aperture."""
     return LineScreen(objective) if objective.aperture.is_line else PlaneScreen(objective)
 
 
 @dataclass
-class Search:
-    """The state of one ranking."""
+class BranchAndBound:
+    """The state of one ranking, which may cover several sets."""
 
     problem: Problem
     workers: Workers
-    work: int
-    """The whole budget."""
-    allowed: int = 0
-    """How far `spent` may rise while the present set is judged."""
-    spent: int = 0
-    best: float = math.inf
+    total_work: int
+    """The budget for all the sets."""
+    work_limit: int = 0
+    """How far `work_spent` may rise while the present set is explored."""
+    work_spent: int = 0
+    best_cost: float = math.inf
     ranked: int = 0
-    choices: list[Choice] = field(default_factory=list)
+    """The number of layouts that were evaluated or ruled out."""
+    evaluated: list[Choice] = field(default_factory=list)
 
     @cached_property
     def exact_work(self) -> int:
+        """The work of evaluating one layout exactly."""
         return exact_work(self.problem)
 
     @property
-    def left(self) -> int:
-        return self.allowed - self.spent
+    def work_left(self) -> int:
+        """The work that the present set may still take."""
+        return self.work_limit - self.work_spent
 
-    def explore(self, index: int, subset: Subset, maps: Ints) -> None:
-        """Judge every shift of the set's images under `maps`, in batches that grow while work is left."""
-        branch, n = _Branch.of(index, subset, self.problem), subset.shape.n
-        start, size = 0, 1 if n > _LARGE_SET else 8
-        bounds = axes.lower_bounds(subset, maps, self.problem)
-        twins = 0
+    def explore(self, set_index: int, subset: Subset, automorphisms: Ints) -> None:
+        """Rank every shift of these multiples of a set, in batches that grow while work is left."""
+        branch = _Branch.of(set_index, subset, self.problem)
+        slot_count = subset.shape.n
+        bounds = axes.lower_bounds(subset, automorphisms, self.problem)
         order = np.argsort(bounds, kind="stable")
-        maps, bounds = maps[order], bounds[order]
+        automorphisms = automorphisms[order]
+        bounds = bounds[order]
+
         # Leaving out mirror images pays on a large plane, and where there are further sets.
-        has_twins = bool(bounds.any()) or (index > 0 and axes.applies(self.problem))
-        while start < len(maps) and (start == 0 or self.left > 0):
-            hopeful = max(start, int(np.searchsorted(bounds, self.best)))
-            self.ranked += n * (len(maps) - hopeful)
-            maps, bounds, before = maps[:hopeful], bounds[:hopeful], self.spent
-            if has_twins and self.best < math.inf:
-                wanted = axes.without_twins(subset, maps, self.problem) | (np.arange(hopeful) < start)
-                twins, has_twins = int(np.count_nonzero(~wanted)), False
-                maps, bounds = maps[wanted], bounds[wanted]
-            if start == len(maps):
+        should_drop_mirrors = bool(bounds.any()) or (set_index > 0 and axes.applies(self.problem))
+        mirror_count = 0
+        start = 0
+        batch_size = 1 if slot_count > _LARGE_SET_SLOTS else _FIRST_BATCH_SIZE
+        while start < len(automorphisms) and (start == 0 or self.work_left > 0):
+            # The bounds are in order, so the multiples that cannot win are at the end.
+            end = max(start, int(np.searchsorted(bounds, self.best_cost)))
+            self.ranked += slot_count * (len(automorphisms) - end)
+            automorphisms = automorphisms[:end]
+            bounds = bounds[:end]
+            if should_drop_mirrors and self.best_cost < math.inf:
+                should_drop_mirrors = False
+                is_kept = axes.first_of_mirror_images(subset, automorphisms, self.problem)
+                is_kept[:start] = True
+                mirror_count = int(np.count_nonzero(~is_kept))
+                automorphisms = automorphisms[is_kept]
+                bounds = bounds[is_kept]
+            if start == len(automorphisms):
                 break
-            _Batch(self, branch, maps[start : start + size]).judge()
-            start += size
-            affordable = self.left * size // (2 * (self.spent - before))
-            size = max(1, min(4 * size, affordable, _BATCH_LAYOUTS // n))
-            progress.advance("Ranking layouts", max(self.spent / self.work, start / len(maps)))
-        self.ranked += n * twins * (start >= len(maps))
+
+            spent_before = self.work_spent
+            _Batch(self, branch, automorphisms[start : start + batch_size]).rank()
+            start += batch_size
+            # At this batch's rate, the next should take no more than half of the work that is left.
+            affordable = self.work_left * batch_size // (2 * (self.work_spent - spent_before))
+            batch_size = min(_BATCH_GROWTH * batch_size, affordable, _MAX_BATCH_LAYOUTS // slot_count)
+            batch_size = max(1, batch_size)
+            share_done = max(self.work_spent / self.total_work, start / len(automorphisms))
+            progress.advance("Ranking layouts", share_done)
+
+        if start >= len(automorphisms):  # Each mirror image that was left out has had its twin ranked.
+            self.ranked += slot_count * mirror_count
 
 
 @dataclass(frozen=True)
 class _Branch:
     """A set, with what all its layouts share."""
 
-    index: int
+    set_index: int
     subset: Subset
     problem: Problem
-    """Its ceilings are fitted once, where all the layouts have the same spectrum."""
+    """Where all the layouts have the same spectrum, the criteria are already fitted to it."""
     screens: dict[int, Screen]
-    """For each judged subarray, if the layouts slide."""
+    """The screen of each judged subarray. There are none unless a shift slides a window."""
 
     @classmethod
-    def of(cls, index: int, subset: Subset, problem: Problem) -> "_Branch":
+    def of(cls, set_index: int, subset: Subset, problem: Problem) -> "_Branch":
+        """Prepare to rank the layouts of one set."""
         if problem.feasible_set.is_unconstrained:
             problem = problem.fitted(problem.laid(subset))
-        screens = {i: screen_for(problem.objectives[i]) for i in problem.judged if problem.slides}
-        return cls(index, subset, problem, screens)
+        screens = {}
+        if problem.slides:
+            screens = {index: screen_for(problem.objectives[index]) for index in problem.judged}
+        return cls(set_index, subset, problem, screens)
 
 
 class _Batch:
-    """Every shift of a few multiples of one set."""
+    """Every shift of a few multiples of one set.
 
-    def __init__(self, search: Search, branch: _Branch, maps: Ints) -> None:
-        self.search, self.branch, self.maps = search, branch, maps
-        self.problem, self.shape = branch.problem, branch.subset.shape
-        self.masks = np.zeros((len(maps), self.shape.n), bool)
-        np.put_along_axis(self.masks, image(self.shape, maps, branch.subset.indices), True, axis=1)
-        # On a line, a window that begins with an empty slot only moves the next window's pattern.
+    Attributes:
+        masks: A row for each multiple, which flags its elements.
+        alive: For each multiple and window, whether that layout may still be the best.
+        bounds: For each multiple and window, a lower bound on that layout's cost.
+    """
+
+    def __init__(self, search: BranchAndBound, branch: _Branch, automorphisms: Ints) -> None:
+        self.search = search
+        self.branch = branch
+        self.automorphisms = automorphisms
+        self.problem = branch.problem
+        self.shape = branch.subset.shape
+        self.masks = np.zeros((len(automorphisms), self.shape.n), bool)
+        np.put_along_axis(self.masks, image(self.shape, automorphisms, branch.subset.indices), True, axis=1)
+        # On a line, a window that begins with an empty slot is the next window moved along by one slot.
+        # Their patterns are the same, so only the windows that begin with an element are ranked.
         self.has_repeats = self.problem.slides and self.shape.is_line and not self.problem.is_shared
         self.alive = self.masks.copy() if self.has_repeats else np.ones(self.masks.shape, bool)
         self.bounds = np.zeros(self.masks.shape)
 
-    def judge(self) -> None:
+    def rank(self) -> None:
+        """Screen the layouts, and evaluate the survivors from the lowest bound up while work is left."""
         search = self.search
-        search.spent += self.masks.size * LAYOUT_WORK
+        search.work_spent += self.masks.size * LAYOUT_WORK
         if self.branch.screens:
             self._screen()
-        waiting, bounds, size = np.flatnonzero(self.alive), self.bounds.ravel(), 1
+
+        bounds = self.bounds.ravel()
+        waiting = np.flatnonzero(self.alive)
         # Layouts with equal bounds are taken in a scattered order, since neighbouring shifts are alike.
         waiting = waiting[np.lexsort((scattered(waiting), bounds[waiting]))]
-        while len(waiting) and (search.left > 0 or not search.choices):
-            self._evaluate(waiting[:size])
-            waiting = waiting[size:]
-            waiting = waiting[: np.searchsorted(bounds[waiting], search.best)]
-            size = max(1, min(2 * size, _MOST_AT_ONCE, search.work // (16 * search.exact_work)))
-        search.ranked += self.masks.size - len(waiting) - self._repeats(waiting)
+        group_size = 1
+        while len(waiting) and (search.work_left > 0 or not search.evaluated):
+            self._evaluate(waiting[:group_size])
+            waiting = waiting[group_size:]
+            waiting = waiting[: np.searchsorted(bounds[waiting], search.best_cost)]
+            affordable = search.total_work // (_MIN_EVALUATION_GROUPS * search.exact_work)
+            group_size = max(1, min(2 * group_size, _MAX_EVALUATIONS_AT_ONCE, affordable))
+        search.ranked += self.masks.size - len(waiting) - self._count_repeats(waiting)
 
-    def _repeats(self, windows: Ints) -> int:
-        """How many more windows have the pattern of one of these."""
-        count, n = 0, self.shape.n
-        for row in np.unique(windows // n) if self.has_repeats and len(windows) else ():
-            slots = np.flatnonzero(self.masks[row])
-            empty_before = np.diff(slots, prepend=slots[-1] - n) - 1
-            count += int(empty_before[np.isin(slots, windows[windows // n == row] % n)].sum())
+    def _count_repeats(self, windows: Ints) -> int:
+        """Return how many other windows have the same pattern as one of these."""
+        if not self.has_repeats:
+            return 0
+        rows, starts = np.divmod(windows, self.shape.n)
+        count = 0
+        for row in np.unique(rows):
+            elements = np.flatnonzero(self.masks[row])
+            empty_slots_before = np.diff(elements, prepend=elements[-1] - self.shape.n) - 1
+            count += int(empty_slots_before[np.isin(elements, starts[rows == row])].sum())
         return count
 
     def _block_work(self) -> int:
-        """What one block of directions costs for one multiple."""
-        subarrays = len(self.branch.screens)
+        """Return the work of screening one multiple at one block of directions."""
+        subarray_count = len(self.branch.screens)
         if not self.shape.is_line:
-            return WIDTH * self.shape.n * subarrays
-        return WIDTH * (self.shape.n if subarrays > 1 else self.branch.subset.k + 100)
+            return BLOCK_SIZE * self.shape.n * subarray_count
+        if subarray_count > 1:
+            return BLOCK_SIZE * self.shape.n
+        return BLOCK_SIZE * (self.branch.subset.k + _LINE_OVERHEAD)
 
     def _screen(self) -> None:
-        """Raise `bounds`, and strike out of `alive` the layouts that cannot win, while that pays."""
-        search, screens, alive = self.search, self.branch.screens, self.alive
-        masks = {i: self.problem.feasible_set.share(self.masks, i) for i in screens}
-        beams = {i: screen.start(masks[i], alive, search.workers) for i, screen in screens.items()}
-        highest = {i: np.zeros(alive.shape) for i in screens}
-        blocks, most = range(0, 1), max(screen.blocks for screen in screens.values())
-        while blocks.start < most:
-            work = int(alive.any(axis=1).sum()) * len(blocks) * self._block_work() + alive.size * 8
-            cheaper_exactly = np.count_nonzero(alive) * search.exact_work <= work
-            if blocks.start and (cheaper_exactly or work > search.left / 2):
+        """Raise the bounds in passes of more and more directions, while that is cheaper than evaluating."""
+        search = self.search
+        screens = self.branch.screens
+        masks = {index: self.problem.feasible_set.share(self.masks, index) for index in screens}
+        beam_powers = {
+            index: screen.measure_beams(masks[index], self.alive, search.workers)
+            for index, screen in screens.items()
+        }
+        highest = {index: np.zeros(self.alive.shape) for index in screens}
+        block_count = max(screen.block_count for screen in screens.values())
+
+        blocks = range(0, 1)
+        while blocks.start < block_count:
+            live_multiples = int(self.alive.any(axis=1).sum())
+            work = live_multiples * len(blocks) * self._block_work() + self.alive.size * _BOUND_WORK
+            is_cheaper_to_evaluate = np.count_nonzero(self.alive) * search.exact_work <= work
+            if blocks.start > 0 and (is_cheaper_to_evaluate or work > search.work_left / 2):
                 break
-            search.spent += work
-            for i, screen in screens.items():
-                screen.look(masks[i], alive, blocks, highest[i], search.workers)
-            self.bounds = self.problem.combine([screens[i].bounds(highest[i], beams[i]) for i in screens])
-            alive &= self.bounds < search.best
-            if alive.any() and (work > search.exact_work or search.best == math.inf):
+            search.work_spent += work
+
+            subarray_bounds = []
+            for index, screen in screens.items():
+                screen.scan_blocks(masks[index], self.alive, blocks, highest[index], search.workers)
+                subarray_bounds.append(screen.bounds(highest[index], beam_powers[index]))
+            self.bounds = self.problem.combine(subarray_bounds)
+            self.alive &= self.bounds < search.best_cost
+            if self.alive.any() and (work > search.exact_work or search.best_cost == math.inf):
                 self._evaluate_favourite()
-            blocks = range(blocks.stop, min(most, 2 * blocks.stop + 1))
+            blocks = range(blocks.stop, min(block_count, 2 * blocks.stop + 1))
 
     def _evaluate_favourite(self) -> None:
-        """The layout with the lowest bound is likely to lower the bar for all the others."""
+        """Evaluate the layout with the lowest bound, whose cost is likely to rule out many others."""
         favourite = np.where(self.alive, self.bounds, np.inf).argmin()
         self._evaluate(np.array([favourite]))
         self.alive.ravel()[favourite] = False
-        self.alive &= self.bounds < self.search.best
+        self.alive &= self.bounds < self.search.best_cost
 
     def _cost(self, row: int, shift: int) -> float:
+        """Return the exact cost of one shift of one multiple."""
         shape = self.shape
-        rolled = np.roll(self.masks[row].reshape(shape.p, shape.q), divmod(shift, shape.q), (0, 1))
-        return self.problem.cost(self.problem.laid(Subset(shape, rolled)))
+        mask = self.masks[row].reshape(shape.p, shape.q)
+        shifted = np.roll(mask, divmod(shift, shape.q), axis=(0, 1))
+        return self.problem.cost(self.problem.laid(Subset(shape, shifted)))
 
     def _evaluate(self, windows: Ints) -> None:
-        search, (rows, starts) = self.search, np.divmod(windows, self.shape.n)
-        moves = list(zip(rows.tolist(), self.shape.scale(starts, -1).tolist(), strict=True))
-        tasks = [partial(self._cost, *move) for move in moves]
-        threaded = len(tasks) > 1 and search.exact_work > _WORTH_THREADS
-        costs = list(search.workers.run(tasks)) if threaded else [task() for task in tasks]
-        for cost, (row, shift) in zip(costs, moves, strict=True):
-            search.choices.append(Choice(cost, self.branch.index, self.maps[row], shift))
-        search.best = min(search.best, *costs)
-        search.spent += len(moves) * search.exact_work
+        """Evaluate some windows exactly, and record them in the search."""
+        search = self.search
+        rows, starts = np.divmod(windows, self.shape.n)
+        shifts = self.shape.scale(starts, -1)
+        layouts = list(zip(rows.tolist(), shifts.tolist(), strict=True))
+        if len(layouts) > 1 and search.exact_work > _MIN_THREADED_WORK:
+            costs = list(search.workers.run(partial(self._cost, row, shift) for row, shift in layouts))
+        else:
+            costs = [self._cost(row, shift) for row, shift in layouts]
+        for cost, (row, shift) in zip(costs, layouts, strict=True):
+            search.evaluated.append(Choice(cost, self.branch.set_index, self.automorphisms[row], shift))
+        search.best_cost = min(search.best_cost, *costs)
+        search.work_spent += len(layouts) * search.exact_work

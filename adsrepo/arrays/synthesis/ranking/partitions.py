@@ -1,4 +1,8 @@
-"""The best of some families of disjoint sets, over the shifts that move all the sets of a family alike."""
+"""Ranking partitions: families of disjoint sets, with one set for each subarray.
+
+A shift moves all the sets of a family alike, so that they stay disjoint. As in `sieve`, the layouts get a
+rough score, and the best few are evaluated exactly.
+"""
 
 from collections.abc import Sequence
 from functools import partial
@@ -10,18 +14,19 @@ from adsrepo.arrays.constraints.feasible_set import Assignment, FeasibleSet
 from adsrepo.arrays.geometry.wraps import wrap_of
 from adsrepo.arrays.synthesis.problem import laying
 from adsrepo.arrays.synthesis.problem.problem import Problem
-from adsrepo.arrays.synthesis.ranking.sieve import excess_width, rough_work
-from adsrepo.runtime import progress
+from adsrepo.arrays.synthesis.ranking import sieve
+from adsrepo.arrays.synthesis.ranking.branch_and_bound import rounded_cost
 from adsrepo.runtime.running import Workers
 from adsrepo.sets.subset import Subset
 from adsrepo.vectors import Flags, scattered
 
-_OVERSAMPLING, _EXACT = 4, 8
 _LAYING_WORK = 300_000
-"""In the budget's unit, for each pair of subarrays whose elements must keep clear of each other."""
+"""The work of laying one subarray, or one pair of subarrays whose elements must keep clear of each other."""
 
 
-class Ranked(NamedTuple):
+class RankedPartition(NamedTuple):
+    """The best shift of the best family, and how many of all the layouts were ranked."""
+
     family: int
     shift: int
     assignment: Assignment
@@ -29,40 +34,54 @@ class Ranked(NamedTuple):
     total: int
 
 
-def members(space: FeasibleSet, sets: Sequence[Subset], shift: int) -> Flags:
-    """A row for each set, of the usable slots that it has. A set of another shape is wrapped."""
-    if (residues := laying.residues(space, sets[0].shape)) is None:
-        residues = wrap_of(space.aperture, sets[0].shape.n).residues
-    return np.array([own.shifted(shift).mask[residues] for own in sets])
+def members(feasible_set: FeasibleSet, sets: Sequence[Subset], shift: int) -> Flags:
+    """Return a row for each set, which flags the usable slots that it covers after a shift.
+
+    Sets whose shape is not that of the aperture are wrapped onto it.
+    """
+    shape = sets[0].shape
+    residues = laying.residues(feasible_set, shape)
+    if residues is None:
+        residues = wrap_of(feasible_set.aperture, shape.n).residues
+    return np.array([subset.shifted(shift).mask[residues] for subset in sets])
 
 
-def laid(space: FeasibleSet, wishes: Flags) -> Assignment:
-    """A subarray that needs more slots takes those that no other wishes for, in no regular order."""
-    return laying.by_keys(
-        space, 3.0 * wishes - wishes.any(axis=0) + np.random.default_rng(0).random(wishes.shape)
-    )
+def _nearest_layout(feasible_set: FeasibleSet, is_covered: Flags) -> Assignment:
+    """Return a feasible layout that gives each subarray the slots that its set covers, as far as it can.
+
+    A subarray that needs more slots takes first those that no set covers, in no regular order.
+    """
+    tie_breaks = np.random.default_rng(0).random(is_covered.shape)
+    priorities = 3.0 * is_covered - is_covered.any(axis=0) + tie_breaks
+    return laying.by_keys(feasible_set, priorities)
 
 
-def best(families: Sequence[Sequence[Subset]], problem: Problem, can_shift: bool, work: int) -> Ranked:
-    space, shifts = problem.feasible_set, families[0][0].shape.n if can_shift else 1
+def best(
+    families: Sequence[Sequence[Subset]], problem: Problem, can_shift: bool, work: int
+) -> RankedPartition:
+    """Return the best layout among the shifts of some families, within a budget of work."""
+    feasible_set = problem.feasible_set
+    shift_count = families[0][0].shape.n if can_shift else 1
+    total = len(families) * shift_count
 
-    def owners(index: int) -> Assignment:
-        return laid(space, members(space, families[index // shifts], index % shifts))
+    def layout_at(number: int) -> Assignment:
+        family, shift = divmod(number, shift_count)
+        return _nearest_layout(feasible_set, members(feasible_set, families[family], shift))
 
-    def rough(index: int) -> tuple[float, float]:
-        levels = problem.sampled_levels(own := owners(index), problem.judged, _OVERSAMPLING)
-        return excess_width(problem, own), float(problem.combine(levels))
+    def score(number: int) -> sieve.RoughScore:
+        return sieve.rough_score(problem, layout_at(number), with_width=True)
 
-    each = rough_work(problem, owners(0)) + _LAYING_WORK * len(space.counts) ** (1 + space.is_tight)
-    total = len(families) * shifts
-    order = np.append(0, 1 + np.argsort(scattered(np.arange(1, total))))[: max(1, work // each)]
+    subarray_count = len(feasible_set.counts)
+    laying_count = subarray_count**2 if feasible_set.is_tight else subarray_count
+    work_per_layout = sieve.rough_work(problem, layout_at(0)) + _LAYING_WORK * laying_count
+    # The first family comes first as it is. The rest are scattered, since neighbouring shifts are alike.
+    others = 1 + np.argsort(scattered(np.arange(1, total)))
+    numbers = [0, *others.tolist()][: max(1, work // work_per_layout)]
+
     with Workers() as workers:
-        levels = []
-        for level in workers.run(partial(rough, index) for index in order.tolist()):
-            levels.append(level)
-            progress.advance("Ranking layouts", len(levels) / len(order))
-        places = sorted(range(len(order)), key=levels.__getitem__)[: min(_EXACT, 1 + len(order) // 12)]
-        leaders = [int(order[at]) for at in places if levels[at][0] == levels[places[0]][0]]
-        costs = list(workers.run(partial(problem.unlimited.cost, owners(index)) for index in leaders))
-    index = min(zip((float(f"{cost:.6g}") for cost in costs), leaders, strict=True))[1]
-    return Ranked(index // shifts, index % shifts, owners(index), len(order), total)
+        order = sieve.order_by_rough_score([partial(score, number) for number in numbers], workers)
+        finalists = [numbers[index] for index in order[: sieve.finalist_count(len(numbers))]]
+        costs = list(workers.run(partial(problem.unlimited.cost, layout_at(number)) for number in finalists))
+    _, winner = min(zip(map(rounded_cost, costs), finalists, strict=True))
+    family, shift = divmod(winner, shift_count)
+    return RankedPartition(family, shift, layout_at(winner), len(numbers), total)
