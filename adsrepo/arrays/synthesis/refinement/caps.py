@@ -1,33 +1,43 @@
-"""The directions of a grid in which the field must stay within a fixed share of the peak.
+"""Hard limits on the field, such as nulls, as constraints of an augmented Lagrangian.
 
-In a deep null the field's size has a corner, round which a multiplier of that size would only make the
-descent chatter. So these multipliers are complex, and the constraint is that the field lie in a disc.
+In a deep null the field's magnitude has a corner, round which a multiplier of that magnitude would only make
+the descent chatter. So these multipliers are complex, and each constraint is that the field lie in a disc.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
-_RATE, _MOST = 0.01, 10
-"""Of a multiplier. A null that cannot be met pulls no harder than so many times the level."""
+_MULTIPLIER_RATE = 0.01
+_MAX_MULTIPLIER = 10
+"""A null that cannot be met pulls no harder than this many times the sidelobe level."""
 
 
 class Caps:
-    def __init__(self, limits: NDArray) -> None:
-        """From a weight for each direction, by which its power may be at most 1."""
-        self.at = np.flatnonzero(limits)
-        self.shares = (limits.ravel()[self.at] ** -0.5).astype(np.float32)
+    """The directions of a grid in which the field must stay within a fixed share of the peak."""
+
+    def __init__(self, limit_weights: NDArray) -> None:
+        """Take a weight for each direction, under which its power may be at most 1. It is 0 for no limit."""
+        self.at = np.flatnonzero(limit_weights)
+        """The indices of those directions in the flattened grid."""
+        self.max_shares = (limit_weights.ravel()[self.at] ** -0.5).astype(np.float32)
+        """The share of the peak's field that is allowed in each of them."""
 
     def multipliers(self) -> NDArray:
+        """Return the multipliers with which a run starts."""
         return np.zeros(len(self.at), np.complex64)
 
     def breach(self, field: NDArray) -> float:
-        """The least peak for which the field is within them."""
-        return float((abs(field.ravel()[self.at]) / self.shares).max(initial=0))
+        """Return the least field at the peak for which this field would be within all the limits."""
+        return float((abs(field.ravel()[self.at]) / self.max_shares).max(initial=0))
 
     def pull(self, field: NDArray, multipliers: NDArray, peak: float, level: float) -> NDArray:
-        """The gradient by the field in those directions. The multipliers take a step."""
+        """Return the gradient by the field in the limited directions, and advance the multipliers in place.
+
+        `peak` is the field of which the limits are shares, and `level` is the field that sidelobes aim for.
+        """
         shifted = field.ravel()[self.at] + multipliers
-        found = shifted * np.maximum(0, 1 - np.float32(peak) * self.shares / (abs(shifted) + 1e-9))
-        multipliers += _RATE * (found - multipliers)
-        multipliers /= np.maximum(1, abs(multipliers) / np.float32(_MOST * level))
-        return np.asarray(found)
+        radii = np.float32(peak) * self.max_shares
+        outside_disc = shifted * np.maximum(0, 1 - radii / (abs(shifted) + 1e-9))
+        multipliers += _MULTIPLIER_RATE * (outside_disc - multipliers)
+        multipliers /= np.maximum(1, abs(multipliers) / np.float32(_MAX_MULTIPLIER * level))
+        return np.asarray(outside_disc)

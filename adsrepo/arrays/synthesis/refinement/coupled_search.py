@@ -1,7 +1,7 @@
-"""The tables that `coupled_tabu` works on, from a problem's directions and its coupling."""
+"""Tabu search on a problem with coupling: its length, and the tables that its kernels work on."""
 
 import math
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,124 +13,224 @@ from adsrepo.arrays.synthesis.problem import directions
 from adsrepo.arrays.synthesis.problem.exchange import Exchange
 from adsrepo.arrays.synthesis.problem.problem import Problem
 from adsrepo.arrays.synthesis.refinement import coupled_tabu
-from adsrepo.arrays.synthesis.refinement.coupled_tabu import Aim, Moves, Swept
+from adsrepo.arrays.synthesis.refinement.coupled_tabu import CoupledCost, CoupledUnits, SweptSystem
+from adsrepo.arrays.synthesis.refinement.direction_table import combine_weights
+from adsrepo.sets.shape import Ints
 from adsrepo.vectors import Flags, Floats
 
-_OVERSAMPLING = {True: 7, False: 4}
-"""Samples to a lobe on a line and on a plane: few, since each has an entry for every slot."""
-_MOST_ENTRIES = 12_000_000
-"""In the table of each slot's field in each direction, which every swap rewrites: about 100 MB."""
-_WORK, _LEAST_STEPS, _STEPS_FOR_A_UNIT = 200_000_000, 12, 40
-"""As in `tabu_search`, in entries of that table."""
+_LINE_OVERSAMPLING = 7
+_PLANE_OVERSAMPLING = 4
+"""Directions to a lobe. They are few, since each has an entry for every slot."""
+_MAIN_LOBE_STEEPNESS = 6
+_MAX_TABLE_ENTRIES = 12_000_000
+"""The table of each slot's field in each direction, which every swap rewrites, is then about 100 MB."""
+_SEARCH_WORK = 200_000_000
+"""The entries of that table that one search may rewrite."""
+_PRICING_ROWS = 60
+"""Pricing the pairs of candidates costs as much as this many rows of the table."""
+_CASE_EXPONENT = 0.7
+"""The work grows with this power of the number of cases, since they share the rows."""
+_MIN_STEPS = 12
+_MAX_STEPS_PER_SLOT = 40
+"""A search is long enough to repay its set-up, and ends before it would only go in circles."""
 
 
 def applies(problem: Problem) -> bool:
-    """A swap must be of single slots, to be of rank two."""
-    aperture, top = problem.feasible_set.aperture, problem.conditions[0].ratios[1]
-    lobes = math.prod(2 * length for length in aperture.lengths if length) * top
-    count = lobes * (_OVERSAMPLING[True] if aperture.is_line else _OVERSAMPLING[False] * math.pi)
-    return problem.is_coupled and not problem.feasible_set.ties and count * aperture.count <= _MOST_ENTRIES
+    """Return whether the problem has coupling, and this search can take it into account.
+
+    A swap must be of single slots, to be of rank two, and the table must be small enough.
+    """
+    if not problem.is_coupled or problem.feasible_set.ties:
+        return False
+    aperture = problem.feasible_set.aperture
+    top_frequency_ratio = problem.conditions[0].ratios[1]
+    lobe_count = math.prod(2 * length for length in aperture.lengths if length) * top_frequency_ratio
+    # On a plane, the visible disc is π/4 of a square with the oversampling squared to a lobe.
+    directions_per_lobe = _LINE_OVERSAMPLING if aperture.is_line else _PLANE_OVERSAMPLING**2 * math.pi / 4
+    return lobe_count * directions_per_lobe * aperture.count <= _MAX_TABLE_ENTRIES
 
 
-def _split(values: NDArray) -> NDArray:
+class _CaseTable(NamedTuple):
+    """The cases of an exchange, each of which is one beam of one subarray, and the directions of them all."""
+
+    subarrays: Ints
+    """The subarray of each case."""
+    voltages: NDArray
+    """For each slot and case, the voltage that would feed an element there."""
+    directions: Floats
+    """Rows (u, v): those of the visible region, then each case's beam, then the ends of each width cut."""
+    phasors: NDArray
+    """For each slot and direction, the field of a unit current."""
+    bins: Floats
+    """For each case and direction, the distance from the beam in samples of the DFT.
+
+    It is infinite if the criterion fixes the main lobe.
+    """
+    cost: CoupledCost
+    """Its weights still include the main lobe."""
+    limit_weights: NDArray
+    """For each case and direction, the weight under which the power may be at most 1."""
+
+
+def _tabulate_cases(problem: Problem, pair: tuple[int, int]) -> _CaseTable:
+    """Return the cases of an exchange between two owners."""
+    layout = problem.array.subarrays[0].layout
+    aperture = problem.array.subarrays[0].aperture
+    oversampling = _LINE_OVERSAMPLING if aperture.is_line else _PLANE_OVERSAMPLING
+    subarrays = [owner for owner in pair if owner != EMPTY]
+    skies = [directions.sky(problem.objectives[index], oversampling) for index in subarrays]
+    beams = np.vstack([sky.beams for sky in skies])
+    subarray_of_case = np.repeat(subarrays, [len(sky.beams) for sky in skies])
+
+    # Two subarrays share their grid of directions if they can.
+    grid = skies[0].directions
+    if not np.array_equal(grid, skies[-1].directions):
+        grid = np.vstack([grid, skies[-1].directions])
+    peaks = len(grid) + np.arange(len(beams))
+
+    # The width is held for each subarray's first beam, which is the nominal one.
+    width_cuts = []
+    cut_ends: list[Floats] = []
+    for index, sky in zip(subarrays, skies, strict=True):
+        nominal_case = np.flatnonzero(subarray_of_case == index)[0]
+        offsets = directions.half_power_offsets(
+            problem.objectives[index], problem.feasible_set.max_broadening
+        )
+        for offset in offsets[offsets.any(axis=1)]:
+            first_end = len(grid) + len(beams) + len(cut_ends)
+            width_cuts.append((nominal_case, first_end, first_end + 1))
+            cut_ends += [sky.beams[0] + offset, sky.beams[0] - offset]
+    all_directions = np.vstack([grid, beams, *cut_ends])
+
+    weights = np.zeros((len(beams), len(all_directions)), np.float32)
+    limit_weights = np.zeros_like(weights)
+    for index, sky in zip(subarrays, skies, strict=True):
+        if index in problem.judged:
+            start = 0 if index == subarrays[0] else len(grid) - len(sky.directions)
+            columns = slice(start, start + len(sky.directions))
+            weights[subarray_of_case == index, columns] = sky.weights
+            limit_weights[subarray_of_case == index, columns] = sky.limits
+
+    bins = np.linalg.norm((all_directions - beams[:, None]) * aperture.lengths, axis=2)
+    has_fixed_main_lobe = [bool(problem.objectives[index].main_lobe) for index in subarray_of_case]
+    bins[has_fixed_main_lobe] = np.inf
+    return _CaseTable(
+        subarrays=subarray_of_case,
+        voltages=layout.weights[:, None] * np.exp(-2j * np.pi * layout.positions @ beams.T),
+        directions=all_directions,
+        phasors=np.exp(2j * np.pi * layout.positions @ all_directions.T).astype(np.complex64),
+        bins=bins,
+        cost=CoupledCost(weights, peaks, np.array(width_cuts, np.int64).reshape(-1, 3)),
+        limit_weights=limit_weights,
+    )
+
+
+def _split_parts(values: NDArray) -> NDArray:
+    """Return complex values as the kernels take them, with an axis for the real and imaginary parts."""
     return np.ascontiguousarray(np.stack([values.real, values.imag], axis=-2), np.float32)
 
 
-class _Cases(NamedTuple):
-    """Each is a beam of one of the subarrays of an exchange."""
-
-    subarrays: NDArray
-    volts: NDArray
-    """For each slot and case."""
-    directions: Floats
-    phasors: NDArray
-    """For each slot and direction."""
-    bins: Floats
-    aim: Aim
-    limits: NDArray
-
-
 class CoupledSearch:
+    """The local search of one problem with coupling. Several threads may run it at once.
+
+    Attributes:
+        cases: A function from a pair of owners to the table of their exchange's cases and directions.
+        steps: The number of swaps in one search.
+    """
+
     def __init__(self, problem: Problem) -> None:
-        self.problem, self._subarray = problem, problem.array.subarrays[0]
-        self._places, coupling = self._subarray.layout.positions, self._subarray.coupling
-        self._matrix = None
-        """Where an empty slot has no element to scatter, the impedances of all that it could have."""
+        self.problem = problem
+        self._subarray = problem.array.subarrays[0]
+        self._positions = self._subarray.layout.positions
+        slot_count = len(self._positions)
+
+        # With the model of dipoles, an empty slot has no element, and this matrix covers all that could be
+        # there. With any other coupling, an empty slot still has an element that scatters.
+        self._impedances = None
+        coupling = self._subarray.coupling
         if isinstance(coupling, Dipoles):
-            self._matrix = impedances(
-                self._places, coupling.share(self._subarray.wave.frequency_hz)
-            ) + coupling.ohms * np.eye(len(self._places))
-        self.cases, self._embedded = cache(self._cases), lru_cache(maxsize=1)(self._embedded_patterns)
-        count, size = self.cases(problem.pairs[0]).bins.shape
-        # Pricing the pairs costs as much as 60 rows of the table, and further cases share the rows.
-        steps = _WORK // (size * (len(self._places) + 60) * count**0.7)
-        self.steps = int(max(_LEAST_STEPS, min(_STEPS_FOR_A_UNIT * len(self._places), steps)))
+            mutual = impedances(self._positions, coupling.share(self._subarray.wave.frequency_hz))
+            self._impedances = mutual + coupling.ohms * np.eye(slot_count)
 
-    def _cases(self, pair: tuple[int, int]) -> _Cases:
-        problem, aperture = self.problem, self._subarray.aperture
-        subarrays, beams, gains, widths, every = list[int](), list[Floats](), [], [], list[Floats]()
-        for i in (owner for owner in pair if owner != EMPTY):
-            sky = directions.sky(problem.objectives[i], _OVERSAMPLING[aperture.is_line])
-            if not every or not np.array_equal(every[0], sky.directions):
-                at, every = sum(map(len, every)), [*every, sky.directions]
-            else:
-                at = 0
-            rays = directions.half_power_offsets(problem.objectives[i], problem.feasible_set.max_broadening)
-            widths += [(len(beams), sky.beams[0] + ray, sky.beams[0] - ray) for ray in rays if ray.any()]
-            gains += [
-                (at, rows * (i in problem.judged)) for rows in np.stack([sky.weights, sky.limits], axis=1)
-            ]
-            subarrays, beams = subarrays + [i] * len(sky.beams), [*beams, *sky.beams]
-        peaks = sum(map(len, every)) + np.arange(len(beams))
-        table = np.vstack([*every, *beams, *(side for _, *sides in widths for side in sides)])
-        padded = [np.pad(rows, ((0, 0), (at, len(table) - at - rows.shape[1]))) for at, rows in gains]
-        weights, limits = np.stack(padded, axis=1).astype(np.float32)
-        cuts = [(case, peaks[-1] + 1 + 2 * n, peaks[-1] + 2 + 2 * n) for n, (case, *_) in enumerate(widths)]
-        bins = np.linalg.norm((table - np.array(beams)[:, None]) * aperture.lengths, axis=2)
-        bins[[bool(problem.objectives[i].main_lobe) for i in subarrays]] = np.inf
-        volts = self._subarray.layout.weights[:, None] * np.exp(
-            -2j * np.pi * self._places @ np.transpose(beams)
+        self.cases = cache(partial(_tabulate_cases, problem))
+        self._cached_embedded_patterns = lru_cache(maxsize=1)(self._embedded_patterns)
+
+        case_count, direction_count = self.cases(problem.pairs[0]).bins.shape
+        step_work = direction_count * (slot_count + _PRICING_ROWS) * case_count**_CASE_EXPONENT
+        self.steps = int(max(_MIN_STEPS, min(_MAX_STEPS_PER_SLOT * slot_count, _SEARCH_WORK // step_work)))
+
+    def run(self, exchange: Exchange, main_lobe_radius: float, seed: int, limit_level: float = 0.0) -> Flags:
+        """Search from the exchange's layout, and return which units are on in the best layout met.
+
+        The arguments are those of `TabuSearch.run`.
+        """
+        cases = self.cases(exchange.pair)
+        weights = combine_weights(
+            cases.cost.weights,
+            cases.limit_weights,
+            cases.bins,
+            main_lobe_radius,
+            _MAIN_LOBE_STEEPNESS,
+            limit_level,
         )
-        phasors = np.exp(2j * np.pi * self._places @ table.T).astype(np.complex64)
-        aim = Aim(weights, peaks, np.array(cuts, np.int64).reshape(-1, 3))
-        return _Cases(np.array(subarrays), volts, table, phasors, bins, aim, limits)
+        cost = cases.cost._replace(weights=weights)
+        units = CoupledUnits(exchange.units[:, 0].copy(), exchange.rivals, exchange.rivals_from)
+        is_on = exchange.on.copy()
+        coupled_tabu.search(self.swept(exchange), cost, units, is_on, self.steps, seed)
+        return is_on
 
-    def _embedded_patterns(self, pair: tuple[int, int], present: bytes) -> NDArray:
-        ports, rows, antenna = np.frombuffer(present, bool), self.cases(pair).phasors.copy(), self._subarray
-        assert antenna.coupling
-        each = np.eye(int(ports.sum()), dtype=complex)
-        rows[ports] = (
-            antenna.coupling.currents(self._places[ports], each, antenna.wave.frequency_hz).T @ rows[ports]
+    def swept(self, exchange: Exchange) -> SweptSystem:
+        """Return the system of an exchange, swept on its present layout."""
+        if self._impedances is not None and EMPTY in exchange.pair:
+            return self._swept_impedances(exchange, self._impedances)
+        return self._swept_with_fixed_ports(exchange)
+
+    def _swept_impedances(self, exchange: Exchange, all_impedances: NDArray) -> SweptSystem:
+        """Return the system where elements come and go, by sweeping on all the filled slots in one block."""
+        cases = self.cases(exchange.pair)
+        filled = exchange.assignment != EMPTY
+        empty = ~filled
+        matrix = all_impedances.copy()
+        patterns = cases.phasors.copy()
+        feeds = cases.voltages * np.isin(exchange.assignment, exchange.pair)[:, None]
+
+        inverse = np.linalg.inv(matrix[np.ix_(filled, filled)])
+        mutual = matrix[np.ix_(empty, filled)]
+        transfer = mutual @ inverse
+        fields = (inverse @ feeds[filled]).T @ patterns[filled]
+        for part in (patterns, feeds):
+            part[empty] -= transfer.astype(part.dtype) @ part[filled]
+            part[filled] = inverse.astype(part.dtype) @ part[filled]
+        matrix[np.ix_(empty, empty)] -= transfer @ mutual.T
+        matrix[np.ix_(filled, filled)] = -inverse
+        matrix[np.ix_(empty, filled)] = transfer
+        matrix[np.ix_(filled, empty)] = transfer.T
+        return SweptSystem(matrix, _split_parts(patterns), feeds, _split_parts(fields))
+
+    def _swept_with_fixed_ports(self, exchange: Exchange) -> SweptSystem:
+        """Return the system where no element comes or goes, and a swap only changes which ones are fed.
+
+        The embedded patterns then stay the same and simply add. A matrix with -1 for the units that are on,
+        and 1 for the others, makes a sweep do just that.
+        """
+        cases = self.cases(exchange.pair)
+        assignment = exchange.assignment
+        has_element = np.ones(len(assignment), bool) if self._impedances is None else assignment != EMPTY
+        patterns = self._cached_embedded_patterns(exchange.pair, has_element.tobytes())
+        fields = (cases.voltages * (assignment[:, None] == cases.subarrays)).T @ patterns
+        matrix = np.diag(np.where(assignment == exchange.pair[0], -1, 1) + 0j)
+        feeds = cases.voltages * np.where(cases.subarrays == exchange.pair[0], 1, -1)
+        return SweptSystem(matrix, _split_parts(patterns), feeds, _split_parts(fields))
+
+    def _embedded_patterns(self, pair: tuple[int, int], has_element_bytes: bytes) -> NDArray:
+        """Return each slot's field for a unit voltage there. The flags come as bytes, to be a cache's key."""
+        coupling = self._subarray.coupling
+        assert coupling
+        has_element = np.frombuffer(has_element_bytes, bool)
+        unit_voltages = np.eye(int(has_element.sum()), dtype=complex)
+        currents = coupling.currents(
+            self._positions[has_element], unit_voltages, self._subarray.wave.frequency_hz
         )
-        return rows
-
-    def swept(self, exchange: Exchange) -> Swept:
-        cases, owners, on = self.cases(exchange.pair), exchange.assignment, exchange.assignment != EMPTY
-        if self._matrix is None or EMPTY not in exchange.pair:  # no port comes or goes, so patterns just add
-            rows = self._embedded(exchange.pair, (on | (self._matrix is None)).tobytes())
-            fields = (cases.volts * (owners[:, None] == cases.subarrays)).T @ rows
-            matrix = np.diag(np.where(owners == exchange.pair[0], -1, 1) + 0j)
-            feeds = cases.volts * np.where(cases.subarrays == exchange.pair[0], 1, -1)
-            return Swept(matrix, _split(rows), feeds, _split(fields))
-        rows, feeds = cases.phasors.copy(), cases.volts * np.isin(owners, exchange.pair)[:, None]
-        matrix, inside, across = self._matrix.copy(), np.ix_(on, on), np.ix_(~on, on)
-        inverse = np.linalg.inv(matrix[inside])
-        through = matrix[across] @ inverse
-        fields = (inverse @ feeds[on]).T @ rows[on]
-        for part in (rows, feeds):
-            part[~on] -= through.astype(part.dtype) @ part[on]
-            part[on] = inverse.astype(part.dtype) @ part[on]
-        matrix[np.ix_(~on, ~on)] -= through @ matrix[across].T
-        matrix[inside], matrix[across], matrix[np.ix_(on, ~on)] = -inverse, through, through.T
-        return Swept(matrix, _split(rows), feeds, _split(fields))
-
-    def run(self, exchange: Exchange, radius: float, seed: int, aim: float = 0.0) -> Flags:
-        cases, on = self.cases(exchange.pair), exchange.on.copy()
-        # The weights rise over about one sample, so that the cost is continuous in the radius.
-        gains = cases.aim.gains * np.clip((cases.bins - radius) * 6 + 0.5, 0, 1)
-        gains = np.maximum(gains, aim * cases.limits).astype(np.float32)
-        moves = Moves(exchange.units[:, 0].copy(), exchange.rivals, exchange.rivals_from)
-        coupled_tabu.search(
-            self.swept(exchange), cases.aim._replace(gains=gains), moves, on, self.steps, seed
-        )
-        return on
+        patterns = self.cases(pair).phasors.copy()
+        patterns[has_element] = currents.T @ patterns[has_element]
+        return patterns

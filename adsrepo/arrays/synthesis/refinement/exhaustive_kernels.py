@@ -1,4 +1,9 @@
-"""The compiled screen of `exhaustive`. A layout is a whole number, with a bit for each slot."""
+"""The compiled screen of `exhaustive`.
+
+A layout is a whole number of four bytes, with a bit for each slot. Whatever is a sum over the elements is
+looked up byte by byte. The layouts are taken in order, so 256 in a row differ only in their low byte, and
+the field of the other three bytes is computed once for them all.
+"""
 
 from typing import NamedTuple
 
@@ -7,67 +12,81 @@ from numpy.typing import NDArray
 
 from adsrepo.runtime.jit import inlined, kernel
 
-LOW_BITS, LANES = 8, 8
-SCALE = 2.0**18
-"""Powers are compared as whole numbers, whose maximum vectorises."""
+_POWER_SCALE = 2.0**18
+"""Powers are scaled by this and compared as whole numbers, whose maximum vectorises."""
 
 
-class Fences(NamedTuple):
-    """Straight lines of directions, in families of parallel ones that run outward from the beam."""
+class FenceTables(NamedTuple):
+    """The fences, one family after another and each family from the beam outward, and tables by byte."""
 
     phasors: NDArray
-    """For each slot, the real and then the imaginary part, and each direction."""
-    lows: NDArray
-    """The same for every setting of the lowest bits, on the coarse fences."""
+    """The field of each slot, indexed by the slot, the real or imaginary part, and the direction."""
+    low_byte_fields: NDArray
+    """The same for each value of the low byte, in the first directions only. They cover the coarse fences."""
     starts: NDArray
-    firsts: NDArray
-    """Where each fence's directions start, and whether it is the first of its family."""
+    """Where each fence's directions start. The last entry is where they all end."""
+    is_first: NDArray
+    """Whether each fence is the first of its family."""
     slack: NDArray
-    """The most that the field can rise between two of a fence's directions."""
-    widths: NDArray
-    """For each byte of a layout and each value of that, its field at the limit on the width."""
-    mirrors: NDArray
-    """For each reflection, byte and value, the bits that it becomes."""
-    counts: NDArray
+    """For each fence, the most that the field can rise between two of its directions."""
+    width_fields: NDArray
+    """For each byte and value, its complex field in two directions of each azimuth of the width."""
+    mirror_bits: NDArray
+    """For each of the three reflections, each byte and each value, the bits that it becomes."""
+    bit_counts: NDArray
+    """The number of elements in each value of a byte."""
 
 
-class Room(NamedTuple):
-    highs: NDArray
-    """The field of a layout's other bits; `stamps` says for each fence whose it is."""
-    stamps: NDArray
-    pairs: NDArray
-    """For each K, the two fences that last condemned a layout."""
+class FenceCache(NamedTuple):
+    """What the screen remembers from one layout to the next."""
+
+    fields: NDArray
+    """A field on every fence: its real or imaginary part, in each direction."""
+    layouts: NDArray
+    """For each fence, the bits whose field that is."""
+    last_pairs: NDArray
+    """For each K, the inner and the outer fence that last ruled out a layout. They are tried first."""
 
 
 @inlined
-def _highest(fences: Fences, room: Room, fence: int, layout: int) -> float:
-    start, end, field = np.uint64(fences.starts[fence]), np.uint64(fences.starts[fence + 1]), room.highs
-    low = layout & 255 if fences.starts[fence + 1] <= fences.lows.shape[2] else 0
-    if room.stamps[fence] != layout - low:
-        room.stamps[fence] = layout - low
+def _highest_field(tables: FenceTables, cache: FenceCache, fence: int, layout: int) -> float:
+    """Return a layout's highest field on the samples of one fence."""
+    # Unsigned indices spare the loops Numba's check for negative ones.
+    start = np.uint64(tables.starts[fence])
+    end = np.uint64(tables.starts[fence + 1])
+    fields = cache.fields
+    has_low_byte_table = tables.starts[fence + 1] <= tables.low_byte_fields.shape[2]
+    low_byte = layout & 255 if has_low_byte_table else 0
+    other_bits = layout - low_byte
+    if cache.layouts[fence] != other_bits:
+        cache.layouts[fence] = other_bits
         for i in range(start, end):
-            field[0, i] = field[1, i] = 0
-        for slot in range(len(fences.phasors)):
-            for i in range(start, end if (layout - low) >> slot & 1 else start):
-                field[0, i] += fences.phasors[slot, 0, i]
-                field[1, i] += fences.phasors[slot, 1, i]
-    top, at = np.int32(0), start if low else np.uint64(0)
+            fields[0, i] = fields[1, i] = 0
+        for slot in range(len(tables.phasors)):
+            if (other_bits >> slot) & 1:
+                for i in range(start, end):
+                    fields[0, i] += tables.phasors[slot, 0, i]
+                    fields[1, i] += tables.phasors[slot, 1, i]
+
+    highest_power = np.int32(0)
+    low_start = start if low_byte else np.uint64(0)  # The row of a low byte of 0 is all zeros.
     for i in range(end - start):
-        re, im = (
-            field[0, start + i] + fences.lows[low, 0, at + i],
-            field[1, start + i] + fences.lows[low, 1, at + i],
-        )
-        top = max(top, np.int32((re * re + im * im) * np.float32(SCALE)))
-    return np.sqrt(np.float32(top) * np.float32(1 / SCALE))
+        re = fields[0, start + i] + tables.low_byte_fields[low_byte, 0, low_start + i]
+        im = fields[1, start + i] + tables.low_byte_fields[low_byte, 1, low_start + i]
+        highest_power = max(highest_power, np.int32((re * re + im * im) * np.float32(_POWER_SCALE)))
+    return np.sqrt(np.float32(highest_power) * np.float32(1 / _POWER_SCALE))
 
 
 @inlined
-def _is_too_wide(widths: NDArray, layout: int, k: int) -> bool:
-    """Each azimuth has two directions, so that a beam which halves and rises again is not taken for wide."""
-    a, b, c, d = layout & 255, layout >> 8 & 255, layout >> 16 & 255, layout >> 24
-    for ray in range(0, widths.shape[2], 2):
-        for i in (ray, ray + 1):
-            field = widths[0, a, i] + widths[1, b, i] + widths[2, c, i] + widths[3, d, i]
+def _is_too_wide(fields: NDArray, layout: int, k: int) -> bool:
+    """Return whether some azimuth has more than half power in both of its directions."""
+    byte0 = layout & 255
+    byte1 = (layout >> 8) & 255
+    byte2 = (layout >> 16) & 255
+    byte3 = layout >> 24
+    for outer in range(0, fields.shape[2], 2):
+        for i in (outer, outer + 1):
+            field = fields[0, byte0, i] + fields[1, byte1, i] + fields[2, byte2, i] + fields[3, byte3, i]
             if 2 * (field.real**2 + field.imag**2) <= k * k:
                 break
         else:
@@ -76,38 +95,60 @@ def _is_too_wide(widths: NDArray, layout: int, k: int) -> bool:
 
 
 @inlined
-def _is_condemned(fences: Fences, room: Room, layout: int, k: int, bar: float) -> bool:
-    inner, outer = room.pairs[k, 0], room.pairs[k, 1]
-    far = _highest(fences, room, outer, layout)
-    if far > bar and far > _highest(fences, room, inner, layout) + fences.slack[inner]:
+def _is_ruled_out(tables: FenceTables, cache: FenceCache, layout: int, k: int, field_to_beat: float) -> bool:
+    """Return whether a layout is too wide, or surely has a sidelobe above `field_to_beat`."""
+    inner, outer = cache.last_pairs[k, 0], cache.last_pairs[k, 1]
+    field = _highest_field(tables, cache, outer, layout)
+    if field > field_to_beat and field > _highest_field(tables, cache, inner, layout) + tables.slack[inner]:
         return True
-    if _is_too_wide(fences.widths, layout, k):
+    if _is_too_wide(tables.width_fields, layout, k):
         return True
-    wall = np.inf
-    for fence in range(len(fences.firsts)):
-        wall, far = np.inf if fences.firsts[fence] else wall, _highest(fences, room, fence, layout)
-        if far > bar and far > wall:
-            if fences.starts[fence + 1] <= fences.lows.shape[2]:
-                room.pairs[k, 0], room.pairs[k, 1] = inner, fence
+
+    # Walk outward through each family. `inner_bound` bounds the field on its lowest fence so far.
+    inner_bound = np.inf
+    for fence in range(len(tables.is_first)):
+        if tables.is_first[fence]:
+            inner_bound = np.inf
+        field = _highest_field(tables, cache, fence, layout)
+        if field > field_to_beat and field > inner_bound:
+            is_coarse = tables.starts[fence + 1] <= tables.low_byte_fields.shape[2]
+            if is_coarse:  # A fine fence is too slow to be tried first.
+                cache.last_pairs[k, 0] = inner
+                cache.last_pairs[k, 1] = fence
             return True
-        if far + fences.slack[fence] < wall:
-            wall, inner = far + fences.slack[fence], fence
+        if field + tables.slack[fence] < inner_bound:
+            inner_bound = field + tables.slack[fence]
+            inner = fence
     return False
 
 
 @kernel
-def screen(fences: Fences, room: Room, bars: NDArray, first: int, end: int) -> int:
-    """The first of these layouts that may have no sidelobe above the bar of its K; or else `end`."""
-    mirrors, counts = fences.mirrors, fences.counts
-    for high in range(first >> LOW_BITS, (end + 255) >> LOW_BITS):
-        b, c, d = high & 255, high >> 8 & 255, high >> 16
-        x = mirrors[0, 1, b] | mirrors[0, 2, c] | mirrors[0, 3, d]
-        y = mirrors[1, 1, b] | mirrors[1, 2, c] | mirrors[1, 3, d]
-        z = mirrors[2, 1, b] | mirrors[2, 2, c] | mirrors[2, 3, d]
-        for layout in range(max(first, high << LOW_BITS), min(end, high + 1 << LOW_BITS)):
-            a = layout & 255
-            if layout <= min(x | mirrors[0, 0, a], y | mirrors[1, 0, a], z | mirrors[2, 0, a]):
-                k = counts[a] + counts[b] + counts[c] + counts[d]
-                if bars[k] > 0 and not _is_condemned(fences, room, layout, k, bars[k]):
+def next_survivor(
+    tables: FenceTables, cache: FenceCache, fields_to_beat: NDArray, start: int, end: int
+) -> int:
+    """Return the first layout from `start` on that may be the best of its K, or `end` if none before it is.
+
+    `fields_to_beat` has, for each K, the sidelobe field that rules a layout out, or 0 to skip that K. Of the
+    layouts that are mirror images of each other, only the one with the lowest number is considered.
+    """
+    mirrors = tables.mirror_bits
+    bit_counts = tables.bit_counts
+    for high_bytes in range(start >> 8, (end + 255) >> 8):
+        byte1 = high_bytes & 255
+        byte2 = (high_bytes >> 8) & 255
+        byte3 = high_bytes >> 16
+        flipped_x = mirrors[0, 1, byte1] | mirrors[0, 2, byte2] | mirrors[0, 3, byte3]
+        flipped_y = mirrors[1, 1, byte1] | mirrors[1, 2, byte2] | mirrors[1, 3, byte3]
+        flipped_both = mirrors[2, 1, byte1] | mirrors[2, 2, byte2] | mirrors[2, 3, byte3]
+        for layout in range(max(start, high_bytes << 8), min(end, (high_bytes + 1) << 8)):
+            byte0 = layout & 255
+            lowest_image = min(
+                flipped_x | mirrors[0, 0, byte0],
+                flipped_y | mirrors[1, 0, byte0],
+                flipped_both | mirrors[2, 0, byte0],
+            )
+            if layout <= lowest_image:
+                k = bit_counts[byte0] + bit_counts[byte1] + bit_counts[byte2] + bit_counts[byte3]
+                if fields_to_beat[k] > 0 and not _is_ruled_out(tables, cache, layout, k, fields_to_beat[k]):
                     return layout
     return end

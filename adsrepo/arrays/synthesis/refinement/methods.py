@@ -1,6 +1,7 @@
-"""The two methods of refinement, each as a source of tasks that any thread may run.
+"""The relaxation and the memetic algorithm, each as a source of tasks that any thread may run.
 
-A generation is a fixed amount of work, so the seed and the number of generations decide the result.
+The refiner asks each method for the tasks of one generation. A generation is a fixed amount of work, so the
+seed and the number of generations decide the result.
 """
 
 import math
@@ -18,34 +19,48 @@ from adsrepo.arrays.synthesis.problem.problem import BROKEN, Problem
 from adsrepo.arrays.synthesis.refinement import coupled_search
 from adsrepo.arrays.synthesis.refinement.memetic import Genetics, Genome
 from adsrepo.arrays.synthesis.refinement.relaxation import Run, Tuning
-from adsrepo.arrays.synthesis.refinement.tabu_search import TabuSearch
-from adsrepo.arrays.synthesis.refinement.turns import Turns
+from adsrepo.arrays.synthesis.refinement.tabu.search import TabuSearch
+from adsrepo.arrays.synthesis.refinement.turns import ExchangeSchedule
 from adsrepo.runtime import evolution
 
-_TUNINGS = Tuning(multiplier_mean=0.0013, cap_share=0.25), Tuning()
-"""For runs in turn: the first suits a PSL that a first sidelobe sets, the second the thinning's noise."""
-_MENDINGS, _MENDING_TURNS, _STRICTER = 4, 6, 1.4
-"""One local search seldom meets a limit, so each mending goes on while the limits' weight rises."""
-_TWO_CHAINS_FROM = 4000
-"""Slots. With fewer, a step is mostly Python, and two threads would only wait for each other."""
-FIRST_STEPS, _GROWTH, _MOST_STEPS = 300, 3.0, 12_000
-"""Each run is longer than the last, since no one knows how long the user will wait."""
-_STEPS_FOR_A_LOOK = 700
-"""So many steps earn a run one more of its layouts evaluated exactly, at a small part of its cost."""
-_GENERATION_WORK, _STEP_WORK = 40_000_000, 50_000
-"""In samples of the pattern: about a third of a second, and what a step costs besides its samples."""
+FIRST_STEPS = 300
+_STEP_GROWTH = 3.0
+_MAX_STEPS = 12_000
+"""Each run of the relaxation is longer than the last, since no one knows how long the user will wait."""
+_TUNINGS = (Tuning(), Tuning(multiplier_mean=0.0013, limit_share=0.25))
+"""Runs alternate between these.
+
+The first suits a PSL that the thinning's noise sets, and the second one that a first sidelobe sets.
+"""
+_LARGE_SLOTS = 4000
+"""With fewer slots a step is mostly Python, and two threads would only wait for each other."""
+_STEPS_PER_EVALUATION = 700
+"""So many steps earn a run one more of its layouts evaluated exactly, at a small part of the run's cost."""
+_GENERATION_WORK = 40_000_000
+"""The samples of the pattern that one chain transforms in a generation, in about a third of a second."""
+_STEP_OVERHEAD = 50_000
+"""A step costs as much as if it had this many more samples."""
+_MIN_STEPS_PER_GENERATION = 10
+
+_REPAIR_ATTEMPTS = 4
+_SEARCHES_PER_REPAIR = 6
+_LIMIT_LEVEL_GROWTH = 1.4
+"""One local search seldom meets a limit, so a repair makes several, with a rising weight on the limits."""
 
 
 class Found(NamedTuple):
+    """A layout and its exact cost."""
+
     assignment: Assignment
     fitness: float
 
 
 Task = Callable[[], Found | None]
+"""One thread's work in one generation. It returns None if it has no new layout yet."""
 
 
 class Relaxing:
-    """Chains of runs of `relaxation`, side by side."""
+    """The relaxation, as one or two chains of ever longer runs."""
 
     def __init__(
         self,
@@ -55,93 +70,126 @@ class Relaxing:
         jobs: int,
         steps: int,
     ) -> None:
-        self.problem, self._rng, self._is_stopped, self.started = problem, rng, is_stopped, 0
-        self._first_tuning = int(rng.integers(len(_TUNINGS))) if steps > FIRST_STEPS else 1
-        self._turns = Turns(problem.one_way, rng) if len(problem.one_way.pairs) > 1 else None
-        is_large = problem.feasible_set.aperture.count >= _TWO_CHAINS_FROM
-        chains = 1 + (is_large and not self._turns)
-        self._threads = max(1, jobs // chains) if is_large else 1
+        """Prepare chains whose first run has `steps` steps, on at most `jobs` threads."""
+        self.problem = problem
+        self._rng = rng
+        self._is_stopped = is_stopped
+        self._runs_started = 0
+        # A caller that asks for a long first run may make only that one, so its seed chooses the tuning.
+        self._first_tuning = 0
+        if steps > FIRST_STEPS:
+            self._first_tuning = 1 - int(rng.integers(len(_TUNINGS)))
+        self._schedule = ExchangeSchedule(problem.one_way, rng) if len(problem.one_way.pairs) > 1 else None
+
+        is_large = problem.feasible_set.aperture.count >= _LARGE_SLOTS
+        chain_count = 2 if is_large and self._schedule is None else 1
+        self._fft_threads = max(1, jobs // chain_count) if is_large else 1
         # The chains end their runs at different times, so that little is lost when time runs out.
-        self._lengths = [steps * _GROWTH ** (chain / chains) for chain in range(chains)]
-        self._runs: list[Run | None] = [None] * chains
+        self._next_lengths = [steps * _STEP_GROWTH ** (chain / chain_count) for chain in range(chain_count)]
+        self._runs: list[Run | None] = [None] * chain_count
 
     @property
     def has_finished_one(self) -> bool:
-        return self.started > len(self._runs) or any(run and run.done == run.steps for run in self._runs)
+        """Whether any run has come to its end."""
+        has_restarted = self._runs_started > len(self._runs)
+        return has_restarted or any(run.is_finished for run in self._runs if run)
 
     def ask(self, best: Assignment) -> list[Task]:
-        """A new run deals the slots of one pair of owners afresh, and leaves the rest as they are."""
-        problem = self.problem.one_way
+        """Return a task for each chain, starting a new run from the best layout where the last has ended."""
         for chain, run in enumerate(self._runs):
-            if run is None or run.done == run.steps:
-                turn, steps = self.started, min(_MOST_STEPS, self._lengths[chain])
-                exchange = (
-                    self._turns.next(best)
-                    if self._turns
-                    else Exchange(problem.feasible_set, best, problem.pairs[0])
-                )
-                self._lengths[chain] *= _GROWTH ** (1 / len(problem.pairs))
-                self.started += 1
-                seed = int(self._rng.integers(2**62))
-                self._runs[chain] = Run(
-                    problem, exchange, int(steps), seed, _TUNINGS[(turn + self._first_tuning) % 2]
-                )
+            if run is None or run.is_finished:
+                self._runs[chain] = self._start_run(chain, best)
         return [partial(self._advance, run) for run in self._runs if run]
 
+    def _start_run(self, chain: int, best: Assignment) -> Run:
+        """Return a run that deals the slots of one pair of owners afresh, and leaves the rest as they are."""
+        problem = self.problem.one_way
+        if self._schedule:
+            exchange = self._schedule.next_exchange(best)
+        else:
+            exchange = Exchange(problem.feasible_set, best, problem.pairs[0])
+        steps = int(min(_MAX_STEPS, self._next_lengths[chain]))
+        self._next_lengths[chain] *= _STEP_GROWTH ** (1 / len(problem.pairs))
+        tuning = _TUNINGS[(self._first_tuning + self._runs_started) % len(_TUNINGS)]
+        self._runs_started += 1
+        seed = int(self._rng.integers(2**62))
+        return Run(problem, exchange, steps, seed, tuning)
+
     def _advance(self, run: Run) -> Found | None:
-        with fft.set_workers(self._threads):
-            run.advance(max(10, _GENERATION_WORK // (2 * run.samples + _STEP_WORK)), self._is_stopped)
-        if run.done < run.steps:
+        """Advance a run by one generation, and return its best layout if that finishes it."""
+        step_work = 2 * run.sample_count + _STEP_OVERHEAD
+        with fft.set_workers(self._fft_threads):
+            run.advance(max(_MIN_STEPS_PER_GENERATION, _GENERATION_WORK // step_work), self._is_stopped)
+        layouts = run.best_layouts()[: 1 + run.steps // _STEPS_PER_EVALUATION]
+        if not run.is_finished or not layouts:
             return None
-        best = None
-        for owners in run.best_layouts()[: 1 + run.steps // _STEPS_FOR_A_LOOK]:
-            if not best or (not self._is_stopped() and self.problem.unlimited.cost(owners) < best.fitness):
-                found = Found(owners, self.problem.cost(owners))
-                best = found if not best or found.fitness < best.fitness else best
-        if best and self._turns:
-            self._turns.offer(best.assignment)
+
+        best = Found(layouts[0], self.problem.cost(layouts[0]))
+        for assignment in layouts[1:]:
+            # Measuring the width is slow, so it is left until the rest of the cost is known to be lower.
+            if not self._is_stopped() and self.problem.unlimited.cost(assignment) < best.fitness:
+                cost = self.problem.cost(assignment)
+                if cost < best.fitness:
+                    best = Found(assignment, cost)
+        if self._schedule:
+            self._schedule.offer(best.assignment)
         return best
 
 
 class Evolving:
-    """The memetic algorithm, which takes in what the other method finds."""
+    """The memetic algorithm, which also takes in the layouts that the relaxation finds."""
 
     def __init__(self, starts: Sequence[Assignment], problem: Problem, rng: np.random.Generator) -> None:
-        search = (
-            coupled_search.CoupledSearch(problem) if coupled_search.applies(problem) else TabuSearch(problem)
-        )
-        self._genetics, self._rng = Genetics(starts, problem, search), rng
-        # A large layout, or one of many subarrays, is far from converged after one local search: there, two
-        # lines are carried on.
-        is_small = search.steps >= problem.feasible_set.aperture.count and len(problem.conditions) <= 2
-        tuning = evolution.Tuning(12, 6) if is_small else evolution.Tuning(2, 2, crossover=0, patience=200)
+        search: coupled_search.CoupledSearch | TabuSearch
+        if coupled_search.applies(problem):
+            search = coupled_search.CoupledSearch(problem)
+        else:
+            search = TabuSearch(problem)
+        self._genetics = Genetics(starts, problem, search)
+        self._rng = rng
+
+        if search.steps >= problem.feasible_set.aperture.count and len(problem.conditions) <= 2:
+            tuning = evolution.Tuning(population=12, offspring=6)
+        else:
+            # A large layout, or one of many subarrays, is far from converged after one local search. So
+            # only two lines of descent are carried on.
+            tuning = evolution.Tuning(population=2, offspring=2, crossover=0, patience=200)
         self._evolution = evolution.Evolution(self._genetics, tuning, rng)
         self._children: list[evolution.Individual | None] = []
-        self._waiting: list[Callable[[], evolution.Individual]] = []
+        self._pending_repairs: list[Callable[[], evolution.Individual]] = []
 
     def ask(self) -> list[Task]:
+        """Hand the last generation's children to the evolution, and return a task for each new child."""
         if self._children:
             self._evolution.tell([child for child in self._children if child])
-        tasks, self._waiting = [*self._waiting, *self._evolution.ask()], []
-        self._children = [None] * len(tasks)
-        return [partial(self._improve, place, task) for place, task in enumerate(tasks)]
+        child_makers = [*self._pending_repairs, *self._evolution.ask()]
+        self._pending_repairs = []
+        # Each task has its own entry, so that the children's order does not depend on the threads.
+        self._children = [None] * len(child_makers)
+        return [partial(self._make_child, index, maker) for index, maker in enumerate(child_makers)]
 
-    def _improve(self, place: int, task: Callable[[], evolution.Individual]) -> Found:
-        child = self._children[place] = task()
+    def _make_child(self, index: int, maker: Callable[[], evolution.Individual]) -> Found:
+        child = maker()
+        self._children[index] = child
         return Found(child.genome.assignment, child.cost)
 
-    def adopt(self, found: Found) -> None:
-        if found.fitness < math.inf:
-            genome = self._genetics.adopted(found.assignment, self._rng)
-            self._children.append(evolution.Individual(genome, evolution.Cost((found.fitness,))))
-            if found.fitness > BROKEN:  # it would not live to be a parent, and a few swaps may mend it
-                seeds = self._rng.integers(2**31, size=_MENDINGS).tolist()
-                self._waiting += [partial(self._mended, genome, seed) for seed in seeds]
+    def adopt(self, layout: Found) -> None:
+        """Add a layout from another method to this generation's children, unless its beam is too wide."""
+        if not layout.fitness < math.inf:
+            return
+        genome = self._genetics.adopted(layout.assignment, self._rng)
+        self._children.append(evolution.Individual(genome, evolution.Cost((layout.fitness,))))
+        if layout.fitness > BROKEN:
+            # It breaks a limit, so it would not live to be a parent. A few swaps may repair it.
+            seeds = self._rng.integers(2**31, size=_REPAIR_ATTEMPTS).tolist()
+            self._pending_repairs += [partial(self._repair, genome, seed) for seed in seeds]
 
-    def _mended(self, genome: Genome, seed: int) -> evolution.Individual:
-        aim = genome.aim * 2 ** (seed % 3 - 1)
-        for turn in range(_MENDING_TURNS):
-            genome, cost = self._genetics.improve(replace(genome, aim=aim * _STRICTER**turn), seed + turn)
+    def _repair(self, genome: Genome, seed: int) -> evolution.Individual:
+        """Repeat the local search with ever more weight on the limits, until the layout meets them."""
+        first_limit_level = genome.aim * 2 ** (seed % 3 - 1)  # halved, kept or doubled
+        for attempt in range(_SEARCHES_PER_REPAIR):
+            stricter = replace(genome, aim=first_limit_level * _LIMIT_LEVEL_GROWTH**attempt)
+            genome, cost = self._genetics.improve(stricter, seed + attempt)
             if cost < BROKEN:
                 break
         return evolution.Individual(genome, evolution.Cost((cost,)))

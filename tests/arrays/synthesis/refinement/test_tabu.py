@@ -1,33 +1,60 @@
+"""The tabu search's incremental field and its slopes, against plain sums over the elements."""
+
 import numpy as np
 import plain
 import pytest
 
 from adsrepo.arrays.synthesis.problem.exchange import Exchange
-from adsrepo.arrays.synthesis.refinement import tabu
-from adsrepo.arrays.synthesis.refinement.tabu_search import TabuSearch
+from adsrepo.arrays.synthesis.refinement.tabu import kernels
+from adsrepo.arrays.synthesis.refinement.tabu.search import TabuSearch
 from adsrepo.sets.shape import Shape
 
+pytestmark = pytest.mark.parametrize(("sides", "mirror"), [((30,), False), ((5, 6), False), ((22,), True)])
 
-@pytest.mark.parametrize(("sides", "mirror"), [((30,), False), ((5, 6), False), ((22,), True)])
-def test_the_local_search_keeps_the_true_field_and_slope(sides, mirror):
-    setting = plain.Setting(Shape(*sides))
+
+def interleaved_search(sides, mirror):
+    """Return the search of two tapered subarrays, and an exchange in which the first has six units."""
     problem = plain.problem(sides, interleave=True, taper="cosine", mirror=mirror)
-    start = problem.laid(plain.random_subset(Shape(10) if mirror else setting.shape, 6))
-    search, exchange = TabuSearch(problem), Exchange(problem.feasible_set, start, (0, 1))
-    (tables, field), on, seen = search.tables(exchange, 1.0), exchange.on.copy(), search.directions((0, 1))
-    tabu.search(
-        tables._replace(halves=tables.halves * 0 + 1e-3), field, on, 25, 0
-    )  # no beam fits, so it gives the last
-    assert (on.sum(), (on != exchange.on).any()) == (6, True)
-    for g, evaluation in enumerate(problem.evaluated(exchange.layout(on))):
-        part, powers, pattern = slice(*seen.ends[g : g + 2]), (field**2).sum(axis=0), evaluation.pattern
-        expected = plain.power(pattern.weights, setting, *seen.offsets[:, part]) / pattern.peak
-        peak = powers[seen.ends[-1] + (1 + seen.halves.shape[1]) * g]
-        assert powers[part] / peak == pytest.approx(expected, abs=1e-4)
-    pull = np.linspace(0, 1, field.shape[1], dtype=np.float32)
-    slope = np.zeros(len(seen.rows) * len(seen.columns), np.float32)
-    tabu._gradient(seen.rows, seen.columns, field, pull, np.arange(len(pull)), len(pull), slope)
-    phasors = np.exp(2j * np.pi * setting.aperture.positions(setting.aperture.slots) @ seen.offsets)
-    assert slope[: len(phasors)] == pytest.approx(
-        (phasors * (field[0] - 1j * field[1])).real @ pull, abs=0.02
-    )
+    set_shape = Shape(10) if mirror else Shape(*sides)
+    start = problem.laid(plain.random_subset(set_shape, 6))
+    return TabuSearch(problem), Exchange(problem.feasible_set, start, (0, 1))
+
+
+def test_the_field_after_many_swaps_is_that_of_the_last_layout(sides, mirror):
+    search, exchange = interleaved_search(sides, mirror)
+    tables = search.tables(exchange, main_lobe_radius=1.0)
+    # No beam is so narrow, so the search returns its last layout and not its best.
+    tables = tables._replace(width_limits=np.full_like(tables.width_limits, 1e-3))
+    field = search.starting_field(exchange)
+    is_on = exchange.on.copy()
+
+    kernels.search(tables, field, is_on, 25, 0)
+
+    assert is_on.sum() == 6
+    assert (is_on != exchange.on).any()
+    table = search.directions(exchange.pair)
+    setting = plain.Setting(Shape(*sides))
+    powers = (field**2).sum(axis=0)
+    for subarray, evaluation in enumerate(search.problem.evaluated(exchange.layout(is_on))):
+        sidelobes = slice(table.sidelobe_starts[subarray], table.sidelobe_starts[subarray + 1])
+        peak = table.sidelobe_starts[-1] + (1 + table.width_limits.shape[1]) * subarray
+        pattern = evaluation.pattern
+        expected = plain.power(pattern.weights, setting, *table.offsets[:, sidelobes]) / pattern.peak
+        assert powers[sidelobes] / powers[peak] == pytest.approx(expected, abs=1e-4)
+
+
+def test_the_slopes_are_the_weighted_sum_over_the_directions(sides, mirror):
+    search, exchange = interleaved_search(sides, mirror)
+    tables = search.tables(exchange, main_lobe_radius=1.0)
+    field = search.starting_field(exchange)
+    direction_count = field.shape[1]
+    derivatives = np.linspace(0, 1, direction_count, dtype=np.float32)
+    slopes = np.zeros(len(tables.row_phasors) * len(tables.column_phasors), np.float32)
+
+    kernels.slot_slopes(tables, field, derivatives, np.arange(direction_count), slopes)
+
+    aperture = plain.Setting(Shape(*sides)).aperture
+    offsets = search.directions(exchange.pair).offsets
+    phasors = np.exp(2j * np.pi * aperture.positions(aperture.slots) @ offsets)
+    expected = (phasors * (field[0] - 1j * field[1])).real @ derivatives
+    assert slopes[: aperture.count] == pytest.approx(expected, abs=0.02)

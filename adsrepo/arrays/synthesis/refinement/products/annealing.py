@@ -1,117 +1,224 @@
-"""The method of refinement for a product of two patterns: runs of `kernels.anneal`, side by side."""
+"""Refining a two-way pattern by two chains of ever longer annealing runs.
 
+Each run starts from the best layout so far. A run needs a fixed radius for the main lobe and a fixed weight
+for the limits. The first runs draw those at random, and later runs vary those of the best run.
+"""
+
+import itertools
 import math
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from adsrepo.arrays.constraints.feasible_set import EMPTY, Assignment
+from adsrepo.arrays.constraints.feasible_set import EMPTY, Assignment, FeasibleSet
+from adsrepo.arrays.geometry.aperture import Aperture
 from adsrepo.arrays.synthesis.problem.problem import BROKEN
 from adsrepo.arrays.synthesis.problem.two_way import TwoWayProblem
+from adsrepo.arrays.synthesis.refinement.direction_table import DirectionTable, tabulate_directions
 from adsrepo.arrays.synthesis.refinement.methods import Found, Task
-from adsrepo.arrays.synthesis.refinement.products.kernels import BLOCK, Tables, anneal
-from adsrepo.arrays.synthesis.refinement.tabu_search import directions_of
+from adsrepo.arrays.synthesis.refinement.products.kernels import BLOCK_SIZE, AnnealingTables, anneal
+from adsrepo.sets.shape import Ints
 
-_OVERSAMPLING = {True: 6, False: 3}
-"""Samples to a lobe of the virtual array on a line and on a plane; those of each side are twice as wide."""
-_MOST_ENTRIES = 30_000_000
-"""Of the rows and columns of the box times the directions: 240 MB."""
-_CHAINS, _GENERATION_WORK, _MOVE_WORK = 2, 250_000, 600
-"""A generation has so many windows of moves over the directions and what a move costs besides."""
-_LONGEST = 32
-"""Generations in a run. The first has one, and each is twice as long as the last."""
-_ACCEPTED = {False: (0.03, 0.002), True: (0.006, 0.001)}
-"""The share of the moves, first and last: of a fresh run, and of one that goes on from the best."""
-_RADII, _RADIUS_NOISE, _AIM_NOISE = (0.8, 1.0), 0.03, 0.4
-"""The main lobe's first radii over the limit on the broadening, in lobes of the real aperture."""
+_MAX_TABLE_ENTRIES = 30_000_000
+"""The rows and columns of the aperture times the directions. So many entries take 240 MB."""
+_CHAIN_COUNT = 2
+_GENERATION_WORK = 250_000
+"""The sweeps of moves in one generation, times the directions."""
+_MOVE_OVERHEAD = 600
+"""A move costs as much as if there were this many more directions."""
+_MIN_SWEEPS_PER_GENERATION = 4
+_MAX_RUN_GENERATIONS = 32
+"""The first run takes one generation, and each is twice as long as the last, up to this many."""
+_HOT_ACCEPTANCE = (0.03, 0.002)
+"""The first and the last share of moves that are accepted, in a run that forgets its start."""
+_COOL_ACCEPTANCE = (0.006, 0.001)
+"""The same shares in a run that stays near the best layout and polishes it."""
+_FIRST_RADII = (0.8, 1.0)
+"""The range of the main lobe's first radius, as a share of the limit on the broadening."""
+_MAX_BROADENING = 2.5
+_RADIUS_NOISE = 0.03
+_LIMIT_LEVEL_NOISE = 0.4
+"""The standard deviations of the logarithms of the factors by which a run varies the best run's settings."""
+
+
+def _oversampling_for(aperture: Aperture) -> int:
+    """Return the number of directions to a lobe of the virtual array. Each side's lobes are twice as wide."""
+    return 6 if aperture.is_line else 3
 
 
 def applies(problem: TwoWayProblem) -> bool:
-    aperture, reach = problem.objectives[0].aperture, problem.conditions[0].reach
-    count = (
-        math.prod(2 * _OVERSAMPLING[aperture.is_line] * own * reach for own in aperture.lengths if own) / 2
-    )
+    """Return whether the problem is small enough for the tables of the annealing."""
+    virtual_aperture = problem.objectives[0].aperture
+    oversampling = _oversampling_for(virtual_aperture)
+    reach = problem.conditions[0].reach
+    directions_per_axis = [2 * oversampling * length * reach for length in virtual_aperture.lengths if length]
+    direction_count = math.prod(directions_per_axis) / 2
     shape = problem.feasible_set.aperture.shape
-    return count * (2 * math.sqrt(shape.n) if shape.is_line else shape.p + shape.q) <= _MOST_ENTRIES
+    rows_and_columns = 2 * math.sqrt(shape.n) if shape.is_line else shape.p + shape.q
+    return direction_count * rows_and_columns <= _MAX_TABLE_ENTRIES
+
+
+class _RunSettings(NamedTuple):
+    """The two parameters that turn the problem's cost into a weighted sum over directions."""
+
+    main_lobe_radius: float
+    """In lobes of the real aperture."""
+    limit_level: float
+    """The level that a direction counts for when it is exactly at its limit."""
 
 
 @dataclass
-class _Run:
-    radius: float
-    aim: float
+class _AnnealingRun:
+    """The state of one run between two generations. Its layouts cover the whole line or rectangle."""
+
+    settings: _RunSettings
     assignment: NDArray
-    best: NDArray
-    state: NDArray
-    shares: list[NDArray]
-    """For each generation that is left."""
+    best_assignment: NDArray
+    temperature: float
+    acceptance_plan: list[NDArray]
+    """For each generation that is left, the share of moves to accept in each of its sweeps."""
+    best_score: float = math.inf
+    result: Found | None = None
+    """The best layout with its exact cost, once the run has ended."""
 
 
 class Annealing:
+    """The annealing, as a source of tasks that any thread may run."""
+
     def __init__(self, start: Assignment, problem: TwoWayProblem, rng: np.random.Generator) -> None:
-        self.problem, self._rng, self.started, aperture = problem, rng, 0, problem.feasible_set.aperture
-        self._oversampling = _OVERSAMPLING[aperture.is_line]
-        self._seen = seen = directions_of(problem, self._oversampling, (0, EMPTY))
-        # The sidelobes are shuffled, so that any block is a fair sample.
-        # Spare places repeat the peak, with no weight.
-        peak, lobes = seen.ends[-1], rng.permutation(seen.ends[-1])
-        first = np.pad(np.arange(peak, len(seen.weights)), (0, BLOCK), constant_values=peak)[:BLOCK]
-        self._order = np.pad(
-            np.append(first, lobes), (0, BLOCK - peak % BLOCK), constant_values=peak
-        ).reshape(-1, BLOCK)
-        rows, columns = (
-            np.ascontiguousarray(own[:, :, self._order].swapaxes(1, 2)) for own in (seen.rows, seen.columns)
+        self.problem = problem
+        self._rng = rng
+        self._oversampling = _oversampling_for(problem.feasible_set.aperture)
+        self._directions = tabulate_directions(problem, self._oversampling, (0, EMPTY))
+        self._blocks = _arrange_in_blocks(self._directions, rng)
+        self._tables = _make_tables(problem, self._directions, self._blocks)
+        self._sweeps_per_generation = max(
+            _MIN_SWEEPS_PER_GENERATION, _GENERATION_WORK // (self._blocks.size + _MOVE_OVERHEAD)
         )
-        units, unit_at = aperture.slots[problem.feasible_set.units], np.full(aperture.shape.n, -1)
-        unit_at[units] = np.arange(len(units))[:, None]
-        amplitudes = problem.array.subarrays[0].layout.slot_weights
-        sides = aperture.shape.p, aperture.shape.q
-        self._tables = Tables(rows, columns, rows, units, amplitudes, unit_at.reshape(sides), *self._rivals())
-        self._windows = max(4, _GENERATION_WORK // (self._order.size + _MOVE_WORK))
-        self._runs: list[_Run] = []
-        self._leader: tuple[float, float, float] | None = None
-        """The fitness, the radius and the aim of the best run."""
-        self._aim = max(1e-9, *problem.levels(start)) / 4 if problem.limits else 0.0
-        self._results: dict[int, Found] = {}
-
-    def _rivals(self) -> tuple[NDArray, NDArray]:
-        space = self.problem.feasible_set
-        each = [2 * space.aperture.slots[space.clashes_of(a, b)] + (a, b) for a in (0, 1) for b in (0, 1)]
-        codes = np.unique(np.vstack([*each, *(own[:, ::-1] for own in each)]), axis=0)
-        return codes[:, 1].copy(), np.searchsorted(codes[:, 0], np.arange(2 * space.aperture.shape.n + 1))
-
-    def _next(self, best: Assignment) -> _Run:
-        rng, aperture, turn = self._rng, self.problem.feasible_set.aperture, self.started // _CHAINS
-        radius = min(2.5, self.problem.feasible_set.max_broadening or 2.5) * rng.uniform(*_RADII)
-        aim = self._aim * 10 ** rng.random()
-        if self._leader and turn > 1:
-            fitness, radius, aim = self._leader
-            radius *= math.exp(rng.normal(0, _RADIUS_NOISE))
-            aim *= math.exp(rng.normal(0, _AIM_NOISE)) * (2 if fitness > BROKEN else 1)
-        owners, length = np.full(aperture.shape.n, EMPTY, np.int8), min(_LONGEST, 2**turn)
-        owners[aperture.slots] = best
-        goes_on = turn > 0 and self.started % (2 * _CHAINS) == _CHAINS
-        shares = np.geomspace(*_ACCEPTED[goes_on], length * self._windows)
-        self.started += 1
-        state = np.array([0.1 / math.sqrt(np.count_nonzero(best != EMPTY)) / (1 + 2 * goes_on), np.inf])
-        return _Run(radius, aim, owners, owners.copy(), state, np.split(shares, length))
+        self._least_limit_level = max(1e-9, *problem.levels(start)) / 4 if problem.limits else 0.0
+        self._runs: list[_AnnealingRun] = []
+        self._round = 0
+        self._best_cost = math.inf
+        self._best_settings: _RunSettings | None = None
 
     def ask(self, best: Assignment) -> list[Task]:
-        if not self._runs or not self._runs[0].shares:
-            for chain, found in sorted(self._results.items()):
-                if not self._leader or found.fitness < self._leader[0]:
-                    self._leader = found.fitness, self._runs[chain].radius, self._runs[chain].aim
-            self._runs = [self._next(best) for _ in range(_CHAINS)]
-        return [partial(self._advance, chain, int(self._rng.integers(2**31))) for chain in range(_CHAINS)]
+        """Return a task for each chain, starting new runs from the best layout if the last have ended."""
+        if not self._runs or not self._runs[0].acceptance_plan:
+            for run in self._runs:
+                if run.result and (self._best_settings is None or run.result.fitness < self._best_cost):
+                    self._best_cost = run.result.fitness
+                    self._best_settings = run.settings
+            self._runs = [self._start_run(chain, best) for chain in range(_CHAIN_COUNT)]
+            self._round += 1
+        return [partial(self._advance, run, int(self._rng.integers(2**31))) for run in self._runs]
 
-    def _advance(self, chain: int, seed: int) -> Found | None:
-        run, seen = self._runs[chain], self._seen
-        gain = seen.gain(2 * run.radius, self._oversampling, run.aim)[self._order]
-        gain[0, : 1 + seen.halves.size] = np.append(1, 1 / seen.halves)
-        anneal(self._tables._replace(gain=gain), run.assignment, run.best, run.state, run.shares.pop(0), seed)
-        if run.shares:
-            return None
-        owners = run.best[self.problem.feasible_set.aperture.slots]
-        found = self._results[chain] = Found(owners, self.problem.cost(owners))
-        return found
+    def _draw_settings(self) -> _RunSettings:
+        """Return random settings in the first two rounds, and after that a variation of the best."""
+        rng = self._rng
+        max_broadening = min(_MAX_BROADENING, self.problem.feasible_set.max_broadening or _MAX_BROADENING)
+        radius = max_broadening * rng.uniform(*_FIRST_RADII)
+        limit_level = self._least_limit_level * 10 ** rng.random()
+        if self._best_settings and self._round > 1:
+            radius = self._best_settings.main_lobe_radius * math.exp(rng.normal(0, _RADIUS_NOISE))
+            limit_level = self._best_settings.limit_level * math.exp(rng.normal(0, _LIMIT_LEVEL_NOISE))
+            if self._best_cost > BROKEN:  # No run has met the limits yet.
+                limit_level *= 2
+        return _RunSettings(radius, limit_level)
+
+    def _start_run(self, chain: int, best: Assignment) -> _AnnealingRun:
+        """Return a run from the best layout. In every other round, the first chain's run is a cool one."""
+        aperture = self.problem.feasible_set.aperture
+        assignment = np.full(aperture.shape.n, EMPTY, np.int8)
+        assignment[aperture.slots] = best
+
+        temperature = 0.1 / math.sqrt(np.count_nonzero(best != EMPTY))
+        first_acceptance, last_acceptance = _HOT_ACCEPTANCE
+        if chain == 0 and self._round % 2 == 1:
+            temperature /= 3
+            first_acceptance, last_acceptance = _COOL_ACCEPTANCE
+        generations = min(_MAX_RUN_GENERATIONS, 2**self._round)
+        acceptances = np.geomspace(
+            first_acceptance, last_acceptance, generations * self._sweeps_per_generation
+        )
+        return _AnnealingRun(
+            settings=self._draw_settings(),
+            assignment=assignment,
+            best_assignment=assignment.copy(),
+            temperature=temperature,
+            acceptance_plan=np.split(acceptances, generations),
+        )
+
+    def _advance(self, run: _AnnealingRun, seed: int) -> Found | None:
+        """Advance a run by one generation, and return its best layout if that finishes it."""
+        virtual_radius = 2 * run.settings.main_lobe_radius  # The virtual array's lobes are half as wide.
+        weights = self._directions.search_weights(
+            virtual_radius, self._oversampling, run.settings.limit_level
+        )
+        weights = weights[self._blocks]
+        width_limits = self._directions.width_limits
+        weights[0, : 1 + width_limits.size] = np.append(1, 1 / width_limits)
+
+        run.temperature, run.best_score = anneal(
+            self._tables._replace(weights=weights),
+            run.assignment,
+            run.best_assignment,
+            run.temperature,
+            run.best_score,
+            run.acceptance_plan.pop(0),
+            seed,
+        )
+        if not run.acceptance_plan:
+            assignment = run.best_assignment[self.problem.feasible_set.aperture.slots]
+            run.result = Found(assignment, self.problem.cost(assignment))
+        return run.result
+
+
+def _arrange_in_blocks(directions: DirectionTable, rng: np.random.Generator) -> Ints:
+    """Return the indices of the directions, with a row for each block.
+
+    The first block has the peak and the width directions. The sidelobes follow in a random order, so that any
+    block is a fair sample of them. Spare entries repeat the peak, which has no weight.
+    """
+    sidelobe_count = peak = directions.sidelobe_starts[-1]
+    beam_directions = np.arange(peak, len(directions.weights))
+    order = np.full((2 + sidelobe_count // BLOCK_SIZE) * BLOCK_SIZE, peak)
+    order[: len(beam_directions)] = beam_directions
+    order[BLOCK_SIZE : BLOCK_SIZE + sidelobe_count] = rng.permutation(sidelobe_count)
+    return order.reshape(-1, BLOCK_SIZE)
+
+
+def _make_tables(problem: TwoWayProblem, directions: DirectionTable, blocks: Ints) -> AnnealingTables:
+    """Return the kernel's tables, with weights of 0 that each run replaces."""
+
+    def in_blocks(phasors: NDArray) -> NDArray:
+        return np.ascontiguousarray(phasors[:, :, blocks].swapaxes(1, 2))
+
+    aperture = problem.feasible_set.aperture
+    unit_slots = aperture.slots[problem.feasible_set.units]
+    unit_at = np.full(aperture.shape.n, -1)
+    unit_at[unit_slots] = np.arange(len(unit_slots))[:, None]
+    rivals, rivals_from = _list_rivals(problem.feasible_set)
+    return AnnealingTables(
+        row_phasors=in_blocks(directions.row_phasors),
+        column_phasors=in_blocks(directions.column_phasors),
+        weights=np.zeros(blocks.shape, np.float32),
+        unit_slots=unit_slots,
+        amplitudes=problem.array.subarrays[0].layout.slot_weights,
+        unit_at=unit_at.reshape(aperture.shape.p, aperture.shape.q),
+        rivals=rivals,
+        rivals_from=rivals_from,
+    )
+
+
+def _list_rivals(feasible_set: FeasibleSet) -> tuple[Ints, Ints]:
+    """Return `rivals` and `rivals_from` of `AnnealingTables`."""
+    aperture = feasible_set.aperture
+    clashing_codes = []
+    for sides in itertools.product((0, 1), repeat=2):
+        codes = 2 * aperture.slots[feasible_set.clashes_of(*sides)] + sides
+        clashing_codes += [codes, codes[:, ::-1]]
+    pairs = np.unique(np.vstack(clashing_codes), axis=0)
+    return pairs[:, 1].copy(), np.searchsorted(pairs[:, 0], np.arange(2 * aperture.shape.n + 1))
