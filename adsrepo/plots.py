@@ -1,8 +1,12 @@
-"""Pictures of sets, arrays and coverage. Each draws on `ax`, or on a new figure, and returns the axes."""
+"""Pictures of sets, arrays and coverage, drawn with Matplotlib.
 
-from adsrepo.report.plots.arrays import pattern, spread, uv_map
-from adsrepo.report.plots.boards import layout, virtual
+Each function but `save` draws one picture on the axes `ax`, or on a new figure, and returns the axes.
+`save` writes all the pictures of a result to a file.
+"""
+
 from adsrepo.report.plots.layouts import levels, overlay
+from adsrepo.report.plots.patterns import pattern, spread, uv_map
+from adsrepo.report.plots.positions import layout, virtual
 from adsrepo.report.plots.sets import autocorrelation, coverage
 from adsrepo.report.plots.sheets import save
 from adsrepo.report.plots.shifting import shifts, tradeoff

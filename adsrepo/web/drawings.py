@@ -1,4 +1,7 @@
-"""The geometry of the pictures. The templates turn it into SVG, and the style sheet colours it."""
+"""The geometry of the atlas's pictures. The templates turn it into SVG, and the style sheet colours it.
+
+In SVG the y axis points down, so every y that should point up is negated here.
+"""
 
 import base64
 import io
@@ -11,188 +14,303 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adsrepo.arrays.results.analysis import Analysis, TwoWay, model_of
-from adsrepo.report.plots.samples import Samples
+from adsrepo.report.plots.samples import PatternSamples
 from adsrepo.sets.results.record import SetRecord
 from adsrepo.sets.results.verdict import Verdict
 
-_MOST_SHIFTS = 2000
-_MOST_EMPTY_SLOTS = 40_000
-_MARKS = (
-    ("h0", 1, "round"),
-    ("h0", 1, "square"),
-    ("l{0} {0}", 0.78, "square"),
-    ("m-{1} 0h{2}m-{1}-{1}v{2}", 0.26, "butt"),
-    ("m-{3} 0a{3} {3} 0 1 0 0-{0}z", 0.2, "butt"),
-    ("m-{3}-{3}l{4} {4}m0-{4}l-{4} {4}", 0.24, "butt"),
-    ("m0-{1}l{1} {2}h-{2}z", 0.16, "butt"),
-    ("m-{1} 0h{2}", 0.4, "butt"),
+_MAX_SHIFTS = 2000
+"""A longer autocorrelation is drawn for its first shifts only."""
+_MAX_POINTS_WITH_EMPTY_SLOTS = 40_000
+"""A picture with more slots and elements than this leaves out the empty slots."""
+_MAX_RING_SLOTS = 400
+_MAX_ELEMENTS_WITH_CHORDS = 40
+_RING_RADIUS = 100
+_MARKER_SIZE = 0.8
+"""The size of a marker on a lattice, as a share of the distance between slots."""
+_ROW_PITCH = 1.4
+"""The distance between the rows of a wrapped line, in slots."""
+_FLIP_Y = (1, -1)
+_DOT = "h0"
+"""An SVG line of no length, which a round cap turns into a disc and a square cap into a square."""
+
+
+class _MarkerShape(NamedTuple):
+    """How to draw a marker with a stroke."""
+
+    commands: str
+    """SVG path commands from the marker's centre. The fields are those of `_MARKER_LENGTHS`."""
+    stroke_width: float
+    """As a share of the marker's size."""
+    cap: str
+
+
+_MARKER_SHAPES = (
+    _MarkerShape(_DOT, 1, "round"),  # disc
+    _MarkerShape(_DOT, 1, "square"),  # square
+    _MarkerShape("l{tiny} {tiny}", 0.78, "square"),  # diamond
+    _MarkerShape("m-{arm} 0h{span}m-{arm}-{arm}v{span}", 0.26, "butt"),  # plus
+    _MarkerShape("m-{radius} 0a{radius} {radius} 0 1 0 0-{tiny}z", 0.2, "butt"),  # ring
+    _MarkerShape(  # cross
+        "m-{radius}-{radius}l{diameter} {diameter}m0-{diameter}l-{diameter} {diameter}", 0.24, "butt"
+    ),
+    _MarkerShape("m0-{arm}l{arm} {span}h-{span}z", 0.16, "butt"),  # triangle
+    _MarkerShape("m-{arm} 0h{span}", 0.4, "butt"),  # bar
 )
-"""A disc, a square, a diamond, a plus, a ring, a cross, a triangle and a bar: the steps, width and cap."""
-_STEPS = (0.002, 0.48, 0.96, 0.4, 0.8)
-"""What those are filled in with, in sizes."""
+"""Each subarray has a shape of its own, so that grey print keeps the subarrays apart."""
+_MARKER_LENGTHS = {"tiny": 0.002, "arm": 0.48, "span": 0.96, "radius": 0.4, "diameter": 0.8}
+"""The lengths in the markers' commands, as shares of the marker's size."""
 
 
-class Marks(NamedTuple):
+class Markers(NamedTuple):
+    """The markers of one subarray, as an SVG path with the width and the cap of its stroke."""
+
     path: str
     width: float
     cap: str
 
 
-def marks(points: NDArray, size: float, subarray: int) -> Marks:
-    """A shape of its own, so that grey print keeps the subarrays apart."""
-    steps, width, cap = _MARKS[subarray % len(_MARKS)]
-    return Marks(
-        _dots(points, steps.format(*(f"{size * own:.5f}" for own in _STEPS))), round(size * width, 4), cap
+@dataclass(frozen=True)
+class DotPicture:
+    """A picture of slots and the elements that fill them."""
+
+    box: str
+    """The SVG viewBox."""
+    size: float
+    """The size of a marker."""
+    empty: str
+    """An SVG path with a dot for every slot."""
+    filled: Sequence[Markers]
+    """The elements of each subarray."""
+    chords: str = ""
+    """An SVG path that joins the elements of a ring in pairs."""
+    is_wrapped: bool = False
+    """Whether a line is drawn in several rows."""
+
+
+def _path_at_points(points: NDArray, commands: str = _DOT) -> str:
+    """Return an SVG path that repeats the commands at each point."""
+    return "".join(f"M{x:.6g} {y:.6g}{commands}" for x, y in points.round(3).tolist())
+
+
+def _make_markers(points: NDArray, size: float, subarray_index: int) -> Markers:
+    """Return markers at these points, in the shape that belongs to the subarray."""
+    shape = _MARKER_SHAPES[subarray_index % len(_MARKER_SHAPES)]
+    lengths = {name: f"{size * share:.5f}" for name, share in _MARKER_LENGTHS.items()}
+    commands = shape.commands.format(**lengths)
+    return Markers(_path_at_points(points, commands), round(size * shape.stroke_width, 4), shape.cap)
+
+
+def _make_picture(
+    slot_points: NDArray, subarray_points: Sequence[NDArray], size: float, chords: str = ""
+) -> DotPicture:
+    """Return the picture of these slots and elements, with a margin of one marker around them."""
+    all_points = np.concatenate([slot_points, *subarray_points])
+    corner = all_points.min(axis=0) - size
+    extent = np.ptp(all_points, axis=0) + 2 * size
+    shows_empty_slots = len(all_points) <= _MAX_POINTS_WITH_EMPTY_SLOTS
+    return DotPicture(
+        box=" ".join(f"{value:.6g}" for value in (*corner, *extent)),
+        size=round(size, 4),
+        empty=_path_at_points(slot_points) if shows_empty_slots else "",
+        filled=[_make_markers(points, size, index) for index, points in enumerate(subarray_points)],
+        chords=chords,
     )
 
 
-@dataclass(frozen=True)
-class Dots:
-    box: str
-    size: float
-    empty: str
-    filled: Sequence[Marks]
-    """For each subarray."""
-    chords: str = ""
-    is_wrapped: bool = False
+def _make_picture_without_slots(subarray_points: Sequence[NDArray]) -> DotPicture:
+    """Return the picture of elements that are on no lattice. The more there are, the smaller the markers."""
+    all_points = np.concatenate(subarray_points)
+    extent = np.ptp(all_points, axis=0).max()
+    size = extent / (30 + 2 * math.sqrt(len(all_points))) if extent else 1.0
+    return _make_picture(np.empty((0, 2)), subarray_points, size)
 
 
-def _dots(points: NDArray, steps: str = "h0") -> str:
-    """Each is usually a line of no length, which a round cap makes a disc."""
-    return "".join(f"M{x:.6g} {y:.6g}{steps}" for x, y in points.round(3).tolist())
+def slots(shape: Sequence[int], *subarrays: NDArray) -> DotPicture:
+    """Return the picture of a full lattice, given the slots that each subarray fills.
 
-
-def _framed(every: NDArray, filled: Sequence[NDArray], size: float, chords: str = "") -> Dots:
-    every = np.concatenate([every, *filled])
-    low, span = every.min(axis=0) - size, np.ptp(every, axis=0) + 2 * size
-    empty = _dots(every[: len(every) - sum(map(len, filled))]) if len(every) <= _MOST_EMPTY_SLOTS else ""
-    box = " ".join(f"{value:.6g}" for value in (*low, *span))
-    return Dots(box, round(size, 4), empty, [marks(own, size, i) for i, own in enumerate(filled)], chords)
-
-
-def slots(shape: Sequence[int], *subarrays: NDArray) -> Dots:
-    """A line runs left to right, in rows; a plane has x across and y upward."""
+    A line runs from left to right, in rows if it is long. A plane has x across and y upward.
+    """
     if len(shape) == 2:
-        return _framed(np.argwhere(np.ones(shape)) * [1, -1], [one * [1, -1] for one in subarrays], 0.8)
-    width = min(shape[0], max(30, 10 * math.ceil(math.sqrt(shape[0]) / 6)))
-    every = np.column_stack(np.divmod(np.arange(shape[0]), width)[::-1]) * [1, 1.4]
-    return replace(_framed(every, [every[one] for one in subarrays], 0.8), is_wrapped=width < shape[0])
+        slot_points = np.argwhere(np.ones(shape)) * _FLIP_Y
+        return _make_picture(slot_points, [elements * _FLIP_Y for elements in subarrays], _MARKER_SIZE)
+    slot_count = shape[0]
+    # A row holds a multiple of ten slots, and makes the picture about twice as wide as it is high.
+    row_length = min(slot_count, max(30, 10 * math.ceil(math.sqrt(slot_count) / 6)))
+    rows, columns = np.divmod(np.arange(slot_count), row_length)
+    slot_points = np.column_stack([columns, rows * _ROW_PITCH])
+    picture = _make_picture(slot_points, [slot_points[elements] for elements in subarrays], _MARKER_SIZE)
+    return replace(picture, is_wrapped=row_length < slot_count)
 
 
-def ring(record: SetRecord) -> Dots:
-    """A cyclic set, clockwise from the top. Where they are few, its differences are drawn as chords."""
-    if len(record.shape) == 2 or record.n > 400:
+def ring(record: SetRecord) -> DotPicture:
+    """Return the picture of a set. A small cyclic set is a ring, which runs clockwise from the top.
+
+    If the elements are few, a chord shows each of their differences.
+    """
+    if len(record.shape) == 2 or record.n > _MAX_RING_SLOTS:
         return slots(record.shape, record.elements)
     angles = 2 * np.pi * np.arange(record.n) / record.n
-    every = 100 * np.column_stack([np.sin(angles), -np.cos(angles)])
-    own = every[record.elements].round(1).tolist()
-    pairs = ((a, b) for i, a in enumerate(own if record.k <= 40 else []) for b in own[:i])
-    chords = "".join(f"M{a[0]} {a[1]}L{b[0]} {b[1]}" for a, b in pairs)
-    return _framed(every, [every[record.elements]], min(11.0, 560 / record.n), chords)
+    slot_points = _RING_RADIUS * np.column_stack([np.sin(angles), -np.cos(angles)])
+    element_points = slot_points[record.elements]
+    chords = []
+    if record.k <= _MAX_ELEMENTS_WITH_CHORDS:
+        ends = [f"{x} {y}" for x, y in element_points.round(1).tolist()]
+        for index, start in enumerate(ends):
+            chords += [f"M{start}L{end}" for end in ends[:index]]
+    size = min(11.0, 560 / record.n)  # The circumference is 628, so neighbours never touch.
+    return _make_picture(slot_points, [element_points], size, "".join(chords))
 
 
-def keys(names: Sequence[str]) -> list[tuple[str, Marks]]:
-    return [(name, marks(np.zeros((1, 2)), 1, index)) for index, name in enumerate(names)]
+def keys(names: Sequence[str]) -> list[tuple[str, Markers]]:
+    """Return the entries of a legend: each subarray's name with one of its markers."""
+    origin = np.zeros((1, 2))
+    return [(name, _make_markers(origin, 1, index)) for index, name in enumerate(names)]
 
 
-def virtual(product: TwoWay) -> Dots:
-    if (aperture := model_of(product)[0].layout.aperture) and aperture.is_line:
+def virtual(product: TwoWay) -> DotPicture:
+    """Return the picture of a two-way pair's virtual array."""
+    subarray, _ = model_of(product)
+    aperture = subarray.layout.aperture
+    if aperture and aperture.is_line:
         return slots(aperture.shape.sides, np.asarray(product.elements))
-    places = product.positions_wavelengths[:, :2] * [1, -1]
-    return _framed(places[:0], [places], _size_off_a_lattice(places))
+    return _make_picture_without_slots([product.positions_wavelengths[:, :2] * _FLIP_Y])
 
 
-def _size_off_a_lattice(places: NDArray) -> float:
-    return np.ptp(places, axis=0).max() / (30 + 2 * math.sqrt(len(places))) or 1.0
-
-
-def layout(array: Analysis) -> Dots:
+def layout(array: Analysis) -> DotPicture:
+    """Return the picture of an array's elements, among its slots if it has any."""
     if array.shape and len(array.shape) == 1:
-        return slots(array.shape, *(np.asarray(part.elements) for part in array.subarrays))
-    filled = [part.positions_wavelengths[:, :2] * [1, -1] for part in array.subarrays]
-    every = np.concatenate(filled)
+        return slots(array.shape, *(np.asarray(subarray.elements) for subarray in array.subarrays))
+    subarray_points = [subarray.positions_wavelengths[:, :2] * _FLIP_Y for subarray in array.subarrays]
     if not array.shape or not array.spacing:
-        return _framed(every[:0], filled, _size_off_a_lattice(every))
-    if (usable := array.slots_wavelengths) is None:
+        return _make_picture_without_slots(subarray_points)
+
+    slot_positions = array.slots_wavelengths
+    if slot_positions is None:  # The aperture is a full rectangle.
         first = array.subarrays[0]
         origin = first.positions_wavelengths[0, :2] - np.asarray(first.elements)[0] * array.spacing
-        usable = np.argwhere(np.ones(array.shape)) * array.spacing + origin
-    is_staggered = (array.aperture or {}).get("lattice") == "triangular"
-    return _framed(
-        usable * [1, -1], filled, 0.8 * (2 * array.spacing[0] if is_staggered else min(array.spacing))
-    )
+        slot_positions = np.argwhere(np.ones(array.shape)) * array.spacing + origin
+    # Each row of a triangular lattice uses every other column.
+    is_triangular = (array.aperture or {}).get("lattice") == "triangular"
+    pitch = 2 * array.spacing[0] if is_triangular else min(array.spacing)
+    return _make_picture(slot_positions * _FLIP_Y, subarray_points, _MARKER_SIZE * pitch)
 
 
 @dataclass(frozen=True)
-class Counts:
-    """An autocorrelation, with a step across for each shift and a step down for each value."""
+class AutocorrelationPicture:
+    """A set's autocorrelation, with one unit across for each shift and one unit down for each value."""
 
     shifts: int
+    """The number of shifts that are drawn."""
     values: list[int]
+    """The values along the y axis, from top to bottom."""
     band: int
-    """The step of Λ + 1."""
+    """The y of Λ + 1, which is the top of the band that holds an exact set's values."""
     fitting: str
+    """An SVG path with a dot for each shift whose value is Λ or Λ + 1."""
     off: str
+    """An SVG path with a dot for each other shift."""
 
 
-def counts(record: SetRecord) -> Counts:
-    own, level = record.autocorrelation.ravel()[1 : _MOST_SHIFTS + 1], record.lambda_
-    top, bottom = max(int(own.max()), level + 1) + 1, min(int(own.min()), level) - 1
-    points, fits = np.column_stack([np.arange(1, len(own) + 1), top - own]), (own - level) // 2 == 0
-    values = list(range(top, bottom - 1, -1))
-    return Counts(len(own), values, top - level - 1, _dots(points[fits]), _dots(points[~fits]))
+def counts(record: SetRecord) -> AutocorrelationPicture:
+    """Return the picture of a set's off-peak autocorrelation."""
+    values = record.autocorrelation.ravel()[1 : _MAX_SHIFTS + 1]
+    lambda_ = record.lambda_
+    top = max(int(values.max()), lambda_ + 1) + 1
+    bottom = min(int(values.min()), lambda_) - 1
+    points = np.column_stack([np.arange(1, len(values) + 1), top - values])
+    fits = (values == lambda_) | (values == lambda_ + 1)
+    return AutocorrelationPicture(
+        shifts=len(values),
+        values=list(range(top, bottom - 1, -1)),
+        band=top - (lambda_ + 1),
+        fitting=_path_at_points(points[fits]),
+        off=_path_at_points(points[~fits]),
+    )
 
 
 def polylines(cuts: Mapping[str, tuple[NDArray, NDArray]]) -> dict[str, str]:
-    """The points of each: u across, and dB below the beam downward."""
-    return {
-        name: " ".join(f"{u:.6f},{-level:.2f}" for u, level in zip(us.tolist(), levels.tolist(), strict=True))
-        for name, (us, levels) in cuts.items()
-    }
+    """Return the points of an SVG polyline for each named cut: u across, and dB below the beam downward."""
+    points_by_name = {}
+    for name, (us, levels_db) in cuts.items():
+        samples = zip(us.tolist(), levels_db.tolist(), strict=True)
+        points_by_name[name] = " ".join(f"{u:.6f},{-level_db:.2f}" for u, level_db in samples)
+    return points_by_name
 
 
 def path(curves: Iterable[tuple[NDArray, NDArray]]) -> str:
-    """Through the points of each curve, with y upward and a break at each NaN."""
-    steps = list[str]()
+    """Return one SVG path through the points of each curve, with y upward and a gap wherever y is NaN."""
+    commands = []
     for xs, ys in curves:
-        is_new = np.isnan(np.append(np.nan, ys[:-1]))
-        each = zip(is_new.tolist(), xs.tolist(), ys.tolist(), strict=True)
-        steps += [f"{'LM'[new]}{x:.4f} {-y:.4f}" for new, x, y in each if not math.isnan(y)]
-    return "".join(steps)
+        is_pen_down = False
+        for x, y in zip(xs.tolist(), ys.tolist(), strict=True):
+            if math.isnan(y):
+                is_pen_down = False
+                continue
+            command = "L" if is_pen_down else "M"
+            commands.append(f"{command}{x:.4f} {-y:.4f}")
+            is_pen_down = True
+    return "".join(commands)
 
 
-def grey_map(samples: Samples) -> str:
-    """A PNG in which white is the top and black the floor. A filter colours it, and a script reads it."""
+def grey_map(samples: PatternSamples) -> str:
+    """Return a plane's pattern as the data URL of a PNG, in which white is the top and black the floor.
+
+    An SVG filter colours the image, and the page's script reads levels from it.
+    """
     from PIL import Image
 
-    levels = np.asarray(samples.map_db).T[::-1]
-    grey = np.clip(np.nan_to_num((levels - samples.floor_db) / (samples.top_db - samples.floor_db)), 0, 1)
-    content = io.BytesIO()
-    Image.fromarray(np.rint(255 * grey).astype(np.uint8)).save(content, "PNG")
-    return "data:image/png;base64," + base64.b64encode(content.getvalue()).decode()
+    levels_db = np.asarray(samples.map_db).T[::-1]  # An image has a row for each v, from the highest down.
+    brightness = (levels_db - samples.floor_db) / (samples.top_db - samples.floor_db)
+    brightness = np.clip(np.nan_to_num(brightness), 0, 1)
+    png = io.BytesIO()
+    Image.fromarray(np.rint(255 * brightness).astype(np.uint8)).save(png, "PNG")
+    return "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
 
 
 @dataclass(frozen=True)
-class Map:
-    """The existence map: a column for each shape, and a row for each K from the top one down to 2."""
+class ExistenceMap:
+    """The grid of the existence map: a column for each shape, and a row for each K from `top` down to 2."""
 
     columns: dict[tuple[int, ...], int]
+    """The column of each shape."""
     top: int
+    """The largest K."""
     across: list[tuple[int, ...]]
-    """The shapes and the K that have a label."""
+    """The shapes that have a label."""
     down: list[int]
+    """The values of K that have a label."""
     letter: float
     """The height of a label, in cells."""
 
 
-def existence_map(cells: Sequence[Verdict]) -> Map:
+def existence_map(cells: Sequence[Verdict]) -> ExistenceMap:
+    """Return the grid and the labels of the map of these cells."""
     shapes = sorted({cell.shape for cell in cells}, key=lambda shape: (math.prod(shape), shape))
-    top, step = max(cell.k for cell in cells), 10 if len(shapes) > 40 else 5 if len(shapes) > 12 else 1
-    across = (
-        [shape for shape in shapes if shape[0] % step == 0]
-        if len(shapes[0]) == 1
-        else shapes[:: 1 + len(shapes) // 25]
+    max_k = max(cell.k for cell in cells)
+    side = max(len(shapes), max_k, 30)  # The longer side of the map, in cells, sets the scale of the labels.
+    if side > 60:
+        k_step = 10
+    elif max_k > 9:
+        k_step = 5
+    else:
+        k_step = 1
+    return ExistenceMap(
+        columns={shape: column for column, shape in enumerate(shapes)},
+        top=max_k,
+        across=_shapes_to_label(shapes),
+        down=[k for k in range(2, max_k + 1) if k % k_step == 0],
+        letter=round(side / 85, 2),
     )
-    width = max(len(shapes), top, 30)
-    down = [k for k in range(2, top + 1) if k % (10 if width > 60 else 5 if top > 9 else 1) == 0]
-    return Map({shape: x for x, shape in enumerate(shapes)}, top, across, down, round(width / 85, 2))
+
+
+def _shapes_to_label(shapes: list[tuple[int, ...]]) -> list[tuple[int, ...]]:
+    """Return the lines whose lengths are round numbers, or an even selection of at most 25 planes."""
+    if len(shapes[0]) == 2:
+        return shapes[:: 1 + len(shapes) // 25]
+    if len(shapes) > 40:
+        step = 10
+    elif len(shapes) > 12:
+        step = 5
+    else:
+        step = 1
+    return [shape for shape in shapes if shape[0] % step == 0]

@@ -1,1 +1,4 @@
-"""The pictures of sets, arrays and coverage, which `adsrepo.plots` makes public."""
+"""The pictures of sets, arrays and coverage, which `adsrepo.plots` makes public.
+
+Matplotlib is slow to load, so these modules import it only inside the functions that need it.
+"""

@@ -1,4 +1,4 @@
-"""Pictures of several layouts at once: the best known levels, and patterns overlaid."""
+"""Pictures of several layouts at once: the best known PSLs, and the patterns of a comparison."""
 
 from typing import TYPE_CHECKING
 
@@ -7,6 +7,7 @@ import numpy as np
 from adsrepo.arrays.results.analysis import Comparison, SubarrayResult
 from adsrepo.arrays.results.layout import Layouts, by_aperture, curves
 from adsrepo.errors import InputError
+from adsrepo.naming import option
 from adsrepo.report.plots import style
 from adsrepo.report.plots.samples import samples
 from adsrepo.report.text.comparisons import compared
@@ -15,77 +16,109 @@ from adsrepo.vectors import Floats
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_LINES = ("-", "--", ":", "-.")
-_MOST_LABELLED = 16
+_LINE_STYLES = ("-", "--", ":", "-.")
+_USERS_CURVE = "Yours"
+"""The key of `curves` for the user's other layouts. They are unrelated, so no line joins them."""
+_MAX_LABELLED_POINTS = 16
+_LABEL_OFFSETS = (6, -12)
+"""The first curve has its levels written above it and the second below, this many points away."""
+_MAX_NAME_CHARACTERS = 30
 
 
 def levels(found: Layouts, *, ax: "Axes | None" = None) -> "Axes":
-    """The best known PSL against K, on one aperture."""
-    if len(by_aperture(found.layouts)) != 1:
-        raise InputError("the levels are drawn for one aperture; give a SHAPE or --aperture")
-    first, each = found.layouts[0], curves(found.layouts)
-    ax = style.axes(
-        ax,
-        f"Best known layouts of {first.aperture}, {first.slots:,} slots",
-        "Elements",
-        "PSL, first null, dB",
-    )
-    for index, (name, points) in enumerate(each.items()):
-        colour, marker = style.subarray(index)
-        line = "" if name == "Yours" else _LINES[index % len(_LINES)]
+    """Draw the best known PSL against K, with a curve for each kind of beam.
+
+    Args:
+        found: A result of `layouts` for one aperture.
+        ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If the layouts are not those of exactly one aperture.
+    """
+    records = found.layouts
+    if len(by_aperture(records)) != 1:
+        raise InputError(f"the levels are drawn for one aperture; give a SHAPE or {option('aperture')}")
+    title = f"Best known layouts of {records[0].aperture}, {records[0].slots:,} slots"
+    ax = style.prepare_axes(ax, title, "Elements", "PSL, first null, dB")
+    for index, (name, points) in enumerate(curves(records).items()):
+        ks = [k for k, _, _ in points]
+        psls_db = [psl_db for _, psl_db, _ in points]
         ax.plot(
-            *np.transpose([own[:2] for own in points]), color=colour, marker=marker, ls=line, ms=4, label=name
+            ks,
+            psls_db,
+            color=style.series_colour(index),
+            marker=style.series_marker(index),
+            ls="" if name == _USERS_CURVE else _line_style(index),
+            ms=4,
+            label=name,
         )
-        for k, level, _ in points if len(points) <= _MOST_LABELLED and index < 2 else ():
-            ax.annotate(
-                f"{level:.1f}",
-                (k, level),
-                (0, -12 if index else 6),
-                textcoords="offset points",
-                ha="center",
-                size=8,
-            )
-    ax.grid(color=style.PALE)
+        if index < len(_LABEL_OFFSETS) and len(points) <= _MAX_LABELLED_POINTS:
+            offset = (0, _LABEL_OFFSETS[index])
+            for k, psl_db in zip(ks, psls_db, strict=True):
+                text = f"{psl_db:.1f}"
+                ax.annotate(text, (k, psl_db), offset, textcoords="offset points", ha="center", size=8)
+    ax.grid(color=style.PALE_GREY)
     ax.margins(y=0.1)
-    style.whole_ticks(ax.xaxis)
-    style.legend(ax, 2)
+    style.use_integer_ticks(ax.xaxis)
+    style.add_legend(ax, columns=2)
     return ax
-
-
-def outline_of(part: SubarrayResult) -> tuple[Floats, Floats]:
-    """A line's pattern; or for each u, a plane's highest level at any v, since a cut would miss its PSL."""
-    sampled = samples(part)
-    if sampled.map_db is None:
-        return sampled.cuts["Pattern"]
-    count, (first, _, width, _) = len(sampled.map_db), sampled.extent
-    us, highest = first + (np.arange(count) + 0.5) * width / count, np.fmax.reduce(sampled.map_db, axis=1)
-    return us[np.isfinite(highest)], highest[np.isfinite(highest)]
-
-
-def overlaid(found: Comparison) -> dict[str, tuple[Floats, Floats]]:
-    return {f"{letter}: {name[:30]}": outline_of(part) for letter, name, part in compared(found)}
-
-
-def floor_of(found: Comparison) -> float:
-    lowest = min(part.psl_db.first_null or 0 for *_, part in compared(found))
-    return 10.0 * np.floor(lowest / 10 - 1.5)
 
 
 def overlay(found: Comparison, *, ax: "Axes | None" = None) -> "Axes":
-    """The patterns of a comparison on one pair of axes, for the nominal beam."""
-    is_line = all(len(part.length_wavelengths) == 1 for array in found.arrays for part in array.subarrays)
-    ax = style.axes(
-        ax, "Patterns" if is_line else "The highest level at each u, over all v", "u", "Power, dB"
-    )
-    for index, (name, curve) in enumerate(overlaid(found).items()):
-        ax.plot(
-            *curve,
-            color=style.subarray(index)[0],
-            ls=_LINES[index % len(_LINES)],
-            lw=1.1,
-            label=style.literal(name),
-        )
+    """Draw the patterns of a comparison on one pair of axes, for the nominal beam.
+
+    A plane is drawn as its highest level over all v at each u.
+
+    Args:
+        found: A result of `compare`.
+        ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+    """
+    subarrays = [subarray for array in found.arrays for subarray in array.subarrays]
+    all_are_lines = all(len(subarray.length_wavelengths) == 1 for subarray in subarrays)
+    title = "Patterns" if all_are_lines else "The highest level at each u, over all v"
+    ax = style.prepare_axes(ax, title, "u", "Power, dB")
+    for index, (name, (us, levels_db)) in enumerate(overlaid(found).items()):
+        colour = style.series_colour(index)
+        ax.plot(us, levels_db, color=colour, ls=_line_style(index), lw=1.1, label=style.escape_math(name))
     ax.set(xlim=(-1, 1), ylim=(floor_of(found), 2))
-    ax.grid(color=style.PALE)
-    style.legend(ax, 2)
+    ax.grid(color=style.PALE_GREY)
+    style.add_legend(ax, columns=2)
     return ax
+
+
+def overlaid(comparison: Comparison) -> dict[str, tuple[Floats, Floats]]:
+    """Return u and the level in dB for each pattern of a comparison, by its name in the legend."""
+    return {
+        f"{letter}: {name[:_MAX_NAME_CHARACTERS]}": _profile_along_u(subarray)
+        for letter, name, subarray in compared(comparison)
+    }
+
+
+def floor_of(comparison: Comparison) -> float:
+    """Return the lowest level to show in an overlay: a multiple of 10 dB, 15 dB or more below every PSL."""
+    lowest_psl_db = min(subarray.psl_db.first_null or 0 for _, _, subarray in compared(comparison))
+    return 10.0 * np.floor(lowest_psl_db / 10 - 1.5)
+
+
+def _line_style(index: int) -> str:
+    return _LINE_STYLES[index % len(_LINE_STYLES)]
+
+
+def _profile_along_u(subarray: SubarrayResult) -> tuple[Floats, Floats]:
+    """Return a line's pattern, or a plane's highest level at each u, since a cut could miss its PSL."""
+    sampled = samples(subarray)
+    if sampled.map_db is None:
+        (cut,) = sampled.cuts.values()
+        return cut
+    least_u, _, width, _ = sampled.extent
+    pixel_count = len(sampled.map_db)
+    us = least_u + (np.arange(pixel_count) + 0.5) * width / pixel_count
+    highest_db = np.fmax.reduce(sampled.map_db, axis=1)
+    is_visible = np.isfinite(highest_db)
+    return us[is_visible], highest_db[is_visible]

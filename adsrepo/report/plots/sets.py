@@ -1,5 +1,7 @@
-"""Pictures of sets: one set's autocorrelation, and the map of where sets exist."""
+"""Pictures of sets: one set's autocorrelation, and the map of where exact sets exist."""
 
+import math
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,61 +14,101 @@ from adsrepo.sets.results.verdict import Coverage
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_MAX_VECTOR_SHIFTS = 3000
+"""More shifts than this are drawn as an image, so that an SVG or a PDF stays small."""
+_STATUS_COLOURS = {"yes": "#004C7A", "no": style.ORANGE, "unknown": "#E4E4E4"}
+_LEAST_K = 2
+_MAX_SHAPE_LABELS = 50
+
 
 def autocorrelation(record: SetRecord, *, ax: "Axes | None" = None) -> "Axes":
-    """The off-peak autocorrelation, beside the two values that an exact set may take."""
-    counts, low = record.autocorrelation.ravel()[1:], record.lambda_
-    label = "Shift τ" if len(record.shape) == 1 else f"Shift (x, y), as {record.shape[1]}x + y"
-    ax = style.axes(ax, f"Autocorrelation of the {record.title}", label, f"a(τ), where a(0) = {record.k}")
-    ax.axhspan(low, low + 1, color="#EEEEEE", lw=0, label=f"Λ = {low} and Λ + 1")
-    slots, off = np.arange(1, record.n), (counts < low) | (counts > low + 1)
-    size, many = 14 if record.n < 300 else 4, record.n > 3000
-    ax.scatter(slots[~off], counts[~off], size, style.BLUE, lw=0, label="As in an exact set", rasterized=many)
-    if off.any():
-        ax.scatter(
-            slots[off], counts[off], size, style.VERMILION, marker="x", lw=0.8, label="Off", rasterized=many
-        )
-    ax.set_ylim(min(low, counts.min()) - 0.8, max(low + 1, counts.max()) + 0.8)
-    style.whole_ticks(ax.xaxis, ax.yaxis)
-    style.legend(ax)
+    """Draw a set's off-peak autocorrelation, over the band of the two values that an exact set may take.
+
+    Args:
+        record: A set, such as the `set` of a design or of a result of `show`.
+        ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+    """
+    shifts = np.arange(1, record.n)
+    values = record.autocorrelation.ravel()[1:]
+    lambda_ = record.lambda_
+    ax = style.prepare_axes(
+        ax,
+        title=f"Autocorrelation of the {record.title}",
+        x_label="Shift τ" if len(record.shape) == 1 else f"Shift (x, y), as {record.shape[1]}x + y",
+        y_label=f"a(τ), where a(0) = {record.k}",
+    )
+    ax.axhspan(lambda_, lambda_ + 1, color="#EEEEEE", lw=0, label=f"Λ = {lambda_} and Λ + 1")
+
+    fits = (values == lambda_) | (values == lambda_ + 1)
+    scatter = partial(ax.scatter, s=14 if record.n < 300 else 4, rasterized=record.n > _MAX_VECTOR_SHIFTS)
+    scatter(shifts[fits], values[fits], c=style.BLUE, lw=0, label="As in an exact set")
+    if not fits.all():
+        scatter(shifts[~fits], values[~fits], c=style.VERMILION, marker="x", lw=0.8, label="Off")
+
+    ax.set_ylim(min(lambda_, values.min()) - 0.8, max(lambda_ + 1, values.max()) + 0.8)
+    style.use_integer_ticks(ax.xaxis, ax.yaxis)
+    style.add_legend(ax)
     return ax
 
 
 def coverage(answers: Coverage, *, ax: "Axes | None" = None) -> "Axes":
-    """A column for each shape and a row for each K. Yes is dark, no is orange, and unknown is pale."""
+    """Draw the existence map, with a column for each shape and a row for each K.
+
+    A cell is dark where an exact set exists, orange where none does, and pale where that is unknown.
+
+    Args:
+        answers: A result of `coverage`.
+        ax: The Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: If every shape of the range has fewer than 4 slots.
+    """
     from matplotlib.colors import ListedColormap
     from matplotlib.patches import Patch
 
-    if not answers.cells:
+    cells = answers.cells
+    if not cells:
         raise InputError("the range has no cell with 2 <= K <= N/2 to draw; take shapes of 4 slots or more")
-    shapes = {shape: index for index, shape in enumerate(dict.fromkeys(cell.shape for cell in answers.cells))}
-    colours = {"yes": "#004C7A", "no": style.ORANGE, "unknown": "#E4E4E4"}
-    levels, most = (
-        {status: index for index, status in enumerate(colours)},
-        max(cell.k for cell in answers.cells),
-    )
-    grid = np.full((most - 1, len(shapes)), np.nan, np.float32)
-    for cell in answers.cells:
-        grid[cell.k - 2, shapes[cell.shape]] = levels[cell.status]
-    names = ["x".join(map(str, shape)) for shape in shapes]
-    line = len(answers.cells[-1].shape) == 1
-    ax = style.axes(ax, "Where an exact set exists", "N" if line else "Shape", "K")
-    first = answers.cells[0].shape[0] if line else 0
-    extent = first - 0.5, first + len(shapes) - 0.5, 1.5, most + 0.5
-    palette = ListedColormap(list(colours.values()))
+    shapes = list(dict.fromkeys(cell.shape for cell in cells))
+    column_of = {shape: column for column, shape in enumerate(shapes)}
+    statuses = list(_STATUS_COLOURS)
+    max_k = max(cell.k for cell in cells)
+    grid = np.full((max_k - _LEAST_K + 1, len(shapes)), np.nan, np.float32)
+    for cell in cells:
+        grid[cell.k - _LEAST_K, column_of[cell.shape]] = statuses.index(cell.status)
+
+    # The column of a line is at its length N, and the columns of planes are numbered from 0.
+    are_lines = len(cells[-1].shape) == 1
+    first_x = shapes[0][0] if are_lines else 0
+    ax = style.prepare_axes(ax, "Where an exact set exists", "N" if are_lines else "Shape", "K")
     ax.imshow(
-        grid, palette, origin="lower", aspect="auto", extent=extent, vmin=0, vmax=2, interpolation="nearest"
+        grid,
+        ListedColormap(list(_STATUS_COLOURS.values())),
+        origin="lower",
+        aspect="auto",
+        extent=(first_x - 0.5, first_x + len(shapes) - 0.5, _LEAST_K - 0.5, max_k + 0.5),
+        vmin=0,
+        vmax=len(statuses) - 1,
+        interpolation="nearest",
     )
-    style.whole_ticks(ax.xaxis, ax.yaxis)
-    if not line:
-        stride = -(-len(names) // 50)
-        ax.set_xticks(range(0, len(names), stride), names[::stride], rotation=90, fontsize=7)
+    style.use_integer_ticks(ax.xaxis, ax.yaxis)
+
     counts = answers.counts
-    patches = [
-        Patch(color=colour, label=f"{status}: {counts[status]:,}") for status, colour in colours.items()
+    legend_entries = [
+        Patch(color=colour, label=f"{status}: {counts[status]:,}")
+        for status, colour in _STATUS_COLOURS.items()
     ]
-    if line:
-        ax.legend(handles=patches, loc="upper left")
+    if are_lines:
+        ax.legend(handles=legend_entries, loc="upper left")
     else:
-        ax.legend(handles=patches, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+        stride = math.ceil(len(shapes) / _MAX_SHAPE_LABELS)
+        labels = ["x".join(map(str, shape)) for shape in shapes[::stride]]
+        ax.set_xticks(range(0, len(shapes), stride), labels, rotation=90, fontsize=7)
+        ax.legend(handles=legend_entries, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     return ax

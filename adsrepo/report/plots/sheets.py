@@ -1,43 +1,94 @@
-"""All the pictures of a result, on one sheet or one by one. No window is opened."""
+"""Chooses the pictures of a result, and renders them on one sheet or one by one. No window is opened."""
 
 import io
+import math
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from adsrepo import files
 from adsrepo.arrays.results.analysis import Analysis, Comparison, is_line, judged_patterns
-from adsrepo.arrays.results.design import Design
+from adsrepo.arrays.results.design import Design, Refinement
 from adsrepo.arrays.results.layout import Layouts
 from adsrepo.errors import InputError, excerpt
-from adsrepo.report.plots import arrays, boards, layouts, sets, shifting
+from adsrepo.report.plots import layouts, patterns, positions, sets, shifting, style
 from adsrepo.report.text.comparisons import LETTERS
 from adsrepo.sets.results.record import SetRecord
 from adsrepo.sets.results.verdict import Coverage
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 Drawable = Analysis | SetRecord | Coverage | Layouts | Comparison
-_PANEL = 6.6, 4.5
+_Panel = Callable[..., object]
+"""A function that draws one picture on the axes that it is given as `ax`."""
+_View = partial["Axes"]
+"""A plotting function with its subarray chosen. It still needs the array and `ax`."""
+
+_PANEL_INCHES = (6.6, 4.5)
+_COVERAGE_INCHES = (9.0, 5.0)
+_REPORT_PANEL_INCHES = (6.0, 4.5)
+_DPI = {"png": 150, "svg": 250, "pdf": 250}
+"""In an SVG or a PDF, this is the resolution of the parts that are drawn as images."""
+_PREVIEW_DPI = 75
+_BLANK_METADATA = {"png": {"Software": None}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_TWO_WAY_PRODUCT = 3
+"""The number by which the plotting functions know the product of a two-way pair."""
 
 
-def _stage(draw: Callable[..., Any], array: Analysis, name: str, floor: float, *, ax: Any) -> None:
-    """A picture from before or after refinement, on the same scale of decibels as its partner."""
-    draw(array, ax=ax).set_title(f"{ax.get_title()}, {name} refining", fontsize=11)
-    for image in ax.images:
-        image.set_clim(floor, 0)
-    if "dB" in ax.get_ylabel():
-        ax.set_ylim(bottom=floor)
+def save(result: Drawable, path: files.PathLike) -> None:
+    """Write all the pictures of a result on one sheet. The same result always gives the same file.
+
+    Args:
+        result: A set, or a result of `design`, `analyze`, `compare`, `coverage` or `layouts`.
+        path: The file to write. Its suffix, `.png`, `.svg` or `.pdf`, chooses the format.
+
+    Raises:
+        InputError: If the result has no picture, the suffix is another, or the file cannot be written.
+    """
+    file_format = kind_of(path)
+    panel_inches = _COVERAGE_INCHES if isinstance(result, Coverage) else _PANEL_INCHES
+    figure = _draw_sheet(_choose_panels(result), panel_inches)
+    files.write(path, _encode(figure, file_format, _DPI[file_format]))
 
 
-def _lettered(letter: str, array: Analysis, *, ax: Any) -> None:
-    boards.layout(array, ax=ax).set_title(f"{letter}: {ax.get_title()}", fontsize=11)
+def kind_of(path: files.PathLike) -> str:
+    """Return the format of a picture file from its name, or raise InputError if it cannot be written."""
+    file_format = files.check_target(path).suffix.lower().removeprefix(".")
+    if file_format not in _DPI:
+        raise InputError(
+            f"a picture's name must end in .png, .svg or .pdf, not {excerpt(os.fspath(path), 80)}"
+        )
+    return file_format
 
 
-def _panels(result: Drawable) -> list[Callable[..., Any]]:
+def render_svgs(result: Drawable) -> Iterator[tuple[str, bytes]]:
+    """Yield the title and the SVG of each picture of a result."""
+    for panel in _choose_panels(result):
+        figure = _draw_sheet([panel], _REPORT_PANEL_INCHES)
+        yield figure.axes[0].get_title(), _encode(figure, "svg", _DPI["svg"])
+
+
+def render_preview(result: Drawable) -> bytes:
+    """Return a small PNG of a result's first picture, or of an array's pattern and layout."""
+    if isinstance(result, Analysis):
+        subarray = _TWO_WAY_PRODUCT if result.two_way else 1
+        panels: list[_Panel] = [
+            partial(_pattern_plots(result)[0], result, subarray=subarray),
+            partial(positions.layout, result),
+        ]
+    else:
+        panels = _choose_panels(result)[:1]
+    return _encode(_draw_sheet(panels, _PANEL_INCHES), "png", _PREVIEW_DPI)
+
+
+def _choose_panels(result: Drawable) -> list[_Panel]:
+    """Return all the pictures of a result, in order."""
+    if isinstance(result, Analysis):
+        return _array_panels(result)
     if isinstance(result, Coverage):
         return [partial(sets.coverage, result)]
     if isinstance(result, SetRecord):
@@ -45,89 +96,103 @@ def _panels(result: Drawable) -> list[Callable[..., Any]]:
     if isinstance(result, Layouts):
         return [partial(layouts.levels, result)]
     if isinstance(result, Comparison):
-        each = zip(LETTERS, result.arrays, strict=False)
-        return [partial(layouts.overlay, result), *(partial(_lettered, *pair) for pair in each)]
-    if not isinstance(result, Analysis):
-        raise InputError(
-            f"{excerpt(result)} is not a design, an analysis, a set or another result with a picture"
-        )
-    return _of_array(result)
+        panels: list[_Panel] = [partial(layouts.overlay, result)]
+        for letter, array in zip(LETTERS, result.arrays, strict=False):
+            panels.append(partial(_draw_lettered_layout, letter, array))
+        return panels
+    raise InputError(
+        f"{excerpt(result)} is not a design, an analysis, a set or another result with a picture"
+    )
 
 
-def _of_array(result: Analysis) -> list[Callable[..., Any]]:
-    views = [arrays.pattern] if is_line(result) else [arrays.uv_map, arrays.pattern]
-    numbers = [3] if result.two_way else range(1, len(result.subarrays) + 1)
-    drawn: list[Callable[..., Any]] = [partial(view, subarray=i) for view in views for i in numbers]
-    drawn += [boards.layout, *[boards.virtual] * bool(result.two_way)]
-    more: list[Callable[..., Any]] = [
-        partial(arrays.spread, result, subarray=i) for i in numbers if result.subarrays[0].tolerance
-    ]
-    more += [partial(views[0], result, subarray=i) for i in (1, 2) if result.two_way]
-    refinement = result.refinement if isinstance(result, Design) else None
-    if refinement and refinement.improved and len(result.subarrays) <= 2:
-        before = replace(result, subarrays=refinement.before, two_way=refinement.two_way_before)
-        floor, stages = (
-            min(map(arrays.floor_of, judged_patterns(result))),
-            {"before": before, "after": result},
-        )
-        return [
-            partial(_stage, draw, own, name, floor) for draw in drawn for name, own in stages.items()
-        ] + more
-    if isinstance(result, Design) and result.shape and not result.best and not result.partition:
-        more += [partial(sets.autocorrelation, result.set)]
-        more += [partial(shifting.shifts, result)] if result.wrap or result.slots_wavelengths is None else []
-        more += [partial(shifting.tradeoff, result)] if result.tradeoff else []
-    return [partial(draw, result) for draw in drawn] + more
+def _pattern_plots(array: Analysis) -> list[Callable[..., "Axes"]]:
+    """Return the functions that draw a pattern of this array, with the most telling first."""
+    return [patterns.pattern] if is_line(array) else [patterns.uv_map, patterns.pattern]
 
 
-def _sheet(panels: list[Callable[..., Any]], size: tuple[float, float] = _PANEL) -> "Figure":
+def _array_panels(array: Analysis) -> list[_Panel]:
+    """Return the pictures of an array: its patterns and its layout, and then the details."""
+    pattern_plots = _pattern_plots(array)
+    judged_numbers = [_TWO_WAY_PRODUCT] if array.two_way else range(1, len(array.subarrays) + 1)
+
+    main_views: list[_View] = []
+    for plot in pattern_plots:
+        main_views += [partial(plot, subarray=number) for number in judged_numbers]
+    main_views.append(partial(positions.layout))
+    if array.two_way:
+        main_views.append(partial(positions.virtual))
+
+    details: list[_Panel] = []
+    if array.subarrays[0].tolerance:
+        details += [partial(patterns.spread, array, subarray=number) for number in judged_numbers]
+    if array.two_way:  # These are the transmitters' pattern and the receivers'.
+        details += [partial(pattern_plots[0], array, subarray=number) for number in (1, 2)]
+
+    if isinstance(array, Design):
+        if array.refinement and array.refinement.improved and len(array.subarrays) <= 2:
+            return _before_and_after_panels(array, array.refinement, main_views) + details
+        details += _set_panels(array)
+    return [*(partial(view, array) for view in main_views), *details]
+
+
+def _set_panels(design: Design) -> list[_Panel]:
+    """Return the pictures of a design's set and its shifts, if it is made from one set on a lattice."""
+    if design.set is None or design.best or design.partition or not design.shape:
+        return []
+    panels: list[_Panel] = [partial(sets.autocorrelation, design.set)]
+    is_full_lattice = design.slots_wavelengths is None
+    if design.wrap or is_full_lattice:
+        panels.append(partial(shifting.shifts, design))
+    if design.tradeoff:
+        panels.append(partial(shifting.tradeoff, design))
+    return panels
+
+
+def _before_and_after_panels(design: Design, refinement: Refinement, views: Sequence[_View]) -> list[_Panel]:
+    """Return each view twice, so that the sheet has the start on the left and the result on the right."""
+    start = replace(design, subarrays=refinement.before, two_way=refinement.two_way_before)
+    floor_db = min(patterns.plot_floor_db(subarray) for subarray in judged_patterns(design))
+    panels: list[_Panel] = []
+    for view in views:
+        panels.append(partial(_draw_stage, view, start, "before", floor_db))
+        panels.append(partial(_draw_stage, view, design, "after", floor_db))
+    return panels
+
+
+def _draw_stage(view: _View, array: Analysis, stage: str, floor_db: float, *, ax: "Axes") -> None:
+    """Draw a view from before or after refinement, on the same scale of decibels as its partner."""
+    view(array, ax=ax)
+    ax.set_title(f"{ax.get_title()}, {stage} refining", fontsize=style.TITLE_SIZE)
+    if view.func is patterns.uv_map:
+        ax.images[0].set_clim(floor_db, 0)
+    elif view.func is patterns.pattern:
+        ax.set_ylim(bottom=floor_db)
+
+
+def _draw_lettered_layout(letter: str, array: Analysis, *, ax: "Axes") -> None:
+    """Draw a layout with the letter by which a comparison knows it."""
+    positions.layout(array, ax=ax)
+    ax.set_title(f"{letter}: {ax.get_title()}", fontsize=style.TITLE_SIZE)
+
+
+def _draw_sheet(panels: Sequence[_Panel], panel_inches: tuple[float, float]) -> "Figure":
+    """Return a figure with the panels in two columns, or with the only panel."""
     from matplotlib.figure import Figure
 
     columns = min(2, len(panels))
-    rows = -(-len(panels) // columns)
-    figure = Figure((size[0] * columns, size[1] * rows), layout="constrained")
-    for index, draw in enumerate(panels, 1):
-        draw(ax=figure.add_subplot(rows, columns, index))
+    rows = math.ceil(len(panels) / columns)
+    width, height = panel_inches
+    figure = Figure((width * columns, height * rows), layout="constrained")
+    for number, draw in enumerate(panels, 1):
+        draw(ax=figure.add_subplot(rows, columns, number))
     return figure
 
 
-def _encoded(figure: "Figure", kind: str, dpi: int = 150) -> bytes:
-    """With no date or random id in it, so that the same picture is the same file."""
+def _encode(figure: "Figure", file_format: str, dpi: int) -> bytes:
+    """Return the figure as a file with no date or random id, so that the same picture is the same file."""
     from matplotlib import rc_context
 
     content = io.BytesIO()
-    metadata = {"png": {"Software": None}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}[kind]
-    with rc_context({"svg.hashsalt": "adsrepo", "pdf.fonttype": 42}):
-        figure.savefig(content, format=kind, dpi=dpi if kind == "png" else 250, metadata=metadata)
+    with rc_context({"svg.hashsalt": "adsrepo", "pdf.fonttype": 42}):  # Type 42 embeds TrueType fonts.
+        figure.savefig(content, format=file_format, dpi=dpi, metadata=_BLANK_METADATA[file_format])
     return content.getvalue()
-
-
-def kind_of(path: files.PathLike) -> str:
-    kind = files.check_target(path).suffix.lower()[1:]
-    if kind not in ("png", "svg", "pdf"):
-        raise InputError(
-            f"a picture's name must end in .png, .svg or .pdf, not {excerpt(os.fspath(path), 80)}"
-        )
-    return kind
-
-
-def save(result: Drawable, path: files.PathLike) -> None:
-    """Write every picture of a result on one sheet: PNG, SVG or PDF."""
-    kind, size = kind_of(path), (9.0, 5.0) if isinstance(result, Coverage) else _PANEL
-    files.write(path, _encoded(_sheet(_panels(result), size), kind))
-
-
-def separately(result: Drawable) -> Iterator[tuple[str, bytes]]:
-    """Each picture as its title and SVG."""
-    for panel in _panels(result):
-        figure = _sheet([panel], (6.0, 4.5))
-        yield figure.axes[0].get_title(), _encoded(figure, "svg")
-
-
-def in_brief(result: Drawable) -> bytes:
-    """Its main pictures, as a small PNG."""
-    panels = _panels(result)[:1]
-    if isinstance(result, Analysis):
-        view = arrays.pattern if is_line(result) else arrays.uv_map
-        panels = [partial(view, result, subarray=3 if result.two_way else 1), partial(boards.layout, result)]
-    return _encoded(_sheet(panels), "png", 75)

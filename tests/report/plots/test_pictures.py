@@ -1,3 +1,7 @@
+"""The pictures show the figures of the results that they are drawn from."""
+
+import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,46 +13,82 @@ from adsrepo import plots
 from adsrepo.report.plots import sheets
 
 
-@pytest.mark.parametrize(("name", "mark"), [("a.png", b"\x89PNG"), ("a.svg", b"<?xml"), ("a.pdf", b"%PDF")])
-def test_pictures_are_written(cli, name, mark):
-    assert cli("coverage", "2..20", "--plot", name).code == 0
-    assert Path(name).read_bytes().startswith(mark)
+@pytest.fixture(scope="module")
+def pair(seeded, tmp_path_factory):
+    """Two interleaved subarrays from a (53, 14) almost difference set."""
+    db = shutil.copy(seeded, tmp_path_factory.mktemp("pictures"))
+    return adsrepo.design(53, k=14, interleave=True, db=db)
 
 
-def test_pictures_show_the_results():
-    def drawn(picture, result):
-        ax = picture(result, ax=Figure().add_subplot())
-        return ax, {artist.get_label(): artist for artist in [*ax.lines, *ax.collections, *ax.patches]}
+def draw(plot, result):
+    return plot(result, ax=Figure().add_subplot())
 
-    pair = adsrepo.design(53, k=14, interleave=True)
-    first = pair.subarrays[0]
-    _, parts = drawn(plots.pattern, pair)
-    assert {
-        "DFT samples",
-        "First nulls",
-        "Envelope edges",
-        "Bounds down to up",
-        "Random-array estimate",
-    } < set(parts)
-    assert sorted(parts["DFT samples"].get_ydata())[-2] == pytest.approx(pair.set.bounds_db.down, abs=0.01)
-    _, parts = drawn(plots.shifts, pair)
-    assert parts["First-null"].get_ydata()[pair.placement.shift[0]] == pytest.approx(
-        first.psl_db.first_null, abs=0.02
-    )
-    assert len(drawn(plots.tradeoff, pair)[1]["A shift"].get_offsets()) == 53
-    assert [line[0, 0] for line in drawn(plots.layout, pair)[1]["Subarray 1"].get_segments()] == list(
-        first.elements / 2
-    )
-    assert set(drawn(plots.autocorrelation, pair.set)[1]["As in an exact set"].get_offsets()[:, 1]) == {3, 4}
-    image = drawn(plots.uv_map, adsrepo.design("7x7", scan=(30, 90)))[0].images[0]
-    (left, right, bottom, top), levels = image.get_extent(), image.get_array()
-    row, column = (np.array(np.unravel_index(levels.argmax(), levels.shape)) + 0.5) / levels.shape
-    assert (left + column * (right - left), bottom + row * (top - bottom)) == pytest.approx(
-        (0, 0.5), abs=1e-6
-    )
+
+def artists_by_label(plot, result):
+    ax = draw(plot, result)
+    return {artist.get_label(): artist for artist in [*ax.lines, *ax.collections, *ax.patches]}
+
+
+@pytest.mark.parametrize(
+    ("name", "signature"), [("a.png", b"\x89PNG"), ("a.svg", b"<?xml"), ("a.pdf", b"%PDF")]
+)
+def test_the_suffix_chooses_the_format(cli, name, signature):
+    assert cli("coverage", "2..8", "--plot", name).code == 0
+    assert Path(name).read_bytes().startswith(signature)
+
+
+def test_a_lines_pattern_has_its_marks_and_the_sets_dft_samples(pair):
+    artists = artists_by_label(plots.pattern, pair)
+    marks = {"DFT samples", "First nulls", "Envelope edges", "Bounds down to up", "Random-array estimate"}
+    assert marks < set(artists)
+    highest_beside_the_beam = sorted(artists["DFT samples"].get_ydata())[-2]
+    assert highest_beside_the_beam == pytest.approx(pair.set.bounds_db.down, abs=0.01)
+
+
+def test_the_curve_over_the_shifts_has_the_designs_psl_at_the_chosen_shift(pair):
+    psls_db = artists_by_label(plots.shifts, pair)["First-null"].get_ydata()
+    assert psls_db[pair.placement.shift[0]] == pytest.approx(pair.subarrays[0].psl_db.first_null, abs=0.02)
+
+
+def test_the_tradeoff_has_a_point_for_each_shift(pair):
+    assert len(artists_by_label(plots.tradeoff, pair)["A shift"].get_offsets()) == 53
+
+
+def test_the_layout_has_a_stem_at_each_element(pair):
+    stems = artists_by_label(plots.layout, pair)["Subarray 1"].get_segments()
+    assert [stem[0, 0] for stem in stems] == list(pair.subarrays[0].elements / 2)
+
+
+def test_the_autocorrelation_of_an_exact_set_has_two_values(pair):
+    points = artists_by_label(plots.autocorrelation, pair.set)["As in an exact set"].get_offsets()
+    assert set(points[:, 1]) == {3, 4}
+
+
+def test_the_uv_map_peaks_in_the_direction_of_the_scan():
+    (image,) = draw(plots.uv_map, adsrepo.design("7x7", scan=(30, 90))).images
+    left, right, bottom, top = image.get_extent()
+    levels_db = image.get_array()
+    row, column = np.unravel_index(levels_db.argmax(), levels_db.shape)
+    u = left + (column + 0.5) / levels_db.shape[1] * (right - left)
+    v = bottom + (row + 0.5) / levels_db.shape[0] * (top - bottom)
+    assert (u, v) == pytest.approx((0, 0.5), abs=1e-6)
 
 
 def test_a_refined_design_is_drawn_before_and_after():
-    titles = [title for title, _ in sheets.separately(adsrepo.design(31, refine=True, generations=1))]
-    assert [title.split(", ")[-1] for title in titles] == ["before refining", "after refining"] * 2
-    assert [title[:6] for title in titles] == ["Patter", "Patter", "Layout", "Layout"]
+    design = adsrepo.design(31, refine=True, generations=1)
+    assert [title for title, _ in sheets.render_svgs(design)] == [
+        "Pattern, before refining",
+        "Pattern, after refining",
+        "Layout: 15 elements on 31 slots, before refining",
+        "Layout: 15 elements on 31 slots, after refining",
+    ]
+
+
+def test_a_design_with_no_set_has_a_report_but_no_shifts():
+    design = replace(adsrepo.design(18, k=10, best=True), set=None)
+    adsrepo.save(design, "report.html")
+    report = Path("report.html").read_text("utf-8")
+    assert "came from the catalogue&#39;s best known layouts" in report
+    assert report.count("<img") == 2
+    with pytest.raises(adsrepo.InputError, match="best known layout has none"):
+        draw(plots.shifts, design)
