@@ -1,4 +1,4 @@
-"""What every request passes before it reaches a page, and the headers that every reply carries."""
+"""The checks that every request passes before it reaches a page, and the headers that every reply carries."""
 
 import asyncio
 import ipaddress
@@ -8,102 +8,148 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from starlette.datastructures import Headers, MutableHeaders
+from starlette.exceptions import HTTPException
+from starlette.middleware.body_limit import RequestBodyLimitMiddleware
+from starlette.requests import ClientDisconnect, Request
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from adsrepo.naming import option
 from adsrepo.web import limits
 from adsrepo.web.messages import Refusal
-from adsrepo.web.rendering import POLICY
+from adsrepo.web.rendering import CONTENT_SECURITY_POLICY
 
-HEADERS = {
-    "Content-Security-Policy": f"{POLICY}; frame-ancestors 'none'",
+_SECURITY_HEADERS = {
+    "Content-Security-Policy": f"{CONTENT_SECURITY_POLICY}; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
     "Cross-Origin-Resource-Policy": "same-origin",
 }
-_HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([a-z0-9._-]+))(?::[0-9]{1,5})?")
+_HOST_HEADER = re.compile(r"(?:\[(?P<ipv6>[0-9a-f:.]+)\]|(?P<name>[a-z0-9._-]+))(?::[0-9]{1,5})?")
+_LOOPBACK_NAMES = ("localhost", "127.0.0.1", "::1")
 
 
 @dataclass(frozen=True)
-class Hosts:
-    """The names that the server answers to. Any other may be a stranger's, pointed at this machine."""
+class AllowedHosts:
+    """The host names that the server answers to.
+
+    Any other name may belong to a stranger who has pointed it at this machine (DNS rebinding).
+    """
 
     names: frozenset[str]
-    any_address: bool
+    allows_ip_addresses: bool
 
     @classmethod
-    def of(cls, given: Iterable[str], *, is_loopback: bool) -> "Hosts":
-        own = () if is_loopback else (socket.gethostname(),)
-        names = (*given, *own, "localhost", "127.0.0.1", "::1")
-        return cls(frozenset(name.lower() for name in names), any_address=not is_loopback)
+    def for_server(cls, extra_names: Iterable[str], *, is_loopback: bool) -> "AllowedHosts":
+        """Allow these names and loopback; beyond loopback, also the machine's name and any IP address."""
+        names = [*extra_names, *_LOOPBACK_NAMES]
+        if not is_loopback:
+            names.append(socket.gethostname())
+        return cls(frozenset(name.lower() for name in names), allows_ip_addresses=not is_loopback)
 
-    def admit(self, header: str) -> bool:
-        if not (found := _HOST.fullmatch(header.lower())):
+    def allows(self, host_header: str) -> bool:
+        """Return whether the server answers a request with this Host header."""
+        match = _HOST_HEADER.fullmatch(host_header.lower())
+        if not match:
             return False
-        name = found[1] or found[2]
-        try:
-            return name in self.names or (self.any_address and bool(ipaddress.ip_address(name)))
-        except ValueError:
-            return False
+        name = match["ipv6"] or match["name"]
+        return name in self.names or (self.allows_ip_addresses and _is_ip_address(name))
+
+
+def _is_ip_address(name: str) -> bool:
+    try:
+        ipaddress.ip_address(name)
+    except ValueError:
+        return False
+    return True
 
 
 def is_from_another_site(headers: Headers) -> bool:
-    """A browser says where a request comes from, and no page can stop it. A script says nothing."""
+    """Return whether a page of another site made a browser send this request.
+
+    A browser says where a request comes from, and no page can prevent that. A script, such as curl, sends
+    none of these headers and so is let through.
+    """
     if headers.get("sec-fetch-site", "none") not in ("none", "same-origin"):
         return True
-    source = headers.get("origin", headers.get("referer"))
-    return source is not None and source.lower().split("/")[2:3] != [headers.get("host", "").lower()]
+    source_url = headers.get("origin", headers.get("referer"))
+    if source_url is None:
+        return False
+    url_parts = source_url.lower().split("/")  # "http://host:port/page" has the host at index 2.
+    return len(url_parts) < 3 or url_parts[2] != headers.get("host", "").lower()
 
 
-class Guard:
-    def __init__(self, app: ASGIApp, hosts: Hosts) -> None:
-        self.app, self.hosts = app, hosts
+def protect(app: ASGIApp, hosts: AllowedHosts) -> ASGIApp:
+    """Return the application behind all the checks of this module."""
+    size_limited = RequestBodyLimitMiddleware(_ReadBodyFirst(app), max_body_size=limits.BODY_BYTES)
+    return _Guard(size_limited, hosts)
 
-    def _check(self, scope: Scope, headers: Headers) -> None:
-        if not self.hosts.admit(headers.get("host", "")):
-            raise Refusal(400, "this server does not answer to that host name; --allow-host adds one")
+
+class _Guard:
+    """Middleware that checks a request's host, address and origin, and adds the security headers.
+
+    It answers in JSON when it, or the middleware inside it, raises a Refusal.
+    """
+
+    def __init__(self, app: ASGIApp, hosts: AllowedHosts) -> None:
+        self._app = app
+        self._hosts = hosts
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                MutableHeaders(scope=message).update(_SECURITY_HEADERS)
+            await send(message)
+
+        try:
+            self._check(scope)
+            await self._app(scope, receive, send_with_headers)
+        except Refusal as refusal:
+            response = JSONResponse({"error": str(refusal)}, refusal.status)
+            await response(scope, receive, send_with_headers)
+
+    def _check(self, scope: Scope) -> None:
+        headers = Headers(scope=scope)
+        if not self._hosts.allows(headers.get("host", "")):
+            remedy = f"{option('allow_host')} adds one"
+            raise Refusal(400, f"this server does not answer to that host name; {remedy}")
         if len(scope["raw_path"]) + len(scope["query_string"]) > limits.ADDRESS_CHARACTERS:
             raise Refusal(414, f"the address is past the limit of {limits.ADDRESS_CHARACTERS:,} characters")
         if scope["method"] not in ("GET", "HEAD") and is_from_another_site(headers):
             raise Refusal(403, "a page of another site may not send this")
-        if int(headers.get("content-length", 0)) > limits.BODY_BYTES:
-            raise _too_large()
+
+
+class _ReadBodyFirst:
+    """Middleware that reads the whole body within the time limit, and only then calls the application.
+
+    Starlette's limit on the size acts as the body is read. Reading it here means that no handler starts
+    work for a request that is too large, even a handler that would ignore the body.
+    """
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        async def send_guarded(message: Message) -> None:
-            if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(HEADERS)
-            await send(message)
+        body = await _read_body(Request(scope, receive))
+        unread: list[Message] = [{"type": "http.request", "body": body}]
 
-        async def replay() -> Message:
-            return waiting.pop() if waiting else await receive()
+        async def receive_again() -> Message:
+            return unread.pop() if unread else await receive()
 
-        try:
-            self._check(scope, Headers(scope=scope))
-            waiting: list[Message] = [{"type": "http.request", "body": await _body(receive)}]
-        except Refusal as refusal:
-            await JSONResponse({"error": str(refusal)}, refusal.status)(scope, receive, send_guarded)
-        else:
-            await self.app(scope, replay, send_guarded)
+        await self._app(scope, receive_again, send)
 
 
-def _too_large() -> Refusal:
-    most = limits.BODY_BYTES // 2**20
-    return Refusal(413, f"the upload is past the limit of {most} MB; the command line takes larger files")
-
-
-async def _body(receive: Receive) -> bytes:
-    body, more = bytearray(), True
+async def _read_body(request: Request) -> bytes:
+    """Return the body, or raise a Refusal if it is too slow, too large or incomplete."""
     try:
         async with asyncio.timeout(limits.BODY_SECONDS):
-            while more:
-                message = await receive()
-                if message["type"] == "http.disconnect":
-                    raise Refusal(400, "the request was cut off")
-                body += message.get("body", b"")
-                more = message.get("more_body", False)
-                if len(body) > limits.BODY_BYTES:
-                    raise _too_large()
+            return await request.body()
     except TimeoutError:
         raise Refusal(408, f"the upload took longer than the limit of {limits.BODY_SECONDS} s") from None
-    return bytes(body)
+    except ClientDisconnect:
+        raise Refusal(400, "the request was cut off") from None
+    except HTTPException:  # This comes from RequestBodyLimitMiddleware.
+        megabytes = limits.BODY_BYTES // limits.MEGABYTE
+        raise Refusal(
+            413, f"the upload is past the limit of {megabytes} MB; the command line takes larger files"
+        ) from None

@@ -1,4 +1,4 @@
-"""Long work, each piece in a process of its own, with progress and a way to cancel it."""
+"""Searches and refinements that run in the background, with their progress and a way to cancel them."""
 
 import secrets
 import threading
@@ -11,90 +11,134 @@ from adsrepo.runtime import progress
 from adsrepo.sets.results.record import Json
 from adsrepo.web import limits
 from adsrepo.web.messages import Ask, Refusal
-from adsrepo.web.workers import Progress, Worker
+from adsrepo.web.workers import JobProcess, Progress
 
 
 class Job:
-    def __init__(self, kind: str, ask: Ask, function: Callable[..., Any], arguments: dict[str, Any]) -> None:
-        self.id, self.kind, self.query = secrets.token_hex(8), kind, ask.query
-        self.state, self.progress = "running", Progress("Starting", 0.0, "")
+    """One search or design, which starts at once in a process of its own. A thread of the server follows it.
+
+    Attributes:
+        id: The random name in the job's address.
+        kind: `search` or `design`.
+        query: The parameters of the request that started it.
+        state: `running`, `done`, `cancelled` or `failed`.
+        progress: Its latest report of progress.
+        result: What its function returned, or None. A cancelled job may have a result.
+        error: The message of a failed job.
+    """
+
+    def __init__(self, kind: str, ask: Ask, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        """Start `function(options, db)`. The options must include `time`, in seconds."""
+        self.id = secrets.token_hex(8)
+        self.kind = kind
+        self.query = ask.query
+        self.state = "running"
+        self.progress = Progress("Starting", 0.0, "")
         self.result: Any = None
         self.error: str | None = None
-        self._worker, self._is_cancelled = Worker(niceness=10, is_job=True), False
-        seconds = arguments["time"] + limits.JOB_GRACE_SECONDS
+        self._is_cancelled = False
+        self._process = JobProcess(f"job-{self.id}")
+        seconds = options["time"] + limits.JOB_GRACE_SECONDS
         self._thread = threading.Thread(
-            target=self._run, args=(function, (arguments, ask.db), seconds), daemon=True
+            target=self._run, args=(function, (options, ask.db), seconds), daemon=True
         )
         self._thread.start()
 
-    def _run(self, function: Callable[..., Any], arguments: tuple[Any, ...], seconds: float) -> None:
+    def _run(self, function: Callable[..., Any], arguments: tuple[object, ...], seconds: float) -> None:
+        """Run the job's process to its end, and record the outcome."""
         try:
-            self.result = self._worker.call(function, arguments, seconds, self._hear)
+            self.result = self._process.run(function, arguments, seconds, self._record_progress)
         except AdsrepoError as error:
-            self.error = None if self._is_cancelled else str(error)
-        self._worker.kill()
-        self.state = "cancelled" if self._is_cancelled else "failed" if self.error else "done"
+            if not self._is_cancelled:
+                self.error = str(error)
+        if self._is_cancelled:
+            self.state = "cancelled"
+        elif self.error:
+            self.state = "failed"
+        else:
+            self.state = "done"
 
-    def _hear(self, latest: Progress) -> None:
+    def _record_progress(self, latest: Progress) -> None:
         self.progress = latest
 
+    @property
+    def is_running(self) -> bool:
+        return self.state == "running"
+
+    @property
+    def layout_id(self) -> str | None:
+        """The id under which the catalogue has the job's layout, if it stored one."""
+        return getattr(self.result, "layout_id", None)
+
     def cancel(self) -> None:
-        """A search or a refinement then ends with the best that it has."""
-        if self.state == "running" and not self._is_cancelled:
-            self._is_cancelled = True
-            self._worker.stop()
-            timer = threading.Timer(limits.JOB_GRACE_SECONDS, self.kill)
-            timer.daemon = True
-            timer.start()
+        """Ask the job to end with its best result, and kill it if it has not ended after the grace period."""
+        if not self.is_running or self._is_cancelled:
+            return
+        self._is_cancelled = True
+        self._process.ask_to_stop()
+        timer = threading.Timer(limits.JOB_GRACE_SECONDS, self.kill)
+        timer.daemon = True
+        timer.start()
 
     def wait(self) -> None:
         """Return when the job has ended."""
         self._thread.join()
 
     def kill(self) -> None:
-        self._worker.kill()
-
-    @property
-    def layout_id(self) -> str | None:
-        return getattr(self.result, "layout_id", None)
+        """End the job at once, with no result."""
+        self._process.kill()
 
     def to_dict(self) -> Json:
-        facts = {"id": self.id, "kind": self.kind, "state": self.state, "error": self.error}
-        return facts | {"progress": self.progress._asdict(), "layout_id": self.layout_id}
+        """Return the job's state as JSON, without its result."""
+        return {
+            "id": self.id,
+            "kind": self.kind,
+            "state": self.state,
+            "error": self.error,
+            "progress": self.progress._asdict(),
+            "layout_id": self.layout_id,
+        }
 
 
 class Jobs:
+    """The running jobs of one server, and the latest of those that have ended."""
+
     def __init__(self) -> None:
-        self._jobs: dict[str, Job] = {}
+        self._jobs_by_id: dict[str, Job] = {}
 
-    def start(self, kind: str, ask: Ask, function: Callable[..., Any], arguments: dict[str, Any]) -> Job:
-        ended = [job for job in self._jobs.values() if job.state != "running"]
-        if len(self._jobs) - len(ended) >= limits.RUNNING_JOBS:
-            raise Refusal(
-                429, f"{limits.RUNNING_JOBS} jobs are running, which is the limit; wait for one, or cancel it"
-            )
-        for old in ended[: 1 - limits.KEPT_JOBS]:
-            del self._jobs[old.id]
-        job = Job(kind, ask, function, arguments)
-        self._jobs[job.id] = job
-        return job
-
-    def __getitem__(self, name: str) -> Job:
-        if name not in self._jobs:
+    def __getitem__(self, job_id: str) -> Job:
+        if job_id not in self._jobs_by_id:
             raise Refusal(
                 404,
                 f"there is no such job; the last {limits.KEPT_JOBS} are kept until the server stops, "
                 "and their layouts at /layouts?mine=1",
             )
-        return self._jobs[name]
+        return self._jobs_by_id[job_id]
 
     @property
-    def latest(self) -> list[Job]:
-        return list(reversed(self._jobs.values()))
+    def newest_first(self) -> list[Job]:
+        return list(reversed(self._jobs_by_id.values()))
+
+    @property
+    def running(self) -> list[Job]:
+        return [job for job in self._jobs_by_id.values() if job.is_running]
+
+    def start(self, kind: str, ask: Ask, function: Callable[..., Any], options: dict[str, Any]) -> Job:
+        """Start a job and return it, or raise a Refusal if too many are running."""
+        if len(self.running) >= limits.RUNNING_JOBS:
+            raise Refusal(
+                429, f"{limits.RUNNING_JOBS} jobs are running, which is the limit; wait for one, or cancel it"
+            )
+        ended = [job for job in self.newest_first if not job.is_running]
+        for old_job in ended[limits.KEPT_JOBS - 1 :]:  # The new job takes the last place.
+            del self._jobs_by_id[old_job.id]
+        job = Job(kind, ask, function, options)
+        self._jobs_by_id[job.id] = job
+        return job
 
     def close(self) -> None:
-        """Stop the running jobs, and wait until each has stored its best result."""
-        running = [job for job in self._jobs.values() if job.state == "running"]
+        """Cancel the running jobs, and wait until each has stored its best result. Ctrl-C kills them."""
+        running = self.running
         if running:
             progress.note(f"Saving the best results of {counted(len(running), 'running job')}.")
         try:

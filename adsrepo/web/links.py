@@ -1,4 +1,4 @@
-"""Addresses: from the root on a server, and relative in a static site, where some pages are missing."""
+"""The addresses of the atlas's pages and files."""
 
 import math
 from collections.abc import Sequence
@@ -13,9 +13,15 @@ from adsrepo.sets.shape import Shape
 
 @dataclass(frozen=True)
 class Links:
+    """Makes addresses, which start from the root on a server and are relative in a static site.
+
+    A static site has pages only for the shapes of its range. For any other page, the methods return None.
+    """
+
     shapes: frozenset[tuple[int, ...]] | None = None
-    """Those that a static site has; None on a server."""
+    """The shapes that a static site has, or None on a server."""
     root: str = "/"
+    """The prefix that leads from the current page to the top of the atlas."""
     has_yours: bool = False
     """Whether a static site has a page that lists the user's layouts."""
 
@@ -24,31 +30,57 @@ class Links:
         return self.shapes is not None
 
     def seen_from(self, path: str) -> "Links":
-        return replace(self, root="../" * path.count("/")) if self.is_static else self
+        """Return the links for use on the page at this path."""
+        if not self.is_static:
+            return self
+        return replace(self, root="../" * path.count("/"))
 
     def file(self, path: str, query: Sequence[tuple[str, str]] = ()) -> str:
-        return self.root + path + ("?" + urlencode(query, safe=":,@") if query else "")
+        """Return the address of exactly this path, with the query."""
+        if not query:
+            return self.root + path
+        return f"{self.root}{path}?{urlencode(query, safe=':,@')}"
 
     def page(self, path: str, **query: object) -> str:
-        name = f"{path or 'index'}.html" if self.is_static else path
-        return self.file(name, [(key, str(value)) for key, value in query.items()])
+        """Return the address of a page, which ends in .html in a static site. The home page's path is ''."""
+        if self.is_static:
+            path = f"{path or 'index'}.html"
+        return self.file(path, [(name, str(value)) for name, value in query.items()])
 
     def shape(self, shape: Sequence[int]) -> str | None:
-        is_there = self.shapes is None or tuple(shape) in self.shapes
-        return self.page(f"shape/{sides(shape)}") if is_there else None
+        """Return the address of the page of a shape."""
+        if not self._has_shape(shape):
+            return None
+        return self.page(f"shape/{sides(shape)}")
 
     def cell(self, shape: Sequence[int], k: int) -> str | None:
-        is_there = self.shapes is None or (tuple(shape) in self.shapes and 2 <= k <= math.prod(shape) // 2)
-        return self.page(f"cell/{sides(shape)}/{k}") if is_there else None
+        """Return the address of the page of a shape and a K."""
+        if not self._has_cell(shape, k):
+            return None
+        return self.page(f"cell/{sides(shape)}/{k}")
 
     def set(self, record: SetRecord) -> str | None:
-        return self.page(f"set/{record.id}") if self.cell(record.shape, record.k) else None
+        """Return the address of the page of a set."""
+        if not self._has_cell(record.shape, record.k):
+            return None
+        return self.page(f"set/{record.id}")
 
     def aperture(self, record: LayoutRecord) -> str:
+        """Return the address of the page that lists the layouts on this layout's aperture."""
         return self.page(f"layouts/{record.slug}")
 
     def layout(self, record: LayoutRecord) -> str | None:
-        is_there = self.shapes is None or (
-            "shape" in record.site and Shape.parse(record.aperture).sides in self.shapes
-        )
-        return self.page(f"layout/{record.id}") if is_there else None
+        """Return the address of the page of a stored layout."""
+        if self.is_static:
+            is_on_plain_shape = "shape" in record.site
+            if not is_on_plain_shape or not self._has_shape(Shape.parse(record.aperture).sides):
+                return None
+        return self.page(f"layout/{record.id}")
+
+    def _has_shape(self, shape: Sequence[int]) -> bool:
+        return self.shapes is None or tuple(shape) in self.shapes
+
+    def _has_cell(self, shape: Sequence[int], k: int) -> bool:
+        if not self.is_static:
+            return True
+        return self._has_shape(shape) and 2 <= k <= math.prod(shape) // 2

@@ -1,4 +1,4 @@
-"""From a template to a reply. Jinja escapes every value, and no template turns that off."""
+"""Fills the atlas's templates to make replies. Jinja escapes every value, and no template turns that off."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,7 +7,6 @@ from typing import Any
 
 import jinja2
 
-import adsrepo
 from adsrepo import phrases
 from adsrepo.arrays.results.figures import why_rules_differ
 from adsrepo.errors import AdsrepoError, InputError
@@ -15,13 +14,16 @@ from adsrepo.io.writers import feko
 from adsrepo.report.text import classes, sentences
 from adsrepo.report.text.placements import describe_placement
 from adsrepo.sets.results.record import Json
+from adsrepo.version import __version__
 from adsrepo.web.messages import Ask, Refusal, Reply
 
-POLICY = (
+CONTENT_SECURITY_POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; "
     "form-action 'self'; base-uri 'none'"
 )
-_TITLES = {
+"""A server sends this as a header. A static site has it in each page."""
+
+_ERROR_TITLES = {
     400: "That cannot be done",
     403: "That is not allowed",
     404: "There is no such page",
@@ -31,10 +33,13 @@ _TITLES = {
     503: "The atlas is busy",
     504: "That took too long",
 }
+_BUSY_STATUSES = (429, 503)
+_RETRY_SECONDS = 5
 
 
 @cache
-def _templates() -> jinja2.Environment:
+def _environment() -> jinja2.Environment:
+    """Return the templates, with the filters and the global names that they use."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("adsrepo.web"),
         autoescape=True,
@@ -56,24 +61,40 @@ def _templates() -> jinja2.Environment:
         "why_rules_differ": why_rules_differ,
         "sentences": sentences,
         "class_words": classes,
-        "version": adsrepo.__version__,
-        "policy": POLICY,
+        "version": __version__,
+        "policy": CONTENT_SECURITY_POLICY,
+        "advice": feko.ADVICE,
     }
-    environment.globals["advice"] = feko.ADVICE
     return environment
 
 
 def page(ask: Ask, template: str, document: Callable[[], Json], status: int = 200, **values: Any) -> Reply:
-    """The page, or its JSON twin."""
+    """Return a page, or its JSON twin if the request is for that.
+
+    Args:
+        ask: The request.
+        template: The name of the page's template, without `.html`.
+        document: A function that makes the JSON twin. It is called only if the twin is wanted.
+        status: The HTTP status.
+        values: The template's variables, besides `ask` and `links`.
+    """
     if ask.as_json:
         return Reply.of_json(document(), status)
     ask = replace(ask, links=ask.links.seen_from(ask.path))
-    text = _templates().get_template(f"{template}.html").render(ask=ask, links=ask.links, **values)
+    text = _environment().get_template(f"{template}.html").render(ask=ask, links=ask.links, **values)
     return Reply(text.encode(errors="replace"), status=status)
 
 
-def failure(ask: Ask, error: AdsrepoError) -> Reply:
-    status = error.status if isinstance(error, Refusal) else 400 if isinstance(error, InputError) else 500
-    title = _TITLES.get(status, "That did not work")
+def render_error(ask: Ask, error: AdsrepoError) -> Reply:
+    """Return the page or the JSON that reports an error, with the HTTP status that fits it."""
+    if isinstance(error, Refusal):
+        status = error.status
+    elif isinstance(error, InputError):
+        status = 400
+    else:
+        status = 500
+    title = _ERROR_TITLES.get(status, "That did not work")
     reply = page(ask, "error", lambda: {"error": str(error)}, status, title=title, message=str(error))
-    return replace(reply, headers={"Retry-After": "5"}) if status in (429, 503) else reply
+    if status in _BUSY_STATUSES:
+        return replace(reply, headers={"Retry-After": str(_RETRY_SECONDS)})
+    return reply

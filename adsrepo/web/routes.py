@@ -1,7 +1,7 @@
-"""Which page answers which address, and in which process."""
+"""The atlas's addresses: which page answers each, and in which process."""
 
 from collections.abc import Awaitable, Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from urllib.parse import quote
 
@@ -10,225 +10,295 @@ from fastapi.middleware.gzip import GZipMiddleware
 from fastapi.staticfiles import StaticFiles
 from starlette.datastructures import UploadFile
 from starlette.exceptions import HTTPException
+from starlette.types import ASGIApp
 
 from adsrepo.errors import AdsrepoError, InputError
 from adsrepo.web import guards, limits, rendering, uploads
 from adsrepo.web.jobs import Jobs
 from adsrepo.web.messages import Ask, Refusal, Reply
-from adsrepo.web.pages import api, catalogue, design, job, layouts, search_box, verify
+from adsrepo.web.pages import api, catalogue, design, layouts, search_box, verify
+from adsrepo.web.pages import job as job_pages
 from adsrepo.web.shown import ShownDesigns
-from adsrepo.web.workers import Pool
+from adsrepo.web.workers import WorkerPool
 
-STATIC = Path(__file__).parent / "static"
-_SINGLE_VALUED = ("q", "range", "layout", "shown", "subarray", "text", "file", "store")
+Handler = Callable[..., Awaitable[Reply]]
+"""A coroutine function of the Ask, Starlette's request and, as keywords, the variable parts of the path."""
+
+_STATIC_FOLDER = Path(__file__).parent / "static"
+_SINGLE_VALUED_PARAMETERS = ("q", "range", "layout", "shown", "subarray", "text", "file", "store")
 """The parameters that pages read themselves. `parameters.arguments` checks the library's."""
+_LONG_ADDRESS_CHARACTERS = 2000
+"""The length from which the atlas does not put a pasted text into an address."""
+_MAX_FORM_FIELDS = 100
+_WORKERS_PER_POOL = 2
+_DESIGN_NICENESS = 5
+_GZIP_FROM_BYTES = 20_000
 
 
-@dataclass
 class Atlas:
-    """What one server keeps. Designs have workers of their own, so that they never hold up a look-up."""
+    """The state of one server. Designs have workers of their own, so that they never hold up a look-up."""
 
-    db: Path
-    read_only: bool
-    shown: ShownDesigns
-    look_ups: Pool = field(default_factory=lambda: Pool(2, limits.WAITING_LOOK_UPS, niceness=0))
-    designs: Pool = field(default_factory=lambda: Pool(2, limits.WAITING_DESIGNS, niceness=5))
-    jobs: Jobs = field(default_factory=Jobs)
-    files: uploads.Uploads = field(default_factory=uploads.Uploads)
+    def __init__(self, db: Path, read_only: bool, shown_designs: ShownDesigns) -> None:
+        self.db = db
+        self.read_only = read_only
+        self.shown_designs = shown_designs
+        self.look_up_pool = WorkerPool(_WORKERS_PER_POOL, limits.WAITING_LOOK_UPS, niceness=0)
+        self.design_pool = WorkerPool(_WORKERS_PER_POOL, limits.WAITING_DESIGNS, niceness=_DESIGN_NICENESS)
+        self.jobs = Jobs()
+        self.uploads = uploads.Uploads()
 
     def close(self) -> None:
-        for part in (self.look_ups, self.designs, self.jobs):
-            part.close()
+        """End the workers, and wait for the running jobs to store their best results."""
+        try:
+            self.look_up_pool.close()
+            self.design_pool.close()
+        finally:
+            self.jobs.close()
 
     def require_writable(self) -> None:
+        """Raise a Refusal if the atlas is read-only."""
         if self.read_only:
             raise Refusal(403, "this atlas is read-only: it stores nothing and starts no job")
 
 
-Handler = Callable[..., Awaitable[Reply]]
+def create_app(atlas: Atlas, hosts: guards.AllowedHosts) -> ASGIApp:
+    """Return the web application of this atlas, behind its guards."""
+    app = FastAPI(openapi_url=None)  # FastAPI's own documentation pages would load scripts from elsewhere.
+    app.mount("/static", StaticFiles(directory=_STATIC_FOLDER))
+    app.add_middleware(GZipMiddleware, minimum_size=_GZIP_FROM_BYTES, compresslevel=3)
+    for route, handler in _table(atlas).items():
+        methods, path = route.split()
+        for address in _with_json_twin(path):
+            app.add_route(address, _make_endpoint(atlas, handler), methods.split(","))
 
+    @app.exception_handler(HTTPException)
+    async def report_http_error(request: Request, error: HTTPException) -> Response:
+        message = "nothing is at this address" if error.status_code == 404 else error.detail
+        refusal = Refusal(error.status_code, message)
+        return _to_response(rendering.render_error(_read_address(atlas, request), refusal))
 
-def _in(pool: Pool, page: Callable[..., Reply]) -> Handler:
-    return lambda ask, _, **parts: pool.call(page, ask, *parts.values())
-
-
-class _Handlers:
-    """Those that do more than pass the request to a worker."""
-
-    def __init__(self, atlas: Atlas) -> None:
-        self.atlas = atlas
-
-    async def search_box(self, ask: Ask, _: Request) -> Reply:
-        return Reply.leading_to(search_box.destination(ask))
-
-    def form(self, page: Callable[..., Reply]) -> Handler:
-        """What a form sends, with its files and its empty fields, leads to a plain address."""
-
-        async def answer(ask: Ask, request: Request, **parts: str) -> Reply:
-            if (request.method == "POST" or "=&" in request.url.query + "&") and not ask.as_json:
-                return Reply.leading_to(ask.links.file(quote(ask.path), ask.query))
-            return await self.atlas.designs.call(page, ask, *parts.values())
-
-        return answer
-
-    async def jobs(self, ask: Ask, _: Request) -> Reply:
-        return job.listing(ask, self.atlas.jobs.latest)
-
-    async def verify(self, ask: Ask, request: Request) -> Reply:
-        is_post, address = request.method == "POST", ask.links.file("verify", ask.query)
-        if ask.get("store"):
-            self.atlas.require_writable()
-            if not is_post:
-                raise Refusal(405, "storing a set is a POST")
-        elif is_post and not ask.get("file") and not ask.as_json and len(address) < 2000:
-            return Reply.leading_to(address)
-        again = [pair for pair in ask.query if pair[0] != "store"]
-        if len(address) >= 2000 and (text := ask.get("text")):
-            key = self.atlas.files.add("text", text.encode(errors="replace"))
-            again = [("file", key) if name == "text" else (name, value) for name, value in again]
-        return await self.atlas.designs.call(verify.page, replace(ask, again=tuple(again)))
-
-    async def start(self, ask: Ask, _: Request, kind: str) -> Reply:
-        self.atlas.require_writable()
-        started = self.atlas.jobs.start(kind, ask, *job.work(kind, ask))
-        if ask.as_json:
-            return Reply.of_json(started.to_dict(), 202)
-        return Reply.leading_to(ask.links.page(f"jobs/{started.id}"))
-
-    async def job(self, ask: Ask, _: Request, name: str) -> Reply:
-        found = self.atlas.jobs[name]
-        if found.state == "running" or found.kind != "design" or not found.result or ask.as_json:
-            return job.page(ask, found)
-        shown = replace(ask, query=found.query)
-        return await self.atlas.designs.call(design.result, shown, found.result)
-
-    async def job_file(self, ask: Ask, _: Request, name: str, format: str) -> Reply:
-        found = self.atlas.jobs[name]
-        if found.kind != "design" or not found.result:
-            raise Refusal(404, "this job has no design")
-        return await self.atlas.designs.call(design.file, ask, format, found.result)
-
-    async def cancel(self, ask: Ask, _: Request, name: str) -> Reply:
-        self.atlas.jobs[name].cancel()
-        if ask.as_json:
-            return Reply.of_json(self.atlas.jobs[name].to_dict(), 202)
-        return Reply.leading_to(ask.links.page(f"jobs/{name}"))
+    return guards.protect(app, hosts)
 
 
 def _table(atlas: Atlas) -> dict[str, Handler]:
-    """Each address that is not a file or under /api has a twin that ends in .json."""
-    own, look_ups, designs = _Handlers(atlas), atlas.look_ups, atlas.designs
+    """Return the handler of each route. A route is its methods and its path; the first to match wins."""
+    handlers = _Handlers(atlas)
+    look_ups = atlas.look_up_pool
+    designs = atlas.design_pool
     return {
-        "GET /": _in(look_ups, catalogue.home),
-        "GET /search": own.search_box,
-        "GET /shape/{shape}": _in(look_ups, catalogue.shape_page),
-        "GET /cell/{shape}/{k}": _in(look_ups, catalogue.cell_page),
-        "GET /set/{name}/file/{format}": _in(look_ups, catalogue.set_file),
-        "GET /set/{name}": _in(look_ups, catalogue.set_page),
-        "GET /families": _in(look_ups, catalogue.families),
-        "GET,POST /verify": own.verify,
-        "GET /verify/file/{format}": _in(designs, verify.file),
-        "GET /design": own.form(design.page),
-        "POST /design": own.form(design.page),
-        "GET /layouts": _in(look_ups, layouts.table_page),
-        "GET /layouts/{name}": _in(look_ups, layouts.aperture_page),
-        "GET /layout/{name}/file/{format}": _in(designs, layouts.file),
-        "GET,POST /layout/{name}": own.form(layouts.page),
-        "GET,POST /compare": own.form(layouts.compare),
-        "GET /jobs": own.jobs,
-        "GET /design/file/{format}": _in(designs, design.file),
-        "GET /jobs/{name}": own.job,
-        "GET /jobs/{name}/file/{format}": own.job_file,
-        "POST /jobs/{name}/cancel": own.cancel,
-        "POST /jobs/{kind}": own.start,
-        "GET /api/set/{name}": _in(look_ups, catalogue.set_page),
-        "GET /api/design": _in(designs, api.design),
-        "GET /api/{command}": _in(look_ups, api.look_up),
+        "GET /": _run_in(look_ups, catalogue.home),
+        "GET /search": handlers.search,
+        "GET /shape/{shape}": _run_in(look_ups, catalogue.shape_page),
+        "GET /cell/{shape}/{k}": _run_in(look_ups, catalogue.cell_page),
+        "GET /set/{name}/file/{format}": _run_in(look_ups, catalogue.set_file),
+        "GET /set/{name}": _run_in(look_ups, catalogue.set_page),
+        "GET /families": _run_in(look_ups, catalogue.families),
+        "GET,POST /verify": handlers.verify,
+        "GET /verify/file/{format}": _run_in(designs, verify.file),
+        "GET /design": _run_form_in(designs, design.page),
+        "POST /design": _run_form_in(designs, design.page),
+        "GET /layouts": _run_in(look_ups, layouts.table_page),
+        "GET /layouts/{name}": _run_in(look_ups, layouts.aperture_page),
+        "GET /layout/{name}/file/{format}": _run_in(designs, layouts.file),
+        "GET,POST /layout/{name}": _run_form_in(designs, layouts.page),
+        "GET,POST /compare": _run_form_in(designs, layouts.compare),
+        "GET /jobs": handlers.list_jobs,
+        "GET /design/file/{format}": _run_in(designs, design.file),
+        "GET /jobs/{name}": handlers.show_job,
+        "GET /jobs/{name}/file/{format}": handlers.download_job_file,
+        "POST /jobs/{name}/cancel": handlers.cancel_job,
+        "POST /jobs/{kind}": handlers.start_job,
+        "GET /api/set/{name}": _run_in(look_ups, catalogue.set_page),
+        "GET /api/design": _run_in(designs, api.design),
+        "GET /api/{command}": _run_in(look_ups, api.look_up),
     }
 
 
-def _asked(atlas: Atlas, request: Request) -> Ask:
+def _with_json_twin(path: str) -> list[str]:
+    """Return a route's path and that of its JSON twin. Downloads and the API have no twins.
+
+    The twin comes first, since a variable at the end of the page's path would also match `.json`.
+    """
+    if "/file/" in path or "/api/" in path:
+        return [path]
+    if path == "/":
+        return ["/index.json", path]
+    return [f"{path}.json", path]
+
+
+def _run_in(pool: WorkerPool, page: Callable[..., Reply]) -> Handler:
+    """Return a handler that calls the page's function in a worker."""
+
+    async def handle(ask: Ask, request: Request, **path_parts: str) -> Reply:
+        return await pool.call(page, ask, *path_parts.values())
+
+    return handle
+
+
+def _run_form_in(pool: WorkerPool, page: Callable[..., Reply]) -> Handler:
+    """Return a handler for a page with a form.
+
+    What the form sends, with its files and its empty fields, is first redirected to a plain address, which
+    the user can bookmark.
+    """
+
+    async def handle(ask: Ask, request: Request, **path_parts: str) -> Reply:
+        has_empty_field = "=&" in request.url.query or request.url.query.endswith("=")
+        if (request.method == "POST" or has_empty_field) and not ask.as_json:
+            return Reply.redirect(ask.links.file(quote(ask.path), ask.query))
+        return await pool.call(page, ask, *path_parts.values())
+
+    return handle
+
+
+class _Handlers:
+    """The handlers that do more than pass the request to a worker. They run in the server's process."""
+
+    def __init__(self, atlas: Atlas) -> None:
+        self._atlas = atlas
+
+    async def search(self, ask: Ask, request: Request) -> Reply:
+        """Redirect to the page that the text of the search box names."""
+        return Reply.redirect(search_box.destination(ask))
+
+    async def verify(self, ask: Ask, request: Request) -> Reply:
+        """Verify or analyse a pasted text or an uploaded file, and store it if the form asks for that."""
+        is_post = request.method == "POST"
+        address = ask.links.file("verify", ask.query)
+        is_long = len(address) >= _LONG_ADDRESS_CHARACTERS
+        if ask.get("store"):
+            self._atlas.require_writable()
+            if not is_post:
+                raise Refusal(405, "storing a set is a POST")
+        elif is_post and not ask.get("file") and not ask.as_json and not is_long:
+            return Reply.redirect(address)
+
+        # The page's download links repeat the request, so a long text is kept as an upload for them.
+        get_query = [(name, value) for name, value in ask.query if name != "store"]
+        text = ask.get("text")
+        if is_long and text:
+            key = self._atlas.uploads.add("text", text.encode(errors="replace"))
+            get_query = [("file", key) if name == "text" else (name, value) for name, value in get_query]
+        return await self._atlas.design_pool.call(verify.page, replace(ask, again=tuple(get_query)))
+
+    async def list_jobs(self, ask: Ask, request: Request) -> Reply:
+        return job_pages.listing(ask, self._atlas.jobs.newest_first)
+
+    async def start_job(self, ask: Ask, request: Request, kind: str) -> Reply:
+        """Start a search or a design, and lead to its page."""
+        self._atlas.require_writable()
+        function, options = job_pages.work(kind, ask)
+        job = self._atlas.jobs.start(kind, ask, function, options)
+        if ask.as_json:
+            return Reply.of_json(job.to_dict(), 202)
+        return Reply.redirect(ask.links.page(f"jobs/{job.id}"))
+
+    async def show_job(self, ask: Ask, request: Request, name: str) -> Reply:
+        """Show a job's progress or outcome. A finished design is shown in the design form."""
+        job = self._atlas.jobs[name]
+        has_design = job.kind == "design" and not job.is_running and bool(job.result)
+        if ask.as_json or not has_design:
+            return job_pages.page(ask, job)
+        return await self._atlas.design_pool.call(design.result, replace(ask, query=job.query), job.result)
+
+    async def download_job_file(self, ask: Ask, request: Request, name: str, format: str) -> Reply:
+        """Return a job's design as a file of this format."""
+        job = self._atlas.jobs[name]
+        if job.kind != "design" or not job.result:
+            raise Refusal(404, "this job has no design")
+        return await self._atlas.design_pool.call(design.file, ask, format, job.result)
+
+    async def cancel_job(self, ask: Ask, request: Request, name: str) -> Reply:
+        """Cancel a job, and lead to its page."""
+        job = self._atlas.jobs[name]
+        job.cancel()
+        if ask.as_json:
+            return Reply.of_json(job.to_dict(), 202)
+        return Reply.redirect(ask.links.page(f"jobs/{name}"))
+
+
+def _make_endpoint(atlas: Atlas, handler: Handler) -> Callable[[Request], Awaitable[Response]]:
+    """Return a Starlette endpoint that reads the request, calls the handler and reports any error."""
+
+    async def endpoint(request: Request) -> Response:
+        ask = _read_address(atlas, request)
+        try:
+            _refuse_embedding(request)
+            if request.method == "POST":
+                ask = await _read_form(atlas, ask, request)
+            _refuse_repeated_parameters(ask)
+            ask = replace(ask, files=atlas.uploads.named_in(ask.query))
+            reply = await handler(ask, request, **request.path_params)
+        except AdsrepoError as error:
+            reply = rendering.render_error(ask, error)
+        return _to_response(reply)
+
+    return endpoint
+
+
+def _read_address(atlas: Atlas, request: Request) -> Ask:
+    """Return the Ask that the request's path and query make."""
     path = request.scope["path"].lstrip("/")
-    as_json = path.endswith(".json") or path.startswith("api/")
-    query = tuple((name, text) for name, text in request.query_params.multi_items() if text.strip())
     return Ask(
-        atlas.db,
-        path.removesuffix(".json").removesuffix("index"),
-        query,
-        as_json,
+        db=atlas.db,
+        path=path.removesuffix(".json").removesuffix("index"),
+        query=tuple((name, text) for name, text in request.query_params.multi_items() if text.strip()),
+        as_json=path.endswith(".json") or path.startswith("api/"),
         read_only=atlas.read_only,
-        running=sum(one.state == "running" for one in atlas.jobs.latest),
-        shown=atlas.shown,
+        running=len(atlas.jobs.running),
+        shown=atlas.shown_designs,
     )
 
 
-def _refuse_repeats(ask: Ask) -> None:
-    for name in _SINGLE_VALUED:
-        if len({text for key, text in ask.query if key == name}) > 1:
-            raise InputError(f"{name} is given twice")
+async def _read_form(atlas: Atlas, ask: Ask, request: Request) -> Ask:
+    """Return the Ask with the fields of the posted form added to its query.
 
-
-async def _with_form(atlas: Atlas, ask: Ask, request: Request) -> Ask:
-    """A file takes the place of the field that has its name. One of another name is the input itself."""
-    most = 1 + len(uploads.NAMES)
-    async with request.form(max_files=most, max_fields=100, max_part_size=limits.BODY_BYTES) as form:
-        parts = form.multi_items()
-        fields = [(name, value) for name, value in parts if isinstance(value, str) and value.strip()]
-        sent = [(name, own, await own.read()) for name, own in parts if isinstance(own, UploadFile)]
+    Each file is kept as an upload, and its key replaces any parameter of the same name. A file whose field
+    is not among `uploads.NAMES` is the input of /verify, and becomes the parameter `file`.
+    """
+    fields = []
+    file_parameters = []
+    async with request.form(
+        max_files=len(uploads.NAMES) + 1, max_fields=_MAX_FORM_FIELDS, max_part_size=limits.BODY_BYTES
+    ) as form:
+        for name, value in form.multi_items():
+            if isinstance(value, UploadFile):
+                content = await value.read()
+                is_option = name in uploads.NAMES
+                # A browser also sends an empty, nameless file for a field in which none was chosen.
+                if content or (is_option and value.filename):
+                    key = atlas.uploads.add(value.filename or name, content)
+                    file_parameters.append((name if is_option else "file", key))
+            elif value.strip():
+                fields.append((name, value))
     if not form and request.headers.get("content-length", "0") != "0":
         raise InputError("send the fields as a form, or in the address")
-    keys = [
-        (name if name in uploads.NAMES else "file", atlas.files.add(own.filename or name, content))
-        for name, own, content in sent
-        if content or (own.filename and name in uploads.NAMES)
-    ]
-    if len(dict(keys)) < len(keys) or ("file" in dict(keys) and not ask.path.startswith("verify")):
+
+    replaced = {name for name, _ in file_parameters}
+    has_repeated_file = len(replaced) < len(file_parameters)
+    if has_repeated_file or ("file" in replaced and not ask.path.startswith("verify")):
         raise InputError(
             f"it takes a file for {' and for '.join(uploads.NAMES)}, and /verify one more to read"
         )
-    # The form names its last file again, which a new one or any text replaces.
-    replaced = {*dict(keys), *["file"] * ("text" in dict(fields))}
-    return replace(ask, query=(*(pair for pair in (*ask.query, *fields) if pair[0] not in replaced), *keys))
+    if "text" in dict(fields):
+        replaced.add("file")  # The form of /verify names its last file again, and any text replaces that.
+    kept = [(name, value) for name, value in (*ask.query, *fields) if name not in replaced]
+    return replace(ask, query=(*kept, *file_parameters))
 
 
-def _response(reply: Reply) -> Response:
+def _refuse_embedding(request: Request) -> None:
+    """Let another site link to a page, but not have its visitors' browsers ask for pages unseen."""
+    is_embedded = request.headers.get("sec-fetch-dest", "document") != "document"
+    if is_embedded and guards.is_from_another_site(request.headers):
+        raise Refusal(403, "a page of another site may link here, and no more")
+
+
+def _refuse_repeated_parameters(ask: Ask) -> None:
+    for parameter in _SINGLE_VALUED_PARAMETERS:
+        values = {value for name, value in ask.query if name == parameter}
+        if len(values) > 1:
+            raise InputError(f"{parameter} is given twice")
+
+
+def _to_response(reply: Reply) -> Response:
     return Response(reply.body, reply.status, reply.headers, reply.media_type)
-
-
-def _endpoint(atlas: Atlas, handler: Handler) -> Callable[[Request], Awaitable[Response]]:
-    async def answer(request: Request) -> Response:
-        ask = _asked(atlas, request)
-        try:
-            # Another site may link to a page, but not have its visitors' browsers ask for pages unseen.
-            if request.headers.get("sec-fetch-dest", "document") != "document" and (
-                guards.is_from_another_site(request.headers)
-            ):
-                raise Refusal(403, "a page of another site may link here, and no more")
-            ask = await _with_form(atlas, ask, request) if request.method == "POST" else ask
-            _refuse_repeats(ask)
-            ask = replace(ask, files=atlas.files.named_in(ask.query))
-            return _response(await handler(ask, request, **request.path_params))
-        except AdsrepoError as error:
-            return _response(rendering.failure(ask, error))
-
-    return answer
-
-
-def application(atlas: Atlas, hosts: guards.Hosts) -> guards.Guard:
-    app = FastAPI(openapi_url=None)  # its pages would load scripts from elsewhere
-    app.mount("/static", StaticFiles(directory=STATIC))
-    app.add_middleware(GZipMiddleware, minimum_size=20_000, compresslevel=3)
-    for line, handler in _table(atlas).items():
-        methods, path = line.split()
-        twins = (
-            [] if "/file/" in path or "/api/" in path else ["/index.json" if path == "/" else f"{path}.json"]
-        )
-        for address in (*twins, path):
-            app.add_route(address, _endpoint(atlas, handler), methods.split(","))
-
-    @app.exception_handler(HTTPException)
-    async def refuse(request: Request, error: HTTPException) -> Response:
-        message = "nothing is at this address" if error.status_code == 404 else error.detail
-        return _response(rendering.failure(_asked(atlas, request), Refusal(error.status_code, message)))
-
-    return guards.Guard(app, hosts)

@@ -36,7 +36,7 @@ class ShownDesigns:
 
     folder: Path
     secret: bytes = field(default_factory=secrets.token_bytes, repr=False)
-    """Signs each file, so that nothing is unpickled that this server did not write."""
+    """The key that signs each file, so that nothing is unpickled that this server did not write."""
 
     def _signature(self, content: bytes) -> bytes:
         return hmac.new(self.secret, content, "sha256").hexdigest().encode()
@@ -60,13 +60,17 @@ class ShownDesigns:
         content = pickle.dumps(design)
         with suppress(InputError):  # The page can still be shown: its links check the layout's digest.
             files.write(self._path(key), self._signature(content) + b"\n" + content)
-        statuses: dict[Path, os.stat_result] = {}
+        self._drop_oldest()
+
+    def _drop_oldest(self) -> None:
+        """Delete the oldest files that are past the limits on their number and their total size."""
+        stats: dict[Path, os.stat_result] = {}
         for path in self.folder.glob("*.pickle"):
             with suppress(FileNotFoundError):  # Another process may have dropped it.
-                statuses[path] = path.stat()
-        newest_first = sorted(statuses, key=lambda path: -statuses[path].st_mtime_ns)
+                stats[path] = path.stat()
+        newest_first = sorted(stats, key=lambda path: stats[path].st_mtime_ns, reverse=True)
         newer_bytes = 0
         for newer_count, path in enumerate(newest_first):
             if newer_count >= limits.SHOWN_DESIGNS or newer_bytes >= limits.SHOWN_DESIGN_BYTES:
                 path.unlink(missing_ok=True)
-            newer_bytes += statuses[path].st_size
+            newer_bytes += stats[path].st_size

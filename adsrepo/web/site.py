@@ -1,4 +1,4 @@
-"""`site`: the catalogue's pages as static files."""
+"""The function `site`, which writes the catalogue's pages as static files."""
 
 import json
 import shutil
@@ -10,119 +10,39 @@ from pathlib import Path
 
 from markupsafe import escape
 
-import adsrepo
+from adsrepo.arrays.analyze import analyze
 from adsrepo.arrays.results.layout import LayoutRecord, Layouts, by_aperture
 from adsrepo.catalogue.browsing import cells, publishing
+from adsrepo.catalogue.layouts import listing
+from adsrepo.catalogue.show import show
 from adsrepo.errors import InputError
 from adsrepo.files import PathLike
 from adsrepo.limits import switch
 from adsrepo.runtime import executors, progress
-from adsrepo.sets.results.record import Json
+from adsrepo.sets.results.record import Json, SetRecord
 from adsrepo.sets.selection import many_shapes
 from adsrepo.sets.shape import Shape, ShapeLike
 from adsrepo.web import limits, site_folder
 from adsrepo.web.links import Links
 from adsrepo.web.messages import Ask, Reply
-from adsrepo.web.pages import arrays, catalogue, layouts
+from adsrepo.web.pages import arrays as array_pages
+from adsrepo.web.pages import catalogue as catalogue_pages
+from adsrepo.web.pages import layouts as layout_pages
 
-_SPELLINGS: tuple[Callable[[str], str], ...] = (
-    str,
-    lambda text: json.dumps(text)[1:-1],
-    lambda text: str(escape(text)),
-    lambda text: text.replace('"', '""'),
-)
-"""How a text appears as it is, in JSON, in HTML and in a quoted field of a CSV file."""
+_STATIC_FOLDER = Path(__file__).parent / "static"
 
 
 @dataclass(frozen=True)
 class SiteResult:
+    """What `site` wrote."""
+
     index: str
+    """The path of the home page."""
     pages: int
+    """The number of pages, without their JSON twins and downloads."""
 
     def to_dict(self) -> Json:
         return asdict(self)
-
-
-@dataclass(frozen=True)
-class _Writer:
-    """Writes the files of one site. The methods that write pages return the pages' names."""
-
-    folder: Path
-    ask: Ask
-    redactions: dict[str, str]
-    """What is published in the place of each text that holds a path."""
-
-    def file(self, name: str, reply: Reply) -> None:
-        content = reply.body
-        for text in sorted(self.redactions, key=len, reverse=True):
-            for spell in _SPELLINGS:
-                private = spell(text).encode(errors="replace")
-                public = spell(self.redactions[text]).encode(errors="replace")
-                content = content.replace(private, public)
-        site_folder.write(self.folder, name, content)
-
-    def page(self, name: str, view: Callable[..., Reply], *arguments: object) -> str:
-        """Write a page and its JSON twin."""
-        for suffix in ("html", "json"):
-            ask = replace(self.ask, path=name, as_json=suffix == "json")
-            self.file(f"{name or 'index'}.{suffix}", view(ask, *arguments))
-        return name
-
-    def shape(self, shape: Shape, stored_layouts: Sequence[LayoutRecord]) -> list[str]:
-        """Write the pages of a shape, and of its cells, sets and layouts."""
-        pages = [self.page(f"shape/{shape}", catalogue.shape_page, str(shape))]
-        for k in range(2, shape.n // 2 + 1):
-            report = cells.cell_report(shape, k, self.ask.db)
-            pages.append(self.page(f"cell/{shape}/{k}", catalogue.cell_view, report))
-            for record in [*report.sets[: limits.SHOWN_SETS], *filter(None, [report.near])]:
-                shown = adsrepo.show(record.id, db=self.ask.db)
-                pages.append(self.page(f"set/{record.id}", catalogue.set_view, shown))
-                for name in catalogue.SET_FILES:
-                    self.file(f"set/{record.id}/file/{name}", catalogue.set_download(shown, name))
-        for layout in stored_layouts:
-            array = adsrepo.analyze(layout.id, db=self.ask.db)
-            pages.append(self.page(f"layout/{layout.id}", layouts.view, layout, array))
-            for kind, name in layouts.STATIC_FILES.items():
-                self.file(f"layout/{layout.id}/file/{name}", arrays.file(self.ask, kind, array))
-        return pages
-
-    def table(self, table: Layouts) -> list[str]:
-        """Write the map of layouts, the curves of each of its apertures, and the list of the user's."""
-        pages = [self.page("layouts", layouts.table_view, table)]
-        for records in by_aperture(table.layouts):
-            if records[0].slug:
-                pages.append(
-                    self.page(f"layouts/{records[0].slug}", layouts.table_view, Layouts(tuple(records)))
-                )
-        if self.ask.links.has_yours:
-            listing = replace(self, ask=replace(self.ask, query=(*self.ask.query, ("mine", "1"))))
-            yours = Layouts(tuple(record for record in table.layouts if record.mine))
-            pages.append(listing.page("layouts/yours", layouts.table_view, yours))
-        return pages
-
-
-def _write_site(folder: Path, shapes: list[Shape], db: Path, jobs: int | None) -> list[str]:
-    """Write every page from a catalogue that may be published, and return the pages' names."""
-    table = adsrepo.layouts(db=db)
-    layouts_by_shape: dict[Shape, list[LayoutRecord]] = {shape: [] for shape in shapes}
-    for record in table.layouts:
-        if publishing.is_in_range(record, layouts_by_shape):
-            layouts_by_shape[Shape.parse(record.aperture)].append(record)
-    links = Links(
-        frozenset(shape.sides for shape in shapes), has_yours=any(record.mine for record in table.layouts)
-    )
-    ask = Ask(db, "", (("range", f"{shapes[0]}..{shapes[-1]}"),), links=links, read_only=True)
-    writer = _Writer(folder, ask, publishing.redactions(db))
-    static = Path(__file__).parent / "static"
-    shutil.copytree(static, folder / "static", dirs_exist_ok=True, copy_function=shutil.copyfile)
-    pages = [writer.page("", catalogue.home), writer.page("families", catalogue.families)]
-    pages += writer.table(table)
-    with executors.local(jobs) as (pool, _):
-        futures = [pool.submit(writer.shape, shape, layouts_by_shape[shape]) for shape in reversed(shapes)]
-        for done, future in enumerate(as_completed(futures), 1):
-            pages += future.result()
-            progress.advance("Writing the site", done / len(futures), f"{len(pages):,} pages")
-    return pages
 
 
 def site(
@@ -133,29 +53,157 @@ def site(
     jobs: int | None = None,
     db: PathLike | None = None,
 ) -> SiteResult:
-    """Write the pages of a range into a folder that is new, empty or an earlier site.
+    """Write the atlas's pages for a range of shapes as static files.
 
-    Only the data that comes with adsrepo is published. With `mine`, so are the sets, proofs and layouts
-    of the range in the catalogue `db`, but no path. Pages of an earlier build that this build lacks are
-    deleted.
+    It works in new processes, so a script must call this under `if __name__ == "__main__":`.
 
-    It works in new processes, so a script calls this under `if __name__ == "__main__":`.
+    Args:
+        folder: Where to write. It must be new, empty or an earlier site. Pages of an earlier build that
+            this build lacks are deleted, and files that the user added stay.
+        shapes: The range of shapes, such as `"2..200"` or `"2x2..8x8"`.
+        mine: Whether to publish the user's sets, proofs and layouts of the range too. Otherwise only the
+            data that comes with adsrepo is published. No path of a file is ever published.
+        jobs: The number of processes. By default there is one for each core.
+        db: The catalogue's file, which is read only with `mine`. By default it is the user's catalogue.
+
+    Returns:
+        The path of the home page, and the number of pages.
+
+    Raises:
+        InputError: If the range is empty or too large, or the folder is in use or cannot be written.
     """
     mine = switch(mine, "mine")
     target = Path(folder).expanduser()
-    chosen = [shape for shape in many_shapes(shapes) if shape.n >= 4]
-    if not 0 < sum(shape.n // 2 - 1 for shape in chosen) <= limits.MAP_CELLS:
+    # A shape has a cell for each K from 2 to N/2.
+    site_shapes = [shape for shape in many_shapes(shapes) if shape.n >= 4]
+    cell_count = sum(shape.n // 2 - 1 for shape in site_shapes)
+    if not 0 < cell_count <= limits.MAP_CELLS:
         raise InputError(f"a site has from 1 to {limits.MAP_CELLS:,} cells, which is enough for 4..300")
     if not site_folder.is_free(target):
         raise InputError(f"{folder} is in use, and was left as it is; name a new or empty folder")
     try:
         with tempfile.TemporaryDirectory(prefix="adsrepo-", ignore_cleanup_errors=True) as scratch:
             if mine:
-                source = publishing.users_catalogue(db, Path(scratch), chosen)
+                public_db = publishing.users_catalogue(db, Path(scratch), site_shapes)
             else:
-                source = publishing.shipped_catalogue(Path(scratch))
-            pages = _write_site(target, chosen, source, jobs)
-        site_folder.remove_stale(target, set(pages), [*catalogue.SET_FILES, *layouts.STATIC_FILES.values()])
+                public_db = publishing.shipped_catalogue(Path(scratch))
+            pages = _write_site(target, site_shapes, public_db, jobs)
+        downloads = [*catalogue_pages.SET_FILES, *layout_pages.STATIC_FILES.values()]
+        site_folder.remove_stale(target, set(pages), downloads)
     except OSError as error:
         raise InputError(f"cannot write {error.filename or folder}: {error.strerror}") from None
     return SiteResult(str(target / "index.html"), len(pages))
+
+
+def _write_site(folder: Path, shapes: list[Shape], db: Path, jobs: int | None) -> list[str]:
+    """Write every page from a catalogue that may be published, and return the pages' paths."""
+    table = listing.layouts(db=db)
+    layouts_by_shape: dict[Shape, list[LayoutRecord]] = {shape: [] for shape in shapes}
+    for record in table.layouts:
+        if publishing.is_in_range(record, layouts_by_shape):
+            layouts_by_shape[Shape.parse(record.aperture)].append(record)
+
+    links = Links(
+        shapes=frozenset(shape.sides for shape in shapes),
+        has_yours=any(record.mine for record in table.layouts),
+    )
+    query = (("range", f"{shapes[0]}..{shapes[-1]}"),)
+    ask = Ask(db, path="", query=query, links=links, read_only=True)
+    writer = _SiteWriter(folder, ask, publishing.redactions(db))
+
+    shutil.copytree(_STATIC_FOLDER, folder / "static", dirs_exist_ok=True, copy_function=shutil.copyfile)
+    pages = [
+        writer.write_page("", catalogue_pages.home),
+        writer.write_page("families", catalogue_pages.families),
+        *writer.write_layout_table(table),
+    ]
+    with executors.local(jobs) as (executor, _):
+        # The largest shapes take longest, so they go first.
+        futures = [
+            executor.submit(writer.write_shape, shape, layouts_by_shape[shape]) for shape in reversed(shapes)
+        ]
+        for done_count, future in enumerate(as_completed(futures), 1):
+            pages += future.result()
+            progress.advance("Writing the site", done_count / len(futures), f"{len(pages):,} pages")
+    return pages
+
+
+@dataclass(frozen=True)
+class _SiteWriter:
+    """Writes the files of one site. The methods that write pages return the pages' paths."""
+
+    folder: Path
+    ask: Ask
+    """The request on which that of each page is based."""
+    redactions: dict[str, str]
+    """What is published in the place of each text that holds a path."""
+
+    def write_file(self, name: str, reply: Reply) -> None:
+        """Write a reply's body, with every private text replaced."""
+        content = reply.body
+        # The longest go first, because one private text may contain another.
+        for private_text in sorted(self.redactions, key=len, reverse=True):
+            public_text = self.redactions[private_text]
+            for private, public in zip(_spellings_of(private_text), _spellings_of(public_text), strict=True):
+                content = content.replace(private, public)
+        site_folder.write(self.folder, name, content)
+
+    def write_page(self, path: str, render: Callable[..., Reply], *arguments: object) -> str:
+        """Write the page that `render` makes from these arguments, and its JSON twin."""
+        for suffix in ("html", "json"):
+            ask = replace(self.ask, path=path, as_json=suffix == "json")
+            self.write_file(f"{path or 'index'}.{suffix}", render(ask, *arguments))
+        return path
+
+    def write_shape(self, shape: Shape, stored_layouts: Sequence[LayoutRecord]) -> list[str]:
+        """Write the pages of a shape, and of its cells, sets and layouts."""
+        pages = [self.write_page(f"shape/{shape}", catalogue_pages.shape_page, str(shape))]
+        for k in range(2, shape.n // 2 + 1):
+            report = cells.cell_report(shape, k, self.ask.db)
+            pages.append(self.write_page(f"cell/{shape}/{k}", catalogue_pages.cell_view, report))
+            for record in report.sets[: limits.SHOWN_SETS]:
+                pages.append(self._write_set(record))
+            if report.near:
+                pages.append(self._write_set(report.near))
+        for layout in stored_layouts:
+            pages.append(self._write_layout(layout))
+        return pages
+
+    def write_layout_table(self, table: Layouts) -> list[str]:
+        """Write the map of layouts, the curves of each of its apertures, and the list of the user's."""
+        pages = [self.write_page("layouts", layout_pages.table_view, table)]
+        for records in by_aperture(table.layouts):
+            slug = records[0].slug
+            if slug:
+                aperture_table = Layouts(tuple(records))
+                pages.append(self.write_page(f"layouts/{slug}", layout_pages.table_view, aperture_table))
+        if self.ask.links.has_yours:
+            users_layouts = Layouts(tuple(record for record in table.layouts if record.mine))
+            ask_for_mine = replace(self.ask, query=(*self.ask.query, ("mine", "1")))
+            writer = replace(self, ask=ask_for_mine)
+            pages.append(writer.write_page("layouts/yours", layout_pages.table_view, users_layouts))
+        return pages
+
+    def _write_set(self, record: SetRecord) -> str:
+        """Write a set's page and its downloads."""
+        details = show(record.id, db=self.ask.db)
+        path = self.write_page(f"set/{record.id}", catalogue_pages.set_view, details)
+        for name in catalogue_pages.SET_FILES:
+            self.write_file(f"{path}/file/{name}", catalogue_pages.set_download(details, name))
+        return path
+
+    def _write_layout(self, record: LayoutRecord) -> str:
+        """Write a stored layout's page and its downloads."""
+        array = analyze(record.id, db=self.ask.db)
+        path = self.write_page(f"layout/{record.id}", layout_pages.view, record, array)
+        for file_format, name in layout_pages.STATIC_FILES.items():
+            self.write_file(f"{path}/file/{name}", array_pages.file(self.ask, file_format, array))
+        return path
+
+
+def _spellings_of(text: str) -> list[bytes]:
+    """Return a text as it appears plainly, in JSON, in HTML and in a quoted field of a CSV file."""
+    in_json = json.dumps(text)[1:-1]
+    in_html = str(escape(text))
+    in_csv = text.replace('"', '""')
+    return [spelling.encode(errors="replace") for spelling in (text, in_json, in_html, in_csv)]

@@ -2,14 +2,57 @@
 
 import re
 import shutil
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 
 import plain
 import pytest
 
 import adsrepo
+from adsrepo.arrays.results.layout import Layouts
+from adsrepo.catalogue.layouts import listing
+from adsrepo.runtime import executors
 
-OWN_SET = {"shape": [7], "elements": [1, 2, 4], "comment": "a private remark"}
+USERS_SET = {"shape": [7], "elements": [1, 2, 4], "comment": "a private remark"}
+PRIVATE_FOLDER = "O'Neill & Söhne"
+
+
+@pytest.fixture(autouse=True)
+def quick_builds(monkeypatch):
+    """Build in this process, and without the shipped layouts of large apertures.
+
+    test_pages.py and test_journeys.py build whole sites, in new processes.
+    """
+    all_layouts = listing.layouts
+
+    def small_layouts(**options):
+        records = all_layouts(**options).layouts
+        return Layouts(tuple(record for record in records if record.mine or record.slots < 10))
+
+    @contextmanager
+    def in_this_process(jobs):
+        with ThreadPoolExecutor(1) as executor:
+            yield executor, 1
+
+    monkeypatch.setattr(listing, "layouts", small_layouts)
+    monkeypatch.setattr(executors, "local", in_this_process)
+
+
+@pytest.fixture
+def users_layout_id(tmp_path):
+    """Store a set, and layouts inside and outside the range 7..7. Return the id of the layout inside.
+
+    That layout's element pattern is a file in a private folder.
+    """
+    folder = tmp_path / PRIVATE_FOLDER
+    folder.mkdir()
+    element = shutil.copy(plain.FIXTURES / "cases" / "two_cuts_named.csv", folder)
+    adsrepo.import_(USERS_SET)
+    options = {"k": 4, "refine": True, "generations": 1, "scan_range": 0}
+    inside = adsrepo.design(7, name="Inside", element=element, **options)
+    adsrepo.design(9, name="Outside", **options)
+    return inside.layout_id
 
 
 def everything_in(folder):
@@ -18,51 +61,41 @@ def everything_in(folder):
     return "\n".join(f"{path.relative_to(folder)}\n{path.read_text('utf-8')}" for path in paths)
 
 
-@pytest.fixture
-def layout_ids(tmp_path):
-    """Store a set, and layouts inside and outside the range 7..7, whose element is in a private folder."""
-    folder = tmp_path / "O'Neill & Söhne"
-    folder.mkdir()
-    element = shutil.copy(plain.FIXTURES / "cases" / "two_cuts_named.csv", folder)
-    adsrepo.import_(OWN_SET)
-    options = {"k": 4, "refine": True, "generations": 1, "scan_range": 0}
-    inside = adsrepo.design(7, name="Inside", element=element, **options)
-    outside = adsrepo.design(9, name="Outside", **options)
-    return inside.layout_id, outside.layout_id
-
-
-def test_a_site_has_the_users_data_only_with_mine_and_never_a_path(cli, tmp_path, layout_ids):
-    inside, _ = layout_ids
-    run = cli("site", "site", "7..7", "--mine", "--jobs", 1)
+def test_a_site_has_the_users_data_only_with_mine_and_never_a_path(cli, tmp_path, users_layout_id):
+    run = cli("site", "site", "7..7", "--mine")
     assert "outside the range: 1 layout" in run.err
     published = everything_in("site")
     assert "a private remark" in published
     assert "two_cuts_named.csv" in published
-    assert f"layout/{inside}.html" in Path("site/layouts/yours.html").read_text("utf-8")
-    assert Path(f"site/layout/{inside}.html").exists()
+    assert f"layout/{users_layout_id}.html" in Path("site/layouts/yours.html").read_text("utf-8")
+    assert Path(f"site/layout/{users_layout_id}.html").exists()
     for private in ("Outside", "Neill", tmp_path.name):
         assert private not in published
 
-    adsrepo.site("site", "7..7", jobs=1)
+    adsrepo.site("site", "7..7")
     published = everything_in("site")
-    for private in ("a private remark", "Inside", inside, "two_cuts_named", "yours.html"):
+    for private in ("a private remark", "Inside", users_layout_id, "two_cuts_named", "yours.html"):
         assert private not in published
 
 
-def test_a_layout_whose_file_is_gone_does_not_stop_the_site(tmp_path, layout_ids):
-    shutil.rmtree(tmp_path / "O'Neill & Söhne")
-    adsrepo.site("site", "7..7", mine=True, jobs=1)
+def test_a_layout_whose_file_is_gone_does_not_stop_the_site(tmp_path, users_layout_id):
+    shutil.rmtree(tmp_path / PRIVATE_FOLDER)
+    adsrepo.site("site", "7..7", mine=True)
     assert "Neill" not in everything_in("site")
 
 
 def test_a_rebuilt_site_loses_its_stale_pages_and_nothing_else():
-    adsrepo.site("site", "7..7", jobs=1)
+    adsrepo.site("site", "7..7")
     users_files = {Path("site", name) for name in ("CNAME", "shape/99.html", "cell/7/notes.txt")}
     for path in users_files:
         path.write_text("mine")
     users_files.add(Path(shutil.copy("site/shape/7.html", "site/shape/7-copy.html")))
-    pages = adsrepo.site("site", "6..6", jobs=1).pages
+
+    page_count = adsrepo.site("site", "6..6").pages
+
     assert all(path.exists() for path in users_files)
-    ours = set(Path("site").rglob("*")) - users_files - {Path("site/cell/7")}
-    assert sum(path.suffix == ".html" for path in ours) == pages
-    assert [path for path in ours if re.match(r"site/(shape|cell|set|layout)/L?7\b", path.as_posix())] == []
+    folder_of_notes = Path("site/cell/7")
+    site_paths = set(Path("site").rglob("*")) - users_files - {folder_of_notes}
+    assert sum(path.suffix == ".html" for path in site_paths) == page_count
+    about_shape_7 = re.compile(r"site/(shape|cell|set|layout)/L?7\b")
+    assert [path for path in site_paths if about_shape_7.match(path.as_posix())] == []

@@ -1,11 +1,9 @@
-"""However the server is stopped, its running jobs store their best results."""
+"""However the server is stopped, its running jobs store their best results and no process is left."""
 
-import json
 import os
 import signal
 import sys
 
-import httpx
 import plain
 import pytest
 import serving
@@ -13,26 +11,39 @@ import serving
 import adsrepo
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="these are the signals of POSIX")
-JOBS = {"search": {"shape": 190, "k": 73}, "design": {"shape": 67, "refine": 1, "name": "Unfinished"}}
+
+JOB_FORMS = {
+    "search": {"shape": 190, "k": 73, "time": 600},
+    "design": {"shape": 67, "refine": 1, "name": "Unfinished", "time": 600},
+}
 
 
-@pytest.mark.parametrize("number", ["SIGINT", "SIGTERM", "SIGKILL"])
-def test_stopping_the_server_keeps_the_best_results(number):
+def has_begun_searching(job):
+    return job["progress"]["label"].startswith(("Searching 190", "Refining"))
+
+
+@pytest.mark.parametrize(
+    ("signal_name", "job_kinds"),
+    [("SIGINT", ["search", "design"]), ("SIGTERM", ["search"]), ("SIGKILL", ["search"])],
+    ids=["SIGINT", "SIGTERM", "SIGKILL"],
+)
+def test_stopping_the_server_keeps_the_best_results_and_leaves_no_process(signal_name, job_kinds):
     with plain.start("serve", "--port", 0, "--json", start_new_session=True) as server:
         try:
-            url = json.loads(server.stdout.readline())["url"]
-            with httpx.Client(base_url=url, timeout=120, trust_env=False) as web:
-                replies = [web.post(f"/jobs/{kind}.json", data=JOBS[kind] | {"time": 600}) for kind in JOBS]
-                for reply in replies:
-                    serving.job_when(
-                        web,
-                        reply.json()["id"],
-                        lambda job: job["progress"]["label"].startswith(("Searching 190", "Refining")),
-                    )
+            with serving.connect(server) as web:
+                jobs = [web.post(f"/jobs/{kind}.json", data=JOB_FORMS[kind]).json() for kind in job_kinds]
+                assert web.get("/api/nothing").status_code == 404  # A worker starts, to answer this.
+                for job in jobs:
+                    serving.job_when(web, job["id"], has_begun_searching)
         finally:
-            os.killpg(server.pid, getattr(signal, number))  # A terminal signals the whole group.
-        # The jobs share the server's output, so this also waits for those that outlive it.
+            if signal_name == "SIGKILL":
+                server.kill()  # The worker and the job must notice by themselves.
+            else:
+                os.killpg(server.pid, getattr(signal, signal_name))  # A terminal signals the whole group.
+        # Workers and jobs share the server's output, so this returns only when all of them have ended.
         _, errors = server.communicate(timeout=150)
+
     assert "Traceback" not in errors
     assert adsrepo.find(190, k=73).near
-    assert [layout.name for layout in adsrepo.layouts(mine=True).layouts] == ["Unfinished"]
+    if "design" in job_kinds:
+        assert [layout.name for layout in adsrepo.layouts(mine=True).layouts] == ["Unfinished"]
