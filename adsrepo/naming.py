@@ -5,6 +5,7 @@ spelling in place with `spelling_options`.
 """
 
 import keyword
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -58,3 +59,8 @@ def spelling_options(spelling: Spelling) -> Iterator[None]:
         yield
     finally:
         _spellings.remove(spelling)
+
+
+def with_option_names(template: str, spelling: Spelling = option) -> str:
+    """Spell each option that stands in braces in one of our own sentences, such as `add {frequency}`."""
+    return re.sub(r"\{(\w+)\}", lambda name: spelling(name[1], None), template)

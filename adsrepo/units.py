@@ -1,40 +1,53 @@
-"""Quantities as users write them: 10GHz, 1.2m, 25%, 0.5x0.6."""
+"""Quantities as users write them, such as 10GHz, 1.2m, 25% and 0.5x0.6.
+
+Each reader takes the `name` by which an error refers to the value, which is usually `option("...")`.
+"""
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from adsrepo import limits
 from adsrepo.errors import InputError, excerpt
+from adsrepo.naming import option
 
 Amount: TypeAlias = float | str | None
-"""A number, or text with a unit: `25%`, `10GHz`."""
+"""A number, or text with a unit, such as `25%` or `10GHz`."""
 Amounts: TypeAlias = float | str | Sequence[float] | None
-"""One amount or two: `0.5`, `"0.5x0.6"`, `(0.5, 0.6)`."""
+"""One amount or two, such as `0.5`, `"0.5x0.6"` or `(0.5, 0.6)`."""
 
 SPEED_OF_LIGHT = 299_792_458.0
-
 LEAST_BARE_HERTZ = 1e5
-"""For light, a smaller number with no unit was meant in MHz or GHz."""
+"""For light, a smaller frequency with no unit was probably meant in MHz or GHz, and so is refused."""
 
-_NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([^\d\s]*)\s*"
 HERTZ = {"": 1.0, "hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
 METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "nm": 1e-9, "km": 1e3, "in": 0.0254, "ft": 0.3048}
 WAVELENGTHS = "wavelengths"
-_PREFIXES = {"": "m", "centi": "cm", "milli": "mm", "micro": "um", "nano": "nm", "kilo": "km"}
-_SPELLINGS = (
-    {unit: unit for unit in METRES}
-    | {f"{prefix}met{end}": unit for prefix, unit in _PREFIXES.items() for end in ("er", "re", "ers", "res")}
-    | dict.fromkeys(("µm", "μm", "micron", "microns"), "um")
-    | {"inch": "in", "inches": "in", "feet": "ft"}
-    | dict.fromkeys(
-        ("λ", "λ0", "wl", "lam", "lambda", "lambdas", "lambda0", "wavelength", WAVELENGTHS), WAVELENGTHS
-    )
-)
+
+_NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([^\d\s]*)\s*")
+_LONGEST_QUANTITY = 100
+
+
+def _length_spellings() -> dict[str, str]:
+    """Map each way to write a unit of length to its key in METRES, or to WAVELENGTHS."""
+    spellings = {unit: unit for unit in METRES}
+    prefixes = {"": "m", "centi": "cm", "milli": "mm", "micro": "um", "nano": "nm", "kilo": "km"}
+    for prefix, unit in prefixes.items():
+        for word in ("meter", "metre", "meters", "metres"):
+            spellings[prefix + word] = unit
+    for word in ("µm", "μm", "micron", "microns"):
+        spellings[word] = "um"
+    spellings.update(inch="in", inches="in", feet="ft")
+    for word in ("λ", "λ0", "wl", "lam", "lambda", "lambdas", "lambda0", "wavelength", WAVELENGTHS):
+        spellings[word] = WAVELENGTHS
+    return spellings
+
+
+_LENGTH_SPELLINGS = _length_spellings()
 
 
 def decibels(ratio: float | None) -> float | None:
@@ -45,130 +58,202 @@ def decibels(ratio: float | None) -> float | None:
 
 
 def length_unit(word: str) -> str | None:
-    """A key of METRES, or WAVELENGTHS, from any of its spellings."""
-    return _SPELLINGS.get(word.lower())
+    """Return the key of METRES, or WAVELENGTHS, that a word stands for. Return None for any other word."""
+    return _LENGTH_SPELLINGS.get(word.lower())
 
 
-def _quantity(value: object, name: str, units: list[str], example: str) -> tuple[float, str]:
-    match = re.fullmatch(_NUMBER, value.lower()[:100]) if isinstance(value, str) else None
-    if isinstance(value, str) and not (match and match[2] in units):
-        raise InputError(f"{name} {excerpt(value)} is not understood; write it as {example}")
-    number = limits.real_number(match[1] if match else value, name, -1e18, 1e18)
+def _read_quantity(value: object, name: str, units: Collection[str], example: str) -> tuple[float, str]:
+    """Split a positive quantity into its number and its unit, which is empty if none is written."""
+    unit = ""
+    if isinstance(value, str):
+        match = _NUMBER_AND_UNIT.fullmatch(value.lower()[:_LONGEST_QUANTITY])
+        if not match or match[2] not in units:
+            raise InputError(f"{name} {excerpt(value)} is not understood; write it as {example}")
+        value, unit = match.groups()
+    number = limits.real_number(value, name, -1e18, 1e18)
     if number <= 0:
         raise InputError(f"{name} must be above 0, not {number:g}")
-    return number, match[2] if match else ""
+    return number, unit
 
 
 def parts(value: object, name: str, separator: str) -> list[object]:
-    """One value or two, from text with the separator between them or from a sequence."""
+    """Return the one or two values of a sequence, or of text in which a pattern separates them."""
+    values: list[object]
     if isinstance(value, str):
-        values: list[object] = list(re.split(separator, value))
+        values = list(re.split(separator, value))
+    elif isinstance(value, list | tuple | np.ndarray):
+        values = list(value)
     else:
-        values = list(value) if isinstance(value, list | tuple | np.ndarray) else [value]
+        values = [value]
     if len(values) not in (1, 2):
         raise InputError(f"{name} takes one value or two, not {excerpt(value)}")
     return values
 
 
-def hertz(value: object, name: str = "--frequency") -> float | None:
-    if value is None:
-        return None
-    number, unit = _quantity(value, name, list(HERTZ), "10GHz or 915MHz")
-    return limits.real_number(number * HERTZ[unit], f"{name} in Hz", 1, 1e18)
+class Frequency(NamedTuple):
+    """A frequency, and whether it was written with its unit."""
 
+    hertz: float
+    has_unit: bool = True
 
-def check_unit(value: object, name: str) -> None:
-    """Of a frequency of light, as a user gave it."""
-    number, unit = _quantity(value, name, list(HERTZ), "10GHz or 915MHz")
-    if not unit and number < LEAST_BARE_HERTZ:
+    @classmethod
+    def read(cls, value: object, name: str) -> "Frequency":
+        """Read `10GHz`, or a number of hertz."""
+        number, unit = _read_quantity(value, name, HERTZ, "10GHz or 915MHz")
+        return cls(limits.real_number(number * HERTZ[unit], f"{name} in Hz", 1, 1e18), bool(unit))
+
+    def check_for_light(self, name: str) -> None:
+        """Refuse a bare number that is too small to have been meant in hertz."""
+        if self.has_unit or self.hertz >= LEAST_BARE_HERTZ:
+            return
+        number = f"{self.hertz:g}"
         raise InputError(
-            f"{name} {number:g} has no unit, and as hertz makes a wavelength of "
-            f"{SPEED_OF_LIGHT / number / 1000:,.0f} km; write {number:g}GHz, {number:g}MHz or {number:g}Hz"
+            f"{name} {number} has no unit, and as hertz makes a wavelength of "
+            f"{SPEED_OF_LIGHT / self.hertz / 1000:,.0f} km; write {number}GHz, {number}MHz or {number}Hz"
         )
 
 
-def band(value: object) -> tuple[float, float] | None:
-    """`8GHz..12GHz`, or `8..12GHz`."""
+class Band(NamedTuple):
+    """The lowest and the highest frequency of a band."""
+
+    low: Frequency
+    high: Frequency
+
+    @classmethod
+    def read(cls, value: object, name: str) -> "Band":
+        """Read `8GHz..12GHz`, `8..12GHz` or a pair of frequencies."""
+        ends = parts(value, name, r"\.\.")
+        if len(ends) == 2 and isinstance(value, str) and not re.search("[a-z]z", str(ends[0]).lower()):
+            shared_unit = _NUMBER_AND_UNIT.sub(r"\2", str(ends[1]).lower())
+            ends[0] = f"{ends[0]}{shared_unit}"
+        low = Frequency.read(ends[0], name)
+        high = Frequency.read(ends[-1], name)
+        if len(ends) < 2 or low.hertz > high.hertz:
+            raise InputError(
+                f"{name} {excerpt(value)} is not a range; write it as 8GHz..12GHz, the lower first"
+            )
+        return cls(low, high)
+
+    @property
+    def hertz(self) -> tuple[float, float]:
+        """The two ends, in hertz."""
+        return self.low.hertz, self.high.hertz
+
+    def holds(self, hertz: float) -> bool:
+        """Tell whether a frequency lies in the band."""
+        return self.low.hertz <= hertz <= self.high.hertz
+
+
+def hertz(value: object, name: str | None = None) -> float | None:
+    """Read a frequency in hertz. None stays None."""
     if value is None:
         return None
-    ends = parts(value, "--band", r"\.\.")
-    if (
-        len(ends) == 2
-        and isinstance(value, str)
-        and not re.search("[a-zA-Z]z|hz", str(ends[0]), re.IGNORECASE)
-    ):
-        ends[0] = f"{ends[0]}{re.sub(_NUMBER, lambda found: found[2], str(ends[1]).lower())}"
-    low, high = (hertz(end, "--band") or 0 for end in (ends[0], ends[-1]))
-    if len(ends) < 2 or low > high:
-        raise InputError(f"--band {excerpt(value)} is not a range; write it as 8GHz..12GHz, the lower first")
-    return low, high
+    return Frequency.read(value, name or option("frequency")).hertz
+
+
+def read_wavelength(value: object, name: str) -> float:
+    """Read a wavelength such as `1550nm`, and return it in metres."""
+    metric_words = [word for word, unit in _LENGTH_SPELLINGS.items() if unit in METRES]
+    number, word = _read_quantity(value, name, metric_words, "1550nm or 3cm")
+    return limits.real_number(number * METRES[_LENGTH_SPELLINGS[word]], f"{name} in metres", 1e-9, 1e6)
+
+
+def read_speed(value: object, name: str) -> float:
+    """Read a speed in metres per second."""
+    speed, _ = _read_quantity(value, name, ("", "m/s"), "343, in m/s")
+    return speed
 
 
 @dataclass(frozen=True)
 class Wave:
-    """What turns metres into wavelengths."""
+    """The frequency and speed of a wave, which together turn metres into wavelengths."""
 
     frequency_hz: float | None = None
     speed: float | None = None
-    """In metres per second, where it is not that of light."""
+    """In metres per second. None stands for the speed of light."""
 
     @classmethod
-    def parse(cls, frequency: object, wavelength: object = None, speed: object = None) -> "Wave":
-        if frequency is not None and wavelength is not None:
-            raise InputError("give either --frequency or --wavelength, not both")
-        if speed is not None and frequency is None and wavelength is None:
-            raise InputError("--wave-speed has an effect only with --frequency; add that")
-        own = None if speed is None else _quantity(speed, "--wave-speed", ["", "m/s"], "343, in m/s")[0]
-        if wavelength is None:
-            if frequency is not None and speed is None:
-                check_unit(frequency, "--frequency")
-            return cls(hertz(frequency), own)
-        metric = [word for word, unit in _SPELLINGS.items() if unit in METRES]
-        number, unit = _quantity(wavelength, "--wavelength", metric, "1550nm or 3cm")
-        metres = limits.real_number(
-            number * METRES[length_unit(unit) or "m"], "--wavelength in metres", 1e-9, 1e6
-        )
-        return cls((own or SPEED_OF_LIGHT) / metres, own)
+    def parse(cls, frequency: object) -> "Wave":
+        """Return the light wave of a frequency as a user wrote it, which may be None."""
+        if frequency is None:
+            return cls()
+        given = Frequency.read(frequency, option("frequency"))
+        given.check_for_light(option("frequency"))
+        return cls(given.hertz)
 
     @property
     def metres(self) -> float | None:
-        """The wavelength."""
-        return self.frequency_hz and (self.speed or SPEED_OF_LIGHT) / self.frequency_hz
+        """The wavelength, if the frequency is known."""
+        if not self.frequency_hz:
+            return None
+        return (self.speed or SPEED_OF_LIGHT) / self.frequency_hz
+
+
+@dataclass(frozen=True)
+class Lengths:
+    """One length or two, as they were written. A metric one becomes wavelengths once the wave is known."""
+
+    numbers: tuple[float, ...]
+    units: tuple[str, ...]
+    """For each number, a key of METRES or WAVELENGTHS."""
+
+    @classmethod
+    def of_wavelengths(cls, *numbers: float) -> "Lengths":
+        """Return lengths that are all in wavelengths."""
+        return cls(numbers, (WAVELENGTHS,) * len(numbers))
+
+    @classmethod
+    def read(cls, value: object, name: str) -> "Lengths":
+        """Read `0.5`, `15mm` or `15x18mm`. A unit on the second length serves for both."""
+        if isinstance(value, cls):
+            return value
+        example = f"a number of wavelengths, or a length such as 15mm with {option('frequency')}"
+        words = ["", *_LENGTH_SPELLINGS]
+        quantities = [_read_quantity(part, name, words, example) for part in parts(value, name, "[xX×]")]
+        _, last_word = quantities[-1]
+        numbers = tuple(number for number, _ in quantities)
+        units = tuple(length_unit(word or last_word) or WAVELENGTHS for _, word in quantities)
+        return cls(numbers, units)
+
+    def in_wavelengths(self, wave: Wave, name: str) -> list[float]:
+        """Convert the lengths. A metric one is refused if the wave has no frequency."""
+        converted = []
+        for number, unit in zip(self.numbers, self.units, strict=True):
+            if unit == WAVELENGTHS:
+                converted.append(number)
+            elif wave.frequency_hz is None:
+                raise InputError(
+                    f"{name} in {unit} needs {option('frequency')}, such as {option('frequency', '10GHz')}"
+                )
+            else:
+                converted.append(number * METRES[unit] * wave.frequency_hz / (wave.speed or SPEED_OF_LIGHT))
+        return converted
 
 
 def wavelengths(value: object, name: str, wave: Wave) -> list[float]:
-    """One length, or two with an x between them. A unit on the second serves for both."""
-    example = "a number of wavelengths, or a length such as 15mm with --frequency"
-    lengths = [_quantity(part, name, ["", *_SPELLINGS], example) for part in parts(value, name, "[xX×]")]
-    result = []
-    for number, own_unit in lengths:
-        unit = length_unit(own_unit or lengths[-1][1])
-        if unit not in METRES:
-            result.append(number)
-        elif wave.frequency_hz is None:
-            raise InputError(f"{name} in {unit} needs --frequency, such as --frequency 10GHz")
-        else:
-            result.append(number * METRES[unit] * wave.frequency_hz / (wave.speed or SPEED_OF_LIGHT))
-    return result
+    """Read one length or two, and return them in wavelengths."""
+    return Lengths.read(value, name).in_wavelengths(wave, name)
 
 
 def spacings(value: object, wave: Wave) -> tuple[float, ...]:
-    lengths = wavelengths(0.5 if value is None else value, "--spacing", wave)
-    return tuple(
-        limits.real_number(length, "--spacing in wavelengths", *limits.SPACING) for length in lengths
-    )
+    """Read the one or two spacings of a lattice, in wavelengths. None stands for half a wavelength."""
+    name = option("spacing")
+    lengths = wavelengths(0.5 if value is None else value, name, wave)
+    return tuple(limits.real_number(length, f"{name} in wavelengths", *limits.SPACING) for length in lengths)
 
 
 def fraction(value: object, name: str) -> float:
-    number, unit = _quantity(value, name, ["", "%"], "0.25 or 25%")
-    share = number / 100 if unit else number
+    """Read a share such as `0.25` or `25%`, which is above 0 and at most 1."""
+    share, unit = _read_quantity(value, name, ("", "%"), "0.25 or 25%")
+    if unit:
+        share /= 100
     if share > 1:
         raise InputError(f"{name} must be at most 1, or 100%; {excerpt(value)} is more")
     return share
 
 
 def suffixed(value: object, unit: str, name: str, low: float, high: float) -> float:
-    """A number that has one unit, which may be written after it."""
-    return limits.real_number(
-        value.lower().removesuffix(unit) if isinstance(value, str) else value, name, low, high
-    )
+    """Read a number that lies between two limits, and may be followed by its only possible unit."""
+    if isinstance(value, str):
+        value = value.lower().removesuffix(unit)
+    return limits.real_number(value, name, low, high)

@@ -8,8 +8,8 @@ import numpy as np
 
 from adsrepo.arrays.constraints.feasible_set import EMPTY
 from adsrepo.arrays.design_steps.problems import problem_of
-from adsrepo.arrays.preparation.specification import Specification
-from adsrepo.arrays.spec.arrays import DesignOptions
+from adsrepo.arrays.design_steps.task import DesignTask
+from adsrepo.arrays.spec.model import Spec
 from adsrepo.arrays.synthesis.problem.exchange import Exchange
 from adsrepo.arrays.synthesis.problem.problem import Problem
 from adsrepo.arrays.synthesis.refinement.relaxation import Run, Tuning
@@ -29,7 +29,7 @@ def _level_db(problem: Problem, k: int, seed: int, tuning: Tuning) -> float:
 
 def rows() -> Iterator[Row]:
     each = [
-        (Specification.of(DesignOptions(shape, scan_range=most or 0, refine=True)), k)
+        (DesignTask.of(Spec.read({"shape": shape, "scan_range": most or 0, "refine": True})), k)
         for shape, k, most in CASES
     ]
     problems = [(problem_of(one), k) for one, k in each]

@@ -36,7 +36,7 @@ def best_ids(catalogue: Catalogue) -> set[str]:
     turned = [table.Site("x".join(site.name.split("x")[::-1])) for site in sites if site.is_proved]
     ids = set[str]()
     for site in dict.fromkeys([*sites, *turned]):
-        records = lookup.on(catalogue, site.wanted().aperture)
+        records = lookup.on(catalogue, site.task().aperture)
         records = [record for record in records if record.source.get("method") in ("campaign", "exhaustive")]
         for range_deg in table.RANGES_DEG:
             ids |= {record.id for record in lookup.serving(records, range_deg)}

@@ -12,14 +12,14 @@ import numpy as np
 from hypothesis import strategies as st
 
 from adsrepo.arrays.design_steps.problems import problem_of
+from adsrepo.arrays.design_steps.task import DesignTask
 from adsrepo.arrays.geometry.aperture import Aperture
 from adsrepo.arrays.geometry.lattice import Lattice
 from adsrepo.arrays.geometry.layout import Layout
 from adsrepo.arrays.physics.array import Array, Subarray
 from adsrepo.arrays.physics.elements.cosine import Cosine
 from adsrepo.arrays.physics.patterns.choice import pattern_of
-from adsrepo.arrays.preparation.specification import Specification
-from adsrepo.arrays.spec.arrays import DesignOptions
+from adsrepo.arrays.spec.model import Spec
 from adsrepo.arrays.synthesis.problem.problem import Problem
 from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
@@ -126,7 +126,7 @@ class Setting:
 
 def problem(shape=None, **options):
     """The one that `design` makes of these options."""
-    return problem_of(Specification.of(DesignOptions(shape, **options)))
+    return problem_of(DesignTask.of(Spec.read({"shape": shape, **options})))
 
 
 def shared(one, count):

@@ -1,45 +1,61 @@
-"""`analyze`: the pattern figures of a layout as it stands."""
+"""`analyze`: the figures of a layout as it stands."""
 
-from dataclasses import replace
+from typing import Unpack
 
 from adsrepo.arrays.evaluation.criteria.envelope import Envelope
-from adsrepo.arrays.measuring import checks
-from adsrepo.arrays.preparation import given_layouts
+from adsrepo.arrays.preparation.given_layouts import read_layout, setup_of_layout
+from adsrepo.arrays.preparation.subarrays import check_counts
 from adsrepo.arrays.results.analysis import Analysis
 from adsrepo.arrays.results.layout import document_of
-from adsrepo.arrays.spec import job_files
-from adsrepo.arrays.spec.arrays import AnalyzeOptions
-from adsrepo.arrays.spec.declaring import takes
+from adsrepo.arrays.spec.keywords import AnalysisKeywords
+from adsrepo.arrays.spec.model import Spec
+from adsrepo.arrays.spec.signatures import with_options
 from adsrepo.catalogue.layouts import lookup
-from adsrepo.io import pipeline
+from adsrepo.io import spec_file
 from adsrepo.io.formats import stored
 from adsrepo.io.item import Saved
+from adsrepo.io.sources import Source
 
 
-def found_in(asked: AnalyzeOptions) -> tuple[Saved, AnalyzeOptions, list[str]]:
-    """The layout, the options to measure it with, and the notes on its reading."""
-    if lookup.is_id(asked.source):
-        return stored.saved_of(document_of(lookup.record(str(asked.source), asked.db))), asked, []
-    reading = pipeline.read(asked.source, replace(asked.hints(asked.shape, asked.unit), any_layout=True))
-    return given_layouts.the_one(reading), asked, reading.remarks
+@with_options
+def analyze(source: Source, **options: Unpack[AnalysisKeywords]) -> Analysis:
+    """Measure a layout or a saved design as it stands, with no shifting and no ranking.
 
+    A saved design brings its own spacing, steering, element, weights and requirements, and an argument
+    overrides them. `mirror` takes the layout for one half of a line, and `interleave` adds its complement.
 
-def measured(found: Saved, asked: AnalyzeOptions, notes: list[str]) -> Analysis:
-    setup, parts, options = given_layouts.built(found, asked, notes)
-    checks.check(setup.conditions, options.solver, [len(one.layout.weights) for one in setup.array.subarrays])
+    Args:
+        source: The id of a stored layout, the name of a file, an earlier result, or the layout itself as
+            text, a list or an array. It holds slots or positions, with any amplitudes, phases and states.
+        **options: The options of the specification.
 
-    from adsrepo.arrays.measuring import figures
+    Returns:
+        The analysis. Each entry of its `subarrays` has the figures of one subarray, such as `psl_db`, and
+        `meets_requirements` says whether all its `checks` passed.
 
-    envelopes = [Envelope(part.envelope_rho) for part in parts]
-    return checks.applied(figures.analysis(setup, envelopes, options.mirror, notes), options.solver)
+    Raises:
+        InputError: The source cannot be read, or an argument is wrong or does not work with another.
 
-
-@takes(AnalyzeOptions, job_files.merged)
-def analyze(asked: AnalyzeOptions) -> Analysis:
-    """The figures of a layout or a saved design, with no shifting and no ranking.
-
-    The source is a layout's id, or holds slots, or positions on a lattice or off it, with any amplitudes,
-    phases and states. A saved design brings its spacing, steering, element and weights; an argument
-    overrides them. `mirror` takes the layout for one half, and `interleave` adds its complement.
+    >>> round(analyze("1101011110001011").subarrays[0].psl_db.first_null, 2)
+    -8.71
     """
-    return measured(*found_in(asked.checked()))
+    spec = Spec.read(spec_file.merge_with_file(options, "analyze"))
+    saved, notes = find_layout(source, spec)
+    return analyze_layout(saved, spec, source, notes)
+
+
+def find_layout(source: Source, spec: Spec) -> tuple[Saved, list[str]]:
+    """Look a layout up in the catalogue or read it, and return it with the notes on how it was read."""
+    if lookup.is_id(source):
+        return stored.saved_of(document_of(lookup.record(str(source), spec.db))), []
+    return read_layout(source, spec)
+
+
+def analyze_layout(saved: Saved, spec: Spec, source: Source, notes: list[str]) -> Analysis:
+    """Measure a layout that has been read, under its own options and those of the specification."""
+    setup, envelope_rhos = setup_of_layout(saved, spec, source, notes)
+    check_counts(setup, [len(subarray.layout.weights) for subarray in setup.array.subarrays])
+
+    from adsrepo.arrays.evaluate import evaluate  # Bad input is refused before the kernels are loaded.
+
+    return evaluate(setup, [Envelope(rho) for rho in envelope_rhos], input_notes=notes)

@@ -1,112 +1,130 @@
 """`compare`: several layouts side by side, under the same conditions."""
 
 import os
-from collections.abc import Sequence
-from dataclasses import fields, replace
-from typing import Any
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, Unpack
 
-from adsrepo.arrays.analyze import found_in, measured
+from adsrepo.arrays.analyze import analyze_layout, find_layout
 from adsrepo.arrays.preparation import saved_files
 from adsrepo.arrays.results.analysis import Comparison
-from adsrepo.arrays.spec import job_files
-from adsrepo.arrays.spec.arrays import AnalyzeOptions, CompareOptions
-from adsrepo.arrays.spec.declaring import takes
+from adsrepo.arrays.spec.keywords import AnalysisKeywords
+from adsrepo.arrays.spec.model import Spec, declarations, rivals_of
+from adsrepo.arrays.spec.signatures import with_options
 from adsrepo.attachments import Attachment
 from adsrepo.catalogue.layouts import lookup
 from adsrepo.errors import InputError
-from adsrepo.io import sources
+from adsrepo.io import spec_file
 from adsrepo.io.item import Saved
+from adsrepo.io.sources import Source, has_name, name_of
+from adsrepo.naming import flag, option
+from adsrepo.options import Role
 
-MOST = 8
-_SHARED = {
-    "scan_deg": "scan",
-    "scan_range_deg": "scan_range",
-    "band_hz": "band",
-    "frequency_hz": "frequency",
-    "wave_speed": "wave_speed",
-    "element": "element",
-    "element_columns": "element_columns",
-    "coupling": "coupling",
-    "deembed_deg": "deembed",
-}
-"""What an array is judged under, and the option for each. Its taper and its spacing are its own."""
+MAX_LAYOUTS = 8
+_LONGEST_LABEL = 100
 
 
-def _plain(value: Any) -> Any:
-    """None for what is the default."""
-    if isinstance(value, list | tuple):
-        return tuple(value) if value and value[0] else None
-    return value or None
+@with_options
+def compare(sources: Sequence[Source], **options: Unpack[AnalysisKeywords]) -> Comparison:
+    """Measure several layouts under the same conditions.
+
+    A condition that you give holds for all the layouts. So does one that only some were saved with, and of
+    several saved scan ranges the widest. Each layout keeps its own spacing and amplitudes.
+
+    Args:
+        sources: From 2 to 8 layouts, each as `analyze` takes it.
+        **options: The options of the specification.
+
+    Returns:
+        The comparison, whose `arrays` has the analysis of each layout, and whose `names` has their labels.
+
+    Raises:
+        InputError: A layout cannot be read, or two were saved with conditions that contradict each other.
+    """
+    spec = Spec.read(spec_file.merge_with_file(options, "compare"))
+    if not isinstance(sources, list | tuple) or not 2 <= len(sources) <= MAX_LAYOUTS:
+        raise InputError(f"give from 2 to {MAX_LAYOUTS} layouts to compare, as ids or files")
+    labels = []
+    layouts = []
+    reading_notes = []
+    for number, source in enumerate(sources, 1):
+        saved, notes = find_layout(source, spec)
+        labels.append(_label(source, saved, number))
+        reading_notes.append(notes)
+        with _blaming(labels[-1]):
+            layouts.append(saved_files.with_file_data(saved, spec, source))
+    shared, notes = _shared_conditions(layouts, spec)
+    arrays = []
+    for index, saved in enumerate(layouts):
+        with _blaming(labels[index]):
+            arrays.append(
+                analyze_layout(saved.with_options(**shared), spec, sources[index], reading_notes[index])
+            )
+    return Comparison(tuple(arrays), tuple(labels), tuple(notes))
 
 
-def _identity(value: Any) -> Any:
-    """Return what two saved conditions are compared by, which for a file is its content."""
-    return value.sha256 if isinstance(value, Attachment) else value
-
-
-def _alike(each: Sequence[Saved], asked: CompareOptions) -> tuple[list[Saved], list[str]]:
-    """What only some of them say holds for all, and of their scan ranges the widest."""
-    shared, notes = dict[str, Any](), list[str]()
-    for key, option in _SHARED.items():
-        is_given = getattr(asked, option) is not None or (
-            key == "frequency_hz" and asked.wavelength is not None
-        )
-        said, flag = [_plain(getattr(one, key)) for one in each], "--" + option.replace("_", "-")
-        if is_given or all(_identity(value) == _identity(said[0]) for value in said):
-            continue
-        values = [value for value in said if value]
-        if key != "scan_range_deg" and any(_identity(value) != _identity(values[0]) for value in values):
-            raise InputError(f"they were saved with different values of {flag}; give one for all")
-        shared[key] = max(values, key=lambda value: value if isinstance(value, int | float) else 0)
-        notes.append(
-            f"All are judged with the {flag} that {'one' if len(values) == 1 else 'some'} of them had."
-        )
-    exponents = {str(part.element_cos or 0) for one in each for part in one.parts}
-    if (
-        len(exponents - {"0", "0.0"})
-        and len(exponents) > 1
-        and asked.element is None
-        and asked.element_cos is None
-    ):
-        raise InputError("they were saved with different values of --element-cos; give one for all")
-    if len({str([part.own for part in one.parts if (part.own or {}).keys() - {"name"}]) for one in each}) > 1:
-        notes.append("What a subarray was saved with for itself still holds, unless it is given for all.")
-    return [replace(one, **shared) for one in each], notes
+@contextmanager
+def _blaming(label: str) -> Iterator[None]:
+    """Name a layout in any error that the block raises."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
 
 
 def _label(source: Any, saved: Saved, number: int) -> str:
     name = saved.about.get("name")
     if isinstance(name, str) and name:
-        return name[:100]
-    if lookup.is_id(source) or sources.has_name(source):
-        return os.path.basename(source if isinstance(source, str) else sources.name_of(source))
+        return name[:_LONGEST_LABEL]
+    if lookup.is_id(source):
+        return str(source)
+    if has_name(source):
+        return os.path.basename(name_of(source))
     return f"Layout {number}"
 
 
-@takes(CompareOptions, job_files.merged)
-def compare(asked: CompareOptions) -> Comparison:
-    """The figures of several layouts, each as `analyze` takes and gives it, under the same conditions.
+def _saved_condition(saved: Saved, name: str) -> Any:
+    """Return the value that a layout was saved with, or None if that is the default, such as broadside."""
+    value = saved.options.get(name)
+    if isinstance(value, list | tuple):
+        return tuple(value) if value and value[0] else None
+    return value or None
 
-    A condition that is given holds for all. So does one that only some were saved with.
-    """
-    asked = asked.checked()
-    if not isinstance(asked.sources, list | tuple) or not 2 <= len(asked.sources) <= MOST:
-        raise InputError(f"give from 2 to {MOST} layouts to compare, as ids or files")
-    common = {one.name: getattr(asked, one.name) for one in fields(asked) if one.name != "sources"}
-    read = [found_in(AnalyzeOptions(source, **common)) for source in asked.sources]
-    labels = []
-    complete = []
-    for number, (saved, options, _) in enumerate(read, 1):
-        labels.append(_label(options.source, saved, number))
-        try:
-            complete.append(saved_files.with_data(saved, options, options.source))
-        except InputError as error:
-            raise InputError(f"{labels[-1]}: {error}") from None
-    alike, notes = _alike(complete, asked)
-    arrays = []
-    for label, saved, (_, options, remarks) in zip(labels, alike, read, strict=True):
-        try:
-            arrays.append(measured(saved, options, remarks))
-        except InputError as error:
-            raise InputError(f"{label}: {error}") from None
-    return Comparison(tuple(arrays), tuple(labels), tuple(notes))
+
+def _are_alike(values: Sequence[Any]) -> bool:
+    """Tell whether saved values are all the same. Files are compared by their content."""
+    identities = [value.sha256 if isinstance(value, Attachment) else value for value in values]
+    return all(identity == identities[0] for identity in identities)
+
+
+def _shared_conditions(layouts: Sequence[Saved], spec: Spec) -> tuple[dict[str, Any], list[str]]:
+    """Return the conditions that only some layouts were saved with and all must have, and notes on them."""
+    given = rivals_of(spec.given())
+    shared = {}
+    notes = []
+    for name, declaration in declarations().items():
+        saved_values = [_saved_condition(saved, name) for saved in layouts]
+        if declaration.role is not Role.CONDITION or name in given or _are_alike(saved_values):
+            continue
+        values = [value for value in saved_values if value]
+        if name == "scan_range":
+            shared[name] = max(Spec.read_values({name: value}).scan_range or 0 for value in values)
+        elif _are_alike(values):
+            shared[name] = values[0]
+        else:
+            raise InputError(f"they were saved with different values of {option(name)}; give one for all")
+        how_many = "one" if len(values) == 1 else "some"
+        notes.append(f"All are judged with the {flag(name)} that {how_many} of them had.")
+    exponents = [part.element_cos or 0 for saved in layouts for part in saved.parts]
+    if "element_cos" not in given and not _are_alike(exponents):
+        raise InputError(
+            f"they were saved with different values of {option('element_cos')}; give one for all"
+        )
+    if not _are_alike([_subarray_conditions(saved) for saved in layouts]):
+        notes.append("What a subarray was saved with for itself still holds, unless it is given for all.")
+    return shared, notes
+
+
+def _subarray_conditions(saved: Saved) -> list[dict[str, Any]]:
+    """Return the options of those subarrays that were saved with more than a name of their own."""
+    return [part.own for part in saved.parts if part.own and part.own.keys() != {"name"}]

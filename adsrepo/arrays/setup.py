@@ -1,4 +1,4 @@
-"""Subarrays on one board, each with what is asked of it."""
+"""An array together with the conditions that it works under and the requirements that it must meet."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,89 +9,110 @@ from adsrepo.arrays.physics.array import Array, Subarray
 from adsrepo.arrays.physics.conditions import OperatingConditions
 from adsrepo.arrays.physics.patterns.virtual import virtual
 from adsrepo.arrays.requirements import Requirements
+from adsrepo.arrays.spec.model import Spec, subarray_options
+from adsrepo.arrays.spec.values import Form
 from adsrepo.attachments import FileUse
 
 
-def _conditions(antenna: Subarray, duty: OperatingConditions, required: Requirements) -> dict[str, Any]:
-    hertz, said = antenna.wave.frequency_hz, required.to_dict()
-    return {
-        "frequency": hertz and f"{hertz:.14g}Hz",
-        "band": hertz and duty.band and "..".join(f"{ratio * hertz:.14g}Hz" for ratio in duty.band),
-        "scan": ",".join(f"{angle:.14g}" for angle in duty.scan_deg[: 1 + bool(duty.scan_deg[1])]),
-        "scan_range": None if duty.scan_range_deg is None else f"{duty.scan_range_deg:.14g}",
-        "element": antenna.element.option,
-        "element_columns": getattr(antenna.element, "columns", None),
-    } | {name: said.get(name) for name in ("footprint", "mask", "null")}
+def _elements_differ(subarrays: Sequence[Subarray]) -> bool:
+    """Tell whether the subarrays have different elements. Files are compared by content, not by name."""
+    identities = set()
+    for subarray in subarrays:
+        element = subarray.element
+        identities.add(element.file.sha256 if element.file else element.option)
+    return len(identities) > 1
 
 
-def files_of(antennas: Sequence[Subarray]) -> list[FileUse]:
-    """List the files that the patterns of these subarrays depend on."""
+def files_of(subarrays: Sequence[Subarray]) -> list[FileUse]:
+    """List the far-field and Touchstone files that the patterns of these subarrays depend on."""
+    first = subarrays[0]
     uses = []
-    if _elements_differ(antennas):
-        for number, antenna in enumerate(antennas, 1):
-            if antenna.element.file:
-                uses.append(FileUse("element", number, antenna.element.file))
-    elif antennas[0].element.file:
-        uses.append(FileUse("element", None, antennas[0].element.file))
-    coupling = antennas[0].coupling
-    if coupling and coupling.file:
-        uses.append(FileUse("coupling", None, coupling.file))
+    if _elements_differ(subarrays):
+        for number, subarray in enumerate(subarrays, 1):
+            if subarray.element.file:
+                uses.append(FileUse("element", number, subarray.element.file))
+    elif first.element.file:
+        uses.append(FileUse("element", None, first.element.file))
+    if first.coupling and first.coupling.file:
+        uses.append(FileUse("coupling", None, first.coupling.file))
     return uses
-
-
-def _elements_differ(antennas: Sequence[Subarray]) -> bool:
-    """Tell whether the subarrays need an --element each. Files are compared by content, not by name."""
-    elements = [antenna.element for antenna in antennas]
-    return len({element.file.sha256 if element.file else element.option for element in elements}) > 1
 
 
 @dataclass(frozen=True)
 class Setup:
+    """A specification whose files have been read. Each tuple has an entry for each subarray."""
+
     array: Array
     conditions: tuple[OperatingConditions, ...]
-    required: tuple[Requirements, ...]
-    is_two_way: bool = False
+    requirements: tuple[Requirements, ...]
+    specs: tuple[Spec, ...]
+    """Each subarray's options as they were understood: lengths in wavelengths, and a mask spelt out."""
 
-    @cached_property
-    def own(self) -> list[dict[str, Any]]:
-        """For each subarray, its name and the options in which they differ, as `--each` takes them."""
-        each = list(map(_conditions, self.array.subarrays, self.conditions, self.required))
-        differs = {key: any(options[key] != each[0][key] for options in each) for key in each[0]}
-        differs["element"] = _elements_differ(self.array.subarrays)
-        differing = [key for key in differs if differs[key]]
-        return [
-            ({"name": antenna.name} if antenna.name else {})
-            | {key: own[key] for key in differing if own[key]}
-            for antenna, own in zip(self.array.subarrays, each, strict=True)
-        ]
+    @property
+    def is_two_way(self) -> bool:
+        """Whether the array is judged by the product of its two subarrays' patterns."""
+        return self.specs[0].two_way
 
     @property
     def files(self) -> list[FileUse]:
         """The far-field and Touchstone files that the figures depend on."""
         return files_of(self.array.subarrays)
 
-    def differs_in(self, *options: str) -> bool:
-        return any(option in own for own in self.own for option in options)
+    @cached_property
+    def differing(self) -> set[str]:
+        """The conditions and requirements in which the subarrays differ, by their options' names."""
+        names = set(subarray_options()) - {"k", "name", "element"}
+        first, *others = (spec.only(names).as_options(Form.SUBARRAY) for spec in self.specs)
+        differing = {name for name in names if any(other.get(name) != first.get(name) for other in others)}
+        if _elements_differ(self.array.subarrays):
+            differing.add("element")
+        return differing
 
     @cached_property
-    def common(self) -> Requirements:
-        """What all of them must meet."""
-        first = self.required[0]
-        return Requirements(
-            None if self.differs_in("mask") else first.mask,
-            () if self.differs_in("null") else first.nulls,
-            replace(first.clearance, footprint=(0.0, 0.0))
-            if self.differs_in("footprint")
-            else first.clearance,
-            first.tile,
-        )
+    def subarray_specs(self) -> tuple[Spec, ...]:
+        """For each subarray, its name and the options in which it differs from the others."""
+        return tuple(spec.only({"name", *self.differing}) for spec in self.specs)
+
+    @cached_property
+    def subarray_options(self) -> list[dict[str, Any]]:
+        """The same as `subarray_specs`, written as a saved design holds them."""
+        return [spec.as_options(Form.SUBARRAY) for spec in self.subarray_specs]
+
+    @cached_property
+    def shared_spec(self) -> Spec:
+        """The options that all subarrays share. The first's frequency stays, as it is the unit of length."""
+        return self.specs[0].changed(name=None, **dict.fromkeys(self.differing - {"frequency"}))
+
+    @cached_property
+    def shared_requirements(self) -> Requirements:
+        """The requirements that all subarrays share."""
+        shared = self.requirements[0]
+        if "mask" in self.differing:
+            shared = replace(shared, mask=None)
+        if "null" in self.differing:
+            shared = replace(shared, nulls=())
+        if "footprint" in self.differing:
+            shared = replace(shared, clearance=replace(shared.clearance, footprint=(0.0, 0.0)))
+        return shared
 
     @cached_property
     def judged(self) -> "Setup":
-        """The antennas whose patterns count: the subarrays, or two-way their virtual array."""
+        """The setup whose patterns count. For a two-way pair, that is its virtual array."""
         if not self.is_two_way:
             return self
-        return Setup(Array((virtual(self.array),)), self.conditions[:1], (self.common,))
+        array = Array((virtual(self.array),))
+        spec = self.shared_spec.changed(two_way=False)
+        return Setup(array, self.conditions[:1], (self.shared_requirements,), (spec,))
 
-    def on(self, hardware: Array) -> "Setup":
-        return replace(self, array=hardware)
+    def with_array(self, array: Array) -> "Setup":
+        """Return the same setup for another layout."""
+        return replace(self, array=array)
+
+    def with_scan_ranges(self, ranges_deg: Sequence[float | None]) -> "Setup":
+        """Return the same setup with this scan range for each subarray."""
+        conditions = []
+        specs = []
+        for index, range_deg in enumerate(ranges_deg):
+            conditions.append(replace(self.conditions[index], scan_range_deg=range_deg))
+            specs.append(self.specs[index].changed(scan_range=range_deg))
+        return replace(self, conditions=tuple(conditions), specs=tuple(specs))

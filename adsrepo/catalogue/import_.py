@@ -7,10 +7,10 @@ from functools import partial
 from typing import Any
 
 from adsrepo import limits
-from adsrepo.arrays.spec.arrays import AnalyzeOptions
+from adsrepo.arrays.preparation.given_layouts import hints_of
+from adsrepo.arrays.spec.model import Spec
 from adsrepo.catalogue.knowledge import known_sets
 from adsrepo.catalogue.knowledge.stored_search import most_exhaustive
-from adsrepo.catalogue.layouts import documents
 from adsrepo.catalogue.store.fact_store import Claim, Effort
 from adsrepo.catalogue.store.opening import Catalogue, open_catalogue
 from adsrepo.errors import InputError
@@ -63,7 +63,11 @@ class ImportResult:
 
 def _depends_on_files(saved: Saved) -> bool:
     """Tell whether a layout has a far field, Touchstone data or port numbers, which a bare set would lose."""
-    models = [saved.element, saved.coupling, *((part.own or {}).get("element") for part in saved.parts)]
+    models = [
+        saved.options.get("element"),
+        saved.options.get("coupling"),
+        *((part.own or {}).get("element") for part in saved.parts),
+    ]
     return saved.ports is not None or any(isinstance(model, Reference) for model in models)
 
 
@@ -72,7 +76,7 @@ def _roles(one: Item | Saved, *, near: bool, as_layouts: bool) -> tuple[bool, Sa
     if isinstance(one, Saved):
         return False, one
     saved = one.saved
-    if as_layouts or (saved and (saved.about.get("kind") == "layout" or saved.two_way)):
+    if as_layouts or (saved and (saved.about.get("kind") == "layout" or saved.options.get("two_way"))):
         return False, saved or Saved((Part(one.subset),))
     if saved and one.subset.is_exact and _depends_on_files(saved):
         return True, saved
@@ -81,8 +85,8 @@ def _roles(one: Item | Saved, *, near: bool, as_layouts: bool) -> tuple[bool, Sa
 
 
 class _Intake:
-    def __init__(self, catalogue: Catalogue, *, near: bool, name: str | None) -> None:
-        self.catalogue, self.near, self.name = catalogue, near, name
+    def __init__(self, catalogue: Catalogue, *, near: bool, spec: Spec) -> None:
+        self.catalogue, self.near, self.spec = catalogue, near, spec
         self.layouts: list[str] = []
         self.counts: Counter[str] = Counter()
         self.rejected: list[Rejection] = []
@@ -97,8 +101,8 @@ class _Intake:
             rejected=tuple(self.rejected), notes=tuple(self.notes), layouts=tuple(self.layouts), **counts
         )
 
-    def take(self, asked: AnalyzeOptions, found: Iterable[Found], *, as_layouts: bool) -> None:
-        name, last = name_of(asked.source), None
+    def take(self, source: Source, found: Iterable[Found], *, as_layouts: bool) -> None:
+        name, last = name_of(source), None
         claims: list[tuple[Cell, Claim]] = []
         self._proving = _PROOF_SECONDS
         for index, one in enumerate(found):
@@ -115,7 +119,7 @@ class _Intake:
                 is_set, saved = _roles(one, near=self.near, as_layouts=as_layouts)
                 reason = self._set(one) if is_set and isinstance(one, Item) else None
                 if saved and saved is not last:  # a pair is two items
-                    reason = self._layout(last := saved, asked, is_counted=not is_set) or reason
+                    reason = self._layout(last := saved, source, is_counted=not is_set) or reason
                 self.rejected += [Rejection(name, getattr(one, "line", None), reason)] if reason else []
             if index % 20_000 == 19_999:
                 self.catalogue.facts.add_claims(claims)
@@ -125,19 +129,19 @@ class _Intake:
                 progress.advance(f"Importing {name}", 0, f"{index + 1:,} entries")
         self.catalogue.facts.add_claims(claims)
 
-    def _layout(self, saved: Saved, asked: AnalyzeOptions, *, is_counted: bool) -> str | None:
+    def _layout(self, saved: Saved, source: Source, *, is_counted: bool) -> str | None:
         """Why it is rejected, or None once it is stored."""
-        from adsrepo.catalogue.layouts import intake
+        from adsrepo.catalogue.layouts import measuring
 
         notes = list[str]()
         try:
-            name, is_new = intake.keep(self.catalogue, saved, asked, self.name, notes)
+            name, is_new = measuring.import_layout(self.catalogue, saved, self.spec, source, notes)
         except InputError as error:
             return str(error)
         self.counts["added" if is_new else "known"] += is_counted
         self.layouts.append(name)
         self.notes |= dict.fromkeys(
-            f"{name_of(asked.source)}: {note}" for note in notes[: pipeline.MOST_NOTES - len(self.notes)]
+            f"{name_of(source)}: {note}" for note in notes[: pipeline.MOST_NOTES - len(self.notes)]
         )
         return None
 
@@ -246,32 +250,29 @@ def import_(
         check_present(source, limits.IMPORT_BYTES, hints)
     with open_catalogue(db) as catalogue:
         catalogue.require_writable()
-        intake = _Intake(catalogue, near=limits.switch(near, "near"), name=documents.checked_name(name))
+        intake = _Intake(catalogue, near=limits.switch(near, "near"), spec=Spec.read(about | {"name": name}))
         for index, source in enumerate(sources):
             found = _scan(source, replace(hints, any_layout=as_layouts))
             try:
-                catalogue.write(
-                    partial(intake.take, AnalyzeOptions(source, **about), found, as_layouts=as_layouts)
-                )
+                catalogue.write(partial(intake.take, source, found, as_layouts=as_layouts))
             except InputError as error:
                 done = f" (the {index} before it went in)" if index else ""
                 raise InputError(f"{error}; nothing of this file was stored{done}") from None
     return intake.result()
 
 
-def store_as_analyzed(options: AnalyzeOptions, *, with_set: bool) -> ImportResult:
+def store_as_analyzed(source: Source, options: Spec, *, with_set: bool) -> ImportResult:
     """Store a layout under all the conditions of `analyze` that are given, and if asked also its set."""
-    options = options.checked()
-    hints = options.hints(options.shape, options.unit)
+    hints = hints_of(options, options.shape)
     with open_catalogue(options.db) as catalogue:
         catalogue.require_writable()
-        intake = _Intake(catalogue, near=False, name=None)
+        intake = _Intake(catalogue, near=False, spec=options)
 
         def store() -> None:
             if with_set:
-                items = pipeline.read(options.source, hints).items
-                intake.take(options, [replace(item, saved=None) for item in items], as_layouts=False)
-            intake.take(options, _scan(options.source, replace(hints, any_layout=True)), as_layouts=True)
+                items = pipeline.read(source, hints).items
+                intake.take(source, [replace(item, saved=None) for item in items], as_layouts=False)
+            intake.take(source, _scan(source, replace(hints, any_layout=True)), as_layouts=True)
 
         catalogue.write(store)
     return intake.result()

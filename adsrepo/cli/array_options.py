@@ -2,29 +2,27 @@
 
 import inspect
 from collections.abc import Callable
-from functools import cache, wraps
+from functools import wraps
 from typing import Annotated, Any
 
-from adsrepo.arrays.spec import declaring
-from adsrepo.arrays.spec.arrays import AnalyzeOptions, DesignOptions
+from adsrepo.arrays.spec.model import declarations
 from adsrepo.cli.options import option_for, shape_argument
+from adsrepo.naming import flag
 
-_declarations = cache(declaring.declared)
 
-
-def _declared(name: str, options: type = DesignOptions) -> Any:
-    one = _declarations(options)[name]
-    if (name, options) == ("shape", DesignOptions):
+def _declared(name: str, options: str = "design") -> Any:
+    one = declarations(options)[name]
+    if (name, options) == ("shape", "design"):
         return shape_argument()
-    return option_for(one, one.flag, *["-k"] * (name == "k"))
+    return option_for(one, flag(name), *["-k"] * (name == "k"))
 
 
-def with_options(options: type) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+def with_options(options: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Put a parameter for each declared option in the place of a command's `**keywords`."""
 
     def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
         parameters = list(inspect.signature(command).parameters.values())[:-1]
-        for name, one in _declarations(options).items():
+        for name, one in declarations(options).items():
             kind: Any = list[str] if one.repeats else one.kind
             annotation = Annotated[kind | None, _declared(name, options)]
             parameters.append(
@@ -43,9 +41,9 @@ def with_options(options: type) -> Callable[[Callable[..., Any]], Callable[..., 
     return decorate
 
 
-Unit = Annotated[str | None, _declared("unit", AnalyzeOptions)]
+Unit = Annotated[str | None, _declared("unit", "analyze")]
 ScanRange = Annotated[str | None, _declared("scan_range")]
-ShapeOfInput = Annotated[str | None, _declared("shape", AnalyzeOptions)]
+ShapeOfInput = Annotated[str | None, _declared("shape", "analyze")]
 OneBased = Annotated[bool, _declared("one_based")]
 ReadAs = Annotated[str | None, _declared("read_as")]
 Columns = Annotated[str | None, _declared("columns")]

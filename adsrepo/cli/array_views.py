@@ -52,7 +52,7 @@ def _origin(made: Design) -> None:
         say(subarrays.origin(made))
         say()
         table(subarrays.pieces(made), left=(0, 1), wrap=(5,))
-    else:
+    elif made.set:
         heading(made.set)
         say(sentences.wrapping(made))
     if rows := tables.bounds_table(made):
@@ -68,7 +68,8 @@ def _origin(made: Design) -> None:
 
 def design(made: Design) -> None:
     if made.best:
-        say(f"{sentences.extent(made)}, from {phrases.describe_source(made.set.source)}", "bold")
+        origin = phrases.describe_source(made.set.source) if made.set else "the best known layouts"
+        say(f"{sentences.extent(made)}, from {origin}", "bold")
     else:
         _origin(made)
     analysis(made)

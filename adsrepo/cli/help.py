@@ -4,7 +4,7 @@ from typing import Any
 
 from typer.core import TyperCommand
 
-from adsrepo.arrays.spec.common import GROUPS, OTHER
+from adsrepo.options import Group
 
 _FEW = 20
 _FIRST = "What most jobs need"
@@ -23,11 +23,11 @@ class GroupedCommand(TyperCommand):
         if len(records) <= _FEW:
             super().format_options(ctx, formatter)
             return
-        sections: dict[str, list[tuple[str, str]]] = {title: [] for title in ("Arguments", _FIRST, *GROUPS)}
+        sections: dict[str, list[tuple[str, str]]] = {title: [] for title in ("Arguments", _FIRST, *Group)}
         usual = _USUAL.get(self.name or "", "").split()
         sections[_FIRST] = [record for name in usual for param, record in records if param.name == name]
         for param, record in (pair for pair in records if pair[0].name not in usual):
-            group = getattr(param, "rich_help_panel", None) or OTHER
+            group = getattr(param, "rich_help_panel", None) or Group.OTHER
             sections["Arguments" if param.param_type_name == "argument" else group].append(record)
         for title, listed in sections.items():
             if listed:

@@ -5,17 +5,18 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from adsrepo.arrays.spec import common, declaring
-from adsrepo.arrays.spec.common import APERTURE, OUTPUT
+from adsrepo import options as common
 from adsrepo.errors import InputError, excerpt
+from adsrepo.naming import flag, with_option_names
+from adsrepo.options import Group
 
 
 def _option(metavar: str, text: str, *names: str, group: str | None = None) -> Any:
     return Option(*names, metavar=metavar or None, help=text, show_default=False, rich_help_panel=group)
 
 
-def option_for(one: declaring.Option, *names: str) -> Any:
-    return _option(one.metavar, one.help, *names, group=one.group)
+def option_for(one: common.Option, *names: str) -> Any:
+    return _option(one.metavar, with_option_names(one.help, flag), *names, group=one.group)
 
 
 def shape_argument() -> Any:
@@ -29,11 +30,11 @@ Shapes = Annotated[
 Range = Annotated[str, Argument(metavar="RANGE", help="Lines, 2..64, or planes, 2x2..8x8.")]
 Input = Annotated[str, Argument(metavar="FILE", help="A file, - for standard input, or the text itself.")]
 
-K = Annotated[int | None, _option("K", "The number of active elements.", "--k", "-k", group=APERTURE)]
+K = Annotated[int | None, _option("K", "The number of active elements.", "--k", "-k", group=Group.APERTURE)]
 CountAfterShape = Annotated[int | None, Argument(metavar="[K]", help="In place of --k.", show_default=False)]
 Fill = Annotated[str | None, option_for(common.FILL)]
 Aperture = Annotated[
-    str | None, _option("LENGTH", "In place of SHAPE: 54 wavelengths, 1.2m or 6x4.", group=APERTURE)
+    str | None, _option("LENGTH", "In place of SHAPE: 54 wavelengths, 1.2m or 6x4.", group=Group.APERTURE)
 ]
 Frequency = Annotated[str | None, _option("F", "Such as 10GHz; needed for lengths in metres.")]
 Spacing = Annotated[str | None, option_for(common.SPACING)]
@@ -43,28 +44,35 @@ Kind = Annotated[str | None, _option("ds|ads|near", "Only sets of this kind.")]
 
 Output = Annotated[
     Path | None,
-    _option("FILE", "Write to this file, in the format of its suffix.", "--output", "-o", group=OUTPUT),
+    _option("FILE", "Write to this file, in the format of its suffix.", "--output", "-o", group=Group.OUTPUT),
 ]
 OutputFiles = Annotated[
     list[Path] | None,
     _option(
-        "FILE", "Write to this file, in the format of its suffix; repeatable.", "--output", "-o", group=OUTPUT
+        "FILE",
+        "Write to this file, in the format of its suffix; repeatable.",
+        "--output",
+        "-o",
+        group=Group.OUTPUT,
     ),
 ]
 Format = Annotated[
     str | None,
     _option(
-        "F", "json, csv, npz, mat, nec, hfss, cst, feko, matlab, dxf, html, toml or channels.", group=OUTPUT
+        "F",
+        "json, csv, npz, mat, nec, hfss, cst, feko, matlab, dxf, html, toml or channels.",
+        group=Group.OUTPUT,
     ),
 ]
 Subarray = Annotated[
-    int, _option("N", "The subarray that a solver's file drives; 1 unless given.", group=OUTPUT)
+    int, _option("N", "The subarray that a solver's file drives; 1 unless given.", group=Group.OUTPUT)
 ]
-Plot = Annotated[Path | None, _option("FILE", "Draw to this .png, .svg or .pdf file.", group=OUTPUT)]
+Plot = Annotated[Path | None, _option("FILE", "Draw to this .png, .svg or .pdf file.", group=Group.OUTPUT)]
 PlotFiles = Annotated[
-    list[Path] | None, _option("FILE", "Draw to this .png, .svg or .pdf file; repeatable.", group=OUTPUT)
+    list[Path] | None,
+    _option("FILE", "Draw to this .png, .svg or .pdf file; repeatable.", group=Group.OUTPUT),
 ]
-Json = Annotated[bool, _option("", "Print one JSON document.", "--json", group=OUTPUT)]
+Json = Annotated[bool, _option("", "Print one JSON document.", "--json", group=Group.OUTPUT)]
 
 Time = Annotated[float | None, option_for(common.TIME)]
 Generations = Annotated[int | None, option_for(common.GENERATIONS)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 from adsrepo import limits, units
 from adsrepo.arrays.geometry.aperture import Aperture
 from adsrepo.errors import InputError, excerpt
+from adsrepo.options import Half, ReadAs
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.shape import Shape, ShapeLike
 from adsrepo.sets.subset import Subset
 from adsrepo.vectors import Floats
 
-READINGS = ("indices", "bits", "pairs", "rows", "gaps", "runs", "hex", "positions")
-HALVES = ("outward", "inward", "outward-odd", "inward-odd")
+READINGS = get_args(ReadAs)
+HALVES = get_args(Half)
 NEEDS_SHAPE = "the length is not in the text; give --shape, such as --shape 7 or --shape 13x13"
 
 
@@ -106,36 +107,29 @@ class Saved:
 
     parts: tuple[Part, ...]
     spacing: Any = None
-    scan_deg: Any = None
-    frequency_hz: Any = None
-    taper: Any = None
-    mirror: bool = False
-    mainlobe: str | None = None
-    compromise: str | None = None
-    wave_speed: Any = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """Its saved conditions and requirements, by the names of their options in the specification.
+
+    An element or a coupling is a model's name or a file. A file is a name or a Reference, and an Attachment
+    once its data has been found.
+    """
     unit: str | None = units.WAVELENGTHS
-    """Of the positions and the spacing: wavelengths, `m`, or None if nothing says."""
+    """The unit of the positions and the spacing: wavelengths, `m`, or None if nothing says."""
     aperture: Aperture | None = None
-    """Where it is not a full rectangle."""
-    scan_range_deg: Any = None
-    band_hz: Any = None
-    element: Any = None
-    """A model's name; or a file, as its name, as a Reference, or once its data is found as an Attachment."""
-    element_columns: Any = None
-    coupling: Any = None
-    """A model's name or a file, as for `element`."""
-    deembed_deg: Any = None
+    """The slots, if they are not a full rectangle."""
     ports: NDArray | None = None
     """Where each port lies in turn: rows like the positions, or whole numbers for the slots along x and y."""
     about: Mapping[str, Any] = field(default_factory=dict)
     """Its `kind`, if it is a design or a layout of a catalogue; and any `name` and `source` that it has."""
     is_shape_guessed: bool = False
     """The lattice was found from the positions, and ends where they do."""
-    requirements: Any = None
-    """As `Requirements.to_dict` gives them."""
     site: Aperture | None = None
     """The lattice that its elements have left."""
-    two_way: bool = False
+
+    def with_options(self, **options: Any) -> "Saved":
+        """Return the same layout with these saved options in place of its own. None removes an option."""
+        merged = {**self.options, **options}
+        return replace(self, options={name: value for name, value in merged.items() if value is not None})
 
     def scaled(self, factor: float) -> "Saved":
         """With its positions, and those of its ports, so many times as large."""

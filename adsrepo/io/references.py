@@ -82,9 +82,7 @@ def linked(saved: Saved, entries: Any) -> Saved:
             element = reference(part.own["element"], "element", number)
             part = replace(part, own=part.own | {"element": element})
         parts.append(part)
-    return replace(
-        saved,
-        parts=tuple(parts),
-        element=reference(saved.element, "element", None),
-        coupling=reference(saved.coupling, "coupling", None),
+    return replace(saved, parts=tuple(parts)).with_options(
+        element=reference(saved.options.get("element"), "element", None),
+        coupling=reference(saved.options.get("coupling"), "coupling", None),
     )

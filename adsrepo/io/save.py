@@ -7,7 +7,8 @@ from adsrepo import files, limits
 from adsrepo.arrays.results.analysis import Analysis
 from adsrepo.errors import InputError
 from adsrepo.files import PathLike
-from adsrepo.io.writers import excitation, job_file, registry
+from adsrepo.io import spec_file
+from adsrepo.io.writers import excitation, registry
 from adsrepo.runtime import omissions, progress
 
 
@@ -21,8 +22,8 @@ def save(array: Analysis, path: PathLike, *, format: str | None = None, subarray
     if limits.whole_number(subarray, "--subarray", 1) > len(array.subarrays):
         raise InputError(f"--subarray {subarray} does not exist: the array has {len(array.subarrays)}")
     render = chosen.render
-    if render is job_file.render:
-        render = partial(job_file.render, folder=os.path.dirname(os.path.abspath(path)))
+    if render is spec_file.render:
+        render = partial(spec_file.render, folder=os.path.dirname(os.path.abspath(path)))
     files.write(path, render(array, subarray - 1))
     for note in filter(None, (chosen.advice, *chosen.left_out(array))):
         omissions.warn(note)

@@ -3,21 +3,22 @@
 import inspect
 import re
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 from adsrepo import limits
-from adsrepo.arrays.spec.arrays import DesignOptions
-from adsrepo.arrays.spec.common import GROUPS
-from adsrepo.arrays.spec.declaring import Option, declared, kind_of
+from adsrepo.arrays.spec.model import declarations
 from adsrepo.errors import InputError, excerpt
 from adsrepo.io.sources import Upload
+from adsrepo.naming import with_option_names
+from adsrepo.options import Group, Option, kind_of
 from adsrepo.web import uploads
 
 _NEVER = {"scheduler", "output", "plot", "source", "forget"} | {
-    one.key for one in declared(DesignOptions).values() if one.is_local
+    one.key for one in declarations("design").values() if one.is_local
 }
 """These name a file, a program, another machine or the server's cores, or would remove a layout."""
-_REPEATABLE = {one.key for one in declared(DesignOptions).values() if one.repeats}
+_REPEATABLE = {one.key for one in declarations("design").values() if one.repeats}
 _FLAGS = {
     "1": True,
     "true": True,
@@ -30,10 +31,13 @@ _FLAGS = {
 }
 
 
-def fields(options: type, *left_out: str) -> list[Option]:
+def fields(function: str, *left_out: str) -> list[Option]:
     """Those of a form, group by group."""
-    offered = [one for one in declared(options).values() if not one.is_local and one.name not in left_out]
-    return sorted(offered, key=lambda one: GROUPS.index(one.group))
+    offered = [
+        one for one in declarations(function).values() if not one.is_local and one.name not in left_out
+    ]
+    offered = [replace(one, help=with_option_names(one.help)) for one in offered]
+    return sorted(offered, key=lambda one: list(Group).index(one.group))
 
 
 def whole(text: str, name: str) -> int:

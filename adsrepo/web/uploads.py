@@ -4,13 +4,12 @@ import hashlib
 import re
 from collections.abc import Iterable
 
-from adsrepo.arrays.spec.arrays import DesignOptions
-from adsrepo.arrays.spec.declaring import declared
+from adsrepo.arrays.spec.model import declarations
 from adsrepo.errors import InputError
 from adsrepo.io.sources import Upload
 from adsrepo.web import limits
 
-NAMES = [one.key for one in declared(DesignOptions).values() if one.upload]
+NAMES = [one.key for one in declarations("design").values() if one.upload]
 """The parameters that take one."""
 _PREFIX = "upload:"
 

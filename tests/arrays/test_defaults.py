@@ -7,8 +7,8 @@ import pytest
 import referee
 
 import adsrepo
-from adsrepo.arrays.preparation.specification import Specification
-from adsrepo.arrays.spec.arrays import DesignOptions
+from adsrepo.arrays.design_steps.task import DesignTask
+from adsrepo.arrays.spec.model import Spec
 from adsrepo.catalogue.store.opening import open_catalogue
 
 
@@ -53,7 +53,7 @@ def judge_of(array):
     ids=str,
 )
 def test_an_optimised_design_steers_as_far_as_its_lattice_and_its_element_allow(options, ranges):
-    spec = Specification.of(DesignOptions(**{"shape": "16x16", "k": 100} | options))
+    spec = DesignTask.of(Spec.read({"shape": "16x16", "k": 100} | options))
     assert [duty.scan_range_deg for duty in spec.setup.conditions] == ranges
 
 

@@ -1,140 +1,220 @@
-"""Choosing the layout: the best multiple and shift of the sets, or the ones that the user names."""
+"""Placing a set on the slots: its best multiple and shift, or the ones that the user names."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from adsrepo import limits
-from adsrepo.arrays.constraints.feasible_set import Assignment
-from adsrepo.arrays.design_steps import room
-from adsrepo.arrays.design_steps.start import Start
-from adsrepo.arrays.measuring import checks, notes
+from adsrepo.arrays.constraints.feasible_set import EMPTY, FREE, Assignment, FeasibleSet
+from adsrepo.arrays.design_steps.given_sets import StartingSets
+from adsrepo.arrays.design_steps.task import DesignTask
 from adsrepo.arrays.physics.coupling.dipoles import Dipoles, check_apart, check_count
 from adsrepo.arrays.physics.coupling.scattering import Scattering
-from adsrepo.arrays.preparation.given_sets import Supply
-from adsrepo.arrays.preparation.specification import Specification
-from adsrepo.arrays.results.design import Tradeoff, Wrapping
-from adsrepo.arrays.results.placement import placement_of
-from adsrepo.arrays.spec.arrays import DesignOptions
+from adsrepo.arrays.preparation.subarrays import check_counts
+from adsrepo.arrays.results.design import Partition, Tradeoff, Wrapping
+from adsrepo.arrays.results.layout import LayoutRecord
+from adsrepo.arrays.results.placement import Placement, placement_of
+from adsrepo.arrays.results.requirements import Repair
+from adsrepo.arrays.spec.model import Spec
 from adsrepo.arrays.synthesis.problem import laying
 from adsrepo.arrays.synthesis.problem.problem import Problem
 from adsrepo.arrays.synthesis.ranking import balance, shifts
 from adsrepo.arrays.synthesis.ranking.best import WORK, Ranking, best_layout
 from adsrepo.arrays.synthesis.ranking.branch_and_bound import Choice
-from adsrepo.errors import InputError, excerpt
+from adsrepo.errors import InputError
+from adsrepo.naming import option
 from adsrepo.sets.automorphisms import identity, is_automorphism, multiplied
-from adsrepo.sets.results.record import subset_of
+from adsrepo.sets.results.record import SetRecord, subset_of
 from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
-from adsrepo.units import Amounts
 
-_BEFORE_REFINING = 12
-"""The time is better spent on refining, so ranking then gets so small a part of its usual work."""
-
-
-def _whole_numbers(value: Amounts, name: str, count: int) -> list[int]:
-    parts = value.split(",") if isinstance(value, str) else np.ravel(np.array(value, object)).tolist()
-    numbers = [limits.real_number(part, name, -1e9, 1e9) for part in parts]
-    if len(numbers) != count or any(number % 1 for number in numbers):
-        need = "one whole number on a line" if count == 1 else f"{count} whole numbers with commas on a plane"
-        raise InputError(f"{name} takes {need}, not {excerpt(value)}")
-    return [int(number) for number in numbers]
+_WORK_BEFORE_REFINING = WORK // 12
+"""The time is better spent on refining, so ranking then gets only a small part of its usual work."""
+_MAX_PAIRED_ELEMENTS = 2000
+_RANKED_AT_BROADSIDE = (
+    "Layouts were ranked at broadside and 0.5 λ, since a grating lobe gives all the same PSL."
+)
 
 
-def _pinned(shape: Shape, options: DesignOptions) -> Choice | None:
-    if options.shift is None and options.multiplier is None:
-        return None
-    automorphism, axes = identity(shape), len(shape.sides)
-    if options.multiplier is not None:
-        automorphism[: axes**2] = _whole_numbers(options.multiplier, "--multiplier", axes**2)
-        automorphism %= [shape.p, shape.p, shape.q, shape.q]
-        if not is_automorphism(shape, automorphism):
-            raise InputError(f"--multiplier {excerpt(options.multiplier)} is not invertible on {shape}")
-    x, y = [*([0] if options.shift is None else _whole_numbers(options.shift, "--shift", axes)), 0][:2]
-    return Choice(0.0, 0, automorphism, int(shape.index(x, y)))
+@dataclass(frozen=True, kw_only=True)
+class Start:
+    """The layout that a design starts from, and where it came from."""
+
+    problem: Problem
+    """The problem with its counts, and with any element that balancing found."""
+    assignment: Assignment
+    record: SetRecord | None
+    """The set. A layout from the catalogue's best known ones has none."""
+    placement: Placement
+    variants: str
+    is_exact: bool = False
+    """Whether each subarray is a whole shift of a set, as the papers' bounds need."""
+    stored: LayoutRecord | None = None
+    """The stored layout that this is, if one answers the task as it stands."""
+    runners_up: tuple[Assignment, ...] = ()
+    """Other stored layouts that are near the task, and worth starting from too."""
+    partition: Partition | None = None
+    tradeoff: Tradeoff | None = None
+    wrap: Wrapping | None = None
+    repair: Repair | None = None
+    alternatives: tuple[SetRecord, ...] = ()
+    notes_on_sets: tuple[str, ...] = ()
+    notes_on_ranking: tuple[str, ...] = ()
 
 
-def work_for(options: DesignOptions) -> int:
-    return WORK // _BEFORE_REFINING if options.refine else WORK
+def ranking_work(spec: Spec) -> int:
+    """Return how much work the ranking of shifts and multiples may take."""
+    return _WORK_BEFORE_REFINING if spec.refine else WORK
 
 
-def _chosen(sets: list[Subset], problem: Problem, options: DesignOptions) -> tuple[Ranking, Problem]:
-    pinned, variants = _pinned(sets[0].shape, options), options.variants
-    work = work_for(options)
-    if pinned:
-        sets, variants = [pinned.layout(sets)], "none"
+def place_sets(starting_sets: StartingSets, problem: Problem, task: DesignTask) -> Start:
+    """Rank the shifts and multiples of the sets, and return the best as the start."""
+    sets = [subset_of(record) for record in starting_sets.records]
+    spec = task.spec
+    # A planar layout that was given for an outline would leave it if it were shifted.
+    can_shift = task.aperture.is_full or sets[0].shape.is_line
+    if not can_shift:
+        spec = spec.changed(variants="none")
+    check_models(problem, task, count_elements(problem, problem.laid(sets[0])), variants=spec.variants)
+    ranking, ranked_problem = _rank(sets, problem.flat, spec)
+    problem = replace(problem, array=ranked_problem.array)
+    choice = ranking.leaders[0]
+    subset = choice.layout(sets)
+    assignment = problem.laid(subset)
+    tradeoff = None
+    if problem.is_shared and can_shift:
+        multiple = multiplied(sets[choice.set_index], choice.automorphism)
+        tradeoff = Tradeoff(*shifts.every_shift_db(multiple, ranked_problem, hurried=spec.refine))
+    return Start(
+        problem=problem,
+        assignment=assignment,
+        record=starting_sets.records[choice.set_index],
+        placement=placement_of(
+            subset.shape, choice.automorphism, choice.shift, ranking.ranked, ranking.total
+        ),
+        variants=spec.variants,
+        is_exact=problem.slides,
+        tradeoff=tradeoff,
+        wrap=_describe_wrap(problem.feasible_set, subset, assignment),
+        repair=_describe_repair(problem.feasible_set, subset, assignment),
+        alternatives=starting_sets.alternatives,
+        notes_on_sets=starting_sets.notes,
+        notes_on_ranking=(_RANKED_AT_BROADSIDE,) if ranking.grating_limited else (),
+    )
 
-    def rank(problem: Problem) -> tuple[Ranking, Problem]:
-        if options.balance:
-            return balance.balanced(sets, problem, variants, work)
-        return best_layout(sets, problem, variants, work), problem
 
-    found, settled = rank(problem.unlimited)
-    settled = replace(settled, feasible_set=problem.feasible_set)
-    # Refinement starts within its limit on the beamwidth, if some layout is.
-    if (
-        problem.feasible_set.max_broadening
-        and settled.cost(problem.laid(found.leaders[0].layout(sets))) == math.inf
-    ):
-        narrow, other = rank(problem)
-        if other.cost(problem.laid(narrow.leaders[0].layout(sets))) < math.inf:
-            found, settled = narrow, other
-    return replace(found, leaders=[pinned]) if pinned else found, settled
+def count_elements(problem: Problem, assignment: Assignment) -> list[int]:
+    """Return the number of elements of each subarray in a layout."""
+    return [int(np.count_nonzero(assignment == index)) for index in range(len(problem.array.subarrays))]
 
 
-def check_layouts(problem: Problem, wanted: Specification, counts: Sequence[int]) -> None:
-    """Whether the errors, the solver and the model of the coupling suit every layout that may be tried."""
-    options, elements = wanted.options, sum(counts)
-    coupling, aperture = problem.array.subarrays[0].coupling, problem.feasible_set.aperture
-    is_pinned = options.variants == "none" or options.shift is not None or options.multiplier is not None
-    is_fixed = is_pinned and not options.refine
+def check_models(problem: Problem, task: DesignTask, counts: Sequence[int], *, variants: str) -> None:
+    """Refuse errors, a solver or a model of the coupling that does not suit every layout to be tried."""
+    spec = task.spec
+    aperture = task.aperture
+    first = problem.array.subarrays[0]
+    coupling = first.coupling
+    is_named = variants == "none" or spec.shift is not None or spec.multiplier is not None
+    may_use_any_slot = spec.refine or not is_named
     if isinstance(coupling, Dipoles):
-        if not is_fixed:
-            check_apart(
-                aperture.positions(aperture.slots),
-                coupling.share(problem.array.subarrays[0].wave.frequency_hz),
-            )
-        check_count(elements)
-    elif isinstance(coupling, Scattering) and coupling.count != aperture.count and not is_fixed:
+        if may_use_any_slot:
+            check_apart(aperture.positions(aperture.slots), coupling.share(first.wave.frequency_hz))
+        check_count(sum(counts))
+    elif isinstance(coupling, Scattering) and coupling.count != aperture.count and may_use_any_slot:
         raise InputError(
             f"{coupling.label} has {coupling.count} ports; to rank or refine it needs one for each of the "
             f"{aperture.count} slots. With one for each element, use `analyze`"
         )
-    checks.check(wanted.setup.conditions, options.solver, counts)
+    check_counts(task.setup, counts)
 
 
-def _wrapping(problem: Problem, subset: Subset, owners: Assignment) -> Wrapping | None:
-    if not (wrap := laying.wrap_for(problem.feasible_set, subset.shape)):
+def _rank(sets: list[Subset], problem: Problem, spec: Spec) -> tuple[Ranking, Problem]:
+    """Return the ranking, and the problem with the element that balancing found, if that is asked for."""
+    named_choice = _named_choice(sets[0].shape, spec)
+    variants = spec.variants
+    if named_choice:
+        sets = [named_choice.layout(sets)]
+        variants = "none"
+
+    def rank(problem: Problem) -> tuple[Ranking, Problem]:
+        if spec.balance:
+            return balance.balanced(sets, problem, variants, ranking_work(spec))
+        return best_layout(sets, problem, variants, ranking_work(spec)), problem
+
+    def is_narrow_enough(ranking: Ranking, ranked_problem: Problem) -> bool:
+        return ranked_problem.cost(problem.laid(ranking.leaders[0].layout(sets))) < math.inf
+
+    ranking, ranked_problem = rank(problem.unlimited)
+    ranked_problem = replace(ranked_problem, feasible_set=problem.feasible_set)
+    # A refinement starts within its limit on the beamwidth, if any layout is within it.
+    if problem.feasible_set.max_broadening and not is_narrow_enough(ranking, ranked_problem):
+        narrow_ranking, narrow_problem = rank(problem)
+        if is_narrow_enough(narrow_ranking, narrow_problem):
+            ranking = narrow_ranking
+            ranked_problem = narrow_problem
+    if named_choice:
+        ranking = replace(ranking, leaders=[named_choice])
+    return ranking, ranked_problem
+
+
+def _named_choice(shape: Shape, spec: Spec) -> Choice | None:
+    """Return the multiplier and the shift that the user names, if they name either."""
+    if spec.shift is None and spec.multiplier is None:
         return None
-    flips = int(np.count_nonzero((owners == 0) != subset.mask[wrap.residues]))
-    return Wrapping(wrap.r, wrap.met_once / max(subset.shape.n, len(owners)), flips)
+    axes = len(shape.sides)
+    automorphism = identity(shape)
+    if spec.multiplier is not None:
+        _check_length(spec.multiplier, axes**2, "multiplier")
+        automorphism[: axes**2] = spec.multiplier
+        automorphism %= [shape.p, shape.p, shape.q, shape.q]
+        if not is_automorphism(shape, automorphism):
+            multiplier = ",".join(map(str, spec.multiplier))
+            raise InputError(f"{option('multiplier', multiplier)} is not invertible on {shape}")
+    shift = spec.shift or (0,) * axes
+    _check_length(shift, axes, "shift")
+    x, y = (*shift, 0)[:2]
+    return Choice(0.0, 0, automorphism, int(shape.index(x, y)))
 
 
-def started(supply: Supply, problem: Problem, wanted: Specification) -> Start:
-    sets = [subset_of(record) for record in supply.records]
-    # A layout would leave its outline.
-    can_shift = (wanted.aperture.is_full or sets[0].shape.is_line) and not wanted.options.best
-    options = wanted.options if can_shift else replace(wanted.options, variants="none")
-    counts = [int(np.count_nonzero(problem.laid(sets[0]) == i)) for i in range(len(problem.conditions))]
-    check_layouts(problem, replace(wanted, options=options), counts)
-    found, flat = _chosen(sets, problem.flat, options)
-    choice, tradeoff, problem = found.leaders[0], None, replace(problem, array=flat.array)
-    owners = problem.laid(subset := choice.layout(sets))
-    if problem.is_shared and can_shift:
-        multiple = multiplied(sets[choice.set_index], choice.automorphism)
-        tradeoff = Tradeoff(*shifts.every_shift_db(multiple, flat, hurried=options.refine))
-    return Start(
-        supply,
-        problem,
-        owners,
-        supply.records[choice.set_index],
-        placement_of(subset.shape, choice.automorphism, choice.shift, found.ranked, found.total),
-        options.variants,
-        problem.slides,
-        tradeoff,
-        None if options.best else _wrapping(problem, subset, owners),
-        room.mending(problem.feasible_set, subset, owners) if problem.feasible_set.needs_repair else None,
-        notes=(notes.GRATING_LIMITED,) * found.grating_limited,
+def _check_length(numbers: tuple[int, ...], length: int, name: str) -> None:
+    if len(numbers) != length:
+        need = (
+            "one whole number on a line" if length == 1 else f"{length} whole numbers with commas on a plane"
+        )
+        raise InputError(f"{option(name)} takes {need}, not {','.join(map(str, numbers[:8]))}")
+
+
+def _describe_wrap(feasible_set: FeasibleSet, subset: Subset, assignment: Assignment) -> Wrapping | None:
+    wrap = laying.wrap_for(feasible_set, subset.shape)
+    if not wrap:
+        return None
+    flips = int(np.count_nonzero((assignment == 0) != subset.mask[wrap.residues]))
+    return Wrapping(wrap.r, wrap.met_once / max(subset.shape.n, len(assignment)), flips)
+
+
+def _describe_repair(feasible_set: FeasibleSet, subset: Subset, assignment: Assignment) -> Repair | None:
+    """Count the elements that a gap, a footprint or tiles moved from where the set would have them."""
+    if not feasible_set.needs_repair:
+        return None
+    from scipy.optimize import linear_sum_assignment
+    from scipy.spatial.distance import cdist
+
+    has_member_for_each_slot = laying.residues(feasible_set, subset.shape) is not None
+    unconstrained = replace(
+        feasible_set,
+        ties=() if has_member_for_each_slot else feasible_set.ties,
+        clashes=feasible_set.clashes[:0],
+        crowded={},
+        fixed=np.where(feasible_set.fixed == EMPTY, np.int8(FREE), feasible_set.fixed),
     )
+    was_filled = laying.laid(unconstrained, subset) == 0
+    is_filled = assignment == 0
+    positions = feasible_set.aperture.positions(feasible_set.aperture.slots)
+    vacated = positions[was_filled & ~is_filled]
+    if len(vacated) == 0:
+        return None
+    if len(vacated) > _MAX_PAIRED_ELEMENTS:
+        return Repair(len(vacated), None)
+    distances = cdist(vacated, positions[is_filled & ~was_filled])
+    return Repair(len(vacated), round(float(distances[linear_sum_assignment(distances)].mean()), 4))

@@ -1,84 +1,116 @@
-"""From a specification to the problem that the optimisers see."""
+"""From a design task to the problem that the optimisers see."""
 
 import math
 from dataclasses import replace
 from typing import Any
 
+from adsrepo.arrays.constraints.beamwidth import Beamwidth
 from adsrepo.arrays.constraints.feasible_set import Assignment
+from adsrepo.arrays.design_steps.task import DesignTask
 from adsrepo.arrays.evaluation.criteria.cone import HeldMask
+from adsrepo.arrays.evaluation.criteria.criterion import Criterion
+from adsrepo.arrays.evaluation.criteria.envelope import Envelope
 from adsrepo.arrays.evaluation.criteria.first_null import FirstNull
 from adsrepo.arrays.evaluation.criteria.mask import Mask
 from adsrepo.arrays.evaluation.criteria.null import Null
 from adsrepo.arrays.evaluation.criteria.shaped import Shaped
 from adsrepo.arrays.evaluation.evaluator import Evaluation
-from adsrepo.arrays.preparation.specification import Specification
 from adsrepo.arrays.synthesis.problem.problem import Problem
 from adsrepo.arrays.synthesis.problem.two_way import TwoWayProblem
 
 _DEEPEST_SHARE = 0.2
-"""Of the field that a null allows: an optimiser aims no lower, since it could not get there."""
+"""An optimiser aims no lower than this share of the field that a null allows, as it would fail."""
 
 
-def problem_of(wanted: Specification) -> Problem:
-    """A mask's margin and a PSL have no common scale. So a mask that only some subarrays have is a limit."""
-    setup, kind = wanted.setup, TwoWayProblem if wanted.setup.is_two_way else Problem
-    duties = setup.conditions[: 1 if setup.is_two_way else None]
-    ceilings = wanted.criteria[: len(duties)]
-    limits: list[tuple[Shaped, ...]] = [own.nulls for own in setup.required[: len(duties)]]
-    if any(own.is_flat for own in ceilings):
-        limits = [
-            (*one, own) if isinstance(own, Shaped) else one for one, own in zip(limits, ceilings, strict=True)
-        ]
-        ceilings = tuple(own if own.is_flat else FirstNull() for own in ceilings)
-    problem = kind.of(setup.array, duties, ceilings[0], wanted.rules, wanted.options.compromise)
-    problem = replace(problem, criteria=ceilings, limits=tuple(limits) if any(limits) else ())
-    return replace(problem, lowest_allowed=_lowest_allowed(wanted)).with_counts(*wanted.counts)
+def problem_of(task: DesignTask) -> Problem:
+    """Return what a task's layouts cost, and which of them are allowed."""
+    setup = task.setup
+    pattern_count = 1 if setup.is_two_way else len(setup.conditions)
+    criteria, limits = _criteria_and_limits(task, pattern_count)
+    constraints = list(task.constraints)
+    if task.max_broadening:
+        constraints.append(Beamwidth(task.max_broadening))
+    problem_class = TwoWayProblem if setup.is_two_way else Problem
+    conditions = setup.conditions[:pattern_count]
+    problem = problem_class.of(setup.array, conditions, criteria[0], constraints, task.spec.compromise)
+    problem = replace(
+        problem,
+        criteria=tuple(criteria),
+        limits=tuple(limits) if any(limits) else (),
+        lowest_allowed=_lowest_allowed(task),
+    )
+    return problem.with_counts(*task.counts)
 
 
-def _lowest_allowed(spec: Specification) -> float | None:
-    """Return the power ratio for which a cost of 1 stands, if the design must reach a goal."""
-    if spec.psl_db is not None:
+def _criteria_and_limits(
+    task: DesignTask, pattern_count: int
+) -> tuple[list[Criterion], list[tuple[Shaped, ...]]]:
+    """Return for each pattern the criterion that is lowered, and the limits that must be met first.
+
+    A mask's margin and a PSL have no common scale. So a mask that only some subarrays have is a limit.
+    """
+    requirements = task.setup.requirements[:pattern_count]
+    masks = [required.mask if task.spec.refine else None for required in requirements]
+    masks_are_lowered = all(masks)
+    criteria: list[Criterion] = []
+    limits: list[tuple[Shaped, ...]] = []
+    for required, mask in zip(requirements, masks, strict=True):
+        if mask and masks_are_lowered:
+            criteria.append(mask)
+            limits.append(required.nulls)
+        else:
+            criteria.append(Envelope() if task.spec.mainlobe == "envelope" else FirstNull())
+            limits.append((*required.nulls, mask) if mask else required.nulls)
+    return criteria, limits
+
+
+def _lowest_allowed(task: DesignTask) -> float | None:
+    """Return the lowest power ratio that a cost of 1 allows, if the design must reach a target."""
+    if task.spec.psl is not None:
         return 1.0
-    mask = spec.required.mask
-    if spec.goal is None or not mask:
+    mask = task.requirements.mask
+    if task.target_cost is None or not mask:
         return None
     return float(10 ** (min(mask.levels_db) / 10))
-
-
-def _with_room_for_errors(null: Null, evaluation: Evaluation) -> Null:
-    """Deepen a null by what the errors will fill in, unless they alone would all but fill it."""
-    errors = evaluation.conditions.errors
-    if not errors:
-        return null
-    allowed_field = 10 ** (null.limit_db / 20)
-    left = allowed_field - errors.added_field(len(evaluation.subarray.layout.weights), 1)
-    if left <= 0:
-        return null
-    return replace(null, limit_db=20 * math.log10(max(left, _DEEPEST_SHARE * allowed_field)))
 
 
 def for_optimising(problem: Problem, start: Assignment) -> Problem:
     """Return the problem with its masks and nulls as an optimiser must see them.
 
-    The sidelobes in a mask's cone are held down, and a null leaves room for the errors. Where there are
+    The sidelobes in a mask's cone are held down, and a null leaves a margin for the errors. Where there are
     several subarrays, a mask in dBi is weighted for the start's directivity, so that their levels compare.
     """
 
-    def adapted(ceiling: Any, evaluation: Evaluation) -> Any:
-        if isinstance(ceiling, Null):
-            return _with_room_for_errors(ceiling, evaluation)
-        if not isinstance(ceiling, Mask):
-            return ceiling
-        directivity_dbi = evaluation.directivity_dbi if ceiling.is_in_dbi else 0.0
-        if problem.is_shared:
-            ceiling = replace(ceiling, expected_dbi=round(directivity_dbi, 2))
-        widening = (problem.feasible_set.max_broadening or 1.0) / evaluation.conditions.ratios[0]
-        return HeldMask.of(ceiling, evaluation.subarray.aperture, widening, directivity_dbi)
+    def adapt(criterion: Any, evaluation: Evaluation) -> Any:
+        if isinstance(criterion, Null):
+            return _deepen_for_errors(criterion, evaluation)
+        if isinstance(criterion, Mask):
+            return _hold_cone(criterion, evaluation, problem)
+        return criterion
 
     evaluations = problem.evaluated(start)
-    ceilings = tuple(map(adapted, problem.criteria, evaluations))
-    limits = tuple(
-        tuple(adapted(limit, evaluation) for limit in its_limits)
-        for its_limits, evaluation in zip(problem.limits, evaluations, strict=False)
-    )
-    return replace(problem, criteria=ceilings, limits=limits)
+    criteria = tuple(map(adapt, problem.criteria, evaluations))
+    limits = []
+    for subarray_limits, evaluation in zip(problem.limits, evaluations, strict=False):
+        limits.append(tuple(adapt(limit, evaluation) for limit in subarray_limits))
+    return replace(problem, criteria=criteria, limits=tuple(limits))
+
+
+def _hold_cone(mask: Mask, evaluation: Evaluation, problem: Problem) -> HeldMask:
+    directivity_dbi = evaluation.directivity_dbi if mask.is_in_dbi else 0.0
+    if problem.is_shared:
+        mask = replace(mask, expected_dbi=round(directivity_dbi, 2))
+    widening = (problem.feasible_set.max_broadening or 1.0) / evaluation.conditions.ratios[0]
+    return HeldMask.of(mask, evaluation.subarray.aperture, widening, directivity_dbi)
+
+
+def _deepen_for_errors(null: Null, evaluation: Evaluation) -> Null:
+    """Deepen a null by what the errors will fill in, unless they alone would fill it."""
+    errors = evaluation.conditions.errors
+    if not errors:
+        return null
+    allowed_field = 10 ** (null.limit_db / 20)
+    field_left = allowed_field - errors.added_field(len(evaluation.subarray.layout.weights), 1)
+    if field_left <= 0:
+        return null
+    return replace(null, limit_db=20 * math.log10(max(field_left, _DEEPEST_SHARE * allowed_field)))

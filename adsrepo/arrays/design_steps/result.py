@@ -1,88 +1,215 @@
-"""From a specification to a design: choose the layout, refine it, measure it."""
+"""Evaluating the optimised array, and putting the `Design` together with its bounds and its notes."""
 
-from dataclasses import replace
+import math
+from dataclasses import fields, replace
 
-from adsrepo.arrays.design_steps import baseline, command, keeping
-from adsrepo.arrays.design_steps.start import Optimised, Start
+import numpy as np
+
+from adsrepo.arrays.checks import Goals
+from adsrepo.arrays.design_steps.optimisation import Optimised
+from adsrepo.arrays.design_steps.recipe import recipe_for
+from adsrepo.arrays.design_steps.task import DesignTask
+from adsrepo.arrays.evaluate import evaluate
 from adsrepo.arrays.evaluation.criteria.envelope import Envelope
-from adsrepo.arrays.measuring import checks, figures, notes
-from adsrepo.arrays.measuring import requirement_notes as words
-from adsrepo.arrays.measuring.verdict import Aims
-from adsrepo.arrays.preparation.specification import Specification
-from adsrepo.arrays.results.analysis import Analysis, model_of
+from adsrepo.arrays.evaluation.criteria.first_null import FirstNull
+from adsrepo.arrays.evaluation.evaluator import Evaluation
+from adsrepo.arrays.geometry.lattice import Lattice
+from adsrepo.arrays.physics.elements.cosine import ISOTROPIC
+from adsrepo.arrays.results.analysis import Analysis, labelled_subarrays
 from adsrepo.arrays.results.design import Design, Target
-from adsrepo.report.text import subarrays
+from adsrepo.arrays.results.figures import level_under
+from adsrepo.arrays.results.subarray import SubarrayResult, model_of
+from adsrepo.naming import flag
+from adsrepo.phrases import number
 from adsrepo.sets import bounds
+from adsrepo.units import decibels
+
+_BEYOND_RANGE_DEG = 3
+_WIDEST_CHECKED_DEG = 80
+"""The PSL of free positions is also measured a little beyond the scan range, up to this angle."""
+_LEANING = 0.2
+"""If the centres of two subarrays are further apart than this share of the aperture, a note says so."""
+_BOUND_ROUNDING_DB = 0.005
 
 
-def _optimised(start: Start, spec: Specification) -> Optimised:
-    if spec.options.refine:
-        from adsrepo.arrays.design_steps import freeing, refinement
-
-        return freeing.freed(start, spec) if spec.options.free_positions else refinement.refined(start, spec)
-    if spec.options.best and (
-        plain := baseline.better_plain_start(spec, start, start.problem, start.assignment)
-    ):
-        # The notes say whether the search ran out of time, in which case the next request must search again.
-        start = replace(plain, notes=(*start.supply.notes, *plain.notes))
-    return Optimised(start, start.problem.array.thinned(start.assignment))
-
-
-def build(wanted: Specification) -> Design:
-    """Choose the layout, optimise it if that is asked for, measure it, judge it and keep it."""
-    wanted = baseline.with_room_for_taper(wanted)
-    options = wanted.options
-    optimised = _optimised(baseline.start_of(wanted), wanted)
-    start, hardware, refinement = optimised.start, optimised.array, optimised.refinement
-    # At the same K the envelope rule keeps the main lobe of the start.
-    fitted = (
-        hardware if wanted.goal or options.free_positions else start.problem.array.thinned(start.assignment)
+def evaluate_design(optimised: Optimised, task: DesignTask) -> Design:
+    """Measure the optimised array, judge it, and record how it was made."""
+    spec = task.spec
+    start = optimised.start
+    analysis = evaluate(
+        task.setup.with_array(optimised.array),
+        _envelopes(optimised, task),
+        goals=Goals(spec.psl, task.max_broadening, limits_mask_cones=True),
+        patterns=optimised.patterns,
     )
-    envelopes = [Envelope().fitted(one.layout) for one in fitted.subarrays]
-    array = figures.analysis(wanted.setup.on(hardware), envelopes, options.mirror, measured=optimised.figures)
-    aims = Aims(wanted.psl_db, wanted.max_broadening, holds_mask_cones=True)
-    array = checks.applied(array, options.solver, options.jobs, aims)
-    is_searched = options.best or options.free_positions or bool(refinement and refinement.improved)
-    is_bounded, first = start.is_exact and not is_searched, fitted.subarrays[0].layout
-    if is_bounded:
-        bounds_of = bounds.any_shift if len(array.subarrays) > 1 else bounds.best_shift
-        parts = (
-            replace(part, bounds_db=bounds_of(model_of(part)[0].layout.subset)) for part in array.subarrays
-        )
-        array = replace(array, subarrays=tuple(parts))
-    is_one_set = is_bounded and not start.partition
     design = Design(
-        **vars(array),
+        **{field.name: getattr(analysis, field.name) for field in fields(Analysis)},
         set=start.record,
         placement=start.placement,
         variants=start.variants,
-        mainlobe=options.mainlobe or "first-null",
-        compromise=options.compromise if start.problem.is_shared else None,
-        balance=options.balance,
-        estimates_db=bounds.estimates(first.subset, wanted.aperture.spacing[0]) if is_one_set else None,
-        psi_db=bounds.psi_db(first.subset) if options.interleave and is_one_set else None,
+        mainlobe=spec.mainlobe or "first-null",
+        compromise=spec.compromise if start.problem.is_shared else None,
+        balance=spec.balance,
         tradeoff=start.tradeoff,
-        refinement=refinement,
-        alternatives=start.supply.alternatives,
-        command="",
+        refinement=optimised.refinement,
+        alternatives=start.alternatives,
         wrap=start.wrap,
-        goal=_target(array),
-        mended=start.mended,
+        goal=_target(analysis),
+        mended=start.repair,
         partition=start.partition,
+        _recipe=recipe_for(optimised, task),
     )
-    remarks = [
-        *filter(None, [None if refinement else words.mending(start.mended, len(first.weights))]),
-        *optimised.notes,
-        *notes.on_refinement(design),
-        *(subarrays.on_leaning(design) if is_searched else ()),
-        *start.notes,
+    has_left_the_set = spec.best or spec.free_positions or optimised.is_searched
+    if start.is_exact and not has_left_the_set:
+        design = _with_bounds(design, task)
+    notes = [*task.notes, *start.notes_on_sets, *_on_repair(design), *optimised.notes]
+    notes += _on_range_edge(design)
+    notes += _on_sacrificed_subarrays(design)
+    if has_left_the_set:
+        notes += _on_leaning_subarrays(design)
+    notes += [*start.notes_on_ranking, *_on_balance(design), *_on_bounds(design)]
+    return replace(design, _notes=(*notes, *design._notes))
+
+
+def _envelopes(optimised: Optimised, task: DesignTask) -> list[Envelope]:
+    """Return the envelope rule of each subarray. At the same K, it keeps the main lobe of the start."""
+    array = optimised.array
+    if task.target_cost is None and not task.spec.free_positions:
+        array = optimised.start.problem.array.thinned(optimised.start.assignment)
+    return [Envelope().fitted(subarray.layout) for subarray in array.subarrays]
+
+
+def _target(analysis: Analysis) -> Target | None:
+    for check in analysis.checks:
+        if check.kind == "psl":
+            return Target(check.limit, check.passed)
+    return None
+
+
+def _with_bounds(design: Design, task: DesignTask) -> Design:
+    """Add the papers' bounds and estimates to a design in which each subarray is a shift of a set."""
+    subsets = [model_of(subarray)[0].layout.subset for subarray in design.subarrays]
+    # Subarrays that share an aperture cannot each have their own best shift.
+    bounds_of = bounds.any_shift if len(subsets) > 1 else bounds.best_shift
+    pairs = zip(design.subarrays, subsets, strict=True)
+    design = replace(
+        design, subarrays=tuple(replace(part, bounds_db=bounds_of(subset)) for part, subset in pairs)
+    )
+    if design.partition:
+        return design
+    return replace(
+        design,
+        estimates_db=bounds.estimates(subsets[0], task.aperture.spacing[0]),
+        psi_db=bounds.psi_db(subsets[0]) if task.spec.interleave else None,
+    )
+
+
+def _ranked_level_db(subarray: SubarrayResult, mainlobe: str) -> float:
+    """Return the PSL by which a subarray was ranked, with 0 if it has no sidelobe."""
+    if subarray.worst_case:
+        return subarray.worst_case.psl_db or 0
+    return level_under(subarray.psl_db, mainlobe) or 0
+
+
+def _on_repair(design: Design) -> list[str]:
+    repair = design.mended
+    if not repair or design.refinement:
+        return []
+    note = f"To obey the rules, {repair.moved:,} of the set's {design.subarrays[0].k:,} elements had to move"
+    if repair.mean_wavelengths:
+        note += f", by {repair.mean_wavelengths:.3g} λ on average"
+    return [f"{note}."]
+
+
+def _on_range_edge(design: Design) -> list[str]:
+    """Warn if the optimiser has piled lobes up just out of view, as it can once nothing repeats."""
+    result = design.subarrays[0]
+    wider_deg = (design.scan_range_deg or 0) + _BEYOND_RANGE_DEG
+    if design.shape or not design.scan_range_deg or wider_deg >= _WIDEST_CHECKED_DEG:
+        return []
+    subarray, conditions = model_of(result)
+    beyond_db = decibels(
+        Evaluation(subarray, replace(conditions, scan_range_deg=wider_deg)).worst(FirstNull()).level
+    )
+    within_db = -math.inf if result.worst_psl_db is None else result.worst_psl_db
+    if beyond_db is None or beyond_db <= within_db + 1:
+        return []
+    return [f"The range is a hard edge: within {wider_deg:g}° the PSL is {number(beyond_db, ' dB')}."]
+
+
+def _on_sacrificed_subarrays(design: Design) -> list[str]:
+    """Name each subarray that refining left worse than it was."""
+    if not design.refinement or not design.compromise:
+        return []
+    advice = ""
+    if design.compromise != "worst":
+        advice = f"; {flag('compromise', 'worst')} lowers the highest instead"
+    notes = []
+    for (label, subarray), before in zip(labelled_subarrays(design), design.refinement.before, strict=True):
+        comparable = subarray if before.worst_case else replace(subarray, worst_case=None)
+        after_db = _ranked_level_db(comparable, design.mainlobe)
+        before_db = _ranked_level_db(before, design.mainlobe)
+        if after_db > before_db + 0.01 and not subarray.mask:
+            notes.append(
+                f"Refining left {label} worse than its start, at {number(after_db, ' dB')} against "
+                f"{number(before_db, ' dB')}, for the sake of the rest{advice}."
+            )
+    return notes
+
+
+def _on_leaning_subarrays(design: Design) -> list[str]:
+    """Warn if subarrays gather at different ends. In a two-way pair only the sums of positions count."""
+    if not design.partition or design.two_way:
+        return []
+    positions = [subarray.positions_wavelengths[:, :2] for subarray in design.subarrays]
+    spans = np.ptp(np.vstack(positions), axis=0)
+    distances = np.ptp([rows.mean(axis=0) for rows in positions], axis=0)
+    shares = distances / np.maximum(spans, 1e-9)
+    axis = shares.argmax()
+    if shares[axis] <= _LEANING:
+        return []
+    return [
+        f"The subarrays lean to different ends: their centres are up to {distances[axis]:.3g} λ apart along "
+        f"{'xy'[axis]}, {shares[axis]:.0%} of the board. "
+        f"A lower {flag('max_broadening')} spreads each more evenly."
     ]
-    said = dict.fromkeys(
-        [*wanted.notes, *start.supply.notes, *remarks, *notes.on_levels(design), *design.notes]
-    )
-    design = replace(design, notes=tuple(said), command=command.command(design, wanted, start.supply.layout))
-    return keeping.recorded(design, hardware, wanted, start.supply.layout)
 
 
-def _target(array: Analysis) -> Target | None:
-    return next((Target(check.limit, check.passed) for check in array.checks if check.name == "psl"), None)
+def _on_balance(design: Design) -> list[str]:
+    levels_db = [_ranked_level_db(subarray, design.mainlobe) for subarray in design.subarrays]
+    if design.balance and max(levels_db) - min(levels_db) > 0.1:
+        return ["No cos^m element on the sparser subarray makes the two PSLs meet; this is the closest."]
+    return []
+
+
+def _on_bounds(design: Design) -> list[str]:
+    """Explain each envelope PSL that lies outside its bounds, under the conditions that they are for."""
+    notes = []
+    for result in design.subarrays:
+        subarray, conditions = model_of(result)
+        level_db = result.psl_db.envelope
+        if not result.bounds_db or level_db is None:
+            continue
+        is_ideal = subarray.element == ISOTROPIC and not subarray.coupling and conditions.scan_deg == (0, 0)
+        crossed = _outermost_bound_crossed(level_db, result.bounds_db)
+        if not crossed or not is_ideal or subarray.aperture.lattice != Lattice():
+            continue
+        side = "above" if crossed in ("up", "max") else "below"
+        if side == "above" and design.mainlobe != "envelope":
+            reason = "the bounds are fits for the best layout by that rule, and first-null chose this one"
+        else:
+            reason = "the bounds are fitted to sample arrays, and a true PSL can fall outside them"
+        notes.append(
+            f"The envelope PSL of {level_db:.2f} dB is {side} `{crossed}`, which is no fault: {reason}."
+        )
+    return notes
+
+
+def _outermost_bound_crossed(level_db: float, limits: bounds.Bounds) -> str | None:
+    for name, bound_db in (("max", limits.max), ("up", limits.up)):
+        if bound_db and level_db > bound_db + _BOUND_ROUNDING_DB:
+            return name
+    for name, bound_db in (("min", limits.min), ("down", limits.down)):
+        if bound_db and level_db < bound_db - _BOUND_ROUNDING_DB:
+            return name
+    return None

@@ -1,1 +1,1 @@
-"""From what a user asks to the checked values that the work is done on."""
+"""Turning a specification into a `Setup`: reading its files, and filling it in from a saved design."""

@@ -1,148 +1,210 @@
-"""From what a reader found to the layouts that `analyze` measures, in wavelengths."""
+"""From a layout that a reader found to the `Setup` that `analyze` measures."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from adsrepo import limits, units
 from adsrepo.arrays.constraints.mirror import reflected
 from adsrepo.arrays.geometry import tapers
 from adsrepo.arrays.geometry.aperture import Aperture
 from adsrepo.arrays.geometry.layout import Layout
-from adsrepo.arrays.preparation import saved_files, sharing
-from adsrepo.arrays.preparation.hardware import box, taper_of
-from adsrepo.arrays.preparation.saved import retuned, under
+from adsrepo.arrays.preparation import apertures, subarrays
+from adsrepo.arrays.preparation.saved import inherit, with_saved_spacing
 from adsrepo.arrays.setup import Setup
-from adsrepo.arrays.spec.arrays import AnalyzeOptions, ArrayOptions
+from adsrepo.arrays.spec.model import Spec
+from adsrepo.arrays.spec.refusals import features_of, refuse
 from adsrepo.errors import InputError
-from adsrepo.io.item import Part, Saved
-from adsrepo.io.pipeline import Reading
+from adsrepo.io import pipeline
+from adsrepo.io.item import Hints, Part, Saved
+from adsrepo.naming import flag, option
 from adsrepo.sets.subset import Subset
 
-_LEAST_SPACING, _LEAST_FILL = 0.24, 0.3
-"""A lattice that is finer and emptier than this is only that of the digits to which positions are written."""
-_EXACT = 1e-6
-"""In wavelengths: positions this close to their slots give the slots' pattern."""
+_FINEST_REAL_SPACING = 0.24
+_LEAST_REAL_FILL = 0.3
+"""A lattice that is both finer and emptier than these is only that of the digits in the positions."""
+_ON_SLOT = 1e-6
+"""Positions within so many wavelengths of their slots have the slots' pattern."""
 
 
-def the_one(reading: Reading) -> Saved:
-    found = [*reading.layouts, *(item.saved or Saved((Part(item.subset),)) for item in reading.items)]
-    if any(other is not found[0] for other in found):
-        raise InputError(f"the input holds {len(found)} layouts, and analyze takes one; give it one alone")
-    return found[0]
+def hints_of(spec: Spec, shape: Any) -> Hints:
+    """Return what a specification says about how to read its input, which has this shape if that is known."""
+    return Hints.parse(
+        shape, spec.one_based, spec.read_as, unit=spec.unit, columns=spec.columns, symmetric=spec.symmetric
+    )
 
 
-def in_wavelengths(saved: Saved, wave: units.Wave) -> Saved:
-    """For a layout with positions; also without its lattice, if that is only an accident."""
+def read_layout(source: Any, spec: Spec) -> tuple[Saved, list[str]]:
+    """Read the one layout in an input, and return it with the notes on how it was read."""
+    reading = pipeline.read(source, replace(hints_of(spec, spec.shape), any_layout=True))
+    layouts = [*reading.layouts, *(item.saved or Saved((Part(item.subset),)) for item in reading.items)]
+    if any(other is not layouts[0] for other in layouts):
+        raise InputError(f"the input holds {len(layouts)} layouts, and analyze takes one; give it one alone")
+    return layouts[0], reading.remarks
+
+
+def setup_of_layout(
+    saved: Saved, given: Spec, source: Any, notes: list[str]
+) -> tuple[Setup, list[float | None]]:
+    """Build the setup of a layout as it stands.
+
+    Args:
+        saved: The layout, with the options that it was saved with.
+        given: The user's options, which override those.
+        source: Where the layout came from.
+        notes: What the user should know about the input is appended to this.
+
+    Returns:
+        The setup, and for each subarray the ρ of the envelope rule if one was saved.
+    """
+    spec, saved = inherit(given, saved, source, notes)
+    has_positions = saved.parts[0].positions is not None
+    if given.spacing is not None and (saved.aperture or has_positions):
+        raise InputError(f"the input gives positions, which fix the spacing; leave out {option('spacing')}")
+    if has_positions:
+        saved = _in_wavelengths(saved, spec.wave)
+    spec = with_saved_spacing(spec, saved)
+    spec.check_needs("analyze")
+    features = features_of(spec, "analyze")
+    refuse(features)
+    parts = _extend(saved, given, spec)
+    layouts = _layouts(saved, parts, spec, replaces_amplitudes=given.taper is not None)
+    if spec.two_way:
+        subarrays.check_channels([len(layout.weights) for layout in layouts[:2]])
+    setup = subarrays.build_setup(spec, layouts, features, notes)
+    notes.extend(_notes_on_geometry(saved, layouts[0]))
+    return setup, [part.envelope_rho for part in parts]
+
+
+def _in_wavelengths(saved: Saved, wave: units.Wave) -> Saved:
+    """Convert a layout's positions to wavelengths, and drop its lattice if that is only an accident."""
     if saved.unit is None:
-        raise InputError("the positions have no unit; give one, as in --unit mm or --unit wavelengths")
-    if not (metres := wave.metres if saved.unit == "m" else 1.0):
-        raise InputError("positions in a unit of length need --frequency, such as 10GHz, or --wavelength")
-    saved = saved.scaled(1 / metres)
-    parts, spacing = saved.parts, [step / metres for step in saved.spacing or ()]
-    first = parts[0].subset
-    if first and spacing and not saved.site:
-        is_sparse = sum(part.subset.k for part in parts if part.subset) < _LEAST_FILL * first.shape.n
-        is_accident = saved.is_shape_guessed and is_sparse and min(spacing) < _LEAST_SPACING
-        if not is_accident and limits.SPACING[0] <= min(spacing) <= max(spacing) <= limits.SPACING[1]:
-            return replace(saved, spacing=spacing, unit=units.WAVELENGTHS)
-    bare = tuple(replace(part, subset=None, envelope_rho=None) for part in parts)
-    return replace(saved, parts=bare, spacing=None, unit=units.WAVELENGTHS)
+        raise InputError(
+            f"the positions have no unit; give one, as in {option('unit', 'mm')} or "
+            f"{option('unit', 'wavelengths')}"
+        )
+    wavelength = wave.metres if saved.unit == "m" else 1.0
+    if not wavelength:
+        raise InputError(
+            f"positions in a unit of length need {option('frequency')}, such as 10GHz, or "
+            f"{option('wavelength')}"
+        )
+    saved = saved.scaled(1 / wavelength)
+    spacing = [step / wavelength for step in saved.spacing or ()]
+    if _has_real_lattice(saved, spacing):
+        return replace(saved, spacing=spacing, unit=units.WAVELENGTHS)
+    parts = tuple(replace(part, subset=None, envelope_rho=None) for part in saved.parts)
+    return replace(saved, parts=parts, spacing=None, unit=units.WAVELENGTHS)
 
 
-def extended(saved: Saved, asked: ArrayOptions) -> list[Part]:
-    """The subarrays, reflected or interleaved if the options ask for that."""
-    parts, first = list(saved.parts), saved.parts[0].subset
-    wanted = {"mirror": asked.mirror and not saved.mirror, "interleave": asked.interleave and len(parts) == 1}
-    if not first:
-        for name in [
-            name for name, on in (wanted | {"taper": asked.taper not in (None, "none")}).items() if on
-        ]:
-            raise InputError(f"--{name} works on the slots of a lattice, and these positions are not on one")
+def _has_real_lattice(saved: Saved, spacing: list[float]) -> bool:
+    """Tell whether the lattice that a reader fitted to the positions is one that an array is built on."""
+    first = saved.parts[0].subset
+    if not first or not spacing or saved.site:
+        return False
+    elements = sum(part.subset.k for part in saved.parts if part.subset)
+    is_sparse = elements < _LEAST_REAL_FILL * first.shape.n
+    if saved.is_shape_guessed and is_sparse and min(spacing) < _FINEST_REAL_SPACING:
+        return False
+    return limits.SPACING[0] <= min(spacing) and max(spacing) <= limits.SPACING[1]
+
+
+def _extend(saved: Saved, given: Spec, spec: Spec) -> list[Part]:
+    """Return the subarrays, after reflecting the layout or adding its complement if the user asks."""
+    parts = list(saved.parts)
+    subset = parts[0].subset
+    reflects = given.mirror and not saved.options.get("mirror")
+    adds_complement = given.interleave and len(parts) == 1
+    if not subset:
+        needs_slots = {
+            "mirror": reflects,
+            "interleave": adds_complement,
+            "taper": subarrays.taper_of(given),
+            "tile": spec.tile,
+        }
+        refuse({"off_lattice", *(name for name in needs_slots if needs_slots[name])})
         return parts
-    if wanted["mirror"]:
-        if len(parts) > 1 or saved.aperture or (parts[0].weights is not None and np.ptp(parts[0].weights)):
+    if reflects:
+        has_unequal_weights = parts[0].weights is not None and np.ptp(parts[0].weights)
+        if len(parts) > 1 or saved.aperture or has_unequal_weights:
             raise InputError(
-                "--mirror reflects one line of equal weights; --symmetric reads half of any line"
+                f"{option('mirror')} reflects one line of equal weights; {option('symmetric')} reads half of "
+                "any line"
             )
-        parts = [Part(first := reflected(first))]
-    if wanted["interleave"]:
-        rest = Subset(first.shape, ~first.mask & (saved.aperture.mask if saved.aperture else True))
-        if not rest.k:
+        subset = reflected(subset)
+        parts = [Part(subset)]
+    if adds_complement:
+        is_empty = ~subset.mask
+        if saved.aperture:
+            is_empty &= saved.aperture.mask
+        if not is_empty.any():
             raise InputError(
-                "--interleave needs empty slots for the second subarray, and the layout has none"
+                f"{option('interleave')} needs empty slots for the second subarray, and the layout has none"
             )
-        parts.append(Part(rest))
+        parts.append(Part(Subset(subset.shape, is_empty)))
     return parts
 
 
-def layouts(saved: Saved, parts: list[Part], options: ArrayOptions, *, retaper: bool) -> list[Layout]:
-    """With `retaper`, the taper of the options takes the place of the amplitudes."""
-    aperture = saved.aperture or (box(options, parts[0].subset.shape) if parts[0].subset else None)
-    made: list[Layout] = []
+def _layouts(saved: Saved, parts: list[Part], spec: Spec, *, replaces_amplitudes: bool) -> list[Layout]:
+    """Return the layout of each subarray, with its weights and the positions of the ports."""
+    aperture = saved.aperture
+    if not aperture and parts[0].subset:
+        aperture = apertures.full_rectangle(spec, parts[0].subset.shape)
+    layouts: list[Layout] = []
     for part in parts:
-        if part.subset:
-            weights = tapers.weights(taper_of(options), part.subset.shape, part.subset.indices)
-        else:
-            weights = np.ones(len(np.asarray(part.positions)))
-        if part.weights is not None and not retaper:
-            weights = part.weights / abs(part.weights).max()
-        elif part.weights is not None and part.weights.dtype.kind == "c":
-            weights = weights * np.exp(1j * np.angle(part.weights))
-        made.append(replace(_placed(part, aperture, weights, made[0] if made else None), site=saved.site))
-    if (ports := saved.ports) is not None and ports.dtype.kind == "i" and aperture:
+        weights = _weights(part, subarrays.taper_of(spec), replaces_amplitudes=replaces_amplitudes)
+        layout = _place(part, aperture, weights, layouts[0] if layouts else None)
+        layouts.append(replace(layout, site=saved.site))
+    ports = saved.ports
+    if ports is None:
+        return layouts
+    if ports.dtype.kind == "i" and aperture:  # These are indices of slots, and -1 for an unknown one.
         ports = np.where(ports < 0, np.nan, ports) * (*aperture.spacing, 0) + (*aperture.origin, 0)
-    return [replace(one, ports=None if ports is None else ports[:, : 2 + one.has_heights]) for one in made]
+    return [replace(layout, ports=ports[:, : layout.positions.shape[1]]) for layout in layouts]
 
 
-def _placed(part: Part, aperture: Aperture | None, weights: np.ndarray, first: Layout | None) -> Layout:
+def _weights(part: Part, taper: str | None, *, replaces_amplitudes: bool) -> NDArray:
+    """Return a subarray's saved weights, or else the taper's amplitudes with any saved phases."""
+    if part.weights is not None and not replaces_amplitudes:
+        return np.asarray(part.weights / abs(part.weights).max())
+    if part.subset:
+        amplitudes = tapers.weights(taper, part.subset.shape, part.subset.indices)
+    else:
+        amplitudes = np.ones(len(np.asarray(part.positions)))
+    if part.weights is not None and np.iscomplexobj(part.weights):
+        return np.asarray(amplitudes * np.exp(1j * np.angle(part.weights)))
+    return amplitudes
+
+
+def _place(part: Part, aperture: Aperture | None, weights: NDArray, first: Layout | None) -> Layout:
+    """Put a subarray at its given positions, or else on its slots in the frame of the first subarray."""
     if not aperture or not part.subset:
         assert part.positions is not None
-        return Layout(part.positions[:, : 3 if np.ptp(part.positions[:, 2]) > 0 else 2], weights)
-    exact = Layout.on(aperture, part.subset.indices, weights)
+        has_heights = np.ptp(part.positions[:, 2]) > 0
+        return Layout(part.positions if has_heights else part.positions[:, :2], weights)
+    on_slots = Layout.on(aperture, part.subset.indices, weights)
     if part.positions is not None:
-        strays = np.ptp(part.positions[:, :2] - exact.positions, axis=0).max() > _EXACT
-        return replace(exact, positions=part.positions[:, :2], is_off_grid=bool(strays))
-    if first and first.slots is not None:  # the complement lies in the frame of the given positions
-        return replace(
-            exact, positions=exact.positions + (first.positions - aperture.positions(first.slots))[0]
-        )
-    return exact
+        positions = part.positions[:, :2]
+        is_off_grid = np.ptp(positions - on_slots.positions, axis=0).max() > _ON_SLOT
+        return replace(on_slots, positions=positions, is_off_grid=bool(is_off_grid))
+    if first and first.slots is not None:
+        offset = (first.positions - aperture.positions(first.slots))[0]
+        return replace(on_slots, positions=on_slots.positions + offset)
+    return on_slots
 
 
-def notes_on(saved: Saved, layout: Layout) -> list[str]:
+def _notes_on_geometry(saved: Saved, layout: Layout) -> list[str]:
     notes = []
     if saved.is_shape_guessed and layout.aperture:
         notes.append(
             "The slots were counted from the first position to the last. If the aperture has empty ones "
-            "beyond, give --shape: the envelope PSL and the broadening depend on it."
+            f"beyond, give {flag('shape')}: the envelope PSL and the broadening depend on it."
         )
     if layout.has_heights and layout.is_line and np.ptp(layout.positions[:, 2]) > 0.5:
         notes.append(
-            "The elements stand in a vertical plane, and broadside here is +z. If z is one of the "
-            "array's own axes, rename it: --columns x=ignore,y=x,z=y for an array in the y-z plane."
+            "The elements stand in a vertical plane, and broadside here is +z. If z is one of the array's "
+            f"own axes, rename it: {flag('columns', 'x=ignore,y=x,z=y')} for an array in the y-z plane."
         )
     return notes
-
-
-class Given(NamedTuple):
-    setup: Setup
-    parts: list[Part]
-    options: AnalyzeOptions
-    """With those of the saved layout filled in."""
-
-
-def built(found: Saved, asked: AnalyzeOptions, notes: list[str]) -> Given:
-    found = retuned(saved_files.with_data(found, asked, asked.source), asked)
-    if asked.spacing is not None and (found.aperture or found.parts[0].positions is not None):
-        raise InputError("the input gives positions, which fix the spacing; leave out --spacing")
-    if found.parts[0].positions is not None:
-        found = in_wavelengths(found, under(asked, found, []).wave)
-    parts, options = extended(found, asked), under(asked, found, notes)
-    each = layouts(found, parts, options, retaper=asked.taper is not None)
-    if options.two_way:
-        sharing.check_channels([len(own.weights) for own in each[:2]])
-    setup = sharing.setup_of(options, each, notes)
-    notes += notes_on(found, each[0])
-    return Given(setup, parts, options)

@@ -1,156 +1,161 @@
-"""The options of a saved design, where the user gave none in their place."""
+"""Filling in a specification from a saved design, wherever the user gave no option of their own."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any
 
-from adsrepo import limits, units
-from adsrepo.arrays.preparation.saved_files import is_same_file
-from adsrepo.arrays.spec import subarrays
-from adsrepo.arrays.spec.arrays import ArrayOptions
+from adsrepo import units
+from adsrepo.arrays.preparation import saved_files
+from adsrepo.arrays.spec.model import Spec, declarations, rivals_of
 from adsrepo.errors import InputError
 from adsrepo.io import sources
-from adsrepo.io.item import Part, Saved
-from adsrepo.io.outlines import text
+from adsrepo.io.item import Saved
+from adsrepo.io.outlines import text as outline_text
+from adsrepo.naming import option
+from adsrepo.units import Band, Frequency, Wave
 
-Options = TypeVar("Options", bound=ArrayOptions)
-
-
-def _spacing(saved: Saved) -> Any:
-    """As --spacing takes it."""
-    if saved.aperture and saved.aperture.lattice.is_staggered:
-        return saved.aperture.lattice.first[0]
-    return (
-        "x".join(f"{d!r}m" for d in saved.spacing) if saved.spacing and saved.unit == "m" else saved.spacing
-    )
+_WAVE_OPTIONS = {"frequency", "band", "wave_speed"}
+"""These are read even if the user overrides them, since they give the saved lengths their physical size."""
 
 
-def _hertz(value: object) -> str | None:
-    """A saved number is in hertz, however small."""
-    return None if value is None else f"{units.hertz(value)!r}Hz"
+def inherit(spec: Spec, saved: Saved, source: Any, notes: list[str]) -> tuple[Spec, Saved]:
+    """Fill in the options that the user left out, but for the spacing, from a saved layout.
 
+    A layout with a frequency has physical lengths. If the user asks for another frequency, it keeps those
+    lengths, and so changes in wavelengths.
 
-def _frequencies(options: ArrayOptions, saved: Saved, notes: list[str]) -> dict[str, Any]:
-    """The saved frequency and band, each unless it contradicts the other or what is asked."""
-    theirs, nominal = units.band(saved.band_hz), units.hertz(saved.frequency_hz)
-    band = units.band(options.band) or theirs
-    if options.frequency is not None or options.wavelength is not None:
-        nominal, speed = None, options.wave_speed or saved.wave_speed
-        hertz = units.Wave.parse(options.frequency, options.wavelength, speed).frequency_hz or 0
-        if theirs and options.band is None and not theirs[0] <= hertz <= theirs[1]:
-            theirs = None
-            notes.append("Not used: the saved band, which does not hold this frequency.")
-    elif nominal and band and not band[0] <= nominal <= band[1]:
-        nominal = None
-        notes.append("The saved frequency lies outside the band, so the band's middle takes its place.")
-    return {"frequency": _hertz(nominal), "band": theirs and list(map(_hertz, theirs))}
+    Args:
+        spec: What the user gave.
+        saved: The layout, as a reader found it.
+        source: Where it came from, since the files that it names may lie beside it.
+        notes: What was not taken over is appended to this.
 
-
-def _element_and_coupling(options: ArrayOptions, saved: Saved) -> dict[str, Any]:
-    """Return the saved element and coupling, each with the option that says how to read its file.
-
-    That option also holds when the user gives the same file again.
+    Returns:
+        The completed specification, and the layout in the wavelengths of that specification.
     """
-    taken: dict[str, Any] = {}
-    if options.element is None:
-        if saved.element is not None and options.element_cos is None:
-            taken["element"] = saved.element
-            taken["element_columns"] = saved.element_columns
-    elif saved.element_columns and is_same_file(options.element, saved.element, "element"):
-        taken["element_columns"] = saved.element_columns
-    if options.coupling is None:
-        if saved.coupling is not None:
-            taken["coupling"] = saved.coupling
-            taken["deembed"] = saved.deembed_deg
-    elif saved.deembed_deg and is_same_file(options.coupling, saved.coupling, "coupling"):
-        taken["deembed"] = saved.deembed_deg
-    return taken
+    saved = saved_files.with_file_data(saved, spec, source)
+    saved_spec = _read_saved_spec(saved, spec, notes)
+    merged = _merge(spec, saved_spec, saved, notes)
+    if not saved_spec.frequency or saved.unit != units.WAVELENGTHS:
+        return merged, saved
+    saved_wave = Wave(saved_spec.frequency.hertz, saved_spec.wave_speed)
+    ratio = (saved_wave.metres or 1) / (merged.wave.metres or 1)
+    if ratio == 1:
+        return merged, saved
+    saved = _rescale_layout(saved, ratio, saved_wave)
+    return _merge(spec, saved_spec.rescaled(ratio, saved_wave), saved, notes=[]), saved
 
 
-def _required(saved: Saved) -> dict[str, Any]:
-    """A saved mask is spelt out, and so never names a file."""
-    said = saved.requirements or {}
-    if not isinstance(said, dict) or sources.has_name(said.get("mask")):
+def with_saved_spacing(spec: Spec, saved: Saved) -> Spec:
+    """Give a specification the spacing of a saved layout, unless it has one."""
+    if spec.spacing is not None:
+        return spec
+    spacing = saved.spacing
+    if saved.aperture and saved.aperture.lattice.is_staggered:
+        spacing = saved.aperture.lattice.first[0]
+    elif spacing and saved.unit == "m":
+        spacing = [f"{metres!r}m" for metres in spacing]
+    return spec.changed(spacing=Spec.read_values({"spacing": spacing}).spacing)
+
+
+def _check_mask_is_spelt_out(options: Mapping[str, Any]) -> None:
+    """Refuse a saved mask that names a file, since a design from elsewhere may not make us read one."""
+    if sources.has_name(options.get("mask")):
         raise InputError('the saved "requirements" are not as adsrepo writes them')
-    return {name: said[name] for name in ("mask", "null", "min_gap", "footprint", "tile") if name in said}
 
 
-def _own(part: Part) -> dict[str, Any]:
-    (own,) = subarrays.listed([part.own or {}])
-    if sources.has_name(own.get("mask")):
-        raise InputError('the saved "own" is not as adsrepo writes it')
-    return own
+def _read_saved_spec(saved: Saved, spec: Spec, notes: list[str]) -> Spec:
+    """Read those options of a saved layout that the user has not overridden."""
+    _check_mask_is_spelt_out(saved.options)
+    overridden = rivals_of(spec.given()) - _WAVE_OPTIONS
+    options = {**saved.options, "element_cos": [part.element_cos for part in saved.parts]}
+    options = {name: value for name, value in options.items() if name not in overridden}
+    for name, declaration in declarations().items():
+        if declaration.qualifies and options.get(name):
+            file_option = declaration.qualifies
+            is_file_inherited = options.get(file_option) is not None
+            if not is_file_inherited and not saved_files.is_saved_file(spec, saved, file_option):
+                del options[name]
+    saved_spec = Spec.read_values(options)
+    # A saved number is in hertz, however small it is.
+    if saved_spec.frequency:
+        saved_spec = saved_spec.changed(frequency=Frequency(saved_spec.frequency.hertz))
+    if saved_spec.band:
+        saved_spec = saved_spec.changed(band=Band(*map(Frequency, saved_spec.band.hertz)))
+    return saved_spec.changed(each=_read_saved_subarrays(saved, spec, notes))
 
 
-def _each(options: ArrayOptions, saved: Saved, notes: list[str]) -> list[dict[str, Any]] | None:
-    """An option that is given for all takes the place of each subarray's own."""
-    given = {
-        name for name in subarrays.OWN if name not in ("k", "name") and getattr(options, name) is not None
-    }
-    given |= {"frequency"} if options.wavelength is not None else set()
-    given |= (
-        {"element", "element_columns"} if "element" in given or options.element_cos is not None else set()
-    )
-    found = []
+def _read_saved_subarrays(saved: Saved, spec: Spec, notes: list[str]) -> tuple[Spec, ...]:
+    """Read what each subarray was saved with for itself. An option that is given for all overrides that."""
+    overridden = rivals_of(spec.given()) - {"k", "name"}
+    overridden |= {name for name, declared in declarations().items() if declared.qualifies in overridden}
+    subarrays = []
     for part in saved.parts:
-        own = {key: value for key, value in _own(part).items() if key not in given}
-        if "frequency" in given and own.pop("band", None):
+        options = {name: value for name, value in (part.own or {}).items() if name not in overridden}
+        _check_mask_is_spelt_out(options)
+        if "frequency" in overridden and options.pop("band", None):
             notes.append("Not used: the subarrays' saved bands, since a frequency is given.")
-        found.append(own)
-    if not any(found) or (options.each and len(options.each) != len(found)):
-        return options.each
-    return [theirs | ours for theirs, ours in zip(found, options.each or [{}] * len(found), strict=True)]
+        subarrays.append(Spec.read_subarray(options))
+    return tuple(subarrays)
 
 
-def retuned(saved: Saved, options: ArrayOptions) -> Saved:
-    """In the wavelength that the options ask for. A layout with a frequency has lengths, and keeps them."""
-    if not saved.frequency_hz or saved.unit != units.WAVELENGTHS:
-        return saved
-    theirs = units.Wave.parse(_hertz(saved.frequency_hz), None, saved.wave_speed)
-    if (ratio := (theirs.metres or 1) / (under(options, saved, []).wave.metres or 1)) == 1:
-        return saved
-    spacing = saved.spacing and [step * ratio for step in units.spacings(saved.spacing, theirs)]
-    line = saved.deembed_deg and limits.real_number(saved.deembed_deg, "--deembed", -1e6) * ratio
-    aperture = saved.aperture and text.scaled_aperture(saved.aperture, ratio)
-    required = _required(saved)
-    for name in required.keys() & {"min_gap", "footprint"}:
-        required[name] = [side * ratio for side in units.wavelengths(required[name], name, theirs)]
-    saved, parts = saved.scaled(ratio), []
-    for part in saved.parts:
-        if "footprint" in (own := _own(part)):
-            own["footprint"] = [
-                side * ratio for side in units.wavelengths(own["footprint"], "footprint", theirs)
-            ]
-        parts.append(replace(part, own=own))
-    saved = replace(saved, parts=tuple(parts), requirements=required)
-    return replace(saved, spacing=spacing, aperture=aperture, deembed_deg=line)
+def _merge(spec: Spec, saved_spec: Spec, saved: Saved, notes: list[str]) -> Spec:
+    """Lay the user's options over the saved ones."""
+    inherited = _without_contradictions(saved_spec, spec, notes).given()
+    merged = spec.changed(**{name: value for name, value in inherited.items() if not spec.has(name)})
+    merged = merged.changed(each=_merge_subarrays(spec, saved_spec))
+    has_several = len(saved.parts) > 1 or spec.interleave
+    if merged.two_way or not has_several:
+        merged = merged.changed(compromise=spec.compromise)
+    has_counts = merged.two_way or any(subarray.k for subarray in spec.each or ())
+    if _is_set_and_complement(saved) and not has_counts:
+        merged = merged.changed(interleave=True)
+    return merged
 
 
-def under(options: Options, saved: Saved | None, notes: list[str]) -> Options:
-    """Fill in the options that were left out, from a layout whose files `saved_files.with_data` has found."""
-    if not saved:
-        return options
-    theirs: dict[str, Any] = _element_and_coupling(options, saved) | {
-        "wave_speed": saved.wave_speed,
-        "spacing": _spacing(saved),
-        "scan": saved.scan_deg,
-        "element_cos": [part.element_cos for part in saved.parts] if options.element is None else None,
-        "taper": saved.taper,
-        "scan_range": saved.scan_range_deg,
-        "mainlobe": saved.mainlobe,
-        "compromise": saved.compromise if len(saved.parts) > 1 or options.interleave else None,
-    }
-    theirs |= _frequencies(options, saved, notes) | _required(saved)
-    missing = {name: value for name, value in theirs.items() if getattr(options, name, True) is None}
-    missing["mirror"] = options.mirror or saved.mirror
-    missing |= {"each": _each(options, saved, notes), "two_way": options.two_way or saved.two_way}
-    if missing["two_way"]:
-        missing.pop("compromise", None)
-    is_counted = missing["two_way"] or any("k" in own for own in options.each or ())
-    return replace(options, **missing, interleave=options.interleave or (_is_pair(saved) and not is_counted))
+def _merge_subarrays(spec: Spec, saved_spec: Spec) -> tuple[Spec, ...] | None:
+    saved_subarrays = saved_spec.each or ()
+    if not any(subarray.given() for subarray in saved_subarrays):
+        return spec.each
+    if not spec.each:
+        return saved_subarrays
+    if len(spec.each) != len(saved_subarrays):
+        return spec.each
+    pairs = zip(saved_subarrays, spec.each, strict=True)
+    return tuple(saved_subarray.changed(**subarray.given()) for saved_subarray, subarray in pairs)
 
 
-def _is_pair(saved: Saved) -> bool:
-    """Whether it is a set and its complement."""
-    sets = [part.subset for part in saved.parts if part.subset]
-    slots = saved.aperture.count if saved.aperture else sets[0].shape.n if sets else 0
-    return len(sets) == 2 and sets[0].k + sets[1].k == slots
+def _without_contradictions(saved_spec: Spec, spec: Spec, notes: list[str]) -> Spec:
+    """Drop the saved frequency or the saved band where it contradicts what the user gave, or the other."""
+    if spec.frequency or spec.wavelength:
+        wave = spec.changed(wave_speed=spec.wave_speed or saved_spec.wave_speed).wave
+        saved_spec = saved_spec.changed(frequency=None)
+        if saved_spec.band and not spec.band and not saved_spec.band.holds(wave.frequency_hz or 0):
+            notes.append("Not used: the saved band, which does not hold this frequency.")
+            return saved_spec.changed(band=None)
+        return saved_spec
+    band = spec.band or saved_spec.band
+    if saved_spec.frequency and band and not band.holds(saved_spec.frequency.hertz):
+        notes.append("The saved frequency lies outside the band, so the band's middle takes its place.")
+        return saved_spec.changed(frequency=None)
+    return saved_spec
+
+
+def _is_set_and_complement(saved: Saved) -> bool:
+    """Tell whether a layout has two subarrays that together fill its aperture."""
+    subsets = [part.subset for part in saved.parts if part.subset]
+    if len(subsets) != 2:
+        return False
+    slots = saved.aperture.count if saved.aperture else subsets[0].shape.n
+    return subsets[0].k + subsets[1].k == slots
+
+
+def _rescale_layout(saved: Saved, ratio: float, saved_wave: Wave) -> Saved:
+    """Express a layout in a wavelength that is `ratio` times as short."""
+    saved = saved.scaled(ratio)
+    if saved.spacing:
+        steps = units.wavelengths(saved.spacing, option("spacing"), saved_wave)
+        saved = replace(saved, spacing=[step * ratio for step in steps])
+    if saved.aperture:
+        saved = replace(saved, aperture=outline_text.scaled_aperture(saved.aperture, ratio))
+    return saved

@@ -1,1 +1,1 @@
-"""What a user may ask, declared once for the functions, the commands and the forms."""
+"""The specification of an array: one typed model that every front end and file is read into."""

@@ -3,8 +3,9 @@
 from typing import Any
 
 from adsrepo.arrays.preparation import apertures
+from adsrepo.arrays.preparation.given_layouts import hints_of
 from adsrepo.arrays.results.layout import document_of
-from adsrepo.arrays.spec.arrays import AnalyzeOptions, DesignOptions
+from adsrepo.arrays.spec.model import Spec
 from adsrepo.catalogue.layouts.lookup import record
 from adsrepo.catalogue.store.opening import open_catalogue
 from adsrepo.errors import InputError
@@ -25,21 +26,24 @@ def ids_of_users(db: PathLike | None) -> list[str]:
 
 def is_layout(content: bytes, options: dict[str, Any]) -> bool:
     """Whether it says more than a set does: positions, states, amplitudes or settings."""
-    asked = AnalyzeOptions(content, **options)
+    asked = Spec.read(options)
     try:
-        return any(item.saved for item in pipeline.read(content, asked.hints(asked.shape)).items)
+        return any(
+            item.saved
+            for item in pipeline.read(content, hints_of(asked.changed(unit=None), asked.shape)).items
+        )
     except InputError:
         return True
 
 
 def fits(arguments: dict[str, Any], name: str, db: PathLike | None) -> bool:
     """Whether these arguments of `design` still ask for that layout's slots, subarrays and count."""
-    kept, asked = document_of(record(name, db)), DesignOptions(**arguments).checked()
+    kept, asked = document_of(record(name, db)), Spec.read(arguments)
     if not kept["grid"] or asked.from_ is not None or not apertures.is_named(asked):
         return False
-    ours, theirs = apertures.made(asked, []), stored.aperture_of(kept["grid"])
+    ours, theirs = apertures.build_aperture(asked, []), stored.aperture_of(kept["grid"])
     sizes = [part.subset.k if part.subset else 0 for part in stored.saved_of(kept).parts]
-    count, counts = Count.parse(asked.single_k, asked.fill), [own.get("k") for own in asked.each or ()]
+    count, counts = Count.parse(asked.single_k, asked.fill), [own.k for own in asked.each or ()]
     is_sized = not count.is_given or count.cell(Shape(ours.count)).k == sizes[0]
     is_sized = counts == sizes if any(counts) else is_sized and all(sizes)
     is_alike = (asked.mirror, len(counts) or 1 + asked.interleave) == (

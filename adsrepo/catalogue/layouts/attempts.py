@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 from adsrepo.arrays.constraints.feasible_set import Assignment
 from adsrepo.arrays.design_steps import problems
+from adsrepo.arrays.synthesis import driver
 from adsrepo.arrays.synthesis.problem.problem import Problem
 from adsrepo.arrays.synthesis.refinement import exhaustive
-from adsrepo.arrays.synthesis.refinement.refiner import one_run
+from adsrepo.arrays.synthesis.refinement.refiner import SingleRun
 from adsrepo.catalogue.layouts.table import RANGES_DEG, Site
 from adsrepo.runtime.running import Budget
 
@@ -28,7 +29,7 @@ class Attempt:
 
 
 def problem_of(site: Site, range_deg: float | None) -> Problem:
-    return problems.problem_of(site.wanted(range_deg))
+    return problems.problem_of(site.task(range_deg))
 
 
 def _proved(site: Site, counts: tuple[int, ...], budget: Budget) -> Layouts:
@@ -49,5 +50,8 @@ def make(attempt: Attempt, seconds_left: float) -> Layouts:
         return _proved(attempt.site, attempt.counts, Budget(seconds_left))
     problem, budget = problem_of(attempt.site, attempt.range_deg), Budget(seconds_left)
     starts = sorted(attempt.starts, key=problem.cost) if len(attempt.starts) > 1 else attempt.starts
-    found = one_run(starts, problem, budget, attempt.seed, attempt.steps)
-    return {} if found is None else {(attempt.k, attempt.range_deg): found}
+    job = driver.Job(problem, starts, attempt.seed, first_steps=attempt.steps)
+    outcome = driver.run(SingleRun, job, budget, cores=1)
+    if not outcome.has_tried or outcome.assignment is None:
+        return {}
+    return {(attempt.k, attempt.range_deg): outcome.assignment}

@@ -32,7 +32,7 @@ def _unproved_counts(catalogue: Catalogue, site: Site) -> tuple[int, ...]:
 
     Once an aperture has any proof, a K with no layout at all is one that cannot meet the limit on the width.
     """
-    records = lookup.on(catalogue, site.wanted().aperture)
+    records = lookup.on(catalogue, site.task().aperture)
     if not any(record.optimal for record in records):
         return tuple(site.counts)
     unproved = set[int]()
@@ -51,7 +51,7 @@ class Layouts(Campaign):
         self.catalogue, self.improved = catalogue, dict[Cell, LayoutRecord]()
         self._open, spent = dict[Cell, tuple[int, int]](), catalogue.layouts.rounds()
         for site in sites:
-            aperture = site.wanted().aperture
+            aperture = site.task().aperture
             key, ranges = aperture_key(aperture), RANGES_DEG[: 1 if aperture.is_line else 2]
             cells = [(k, most or 0.0) for k in site.counts for most in ranges]
             if site.is_proved:
@@ -89,7 +89,7 @@ class Layouts(Campaign):
     def keep(self, attempt: Attempt, result: attempts.Layouts) -> None:
         if not result:
             return
-        site, aperture = attempt.site, attempt.site.wanted().aperture
+        site, aperture = attempt.site, attempt.site.task().aperture
         found = list[tuple[Site, LayoutRecord]]()
         for (k, most), owners in result.items():
             if len(owners) != aperture.count or np.count_nonzero(owners == 0) != k:
@@ -124,10 +124,8 @@ class Layouts(Campaign):
     def _measured(
         self, site: Site, owners: Assignment, most: float | None, *, is_optimal: bool = False
     ) -> LayoutRecord:
-        wanted = site.wanted(most)
-        document = measuring.measured_document(
-            wanted.setup.on(wanted.setup.array.thinned(owners)), wanted.options
-        )
+        wanted = site.task(most)
+        document = measuring.measured_document(wanted.setup.with_array(wanted.setup.array.thinned(owners)))
         source = {
             "method": "exhaustive" if is_optimal else "campaign",
             "command": f"adsrepo campaign {site.name} --layouts",

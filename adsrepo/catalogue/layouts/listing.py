@@ -10,7 +10,7 @@ from adsrepo.arrays.results.layout import (
     counts_for_table,
     document_of,
 )
-from adsrepo.arrays.spec.arrays import DesignOptions
+from adsrepo.arrays.spec.model import Spec
 from adsrepo.catalogue.layouts import lookup
 from adsrepo.catalogue.store.opening import open_catalogue
 from adsrepo.errors import InputError
@@ -68,9 +68,9 @@ def layouts(
     >>> [(round(own.psl_db, 2), own.optimal) for own in layouts(18, k=10).layouts]
     [(-10.99, True)]
     """
-    site = DesignOptions(
-        shape, aperture=aperture, lattice=lattice, spacing=spacing, frequency=frequency
-    ).checked()
+    site = Spec.read(
+        {"shape": shape, "aperture": aperture, "lattice": lattice, "spacing": spacing, "frequency": frequency}
+    )
     wanted: dict[str, object] = {} if k is None else {"k": limits.whole_number(k, "--k", 1)}
     most = None if scan_range is None else limits.real_number(scan_range, "--scan-range", 0, 90)
     if forget is not None:
@@ -78,7 +78,7 @@ def layouts(
             raise InputError("--forget takes an id alone; leave out what selects layouts")
         return _forgotten(forget, db)
     if apertures.is_named(site):
-        wanted["site"] = aperture_key(apertures.made(site, []))
+        wanted["site"] = aperture_key(apertures.build_aperture(site, []))
     elif lattice or spacing is not None:
         raise InputError("--lattice and --spacing need a SHAPE or --aperture")
     if limits.switch(mine, "mine"):

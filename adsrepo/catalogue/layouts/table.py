@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
-from adsrepo.arrays.preparation.specification import Specification
-from adsrepo.arrays.spec.arrays import DesignOptions
+from adsrepo.arrays.design_steps.task import DesignTask
+from adsrepo.arrays.spec.model import Spec
 from adsrepo.errors import InputError
 from adsrepo.sets.selection import many_shapes
 from adsrepo.sets.shape import Shape, ShapeLike
@@ -24,11 +24,19 @@ class Site:
     name: str
 
     @lru_cache(maxsize=16)  # noqa: B019 - a site is only a name
-    def wanted(self, range_deg: float | None = None) -> Specification:
+    def task(self, range_deg: float | None = None) -> DesignTask:
         lattice = "triangular" if self.name.startswith("hexagon") else None
         shape, outline = (None, self.name) if ":" in self.name else (self.name, None)
-        return Specification.of(
-            DesignOptions(shape, aperture=outline, lattice=lattice, scan_range=range_deg or 0, refine=True)
+        return DesignTask.of(
+            Spec.read(
+                {
+                    "shape": shape,
+                    "aperture": outline,
+                    "lattice": lattice,
+                    "scan_range": range_deg or 0,
+                    "refine": True,
+                }
+            )
         )
 
     @property
@@ -37,7 +45,7 @@ class Site:
 
     @property
     def counts(self) -> list[int]:
-        aperture = self.wanted().aperture
+        aperture = self.task().aperture
         if self.is_proved or (aperture.is_line and aperture.count <= _EVERY_K_UP_TO):
             return list(range(2 if self.is_proved else -(-aperture.count // 4), aperture.count + 1))
         fills = range(3, 10 if aperture.is_line else 9)

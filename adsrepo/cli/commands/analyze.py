@@ -1,22 +1,16 @@
 """`adsrepo analyze`."""
 
-from typing import Annotated, Any
-
-from typer import Option
+from typing import Any
 
 import adsrepo
-from adsrepo.arrays.evaluation.criteria.registry import MAIN_LOBES
-from adsrepo.arrays.spec.arrays import AnalyzeOptions
 from adsrepo.cli import array_options, array_views, terminal
 from adsrepo.cli import options as o
 from adsrepo.cli.outputs import Outputs
-from adsrepo.limits import one_of
 
 
-@array_options.with_options(AnalyzeOptions)
+@array_options.with_options("analyze")
 def analyze(
     source: o.Input,
-    mainlobe: Annotated[str | None, Option(hidden=True)] = None,
     output: o.OutputFiles = None,
     format: o.Format = None,
     subarray: o.Subarray = 1,
@@ -30,8 +24,6 @@ def analyze(
 
     Example: adsrepo analyze 1101011110001011 --scan 20
     """
-    if mainlobe:  # taken as design takes it; both PSLs are always given
-        one_of(mainlobe, "--mainlobe", tuple(MAIN_LOBES))
     files = Outputs(output or [], format, subarray, plot or [], options.get("db"))
     files.check(may_have_frequency=True)
     array = adsrepo.analyze(o.checked_input(source), **options)

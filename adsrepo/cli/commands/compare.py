@@ -5,7 +5,6 @@ from typing import Annotated, Any
 from typer import Argument
 
 import adsrepo
-from adsrepo.arrays.spec.arrays import CompareOptions
 from adsrepo.cli import array_options, terminal
 from adsrepo.cli import options as o
 from adsrepo.cli.terminal import say
@@ -14,7 +13,7 @@ from adsrepo.report.text import comparisons
 from adsrepo.runtime import progress
 
 
-@array_options.with_options(CompareOptions)
+@array_options.with_options("compare")
 def compare(
     sources: Annotated[list[str], Argument(metavar="A B...", help="Ids of layouts, or files.")],
     plot: o.Plot = None,

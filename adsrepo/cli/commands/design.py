@@ -3,15 +3,14 @@
 from typing import Any
 
 import adsrepo
-from adsrepo.arrays.spec import job_files
-from adsrepo.arrays.spec.arrays import DesignOptions
 from adsrepo.cli import array_options, array_views, terminal
 from adsrepo.cli import options as o
 from adsrepo.cli.outputs import Outputs
 from adsrepo.errors import InputError
+from adsrepo.io import spec_file
 
 
-@array_options.with_options(DesignOptions)
+@array_options.with_options("design")
 def design(
     output: o.OutputFiles = None,
     format: o.Format = None,
@@ -25,7 +24,7 @@ def design(
     Example: adsrepo design 16x16 --k 128 --scan-range 45 --best
     """
     written = {"output": output, "format": format, "plot": plot}
-    options = job_files.merged(DesignOptions, options | written, has_outputs=True)
+    options = spec_file.merge_with_file(options | written, "design", with_outputs=True)
     output, format, plot = (options.pop(name, None) for name in written)
     files = Outputs(output or [], format, subarray, plot or [], options.get("db"))
     files.check(

@@ -11,12 +11,11 @@ from typing import Any
 import numpy as np
 
 from adsrepo import limits
-from adsrepo.arrays.evaluation.criteria.registry import MAIN_LOBES
 from adsrepo.arrays.geometry import outlines
 from adsrepo.arrays.geometry.aperture import OPTIONS, ROLES, Aperture
 from adsrepo.arrays.geometry.lattice import Lattice
 from adsrepo.arrays.results import digests
-from adsrepo.arrays.synthesis.problem.compromises import COMPROMISES
+from adsrepo.arrays.spec.model import options_in, saved_keys
 from adsrepo.errors import InputError
 from adsrepo.io import references
 from adsrepo.io.formats import stored
@@ -33,11 +32,6 @@ _KEYS = {
     "schema",
     "shape",
     "spacing",
-    "scan_deg",
-    "frequency_hz",
-    "wave_speed",
-    "taper",
-    "mirror",
     "subarrays",
     "grating_lobes",
     "notes",
@@ -47,8 +41,6 @@ _KEYS = {
     "ranked",
     "total",
     "variants",
-    "mainlobe",
-    "compromise",
     "balance",
     "estimates_db",
     "psi_db",
@@ -61,27 +53,19 @@ _KEYS = {
     "comment",
     "aperture",
     "slots_wavelengths",
-    "scan_range_deg",
-    "band_hz",
     "wrap",
     "goal",
-    "element",
-    "element_columns",
-    "coupling",
-    "deembed_deg",
     "ports_wavelengths",
     "layout_id",
     "layout",
     "best",
     "best_known",
-    "requirements",
     "checks",
     "meets_requirements",
     "clashes",
     "broken_tiles",
     "filled_lattice",
     "mended",
-    "two_way",
     "partition",
     "files",
 }
@@ -249,9 +233,7 @@ def _table(record: dict[str, Any]) -> Table:
         ("shape", [f"slots{axis}" for axis in axes]),
         ("spacing", [f"spacing{axis}_wavelengths" for axis in axes]),
         ("scan_deg", ["scan_deg", "azimuth_deg"]),
-        *((key, [key]) for key in ("frequency_hz", "wave_speed", "taper", "coupling", "deembed_deg")),
-        ("element", ["element_model"]),
-        ("element_columns", ["element_columns"]),
+        *((key, [key]) for key in ("frequency_hz", "wave_speed", "taper")),
     ):
         values = record[key] if isinstance(record.get(key), list) else [record.get(key)]
         said = {name: [str(value)] for name, value in zip(names, values, strict=False) if value is not None}
@@ -275,7 +257,11 @@ def _with(found: Iterator[Found], values: dict[str, Any], record: dict[str, Any]
             for part, array in zip(theirs.parts, record["subarrays"], strict=False)
         )
         if saved is None:
-            saved = references.linked(replace(theirs, parts=tuple(parts), **values), record.get("files"))
+            # The table has settled whether the phases are those of the saved scan.
+            options = options_in(record) | dict(theirs.options)
+            options["scan"] = theirs.options.get("scan")
+            saved = replace(theirs, parts=tuple(parts), **values).with_options(**options)
+            saved = references.linked(saved, record.get("files"))
         yield replace(one, saved=saved) if isinstance(one, Item) else saved
 
 
@@ -289,8 +275,9 @@ def found_in(record: dict[str, Any], line: int | None, hints: Hints) -> Iterator
         or not all(isinstance(a, dict) for a in listed)
     ):
         raise InputError(f'"subarrays" must be a list of 1 to {limits.SUBARRAYS} arrays')
-    yield from unused("key", sorted((record.keys() - _KEYS).union(*(a.keys() - _ARRAY_KEYS for a in listed))))
-    beyond: dict[str, Any] = {key: record.get(key) for key in ("scan_range_deg", "band_hz", "requirements")}
+    yield from unused(
+        "key", sorted((record.keys() - _KEYS - saved_keys()).union(*(a.keys() - _ARRAY_KEYS for a in listed)))
+    )
     source = {
         "command": record.get("command"),
         "set": isinstance(record.get("set"), dict) and record["set"].get("id"),
@@ -300,29 +287,21 @@ def found_in(record: dict[str, Any], line: int | None, hints: Hints) -> Iterator
         "name": record.get("name"),
         "source": {k: v for k, v in source.items() if isinstance(v, str)},
     }
-    beyond |= {"ports": stored.ports_in(record), "about": about, "site": stored.site_in(record)}
+    beyond: dict[str, Any] = {
+        "ports": stored.ports_in(record),
+        "about": about,
+        "site": stored.site_in(record),
+    }
     if not all(map(_is_derived, listed)):
         yield from _with(layout.found_in(_table(record), replace(hints, one_based=False)), beyond, record)
         return
     shape = shape_of(record, hints)
     subsets = [subset_of(array, shape) for array in listed]
-    rule, compromise = record.get("mainlobe"), record.get("compromise")
     saved = Saved(
         tuple(part(array, subset, hints) for array, subset in zip(listed, subsets, strict=True)),
         record.get("spacing"),
-        record.get("scan_deg"),
-        record.get("frequency_hz"),
-        record.get("taper"),
-        wave_speed=record.get("wave_speed"),
-        mirror=bool(record.get("mirror")),
-        two_way=bool(record.get("two_way")),
-        mainlobe=rule if rule in tuple(MAIN_LOBES) else None,
-        compromise=compromise if compromise in tuple(COMPROMISES) else None,
+        options_in(record),
         aperture=_aperture(record, shape),
-        element=record.get("element"),
-        element_columns=record.get("element_columns"),
-        coupling=record.get("coupling"),
-        deembed_deg=record.get("deembed_deg"),
         **beyond,
     )
     saved = references.linked(saved, record.get("files"))

@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 
 from adsrepo import limits
-from adsrepo.arrays.evaluation.criteria.registry import MAIN_LOBES
 from adsrepo.arrays.geometry.aperture import OPTIONS, ROLES, Aperture
 from adsrepo.arrays.geometry.lattice import KINDS, Lattice
-from adsrepo.arrays.synthesis.problem.compromises import COMPROMISES
+from adsrepo.arrays.spec.model import options_in
 from adsrepo.errors import InputError
 from adsrepo.io import references
 from adsrepo.io.item import Item, Part, Saved
@@ -21,11 +20,6 @@ from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
 from adsrepo.vectors import Flags, Floats
 
-_CONDITIONS = (
-    "scan_deg scan_range_deg band_hz frequency_hz wave_speed element element_columns coupling deembed_deg "
-    "taper mirror mainlobe compromise requirements two_way"
-)
-"""Each is a field of `Saved`."""
 _MALFORMED = (AttributeError, LookupError, TypeError, ValueError, OverflowError, binascii.Error, zlib.error)
 
 
@@ -113,24 +107,17 @@ def saved_of(record: dict[str, Any]) -> Saved:
     try:
         aperture = aperture_of(record["grid"]) if record.get("grid") else None
         parts = tuple(_part(own, aperture) for own in record["subarrays"])
-        said = {
-            name: shallow(value)
-            for name, value in record["conditions"].items()
-            if name in _CONDITIONS.split()
-        }
+        options = {name: shallow(value) for name, value in options_in(record["conditions"]).items()}
         masks = [part.subset.mask for part in parts if part.subset]
-        said["two_way"], shared = bool(said.get("two_way")), np.sum(masks, axis=0).max(initial=0) > 1
-        if not 0 < len(parts) <= limits.SUBARRAYS or (shared and not said["two_way"]):
+        shares_slots = np.sum(masks, axis=0).max(initial=0) > 1
+        if not 0 < len(parts) <= limits.SUBARRAYS or (shares_slots and not options.get("two_way")):
             raise ValueError
     except InputError:
         raise
     except _MALFORMED:
         raise InputError('its "grid", "subarrays" and "conditions" are not those of a layout') from None
-    for name, known in (("mainlobe", MAIN_LOBES), ("compromise", COMPROMISES)):
-        said |= {name: limits.one_of(said[name], name, tuple(known))} if name in said else {}
     about = {key: shallow(record[key]) for key in ("name", "source") if record.get(key)}
-    said["mirror"] = bool(said.get("mirror"))
-    saved = Saved(parts, **said, about=about | {"kind": "layout"}, site=site_in(record))
+    saved = Saved(parts, options=options, about=about | {"kind": "layout"}, site=site_in(record))
     saved = replace(saved, ports=ports_in(record["conditions"]))
     saved = references.linked(saved, record["conditions"].get("files"))
     if not aperture:

@@ -41,7 +41,7 @@ def found_in(table: Table, hints: Hints) -> Iterator[Found]:
     slots, positions = _places(table, settings, hints, apart, every=stated is not None or given is not None)
     if not slots and settings.requirements.pop("tile", None):
         table.note("Not used: the saved tiles, which need the slots of a lattice; a JSON design keeps those.")
-    saved = replace(_saved(settings), two_way=is_two_way)
+    saved = _saved(settings).with_options(two_way=is_two_way)
     implied = not positions or bool(slots and places.are_implied(positions, slots, settings, on))
     if positions and not implied:
         spacing, guessed = (slots.spacing, slots.is_guessed) if slots else (None, False)
@@ -54,7 +54,7 @@ def found_in(table: Table, hints: Hints) -> Iterator[Found]:
                 "The phases are not those of the saved scan, so they count as they stand in its place."
             )
         given, saved = (
-            (abs(given), saved) if plain else (given.astype(complex), replace(saved, scan_deg=None))
+            (abs(given), saved) if plain else (given.astype(complex), saved.with_options(scan=None))
         )
         for group in () if plain else groups:
             group.own.pop("scan", None)
@@ -69,22 +69,19 @@ def found_in(table: Table, hints: Hints) -> Iterator[Found]:
 
 
 def _saved(settings: Settings) -> Saved:
-    return Saved(
-        (),
-        settings.spacing or None,
-        settings.scan_deg,
-        settings.wave.frequency_hz,
-        settings.taper,
-        settings.mirror,
+    return Saved((), settings.spacing or None, unit=settings.spacing_unit).with_options(
+        scan=settings.scan_deg,
+        frequency=settings.wave.frequency_hz,
+        taper=settings.taper,
+        mirror=settings.mirror,
         wave_speed=settings.wave.speed,
-        unit=settings.spacing_unit,
         element=settings.element,
         element_columns=settings.element_columns,
         coupling=settings.coupling,
-        deembed_deg=settings.deembed_deg,
-        scan_range_deg=settings.scan_range_deg,
-        band_hz=settings.band,
-        requirements=settings.requirements,
+        deembed=settings.deembed_deg,
+        scan_range=settings.scan_range_deg,
+        band=settings.band,
+        **settings.requirements,
     )
 
 

@@ -9,7 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adsrepo.arrays.constraints.tiles import Tiles
-from adsrepo.arrays.results.analysis import Analysis, aperture_of, axis_count, model_of, requirements_of
+from adsrepo.arrays.results.analysis import (
+    Analysis,
+    aperture_of,
+    axis_count,
+    model_of,
+    requirements_of,
+    shared_spec_of,
+)
 from adsrepo.io import formula_guard
 from adsrepo.vectors import Floats
 
@@ -88,7 +95,7 @@ def settings(array: Analysis, subarray: int) -> dict[str, Any]:
         "taper": array.taper,
         "element_columns": getattr(antenna.element, "columns", None),
         "coupling": array.coupling,
-        "deembed_deg": array.deembed_deg,
+        "deembed_deg": shared_spec_of(array).deembed,
         "element_model": antenna.element.option,
         "element_sha256": antenna.element.file and antenna.element.file.sha256,
         "coupling_sha256": antenna.coupling and antenna.coupling.file and antenna.coupling.file.sha256,

@@ -5,6 +5,7 @@ import textwrap
 import unicodedata
 
 from adsrepo import phrases
+from adsrepo.arrays.notes import on_masks_and_nulls
 from adsrepo.arrays.results.analysis import Analysis
 from adsrepo.arrays.results.design import Design
 from adsrepo.phrases import describe_source
@@ -14,7 +15,7 @@ from adsrepo.report.text import sentences, subarrays
 def lines(array: Analysis, subarray: int, *more: str) -> list[str]:
     part = array.subarrays[subarray]
     said = [f"adsrepo array of {part.k} elements: {sentences.assumptions(array)}."]
-    if isinstance(array, Design):
+    if isinstance(array, Design) and array.set:
         made = array.partition.parts[subarray].set if array.partition else array.set
         said.append(f"Made from the {made.title}: {describe_source(made.source, full=True)[:400]}.")
     if len(array.subarrays) > 1:
@@ -24,7 +25,7 @@ def lines(array: Analysis, subarray: int, *more: str) -> list[str]:
     first_null, envelope = (phrases.number(level, " dB") for level in vars(part.psl_db).values())
     how = "with" if array.coupling else "without"
     said.append(f"PSL {how} coupling: {first_null} to the first null, {envelope} by the envelope rule.")
-    said += [note for note in array.notes if note.startswith(("The mask ", "The null "))]
+    said += on_masks_and_nulls(array)
     said += [
         f"Null {own.sector}: {phrases.number(own.level_db, ' dB')}." for own in part.nulls or () if own.is_met
     ]

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from adsrepo import files, limits
 from adsrepo.arrays.results.analysis import Analysis
 from adsrepo.errors import InputError, excerpt
-from adsrepo.io.writers import channels, columns, cst, dxf, feko, hfss, job_file, matlab, nec, room
+from adsrepo.io import spec_file
+from adsrepo.io.writers import channels, columns, cst, dxf, feko, hfss, matlab, nec, room
 from adsrepo.report import html
 
 
@@ -56,7 +57,7 @@ FORMATS = {
     ),
     "dxf": Format((".dxf",), dxf.render, needs_frequency=True, left_out=room.in_table),
     "html": Format((".html", ".htm"), html.render),
-    "toml": Format((".toml",), job_file.render, left_out=room.in_comments),
+    "toml": Format((".toml",), spec_file.render, left_out=room.in_comments),
     "channels": Format((), channels.render),
 }
 

@@ -1,6 +1,5 @@
 """The sentences that describe an array."""
 
-from adsrepo.arrays.geometry.aperture import Aperture
 from adsrepo.arrays.physics.elements.cosine import Cosine
 from adsrepo.arrays.results.analysis import (
     Analysis,
@@ -16,9 +15,6 @@ from adsrepo.arrays.results.analysis import (
 from adsrepo.arrays.results.design import Design
 from adsrepo.phrases import counted, direction, frequency, number, sides
 
-NOT_ADAPTED = "Time ran out before any layout could be improved; raise --time."
-NO_ROOM = "--interleave needs empty slots for the second subarray; lower --k"
-
 
 def extent(array: Analysis) -> str:
     """`27 elements on 109 slots`."""
@@ -28,16 +24,8 @@ def extent(array: Analysis) -> str:
     return f"{counts} elements" + (f" on {slots} slots" if slots else "")
 
 
-def slot_count(asked: object, aperture: Aperture) -> str:
-    pairs = zip(aperture.shape.sides, aperture.spacing, strict=False)
-    spans = sides([round((side - 1) * d, 3) for side, d in pairs])
-    count = aperture.shape if aperture.is_full else f"{aperture.count:,} usable"
-    name = f" of {asked}" if isinstance(asked, str | float | int) and len(str(asked)) < 60 else ""
-    return f"The aperture{name} holds {count} slots, which span {spans} λ."
-
-
 def wrapping(design: Design) -> str | None:
-    if not (wrap := design.wrap):
+    if not (wrap := design.wrap) or not design.set:
         return None
     n, flips = design.set.n, counted(wrap.flips, "slot")
     how = (

@@ -1,9 +1,5 @@
 """Sentences and rows on several subarrays: what each is for, where they come from, and their product."""
 
-from collections.abc import Iterator
-
-import numpy as np
-
 from adsrepo import phrases
 from adsrepo.arrays.results.analysis import (
     Analysis,
@@ -19,8 +15,6 @@ from adsrepo.phrases import NONE, counted, frequency
 from adsrepo.report.text import checks, sentences
 
 _NO_BOUNDS = "The PSL bounds are for whole sets of equal weights on a line, so there are none here."
-_LEANING = 0.2
-"""Of the aperture: so far apart, the centres of two subarrays are worth a note."""
 
 
 def capital(label: str, part: SubarrayResult) -> str:
@@ -73,7 +67,7 @@ def remarks(array: Analysis) -> list[str]:
 
 
 def origin(design: Design) -> str:
-    assert design.partition
+    assert design.partition and design.set
     method, first = design.partition.method, design.set
     if method == "cyclotomic":
         q, order = first.source["arguments"][:2]
@@ -97,18 +91,3 @@ def pieces(design: Design) -> list[list[str]]:
         source = phrases.describe_source(own.set.source)[:60]
         rows.append([capital(*named), own.set.title.partition(" with ")[0], *placed, str(own.moved), source])
     return rows
-
-
-def on_leaning(design: Design) -> Iterator[str]:
-    """Two-way, only the sums of the positions count, and so not where each side lies."""
-    if not design.partition or design.two_way:
-        return
-    each = [part.positions_wavelengths[:, :2] for part in design.subarrays]
-    spans, centres = np.ptp(np.vstack(each), axis=0), [own.mean(axis=0) for own in each]
-    shares = np.ptp(centres, axis=0) / np.maximum(spans, 1e-9)
-    if shares[axis := shares.argmax()] > _LEANING:
-        yield (
-            "The subarrays lean to different ends: their centres are up to "
-            f"{shares[axis] * spans[axis]:.3g} λ apart along {'xy'[axis]}, {shares[axis]:.0%} of the board. "
-            "A lower --max-broadening spreads each more evenly."
-        )

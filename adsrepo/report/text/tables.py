@@ -33,7 +33,7 @@ def _stages(array: Analysis, index: int, part: SubarrayResult) -> dict[str, Figu
 
 
 def _level(part: SubarrayResult) -> str:
-    return number(part.worst_case.psl_db if part.worst_case else part.psl_db.first_null, " dB")
+    return number(part.worst_psl_db, " dB")
 
 
 def figure_table(array: Analysis) -> list[list[str]]:

@@ -5,8 +5,7 @@ from typing import Any
 
 import adsrepo
 from adsrepo.arrays.results.design import Design
-from adsrepo.arrays.spec.arrays import DesignOptions
-from adsrepo.arrays.spec.declaring import declared
+from adsrepo.arrays.spec.model import Spec, declarations
 from adsrepo.catalogue.browsing import catalogues, layouts
 from adsrepo.errors import InputError
 from adsrepo.files import PathLike
@@ -16,7 +15,7 @@ from adsrepo.web.messages import Ask, Refusal, Reply
 from adsrepo.web.pages import arrays
 from adsrepo.web.shown import layout_digest
 
-_FOR_REFINING = [name for name, one in declared(DesignOptions).items() if "refine" in one.needs]
+_FOR_REFINING = [name for name, one in declarations("design").items() if "refine" in one.needs]
 _NOT_OPTIONS = ("layout", "shown")
 
 
@@ -36,8 +35,8 @@ def made_of(arguments: dict[str, Any], db: PathLike) -> Design:
 
 
 def refines(arguments: dict[str, Any]) -> bool:
-    asked = DesignOptions(**{name: value for name, value in arguments.items() if name != "layout"})
-    return asked.checked().implies_refining
+    asked = Spec.read({name: value for name, value in arguments.items() if name != "layout"})
+    return asked.implies_refining
 
 
 def _is_long(arguments: dict[str, Any]) -> bool:
@@ -102,7 +101,7 @@ def _pinned(ask: Ask, design: Design) -> Ask:
 
 
 def _form(ask: Ask, status: int = 200, **values: Any) -> Reply:
-    fields = parameters.fields(DesignOptions, "refine", "time")  # those two are beside the buttons
+    fields = parameters.fields("design", "refine", "time")  # those two are beside the buttons
     usual: dict[str, Any] = {
         "error": None,
         "waits": False,

@@ -7,9 +7,9 @@ from typing import Any
 import adsrepo
 from adsrepo.arrays.results.analysis import Analysis
 from adsrepo.arrays.results.layout import LayoutRecord, Layouts, by_aperture
-from adsrepo.arrays.spec.arrays import BEAM, ERRORS, LENGTHS, REAL, AnalyzeOptions
 from adsrepo.catalogue.browsing import layouts as browsing
 from adsrepo.errors import InputError
+from adsrepo.options import Group
 from adsrepo.report.plots.layouts import floor_of, overlaid
 from adsrepo.report.text import comparisons
 from adsrepo.report.text import layouts as wording
@@ -20,8 +20,8 @@ from adsrepo.web.pages import arrays
 STATIC_FILES = {"json": "layout.json", "csv": "layout.csv"}
 _CONDITIONS = [
     one
-    for one in parameters.fields(AnalyzeOptions, "spacing", "mirror")
-    if one.group in (LENGTHS, BEAM, REAL, ERRORS)
+    for one in parameters.fields("analyze", "spacing", "mirror")
+    if one.group in (Group.LENGTHS, Group.BEAM, Group.ELEMENTS, Group.ERRORS)
 ]
 
 

@@ -5,12 +5,11 @@ from collections.abc import Callable
 from typing import Any
 
 import adsrepo
-from adsrepo.arrays.spec.arrays import AnalyzeOptions
-from adsrepo.arrays.spec.common import INPUT
-from adsrepo.arrays.spec.declaring import declared
+from adsrepo.arrays.spec.model import Spec, declarations
 from adsrepo.catalogue.browsing import layouts
 from adsrepo.catalogue.import_ import ImportResult, store_as_analyzed
 from adsrepo.errors import InputError
+from adsrepo.options import Group
 from adsrepo.web import drawings, limits, parameters, rendering, uploads
 from adsrepo.web.messages import Ask, Reply
 from adsrepo.web.pages import arrays
@@ -43,12 +42,15 @@ def _store(ask: Ask, content: bytes, options: dict[str, Any], found: dict[str, A
 
     A bare set is also stored as a layout if the form gives it conditions, such as a taper or an element.
     """
-    declarations = declared(AnalyzeOptions)
-    conditions = [name for name, value in options.items() if value and declarations[name].group != INPUT]
+    conditions = [
+        name
+        for name, value in options.items()
+        if value and declarations("analyze")[name].group != Group.INPUT
+    ]
     is_exact_set = "verified" in found and found["verified"].ok
     has_conditions = bool(conditions) and "analysis" in found
     if found["is_layout"] or has_conditions:
-        return store_as_analyzed(AnalyzeOptions(content, **options, db=ask.db), with_set=is_exact_set)
+        return store_as_analyzed(content, Spec.read(options | {"db": ask.db}), with_set=is_exact_set)
     reading = {name: value for name, value in options.items() if name not in (*conditions, "unit")}
     stored: ImportResult = _call(adsrepo.import_, content, reading, db=ask.db)
     return stored
@@ -104,6 +106,6 @@ def page(ask: Ask) -> Reply:
         files="analysis" in found and arrays.files(ask, found["analysis"], ask.again),
         is_layout=found.get("is_layout"),
         counts=only and drawings.counts(only),
-        fields=parameters.fields(AnalyzeOptions),
+        fields=parameters.fields("analyze"),
         megabytes=limits.BODY_BYTES // 2**20,
     )

@@ -8,11 +8,13 @@ import pytest
 import adsrepo
 from adsrepo.arrays.geometry import wraps
 from adsrepo.arrays.preparation import apertures
-from adsrepo.arrays.spec.arrays import DesignOptions
+from adsrepo.arrays.spec.model import Spec
 
 
 def aperture(outline, spacing=None, **options):
-    return apertures.made(DesignOptions(aperture=outline, frequency="10GHz", spacing=spacing, **options), [])
+    return apertures.build_aperture(
+        Spec.read({"aperture": outline, "frequency": "10GHz", "spacing": spacing, **options}), []
+    )
 
 
 def slots(own):

@@ -1,129 +1,167 @@
-"""Lowering a layout's cost at the same counts, by the methods that suit its size."""
+"""Lowering a layout's cost at fixed counts, by the methods that suit its size.
+
+A small aperture is searched by swapping elements, and a large one by a continuous relaxation. In between,
+both run side by side, and the swaps polish what the relaxation finds.
+"""
 
 import math
-from collections.abc import Sequence
 from contextlib import closing
-from typing import NamedTuple
 
 import numpy as np
 
 from adsrepo.arrays.constraints.feasible_set import Assignment
+from adsrepo.arrays.synthesis.driver import Job, Optimiser, Outcome
+from adsrepo.arrays.synthesis.problem import laying
 from adsrepo.arrays.synthesis.problem.problem import Problem, in_decibels
 from adsrepo.arrays.synthesis.problem.two_way import TwoWayProblem
+from adsrepo.arrays.synthesis.ranking.best import WORK, best_layout
 from adsrepo.arrays.synthesis.refinement import coupled_search
 from adsrepo.arrays.synthesis.refinement.methods import FIRST_STEPS, Evolving, Found, Relaxing
 from adsrepo.arrays.synthesis.refinement.products import annealing
-from adsrepo.runtime import progress
 from adsrepo.runtime.running import Budget, Workers
 
-_RELAXED_FROM = 170
-"""Slots. Below it, swaps alone soon find the best that there is."""
-_SWAPPED_UP_TO = {True: 1500, False: 1000}
-"""Slots of a line and of a plane, at half a wavelength: past them, swaps gain less than they cost."""
-_FOR_LIMITS = 3
-"""Swaps serve so many times more where there is a null, which rounding the relaxation partly fills."""
-_STEPS_IN_A_GENERATION = 400
-"""Of a small relaxation, in the time of one generation of swaps."""
-
-
-class Outcome(NamedTuple):
-    assignment: Assignment
-    generations: int
-    has_tried: bool
-    """False if the budget ended before any other layout had been judged."""
+_RELAXED_FROM_SLOTS = 170
+"""With fewer slots, swaps alone soon find the best layout that there is."""
+_SWAPPED_LINE_SLOTS = 1500
+_SWAPPED_PLANE_SLOTS = 1000
+"""With more slots than these, at half a wavelength, swaps gain less than they cost."""
+_SWAP_FACTOR_WITH_LIMITS = 3
+"""Swaps serve so many times more slots if there is a null, which rounding the relaxation partly fills."""
+_STEPS_PER_GENERATION = 400
+"""A small relaxation takes so many steps in the time of one generation of swaps."""
+_WORK_FOR_STARTS = WORK // 50
+_ROUNDING = 1e-6
 
 
 def uses_swaps(problem: Problem) -> bool:
-    aperture, reach = problem.feasible_set.aperture, max(duty.reach for duty in problem.conditions)
-    size = math.prod(2 * length * reach for length in aperture.lengths if length)
-    most = _SWAPPED_UP_TO[aperture.is_line] * (_FOR_LIMITS if problem.limits else 1)
-    is_small = aperture.count < _RELAXED_FROM or max(size / 2, aperture.count) <= most
+    """Tell whether a problem is small enough to be searched by swapping elements."""
+    aperture = problem.feasible_set.aperture
+    reach = max(conditions.reach for conditions in problem.conditions)
+    lobes = math.prod(2 * length * reach for length in aperture.lengths if length)
+    limit = _SWAPPED_LINE_SLOTS if aperture.is_line else _SWAPPED_PLANE_SLOTS
+    if problem.limits:
+        limit *= _SWAP_FACTOR_WITH_LIMITS
+    is_small = aperture.count < _RELAXED_FROM_SLOTS or max(lobes / 2, aperture.count) <= limit
     return is_small or coupled_search.applies(problem)
 
 
-class Refiner:
-    def __init__(
-        self,
-        starts: Sequence[Assignment],
-        problem: Problem,
-        rng: np.random.Generator,
-        budget: Budget,
-        workers: Workers,
-        steps: int = FIRST_STEPS,
-    ) -> None:
-        self._budget, self._workers, self._steps, self._relaxing = budget, workers, steps, None
-        self._evolving, self._annealing = None, None
-        if isinstance(problem, TwoWayProblem):
-            self._annealing = (
-                annealing.Annealing(starts[0], problem, rng) if annealing.applies(problem) else None
+class Refiner(Optimiser):
+    """Moves elements between the slots of the lattice, and keeps the count of each subarray."""
+
+    supports = frozenset({"counts", "interleave", "mirror", "taper", "tile", "coupling", "envelope"})
+
+    def __init__(self, job: Job, budget: Budget, workers: Workers) -> None:
+        super().__init__(job, budget, workers)
+        self.best = Found(job.starts[0], math.inf)
+        self._rng = np.random.default_rng(job.seed)
+        self._first_steps = job.first_steps or FIRST_STEPS
+        self._evolving: Evolving | None = None
+        self._annealing: annealing.Annealing | None = None
+        self._relaxing: Relaxing | None = None
+        self._has_judged_another = False
+        movable_slots = job.problem.feasible_set.units[:, 0]
+        self._has_choice = len(np.unique(job.starts[0][movable_slots])) > 1
+
+    @classmethod
+    def starts_from(cls, start: Assignment, problem: Problem) -> list[Assignment]:
+        """Add the start's best shifts, which depend on it alone, so that a recipe finds them too."""
+        feasible_set = problem.feasible_set
+        can_shift = feasible_set.aperture.is_full and not feasible_set.needs_repair
+        if not can_shift or len(feasible_set.choices) > 2 or not uses_swaps(problem):
+            return [start]
+        sets = [laying.set_of(feasible_set, start)]
+        ranking = best_layout(sets, problem.flat.unlimited, "shifts", _WORK_FOR_STARTS)
+        return [start, *(problem.laid(choice.layout(sets)) for choice in ranking.leaders)]
+
+    def prepare(self) -> None:
+        if self._has_choice:
+            self.start_methods()
+            self.best = Found(self.job.starts[0], self.job.problem.cost(self.job.starts[0]))
+
+    def start_methods(self) -> None:
+        """Set up the methods that suit the problem's size."""
+        problem = self.job.problem
+        has_local_search = self._start_local_search()
+        if problem.feasible_set.aperture.count >= _RELAXED_FROM_SLOTS or not has_local_search:
+            self._relaxing = Relaxing(
+                problem, self._rng, lambda: self.budget.out_of_time, self.workers.jobs, self._first_steps
             )
-        elif uses_swaps(problem):
-            self._evolving = Evolving(starts, problem, rng)
-        if problem.feasible_set.aperture.count >= _RELAXED_FROM or not (self._evolving or self._annealing):
-            self._relaxing = Relaxing(problem, rng, lambda: budget.out_of_time, workers.jobs, steps)
-        self.best, self.generations, self.has_found = Found(starts[0], math.inf), 0, False
+
+    def _start_local_search(self) -> bool:
+        """Set up the search by swaps, and tell whether the problem is small enough for it."""
+        if uses_swaps(self.job.problem):
+            self._evolving = Evolving(self.job.starts, self.job.problem, self._rng)
+        return self._evolving is not None
 
     @property
-    def has_tried(self) -> bool:
-        """Whether its first run is over, or as much work in swaps."""
+    def is_finished(self) -> bool:
+        """Whether there is nothing to exchange, or the best layout has no sidelobe at all."""
+        return not self._has_choice or self.best.fitness == 0
+
+    @property
+    def has_finished_run(self) -> bool:
+        """Whether the first run of the relaxation is over, or as much work has been done in swaps."""
         if self._relaxing:
             return self._relaxing.has_finished_one
-        return self.generations > self._steps / _STEPS_IN_A_GENERATION
+        return self.generations > self._first_steps / _STEPS_PER_GENERATION
 
     def step(self) -> bool:
-        """One generation. If time runs out within it, none of it counts, since it could not be repeated."""
-        relaxed = self._relaxing.ask(self.best.assignment) if self._relaxing else []
-        tasks, results = relaxed + (self._evolving.ask() if self._evolving else []), []
-        tasks += self._annealing.ask(self.best.assignment) if self._annealing else []
-        with closing(self._workers.run(tasks)) as finished:
-            for result in finished:
-                if self._budget.out_of_time:
+        tasks = self._relaxing.ask(self.best.assignment) if self._relaxing else []
+        relaxation_count = len(tasks)
+        if self._evolving:
+            tasks += self._evolving.ask()
+        if self._annealing:
+            tasks += self._annealing.ask(self.best.assignment)
+        candidates = []
+        with closing(self.workers.run(tasks)) as finished:
+            for candidate in finished:
+                if self.budget.out_of_time:
                     return False
-                results.append(result)
-        for place, found in enumerate(results):
-            if found and found.fitness < self.best.fitness * (1 - 1e-6):  # more than rounding
-                self.best = found
-            if found and self._evolving and place < len(relaxed):
-                self._evolving.adopt(found)
-        self.generations, self.has_found = self.generations + 1, self.has_found or any(results)
+                candidates.append(candidate)
+        for index, candidate in enumerate(candidates):
+            if not candidate:
+                continue
+            self._has_judged_another = True
+            if candidate.fitness < self.best.fitness * (1 - _ROUNDING):
+                self.best = candidate
+            if self._evolving and index < relaxation_count:
+                self._evolving.adopt(candidate)
+        self.generations += 1
         return True
 
+    @property
+    def status(self) -> str:
+        return in_decibels(self.best.fitness)
 
-def refine(
-    starts: Sequence[Assignment],
-    problem: Problem,
-    budget: Budget,
-    seed: int = 0,
-    jobs: int | None = None,
-    steps: int = FIRST_STEPS,
-) -> Outcome:
-    """The best layout found, which is `starts[0]` unless one beats it.
+    def outcome(self) -> Outcome:
+        has_tried = self._has_judged_another or not self._has_choice or self.best.fitness == 0
+        return self._outcome_on_lattice(self.best.assignment, has_tried=has_tried)
 
-    The ceilings are those of `starts[0]`: otherwise the search would widen the envelope rule's main lobe.
+
+class TwoWayRefiner(Refiner):
+    """Refines transmitters and receivers for the product of their patterns, by annealing where it can."""
+
+    supports = frozenset({"two_way", "counts", "taper", "tile"})
+
+    def _start_local_search(self) -> bool:
+        problem = self.job.problem
+        assert isinstance(problem, TwoWayProblem)
+        if annealing.applies(problem):
+            self._annealing = annealing.Annealing(self.job.starts[0], problem, self._rng)
+        return self._annealing is not None
+
+
+class SingleRun(Refiner):
+    """Refines for a fixed amount of work, as each attempt of a campaign does.
+
+    Its outcome has `has_tried` only if that work was completed.
     """
-    problem = problem.fitted(starts[0])
-    if len(set(starts[0][problem.feasible_set.units[:, 0]].tolist())) < 2:  # there is nothing to exchange
-        return Outcome(starts[0], 0, True)
-    with Workers(jobs) as workers:
-        refiner = Refiner(starts, problem, np.random.default_rng(seed), budget, workers, steps)
-        refiner.best = Found(starts[0], problem.cost(starts[0]))
-        while refiner.best.fitness > 0 and budget.used(refiner.generations) < 1 and refiner.step():
-            progress.advance("Refining", budget.used(refiner.generations), in_decibels(refiner.best.fitness))
-    return Outcome(
-        refiner.best.assignment, refiner.generations, refiner.has_found or not refiner.best.fitness
-    )
 
+    activity = None
 
-def one_run(
-    starts: Sequence[Assignment], problem: Problem, budget: Budget, seed: int, steps: int
-) -> Assignment | None:
-    """As `refine`, on one thread and for a fixed amount of work. None if the budget ends first."""
-    if len(set(starts[0].tolist())) < 2:
-        return starts[0]
-    with Workers(1) as workers:
-        refiner = Refiner(starts, problem, np.random.default_rng(seed), budget, workers, steps)
-        refiner.best = Found(starts[0], problem.cost(starts[0]))
-        while not refiner.has_tried:
-            if not refiner.step():
-                return None
-    return refiner.best.assignment
+    @property
+    def is_finished(self) -> bool:
+        return not self._has_choice or self.has_finished_run
+
+    def outcome(self) -> Outcome:
+        return self._outcome_on_lattice(self.best.assignment, has_tried=self.is_finished)

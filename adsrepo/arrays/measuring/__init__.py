@@ -1,1 +1,0 @@
-"""From what the evaluator finds to the results that the library returns."""

@@ -1,0 +1,180 @@
+"""The notes on a measured array: where it misses a requirement, and where its grating lobes are."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from adsrepo import phrases
+from adsrepo.arrays.constraints.element_sizes import overlapping_elements, sizes_of
+from adsrepo.arrays.evaluation.evaluator import Evaluation
+from adsrepo.arrays.geometry.aperture import Aperture
+from adsrepo.arrays.results.analysis import (
+    Analysis,
+    GratingLobe,
+    differs_in,
+    judged_patterns,
+    labelled_subarrays,
+    requirements_of,
+)
+from adsrepo.arrays.results.requirements import Closest
+from adsrepo.arrays.results.subarray import SubarrayResult, axis_count, model_of
+from adsrepo.naming import flag
+from adsrepo.phrases import counted, number
+from adsrepo.sets.shape import Ints
+from adsrepo.vectors import Floats
+
+_NAMED_FAULTS = 6
+"""A note names so many pairs of elements, or tiles, and counts the rest."""
+_SETS_THE_PSL = 0.98
+"""The flank of a grating lobe sets the PSL if it has at least this share of that power."""
+
+
+def on_requirements(array: Analysis) -> list[str]:
+    """Say how the array stands against its mask, and where it misses a null or a placement rule."""
+    positions = np.vstack([model_of(result)[0].on_board.in_space for result in array.subarrays])
+    notes = on_masks_and_nulls(array)
+    if array.clashes is not None and len(array.clashes):
+        rules = [flag(name) for name in requirements_of(array).clearance.option_names]
+        if differs_in(array, "footprint"):
+            rules.append("their footprints")
+        notes.append(
+            f"By {' and '.join(rules)}, {counted(len(array.clashes), 'pair')} of elements clash, counted "
+            f"from 0 and placed in λ: {_list_pairs(array.clashes, positions)}."
+        )
+    if array.broken_tiles is not None and len(array.broken_tiles):
+        tiles = [str(tile) for tile in array.broken_tiles[:_NAMED_FAULTS]]
+        if len(array.broken_tiles) > _NAMED_FAULTS:
+            tiles.append("...")
+        notes.append(
+            f"{counted(len(array.broken_tiles), 'tile')} only partly filled, counted from 0 with y fastest: "
+            f"{', '.join(tiles)}."
+        )
+    return notes + _on_overlapping_elements(array, positions)
+
+
+def on_masks_and_nulls(array: Analysis) -> list[str]:
+    """Give each mask's margin, and say where each null that is missed is missed."""
+    notes = []
+    for label, result in labelled_subarrays(array):
+        whose = f" of {label}" if len(judged_patterns(array)) > 1 else ""
+        mask = result.mask
+        if mask and mask.margin_db is None:
+            notes.append(f"The mask{whose} asks nothing: all that is in view lies inside its first angle.")
+        elif mask and mask.margin_db is not None:
+            verdict = "met, with a margin of" if mask.is_met else "NOT met: it is exceeded by"
+            notes.append(
+                f"The mask{whose} is {verdict} {number(abs(mask.margin_db), ' dB')}, "
+                f"{mask.from_beam_deg:.2f}° from the beam, at {_describe_place(mask, result)}."
+            )
+        for null in result.nulls or ():
+            if not null.is_met:
+                notes.append(
+                    f"The null {null.sector}{whose} is NOT met: {number(null.level_db, ' dB')} against "
+                    f"{null.limit_db:g} dB, at {_describe_place(null, result)}."
+                )
+    return notes
+
+
+def _describe_place(closest: Closest, result: SubarrayResult) -> str:
+    """Name a direction, with the beam and the frequency if there are several to choose from."""
+    has_azimuth = axis_count(result) > 1
+    direction = phrases.direction(closest.direction_deg, with_azimuth=has_azimuth, digits=2)
+    case = []
+    if result.scan_range_deg:
+        case.append(f"the beam at {phrases.direction(closest.scan_deg, with_azimuth=has_azimuth, digits=1)}")
+    if result.band_hz and closest.frequency_hz:
+        case.append(phrases.frequency(float(f"{closest.frequency_hz:.5g}")))
+    return f"{direction}, with {' and '.join(case)}" if case else direction
+
+
+def _list_pairs(pairs: Ints, positions: Floats) -> str:
+    """Name the first few pairs of elements by their numbers and positions."""
+    axes = 1 + int(positions[:, 1].any()) + int(positions[:, 2].any())
+
+    def describe(element: int) -> str:
+        coordinates = ", ".join(f"{coordinate:.5g}" for coordinate in positions[element, :axes])
+        return f"{element} at ({coordinates})"
+
+    named = [f"{describe(first)} and {describe(second)}" for first, second in pairs[:_NAMED_FAULTS].tolist()]
+    if len(pairs) > _NAMED_FAULTS:
+        named.append(f"and {len(pairs) - _NAMED_FAULTS:,} more")
+    return "; ".join(named)
+
+
+def _on_overlapping_elements(array: Analysis, positions: Floats) -> list[str]:
+    """Name the built-in elements that overlap, and the size that they have."""
+    subarrays = [model_of(result)[0] for result in array.subarrays]
+    pairs = overlapping_elements(subarrays, is_two_way=bool(array.two_way))
+    if not len(pairs):
+        return []
+    sizes = []
+    for subarray, sides in zip(subarrays, sizes_of(subarrays), strict=True):
+        if sides[0]:
+            sizes.append(
+                f"a {subarray.element.name} is {phrases.sides([round(side, 4) for side in sides])} λ"
+            )
+    return [
+        f"Since {' and '.join(dict.fromkeys(sizes))}, these elements overlap, counted from 0 and placed "
+        f"in λ: {_list_pairs(pairs, positions)}. They need a wider spacing, or fewer elements."
+    ]
+
+
+def theta_deg(u: float, v: float, aperture: Aperture) -> float:
+    """Return the angle of a direction from broadside, with the sign of u on a line."""
+    sine = u if aperture.is_line else math.hypot(u, v)
+    return math.degrees(math.asin(max(-1, min(1, sine))))
+
+
+def _describe_direction(u: float, v: float, aperture: Aperture) -> str:
+    theta = f"{theta_deg(u, v, aperture):.1f}°"
+    if aperture.is_line:
+        return theta
+    return f"{theta}, azimuth {math.degrees(math.atan2(v, u)):.1f}°"
+
+
+def _describe_spacing(spacing: float, evaluation: Evaluation) -> str:
+    """Write a subarray's spacing in the first subarray's wavelengths, rounded down so that it is safe."""
+    return f"{math.floor(spacing / evaluation.subarray.scale * 1000 + 1e-6) / 1000:g} λ"
+
+
+def on_visible_grating_lobes(lobes: Sequence[GratingLobe], evaluation: Evaluation) -> str:
+    """Say where the strongest of a subarray's grating lobes is, and which spacing would remove it."""
+    subject = (
+        "A grating lobe is visible" if len(lobes) == 1 else f"{len(lobes)} grating lobes are visible, one"
+    )
+    direction = _describe_direction(lobes[0].u, lobes[0].v, evaluation.subarray.aperture)
+    spacing = _describe_spacing(evaluation.clear_spacing(whole=False), evaluation)
+    return (
+        f"{subject} at {direction} ({number(lobes[0].level_db)} dB). It counts as a sidelobe, and no layout "
+        f"removes it; a spacing up to {spacing} keeps its peak out of view."
+    )
+
+
+def on_hidden_grating_lobes(
+    evaluations: Sequence[Evaluation], results: Sequence[SubarrayResult]
+) -> list[str]:
+    """Warn of a grating lobe whose flank sets the PSL, and of one that steering or the band brings in."""
+    notes = []
+    for evaluation, result in zip(evaluations, results, strict=True):
+        flank = evaluation.grating_flank
+        psl_db = result.psl_db.first_null
+        if not flank or psl_db is None:
+            continue
+        u, v, power = flank
+        if power >= _SETS_THE_PSL * 10 ** (psl_db / 10):
+            spacing = _describe_spacing(evaluation.clear_spacing(whole=True), evaluation)
+            notes.append(
+                "The PSL is set by a grating lobe that peaks just beyond the horizon at "
+                f"{_describe_direction(u, v, evaluation.subarray.aperture)}. A spacing up to {spacing} keeps "
+                "all of it out of view."
+            )
+            break
+    too_wide = [item for item in evaluations if item.conditions.is_spread and item.spacing_for_duty]
+    if too_wide:
+        worst = min(too_wide, key=lambda item: (item.spacing_for_duty or 0) / item.subarray.scale)
+        spacing = _describe_spacing(worst.spacing_for_duty or 0, worst)
+        notes.append(
+            f"A grating lobe comes into view in the worst case; a spacing up to {spacing} keeps it out."
+        )
+    return notes

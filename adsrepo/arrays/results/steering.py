@@ -1,0 +1,64 @@
+"""What steering would do to an array that was judged with a fixed beam.
+
+This can take longer than all the other figures together, so it is computed when it is first read.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from adsrepo.arrays.physics.array import Subarray
+from adsrepo.arrays.physics.conditions import OperatingConditions
+from adsrepo.arrays.results.checks import Steered
+from adsrepo.errors import InputError
+from adsrepo.naming import flag
+from adsrepo.phrases import number
+from adsrepo.units import decibels
+
+
+@dataclass(frozen=True)
+class SteeringStudy:
+    """The steered figure of one subarray, or the reason why there is none."""
+
+    subarray: Subarray
+    conditions: OperatingConditions
+    reported_db: float | None
+    """The PSL of the fixed beam, with exact phases."""
+
+    @cached_property
+    def outcome(self) -> Steered | str:
+        """The figure, or else a note that says why it cannot be given."""
+        from adsrepo.arrays.evaluation import steering
+        from adsrepo.arrays.evaluation.criteria.first_null import FirstNull
+        from adsrepo.arrays.evaluation.evaluator import Evaluation
+
+        reported = 0.0 if self.reported_db is None else 10 ** (self.reported_db / 10)
+        try:
+            level, holds_to_deg = Evaluation(self.subarray, self.conditions).steered(FirstNull(), reported)
+        except steering.TooLarge:
+            return (
+                "These figures are for a fixed beam, and the array is too large to show unasked what "
+                f"steering does to them; {flag('scan_range', 45)} asks for that."
+            )
+        except InputError:
+            return "These figures are for a fixed beam: the element radiates nothing 45° from broadside."
+        return Steered(steering.RANGE_DEG, decibels(level), holds_to_deg)
+
+
+def notes_on_steering(studies: Sequence[SteeringStudy]) -> list[str]:
+    """Say why any steered figure is missing, and warn of the subarray whose PSL rises soonest."""
+    outcomes = [study.outcome for study in studies]
+    notes = [outcome for outcome in outcomes if isinstance(outcome, str)]
+    figures = [outcome for outcome in outcomes if isinstance(outcome, Steered)]
+    weakest = min(figures, key=lambda steered: steered.holds_to_deg, default=None)
+    if weakest and weakest.holds_to_deg != weakest.range_deg:
+        if weakest.holds_to_deg:
+            where = f"within {weakest.holds_to_deg:g}° of broadside"
+        else:
+            where = "while it does not move"
+        notes.append(
+            f"These figures are for a fixed beam: the PSL holds to 1 dB only {where}, and reaches "
+            f"{number(weakest.psl_db, ' dB')} within {weakest.range_deg:g}°, so give "
+            f"{flag('scan_range', weakest.range_deg)} if the beam is to steer."
+        )
+    return notes

@@ -1,0 +1,209 @@
+"""One measured subarray: its elements and the figures of its pattern."""
+
+from dataclasses import asdict, dataclass, field
+
+import numpy as np
+
+from adsrepo.arrays.physics.array import Subarray
+from adsrepo.arrays.physics.conditions import OperatingConditions
+from adsrepo.arrays.requirements import Requirements
+from adsrepo.arrays.results import digests
+from adsrepo.arrays.results.checks import SolverFigures, Steered, Tolerance, WorstCase
+from adsrepo.arrays.results.figures import Figures
+from adsrepo.arrays.results.requirements import MaskMargin, NullLevel
+from adsrepo.arrays.results.steering import SteeringStudy
+from adsrepo.sets.bounds import Bounds
+from adsrepo.sets.results.record import Json, rounded
+from adsrepo.sets.shape import Ints
+from adsrepo.vectors import Floats
+
+_TWO_WAY_KEYS = (
+    "psl_db",
+    "hpbw_deg",
+    "directivity_dbi",
+    "broadening",
+    "beam_deg",
+    "untapered",
+    "worst_case",
+    "steered",
+    "mask",
+    "nulls",
+)
+"""The keys of a subarray's JSON that also mean something for a product of two patterns."""
+
+
+def listed(array: np.ndarray | None) -> list | None:
+    """Return an array as JSON's nested lists. None stays None."""
+    return None if array is None else array.tolist()
+
+
+@dataclass(frozen=True, eq=False)
+class SubarrayResult(Figures):
+    """The elements of one subarray, with its figures at the nominal beam and frequency and beyond them.
+
+    In every length, the wavelength is that of the first subarray. Broadside is along z.
+    """
+
+    elements: Ints | None
+    """The active slots, sorted and 0-based: K numbers on a line, K pairs on a plane. None off a lattice."""
+    weights: Floats
+    """The amplitude of each element. The largest is 1."""
+    positions_wavelengths: Floats
+    """A row (x, y) for each element, or (x, y, z) if their heights differ."""
+    phases_deg: Floats
+    """The phase of each element, steering included, for fields that vary as exp(+jωt)."""
+    beam_deg: tuple[float, float]
+    """Where the beam peaks: its angle from broadside, and its azimuth."""
+    element_cos: float
+    """The exponent of a cos^m element, and 0 for any other."""
+    envelope_rho: float | None
+    """The ρ that sets the envelope rule's main lobe."""
+    _subarray: Subarray = field(repr=False)
+    _conditions: OperatingConditions = field(repr=False)
+    bounds_db: Bounds | None = None
+    """The papers' bounds on `psl_db.envelope`, if they apply to this kind of layout."""
+    untapered: Figures | None = None
+    """For a tapered array, the figures of the same slots with equal weights."""
+    worst_case: WorstCase | None = None
+    """With a scan range or a band, the worst figures within them."""
+    ideal: Figures | None = None
+    """With coupling, the figures without it."""
+    solver: SolverFigures | None = None
+    tolerance: Tolerance | None = None
+    """With errors, the statistics of the trials."""
+    mask: MaskMargin | None = None
+    nulls: tuple[NullLevel, ...] | None = None
+    own: Json | None = None
+    """Its name and the options in which it differs from the other subarrays, as `each` takes them."""
+    _requirements: Requirements = field(default_factory=Requirements, repr=False)
+    _steering: SteeringStudy | None = field(default=None, repr=False)
+
+    @property
+    def steered(self) -> Steered | None:
+        """For a fixed beam, what steering would do. Where that cannot be given, a note says why."""
+        outcome = self._steering.outcome if self._steering else None
+        return outcome if isinstance(outcome, Steered) else None
+
+    @property
+    def worst_psl_db(self) -> float | None:
+        """The first-null PSL in the worst case of the scan range and band, or else at the one beam."""
+        return self.worst_case.psl_db if self.worst_case else self.psl_db.first_null
+
+    @property
+    def name(self) -> str | None:
+        """The name that the user gave the subarray."""
+        return self._subarray.name
+
+    @property
+    def k(self) -> int:
+        """The number of elements."""
+        return len(self.weights)
+
+    @property
+    def frequency_hz(self) -> float | None:
+        """The nominal frequency, if one is known."""
+        return self._subarray.wave.frequency_hz
+
+    @property
+    def band_hz(self) -> tuple[float, ...] | None:
+        """The two ends of the band, if there is one."""
+        if not self._conditions.band:
+            return None
+        return tuple(self._subarray.hertz_at(ratio) for ratio in self._conditions.band)
+
+    @property
+    def scan_range_deg(self) -> float | None:
+        """The angle from broadside within which the beam steers. None or 0 is a fixed beam."""
+        return self._conditions.scan_range_deg
+
+    @property
+    def positions_m(self) -> Floats | None:
+        """The positions in metres, if a frequency is known."""
+        wavelength = self._subarray.wave.metres
+        return None if wavelength is None else self._subarray.layout.positions * wavelength
+
+    @property
+    def min_gap_wavelengths(self) -> float | None:
+        """The least distance between two of the elements."""
+        return self._subarray.on_board.least_gap
+
+    @property
+    def length_wavelengths(self) -> tuple[float, ...]:
+        """The distance from the first element to the last along each axis. Empty end slots do not count."""
+        return tuple(np.ptp(self.positions_wavelengths, axis=0)[: axis_count(self)].tolist())
+
+    def to_dict(self) -> Json:
+        """Return the subarray as the JSON object ARRAY of the reference."""
+        derived_digest = None
+        if self._subarray.follows_from_slots:
+            derived_digest = digests.of_numbers(self.positions_wavelengths, self.phases_deg)
+        return {
+            "k": self.k,
+            "name": self.name,
+            "frequency_hz": self.frequency_hz,
+            "own": self.own,
+            "elements": listed(self.elements),
+            "weights": self.weights.tolist(),
+            "positions_wavelengths": self.positions_wavelengths.tolist(),
+            "positions_m": listed(self.positions_m),
+            "min_gap_wavelengths": self.min_gap_wavelengths,
+            "phases_deg": self.phases_deg.tolist(),
+            "derived_digest": derived_digest,
+            **super().to_dict(),
+            "beam_deg": list(self.beam_deg),
+            "length_wavelengths": list(self.length_wavelengths),
+            "element_cos": self.element_cos,
+            "envelope_rho": self.envelope_rho,
+            "bounds_db": rounded(self.bounds_db) if self.bounds_db else None,
+            "untapered": self.untapered.to_dict() if self.untapered else None,
+            "worst_case": self.worst_case.to_dict() if self.worst_case else None,
+            "steered": rounded(self.steered) if self.steered else None,
+            "ideal": self.ideal.to_dict() if self.ideal else None,
+            "solver": asdict(self.solver) if self.solver else None,
+            "tolerance": self.tolerance.to_dict() if self.tolerance else None,
+            "mask": self.mask.to_dict() if self.mask else None,
+            "nulls": [null.to_dict() for null in self.nulls] if self.nulls else None,
+        }
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TwoWay(SubarrayResult):
+    """The virtual array, whose pattern is the product of the transmitters' and the receivers' patterns."""
+
+    distinct: int
+    """The number of different positions that the channels have."""
+    contiguous: int
+    """The longest run of positions along x with no hole, in steps of the lattice, or off one of λ/2."""
+    virtual_positions_wavelengths: Floats
+    """The sum of two positions for each channel. Transmitter t and receiver r make t * receivers + r."""
+
+    @property
+    def channels(self) -> int:
+        """The number of transmitters times the number of receivers."""
+        return len(self.virtual_positions_wavelengths)
+
+    def to_dict(self) -> Json:
+        """Return the virtual array as the JSON object `two_way` of the reference."""
+        as_subarray = super().to_dict()
+        return {key: as_subarray[key] for key in _TWO_WAY_KEYS} | {
+            "channels": self.channels,
+            "distinct": self.distinct,
+            "contiguous": self.contiguous,
+            "virtual_positions_wavelengths": self.virtual_positions_wavelengths.tolist(),
+        }
+
+
+# These are functions, and not methods, because they serve the other parts of adsrepo and are not public.
+
+
+def model_of(result: SubarrayResult) -> tuple[Subarray, OperatingConditions]:
+    """Return the subarray and the conditions from which a result's pattern is computed."""
+    return result._subarray, result._conditions
+
+
+def axis_count(result: SubarrayResult) -> int:
+    """Return how many of x, y and z it takes to place the elements."""
+    layout = result._subarray.layout
+    if layout.has_heights:
+        return 3
+    return 1 if layout.line_azimuth_deg == 0 else 2
