@@ -1,1 +1,1 @@
-"""Where elements may stand, and where they do: lattices, apertures, layouts and tapers."""
+"""The geometry of an array: lattices, apertures, outlines, layouts and amplitude tapers."""

@@ -1,4 +1,4 @@
-"""The slots that an array may use, and those that it must."""
+"""The aperture: the slots of a lattice that an array may fill, and those that it must fill."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,26 +14,35 @@ from adsrepo.sets.subset import Subset
 from adsrepo.vectors import Flags, Floats
 
 OPTIONS = ("outline", "shape", "lattice", "centre", "keep", "keep_out")
+"""The keys under which an aperture records how the user described it."""
 ROLES = ("outline", "keep_out", "keep")
+"""The things that a curve can bound: the aperture, a region left empty, or a region that is always filled."""
 
 
 @dataclass(frozen=True)
 class Aperture:
-    """A box of the lattice's columns and rows. A slot is known by its index in the box."""
+    """A box of a lattice's columns and rows, and the slots in it that may be used.
+
+    A slot is known by its index in the box, `column * shape.q + row`. Lengths are in wavelengths.
+    """
 
     shape: Shape
     lattice: Lattice = field(default_factory=Lattice)
     usable: Subset | None = None
-    """None for a full rectangle, on which a set lies as it is. Any other aperture takes a wrap."""
+    """The slots that may be filled, or None for the whole box.
+
+    A difference set is laid on a whole box as it is. On any other aperture it must be wrapped.
+    """
     kept: Subset | None = None
+    """The slots that must be filled, if there are any."""
     origin: tuple[float, float] = (0.0, 0.0)
-    """Where the box's first slot lies."""
+    """The position of the box's first slot."""
     options: Mapping[str, Any] = field(default_factory=dict, compare=False)
-    """The user's OPTIONS that made it."""
+    """The options from which the aperture was made, as the user gave them."""
     loops: Mapping[str, Sequence[Floats]] = field(default_factory=dict, compare=False)
-    """What is known of the curves of its ROLES, as `Outline.loops` but counted from `origin`."""
+    """The known closed curves for each role, in the form of `Outline.loops` but relative to `origin`."""
     both_ways: "Aperture | None" = None
-    """For a virtual array: the aperture whose slots, added in pairs, give these."""
+    """The physical aperture, if this is the virtual aperture of a two-way array."""
 
     @property
     def is_line(self) -> bool:
@@ -41,6 +50,7 @@ class Aperture:
 
     @property
     def is_full(self) -> bool:
+        """Whether every slot of the box is usable."""
         return self.usable is None
 
     @property
@@ -49,83 +59,113 @@ class Aperture:
 
     @property
     def lengths(self) -> tuple[float, float]:
-        """(P*dx, Q*dy): samples of the DFT lie 1/length apart. The second is 0 for a line."""
+        """The sides P*dx and Q*dy of the box, of which the second is 0 for a line.
+
+        The samples of the layout's DFT lie 1/length apart in u and in v.
+        """
         dx, dy = self.spacing
-        return self.shape.p * dx, 0.0 if self.is_line else self.shape.q * dy
+        length_y = 0.0 if self.is_line else self.shape.q * dy
+        return self.shape.p * dx, length_y
 
     @property
     def mask(self) -> Flags:
+        """A flag for each slot of the box, which is true if the slot is usable."""
         return self.usable.mask if self.usable else np.ones(self.shape.n, bool)
 
     @property
     def kept_mask(self) -> Flags:
+        """A flag for each slot of the box, which is true if the slot must be filled."""
         return self.kept.mask if self.kept else np.zeros(self.shape.n, bool)
 
     @cached_property
     def slots(self) -> Ints:
+        """The indices of the usable slots, in increasing order."""
         return np.flatnonzero(self.mask)
 
     @property
     def count(self) -> int:
+        """The number of usable slots."""
         return self.usable.k if self.usable else self.shape.n
 
     @cached_property
-    def repeats(self) -> Floats:
-        """The elements on each usable slot when it is filled: one, unless it is virtual."""
-        if not (real := self.both_ways):
-            return np.ones(self.count)
-        return np.rint(real.convolved(real.mask, real.mask))[self.slots]
+    def multiplicities(self) -> Floats:
+        """The number of elements on each usable slot when the aperture is filled.
 
-    def convolved(self, first: NDArray, second: NDArray) -> NDArray:
-        """From two values for each slot of the box, one for each slot of the box of `doubled`."""
-        sizes = 2 * self.shape.p - 1, 2 * self.shape.q - 1
-        a, b = (np.fft.fft2(own.reshape(self.shape.p, self.shape.q), sizes) for own in (first, second))
-        sums = np.fft.ifft2(a * b).ravel()
-        return np.asarray(sums if np.iscomplexobj(first) or np.iscomplexobj(second) else sums.real)
+        That is 1, except in a virtual aperture, where several pairs of physical slots have the same sum.
+        """
+        physical = self.both_ways
+        if not physical:
+            return np.ones(self.count)
+        return np.rint(physical.convolve(physical.mask, physical.mask))[self.slots]
+
+    def convolve(self, first: NDArray, second: NDArray) -> NDArray:
+        """Convolve two arrays with a value for each slot of the box, into one for the virtual box."""
+        sides = self.shape.p, self.shape.q
+        virtual_sides = 2 * self.shape.p - 1, 2 * self.shape.q - 1
+        first_spectrum = np.fft.fft2(first.reshape(sides), virtual_sides)
+        second_spectrum = np.fft.fft2(second.reshape(sides), virtual_sides)
+        convolution = np.fft.ifft2(first_spectrum * second_spectrum).ravel()
+        if np.iscomplexobj(first) or np.iscomplexobj(second):
+            return convolution
+        return convolution.real
 
     @cached_property
-    def doubled(self) -> "Aperture":
-        """The sums of two of its slots."""
-        shape, (x, y) = Shape(2 * self.shape.p - 1, 2 * self.shape.q - 1), self.origin
-        usable = Subset(shape, self.convolved(self.mask, self.mask) > 0.5)
+    def virtual(self) -> "Aperture":
+        """The virtual aperture of a two-way array on this aperture: the sums of any two usable slots."""
+        shape = Shape(2 * self.shape.p - 1, 2 * self.shape.q - 1)
+        usable = Subset(shape, self.convolve(self.mask, self.mask) > 0.5)
+        x, y = self.origin
         return Aperture(shape, self.lattice, usable, origin=(2 * x, 2 * y), both_ways=self)
 
     def positions(self, slots: Ints) -> Floats:
-        """(x, y) in wavelengths."""
+        """Return a row (x, y) for each of these slots."""
         return np.column_stack(np.divmod(slots, self.shape.q)) * self.spacing + self.origin
 
     @cached_property
     def coordinates(self) -> Ints:
-        """Of each usable slot along the lattice's two basis vectors, from 0."""
-        column, row = np.divmod(self.slots, self.shape.q)
-        pairs = np.column_stack([(column - row) // 2 if self.lattice.is_staggered else column, row])
+        """A row (i, j) for each usable slot, counted from 0 along the lattice's two basis vectors."""
+        columns, rows = np.divmod(self.slots, self.shape.q)
+        if self.lattice.is_staggered:
+            columns = (columns - rows) // 2
+        pairs = np.column_stack([columns, rows])
         return np.asarray(pairs - pairs.min(axis=0))
 
     @cached_property
     def spread(self) -> Floats:
-        """The square root of the slots' covariance. The beam's shape is its inverse."""
-        values, vectors = np.linalg.eigh(
-            np.cov(self.positions(self.slots).T, bias=True, aweights=self.repeats)
-        )
-        return np.asarray(vectors * np.sqrt(np.maximum(values, 1e-12 * values.max())) @ vectors.T)
+        """The matrix square root of the covariance of the slots' positions.
 
-    def azimuths(self, turns: Floats) -> Floats:
-        """Unit vectors, one a row, at angles that are evenly spread around the beam if `turns` are."""
-        vectors = np.column_stack([np.cos(turns), np.sin(turns)]) @ np.linalg.inv(self.spread)
+        Its inverse gives the shape of the filled aperture's beam.
+        """
+        covariance = np.cov(self.positions(self.slots).T, bias=True, aweights=self.multiplicities)
+        variances, axes = np.linalg.eigh(covariance)
+        variances = np.maximum(variances, 1e-12 * variances.max())  # so that a line's matrix has an inverse
+        return np.asarray(axes * np.sqrt(variances) @ axes.T)
+
+    def azimuths(self, angles: Floats) -> Floats:
+        """Return a unit vector (du, dv) for each angle, which is taken in a frame where the beam is round.
+
+        Evenly spaced angles, in radians, thus sample even a fan beam evenly.
+        """
+        vectors = np.column_stack([np.cos(angles), np.sin(angles)]) @ np.linalg.inv(self.spread)
         return np.asarray(vectors / np.linalg.norm(vectors, axis=1, keepdims=True))
 
     def scaled(self, factor: float) -> "Aperture":
-        """At a frequency so many times as high."""
+        """Return the same aperture in the wavelengths of a frequency that is `factor` times as high."""
         origin = self.origin[0] * factor, self.origin[1] * factor
-        loops = {role: [loop * [factor, factor, 1] for loop in own] for role, own in self.loops.items()}
+        column_factors = [factor, factor, 1]  # a loop's third column is a bulge, which is no length
+        loops = {role: [loop * column_factors for loop in curves] for role, curves in self.loops.items()}
         return replace(self, lattice=self.lattice.scaled(factor), origin=origin, loops=loops)
 
     @property
     def placed_loops(self) -> dict[str, list[Floats]]:
-        """In the frame of the positions."""
-        return {role: [loop + np.append(self.origin, 0) for loop in own] for role, own in self.loops.items()}
+        """The closed curves for each role, in the same frame as the slots' positions."""
+        offset = np.append(self.origin, 0)
+        return {role: [loop + offset for loop in curves] for role, curves in self.loops.items()}
 
     def with_loops(self, role: str, loops: Sequence[Floats]) -> "Aperture":
-        """With these too, which are in the frame of the positions."""
-        more = [loop - np.append(self.origin, 0) for loop in loops]
-        return replace(self, loops={**self.loops, role: [*self.loops.get(role, ()), *more]}) if more else self
+        """Return the aperture with more curves for a role. They are in the frame of the slots' positions."""
+        offset = np.append(self.origin, 0)
+        added = [loop - offset for loop in loops]
+        if not added:
+            return self
+        return replace(self, loops={**self.loops, role: [*self.loops.get(role, ()), *added]})

@@ -1,4 +1,4 @@
-"""Elements at their places, with their weights."""
+"""The layout of an array: the positions and weights of its elements."""
 
 import math
 from dataclasses import dataclass, replace
@@ -14,67 +14,80 @@ from adsrepo.sets.shape import Ints
 from adsrepo.sets.subset import Subset
 from adsrepo.vectors import Floats
 
-_THIN = 2e-3
-"""A layout no wider than this many wavelengths is a line."""
-_FEW = 1000
-"""Elements, whose pairs are compared sooner than SciPy is loaded."""
+_NEGLIGIBLE_LENGTH = 2e-3
+"""A layout no wider than this many wavelengths is a line, and an element this close to a port is on it."""
+_MAX_ELEMENTS_FOR_ALL_PAIRS = 1000
+"""Up to this many elements, comparing all pairs takes less time than loading SciPy."""
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
+    """The elements of one subarray, on a lattice or at free positions."""
+
     positions: Floats
     """A row (x, y) for each element in wavelengths, or (x, y, z) if their heights differ."""
     weights: NDArray
-    """Real ones are amplitudes, and the steering focuses them. Complex ones bring phases of their own."""
+    """A weight for each element. Real weights are amplitudes; complex ones add phases to the steering."""
     aperture: Aperture | None = None
+    """The aperture, if the elements lie on a lattice."""
     slots: Ints | None = None
-    """With `aperture`, for a layout that lies on a lattice."""
+    """The slot of each element, if the elements lie on a lattice."""
     is_off_grid: bool = False
-    """The positions miss their slots by their rounding, and count as they stand."""
+    """Whether the positions miss their slots by their rounding. They are then used as they were given."""
     ports: Floats | None = None
-    """Where its table numbers them, the position of each port in turn, fed or not; NaN if that is unknown."""
+    """The position of each port in turn, fed or not, if the layout's file numbers the ports.
+
+    The row of a port whose position is unknown is NaN.
+    """
     site: Aperture | None = None
-    """For a layout that has left a lattice: that, with its outline."""
+    """The aperture that the elements started from, with its outline, if they have left its lattice."""
 
     @classmethod
     def on(cls, aperture: Aperture, slots: Ints, weights: NDArray | None = None) -> "Layout":
-        """With equal weights, unless there are others."""
-        return cls(
-            aperture.positions(slots), np.ones(len(slots)) if weights is None else weights, aperture, slots
-        )
+        """Return the layout with elements on these slots. The weights are equal unless they are given."""
+        if weights is None:
+            weights = np.ones(len(slots))
+        return cls(aperture.positions(slots), weights, aperture, slots)
 
     @classmethod
     def tapered(cls, aperture: Aperture, slots: Ints, taper: str | None) -> "Layout":
+        """Return the layout with elements on these slots, weighted by the filled array's taper."""
         return cls.on(aperture, slots, tapers.weights(taper, aperture.shape, slots))
 
     @classmethod
     def filled(cls, aperture: Aperture, taper: str | None = None) -> "Layout":
-        weights = tapers.weights(taper, aperture.shape, aperture.slots) * aperture.repeats
+        """Return the layout that fills every usable slot."""
+        weights = tapers.weights(taper, aperture.shape, aperture.slots) * aperture.multiplicities
         return cls.on(aperture, aperture.slots, weights)
 
     def scaled(self, factor: float) -> "Layout":
-        """At a frequency so many times as high."""
-        aperture, site = (own and own.scaled(factor) for own in (self.aperture, self.site))
-        ports = None if self.ports is None else self.ports * factor
-        return replace(self, positions=self.positions * factor, aperture=aperture, ports=ports, site=site)
+        """Return the same layout in the wavelengths of a frequency that is `factor` times as high."""
+        return replace(
+            self,
+            positions=self.positions * factor,
+            aperture=None if self.aperture is None else self.aperture.scaled(factor),
+            ports=None if self.ports is None else self.ports * factor,
+            site=None if self.site is None else self.site.scaled(factor),
+        )
 
     @property
     def board(self) -> Aperture | None:
-        """The slots against which its beam's width is measured."""
+        """The aperture that the elements lie on or started from. It is the reference for broadening."""
         return self.aperture or self.site
 
     @cached_property
     def port_numbers(self) -> Ints | None:
-        """Of each element, from 1, if all have one."""
+        """The number of each element's port, counted from 1, or None unless every element has a port."""
         if self.ports is None:
             return None
         from scipy.spatial import KDTree
 
-        misses, places = KDTree(np.nan_to_num(self.ports, nan=1e30)).query(self.positions)
-        return places + 1 if misses.max() < _THIN else None
+        distances, nearest = KDTree(np.nan_to_num(self.ports, nan=1e30)).query(self.positions)
+        return nearest + 1 if distances.max() < _NEGLIGIBLE_LENGTH else None
 
     @property
     def is_phased(self) -> bool:
+        """Whether the weights are complex."""
         return self.weights.dtype.kind == "c"
 
     @property
@@ -83,17 +96,18 @@ class Layout:
 
     @property
     def in_space(self) -> Floats:
-        """The positions, as rows (x, y, z)."""
+        """The positions as rows (x, y, z), with z = 0 for a flat layout."""
         return np.pad(self.positions, ((0, 0), (0, 1)))[:, :3]
 
     @property
     def subset(self) -> Subset:
+        """The filled slots, as a subset of the aperture's box."""
         assert self.aperture and self.slots is not None
         return Subset.of(self.aperture.shape, self.slots)
 
     @property
     def slot_weights(self) -> NDArray:
-        """A weight for each slot of the aperture's box, and 0 for an empty one."""
+        """A weight for each slot of the aperture's box, which is 0 for an empty slot."""
         assert self.aperture and self.slots is not None
         weights = np.zeros(self.aperture.shape.n, self.weights.dtype)
         weights[self.slots] = self.weights
@@ -101,49 +115,62 @@ class Layout:
 
     @cached_property
     def least_gap(self) -> float | None:
-        if len(places := self.positions) < 2:
+        """The smallest distance between two elements, or None if there is only one element."""
+        positions = self.positions
+        count = len(positions)
+        if count < 2:
             return None
-        if len(places) <= _FEW:
-            gaps = np.linalg.norm(places[:, None] - places, axis=2)[np.triu_indices(len(places), 1)]
+        if count <= _MAX_ELEMENTS_FOR_ALL_PAIRS:
+            gaps = np.linalg.norm(positions[:, None] - positions, axis=2)[np.triu_indices(count, 1)]
         else:
             from scipy.spatial import KDTree
 
-            gaps = KDTree(places).query(places, 2)[0][:, 1]
+            distances, _ = KDTree(positions).query(positions, 2)
+            gaps = distances[:, 1]  # the nearest point is the element itself
         return round(float(gaps.min()), 9)
 
     @cached_property
     def long_axis_deg(self) -> float:
         """The azimuth along which the elements are spread the most, in (-90, 90]."""
         x, y = (self.positions[:, :2] - self.positions[:, :2].mean(axis=0)).T
-        angle = round(math.degrees(math.atan2(2 * x @ y, x @ x - y @ y)) / 2, 9) + 0.0
-        return 90.0 if angle == -90 else angle
+        doubled_angle = math.atan2(2 * x @ y, x @ x - y @ y)
+        azimuth_deg = round(math.degrees(doubled_angle) / 2, 9) + 0.0  # adding 0.0 turns -0.0 into 0.0
+        return 90.0 if azimuth_deg == -90 else azimuth_deg
 
     def turned(self, azimuth_deg: float) -> Floats:
-        """The positions in a frame whose x axis has this azimuth."""
-        c, s = math.cos(math.radians(azimuth_deg)), math.sin(math.radians(azimuth_deg))
-        return np.column_stack([self.positions[:, :2] @ [[c, -s], [s, c]], self.positions[:, 2:]])
+        """Return the positions in a frame whose x axis has this azimuth."""
+        cos = math.cos(math.radians(azimuth_deg))
+        sin = math.sin(math.radians(azimuth_deg))
+        return np.column_stack([self.positions[:, :2] @ [[cos, -sin], [sin, cos]], self.positions[:, 2:]])
 
     @cached_property
     def line_azimuth_deg(self) -> float | None:
-        """The direction of a line, seen from above; None for a plane."""
+        """The azimuth of the line that the elements form when seen from above, or None for a planar array."""
         if self.board:
             return 0.0 if self.board.is_line else None
-        return next((a for a in (0.0, self.long_axis_deg) if np.ptp(self.turned(a)[:, 1]) <= _THIN), None)
+        for azimuth_deg in (0.0, self.long_axis_deg):
+            if np.ptp(self.turned(azimuth_deg)[:, 1]) <= _NEGLIGIBLE_LENGTH:
+                return azimuth_deg
+        return None
 
     @property
     def is_line(self) -> bool:
         return self.line_azimuth_deg is not None
 
     def steering(self, beam: Any) -> Floats:
-        """The phase in turns that steers each element to (u, v), which may be columns for several beams.
+        """Return the phase of each element, in turns, that steers the beam to (u, v).
 
-        Given phases already allow for heights.
+        For several beams, u and v are columns, and the result has a row for each beam.
         """
-        (u, v), (x, y, *z) = beam, self.positions.T
-        turns = x * u + y * v
+        u, v = beam
+        path = self.positions[:, 0] * u + self.positions[:, 1] * v
         if self.has_heights:
-            turns = turns + z[0] * (np.sqrt(np.maximum(0.0, 1 - u**2 - v**2)) - self.is_phased)
-        return np.asarray(-turns)
+            cos_theta = np.sqrt(np.maximum(0.0, 1 - u**2 - v**2))
+            # Phases that came with the layout already allow for the heights at broadside.
+            height_factor = cos_theta - 1 if self.is_phased else cos_theta
+            path = path + self.positions[:, 2] * height_factor
+        return np.asarray(-path)
 
     def excitation(self, beam: Any) -> NDArray[np.complex128]:
+        """Return each element's complex feed for a beam (u, v), or a row of feeds for each of several."""
         return np.asarray(self.weights * np.exp(2j * np.pi * self.steering(beam)))

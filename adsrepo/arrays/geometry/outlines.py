@@ -1,4 +1,7 @@
-"""Outlines in the plane, and the lattice points that they hold. Lengths are in wavelengths."""
+"""Outlines in the plane, and the apertures made from outlines, masks or positions.
+
+Lengths are in wavelengths.
+"""
 
 import math
 from collections.abc import Sequence
@@ -11,36 +14,48 @@ from adsrepo import limits
 from adsrepo.arrays.geometry.aperture import Aperture
 from adsrepo.arrays.geometry.lattice import Lattice
 from adsrepo.errors import InputError
+from adsrepo.naming import option
 from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
 from adsrepo.vectors import Flags, Floats
 
-_ON = 1e-6
-"""A point so close to an outline is on it."""
-_CORNERS = 1440
-"""Of a drawn ellipse."""
+_TOLERANCE = 1e-6
+"""A point this close to an outline or to a lattice point lies on it."""
+_ELLIPSE_CORNERS = 1440
+"""The number of corners of the polygon that stands for an ellipse in a drawing."""
+_MAX_MISS = 0.02
+"""The furthest that a given position may lie from its slot, in spacings."""
 
 
 class Outline(Protocol):
+    """A region of the plane."""
+
     @property
     def bounds(self) -> Floats:
-        """The lowest (x, y), then the highest."""
+        """The bounding box: a row with the lowest x and y, and a row with the highest."""
 
     @property
     def loops(self) -> list[Floats]:
-        """Rows of x, y and the bulge toward the next: 0 for a straight side, and 1 for a half circle."""
+        """The closed curves that bound the region, each with a row (x, y, bulge) for each corner.
 
-    def covers(self, points: Floats) -> Flags: ...
+        The bulge describes the side to the next corner: it is 0 for a straight side and 1 for a half circle.
+        """
+
+    def covers(self, points: Floats) -> Flags:
+        """Return whether each row (x, y) lies in the region or on its edge."""
 
 
 @dataclass(frozen=True)
 class Ellipse:
-    """Exact, where a polygon would lose the slots that lie on the curve."""
+    """An ellipse, circle or ring round the origin.
+
+    It is held exactly, because a polygon would lose the slots that lie on the curve.
+    """
 
     width: float
     height: float
     hole: float = 0.0
-    """The diameter of a round one."""
+    """The diameter of a round hole at the centre."""
 
     @property
     def bounds(self) -> Floats:
@@ -49,21 +64,27 @@ class Ellipse:
     @property
     def loops(self) -> list[Floats]:
         if self.width == self.height:
-            return [np.array([[d / 2, 0, 1], [-d / 2, 0, 1]]) for d in (self.width, self.hole) if d]
-        turns = np.arange(_CORNERS) * 2 * np.pi / _CORNERS
-        return [np.column_stack([np.cos(turns) * self.width / 2, np.sin(turns) * self.height / 2, 0 * turns])]
+            radii = [diameter / 2 for diameter in (self.width, self.hole) if diameter]
+            return [np.array([[radius, 0, 1], [-radius, 0, 1]]) for radius in radii]
+        angles = np.arange(_ELLIPSE_CORNERS) * 2 * np.pi / _ELLIPSE_CORNERS
+        x = np.cos(angles) * self.width / 2
+        y = np.sin(angles) * self.height / 2
+        return [np.column_stack([x, y, np.zeros(_ELLIPSE_CORNERS)])]
 
     def covers(self, points: Floats) -> Flags:
-        inside = np.hypot(*(points / (self.bounds[1] + _ON)).T) <= 1
-        return np.asarray(inside & (np.hypot(*points.T) >= self.hole / 2 - _ON))
+        semi_axes = self.bounds[1] + _TOLERANCE
+        is_inside = np.hypot(*(points / semi_axes).T) <= 1
+        is_outside_hole = np.hypot(*points.T) >= self.hole / 2 - _TOLERANCE
+        return np.asarray(is_inside & is_outside_hole)
 
 
 @dataclass(frozen=True)
 class Region:
-    """Any geometry of Shapely's."""
+    """An outline that is given by any Shapely geometry."""
 
     geometry: Any
-    reach: float = _ON
+    reach: float = _TOLERANCE
+    """The distance from the geometry within which a point is covered."""
 
     @property
     def bounds(self) -> Floats:
@@ -73,8 +94,11 @@ class Region:
     def loops(self) -> list[Floats]:
         import shapely
 
-        rings = shapely.get_rings(shapely.get_parts(self.geometry))
-        return [np.pad(shapely.get_coordinates(ring)[:-1], ((0, 0), (0, 1))) for ring in rings]
+        loops = []
+        for ring in shapely.get_rings(shapely.get_parts(self.geometry)):
+            corners = shapely.get_coordinates(ring)[:-1]  # Shapely repeats the first corner at the end
+            loops.append(np.column_stack([corners, np.zeros(len(corners))]))
+        return loops
 
     def covers(self, points: Floats) -> Flags:
         import shapely
@@ -83,7 +107,23 @@ class Region:
         return np.asarray(shapely.dwithin(self.geometry, shapely.points(points), self.reach))
 
 
+def checked(geometry: Any) -> Region:
+    """Return the outline of a Shapely polygon, or raise InputError if it has no area or crosses itself."""
+    import shapely
+
+    if not geometry.convex_hull.area > 0:
+        raise InputError("the polygon is empty: it has no area")
+    if not geometry.is_valid:
+        # Shapely gives the point only in its reason, as in "Self-intersection[0.5 0.5]".
+        crossing = shapely.is_valid_reason(geometry).partition("[")[2].rstrip("]").replace(" ", ", ")
+        raise InputError(
+            f"the polygon is self-crossing: it crosses itself at ({crossing}); list its corners in order"
+        )
+    return Region(geometry)
+
+
 def polygon(corners: Floats | Sequence[Sequence[float]]) -> Region:
+    """Return the polygon with these corners (x, y), which are in order."""
     import shapely
 
     if len(np.unique(corners, axis=0)) < 3:
@@ -92,6 +132,7 @@ def polygon(corners: Floats | Sequence[Sequence[float]]) -> Region:
 
 
 def from_wkt(text: str) -> Region:
+    """Return the polygon that is described in well-known text (WKT)."""
     import shapely
 
     try:
@@ -100,115 +141,135 @@ def from_wkt(text: str) -> Region:
         raise InputError(f"it is not a polygon in well-known text ({error})") from None
 
 
-def checked(geometry: Any) -> Region:
+def points(positions: Floats, radius: float) -> Region:
+    """Return the region that covers everything within `radius` of any of these positions."""
     import shapely
 
-    if not geometry.convex_hull.area > 0:
-        raise InputError("the polygon is empty: it has no area")
-    if not geometry.is_valid:
-        where = shapely.is_valid_reason(geometry).partition("[")[2].rstrip("]").replace(" ", ", ")
-        raise InputError(
-            f"the polygon is self-crossing: it crosses itself at ({where}); list its corners in order"
-        )
-    return Region(geometry)
-
-
-def points(places: Floats, reach: float) -> Region:
-    import shapely
-
-    return Region(shapely.multipoints(places), reach)
+    return Region(shapely.multipoints(positions), radius)
 
 
 def rectangle(width: float, height: float) -> Region:
+    """Return the rectangle with these sides round the origin."""
     return polygon(np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) * [width / 2, height / 2])
 
 
 def hexagon(width: float) -> Region:
-    """Across its corners, two of which lie on the x axis."""
-    return polygon(
-        [[width / 2 * math.cos(i * math.pi / 3), width / 2 * math.sin(i * math.pi / 3)] for i in range(6)]
-    )
+    """Return the regular hexagon round the origin that has two corners `width` apart on the x axis."""
+    radius = width / 2
+    angles = [corner * math.pi / 3 for corner in range(6)]
+    return polygon([[radius * math.cos(angle), radius * math.sin(angle)] for angle in angles])
 
 
-def of_mask(mask: Flags, lattice: Lattice, origin: Floats) -> Aperture:
-    """From a flag for each column and row of a box, whose empty margins are cut off."""
-    columns, rows = np.flatnonzero(mask.any(axis=1)), np.flatnonzero(mask.any(axis=0))
-    if np.count_nonzero(mask) < 2:
-        raise InputError("the aperture is empty: it holds fewer than 2 slots; widen it, or lower --spacing")
-    if len(columns) == 1:
-        raise InputError("the aperture holds a single column of slots; give a line as its number of slots")
-    if np.count_nonzero(mask) > limits.ARRAY_SLOTS:
-        raise too_many()
-    mask = mask[columns[0] : columns[-1] + 1, rows[0] : rows[-1] + 1]
-    x, y = (origin + np.multiply([columns[0], rows[0]], lattice.spacing)).round(12).tolist()
-    shape = Shape(*mask.shape)
-    return Aperture(shape, lattice, None if mask.all() else Subset(shape, mask), origin=(x + 0.0, y + 0.0))
-
-
-def too_many() -> InputError:
+def _too_many_slots() -> InputError:
     return InputError(f"the aperture is past the limit of {limits.ARRAY_SLOTS:,} slots for an array")
 
 
+def _aperture_from_box(mask: Flags, lattice: Lattice, origin: Floats) -> Aperture:
+    """Return the aperture of the slots that are flagged in `mask[column, row]`, without its empty margins.
+
+    `origin` is the position of `mask[0, 0]`.
+    """
+    count = np.count_nonzero(mask)
+    columns = np.flatnonzero(mask.any(axis=1))
+    rows = np.flatnonzero(mask.any(axis=0))
+    if count < 2:
+        raise InputError(
+            f"the aperture is empty: it holds fewer than 2 slots; widen it, or lower {option('spacing')}"
+        )
+    if len(columns) == 1:
+        raise InputError("the aperture holds a single column of slots; give a line as its number of slots")
+    if count > limits.ARRAY_SLOTS:
+        raise _too_many_slots()
+
+    trimmed = mask[columns[0] : columns[-1] + 1, rows[0] : rows[-1] + 1]
+    shape = Shape(*trimmed.shape)
+    usable = None if trimmed.all() else Subset(shape, trimmed)
+    x, y = (origin + np.multiply([columns[0], rows[0]], lattice.spacing)).round(12).tolist()
+    return Aperture(shape, lattice, usable, origin=(x + 0.0, y + 0.0))  # adding 0.0 turns -0.0 into 0.0
+
+
 def filled(outline: Outline, lattice: Lattice, *, on_slot: bool, middle: Floats | None = None) -> Aperture:
-    """The lattice points in or on the outline. The `middle`, or that of its bounds, is a slot or a gap."""
-    steps, bounds = np.array(lattice.spacing), outline.bounds
-    gap = [1, 1 / 3] if lattice.is_staggered else [0.5, 0.5]
-    anchor = (bounds.mean(axis=0) if middle is None else middle) - (0 if on_slot else steps * gap)
-    low, high = np.floor((bounds[0] - anchor) / steps), np.ceil((bounds[1] - anchor) / steps)
-    if np.prod(high - low + 1) > limits.SET_SLOTS:
-        raise too_many()
-    pairs = np.indices((high - low + 1).astype(int)).transpose(1, 2, 0) + low
-    mask = pairs.sum(axis=2) % 2 == 0 if lattice.is_staggered else np.ones(pairs.shape[:2], bool)
-    mask[mask] = outline.covers(anchor + pairs[mask] * steps)
-    return of_mask(mask, lattice, anchor + low * steps).with_loops("outline", outline.loops)
+    """Return the aperture of the lattice points that lie in the outline or on it.
+
+    The lattice is placed so that `middle`, by default the centre of the outline's bounds, is a slot if
+    `on_slot` is true, and otherwise the centre of a gap between slots.
+    """
+    spacing = np.array(lattice.spacing)
+    bounds = outline.bounds
+    anchor = bounds.mean(axis=0) if middle is None else middle
+    if not on_slot:
+        steps_to_gap = [1, 1 / 3] if lattice.is_staggered else [0.5, 0.5]
+        anchor = anchor - spacing * steps_to_gap
+
+    first_indices = np.floor((bounds[0] - anchor) / spacing)
+    last_indices = np.ceil((bounds[1] - anchor) / spacing)
+    sides = last_indices - first_indices + 1
+    if np.prod(sides) > limits.SET_SLOTS:
+        raise _too_many_slots()
+
+    indices = np.indices(sides.astype(int)).transpose(1, 2, 0) + first_indices
+    mask = indices.sum(axis=2) % 2 == 0 if lattice.is_staggered else np.ones(indices.shape[:2], bool)
+    mask[mask] = outline.covers(anchor + indices[mask] * spacing)
+    aperture = _aperture_from_box(mask, lattice, anchor + first_indices * spacing)
+    return aperture.with_loops("outline", outline.loops)
 
 
-def cells(aperture: Aperture, slots: Flags) -> list[Floats]:
-    """The loops round some slots of its box, each with its share of the plane."""
+def cells(aperture: Aperture, mask: Flags) -> list[Floats]:
+    """Return the loops round the flagged slots of an aperture's box, giving each slot its unit cell."""
     import shapely
 
-    pairs, half = (
-        np.argwhere(slots.reshape(aperture.shape.p, -1)),
-        [0.5 + aperture.lattice.is_staggered / 2, 0.5],
-    )
-    whole = shapely.union_all(shapely.box(*(pairs - half).T, *(pairs + half).T)).simplify(0)
-    return Region(
-        shapely.transform(whole, lambda corners: corners * aperture.spacing + aperture.origin)
-    ).loops
+    indices = np.argwhere(mask.reshape(aperture.shape.p, -1))
+    # The slots of a staggered row are two columns apart.
+    half_cell = [1.0, 0.5] if aperture.lattice.is_staggered else [0.5, 0.5]
+    unit_cells = shapely.box(*(indices - half_cell).T, *(indices + half_cell).T)
+    union = shapely.union_all(unit_cells).simplify(0)
+    in_wavelengths = shapely.transform(union, lambda corners: corners * aperture.spacing + aperture.origin)
+    return Region(in_wavelengths).loops
 
 
 def drawn(aperture: Aperture) -> dict[str, list[Floats]]:
-    """Its loops by their role. One that was given as slots has their cells for an outline."""
-    found = aperture.placed_loops
-    return found if "outline" in found else {"outline": cells(aperture, aperture.mask)} | found
+    """Return an aperture's loops for each role. If it has no outline, the edge of its cells is used."""
+    loops = aperture.placed_loops
+    if "outline" in loops:
+        return loops
+    return {"outline": cells(aperture, aperture.mask)} | loops
 
 
 def staggered(mask: Flags) -> Flags:
-    """The box of a mask whose every other row is moved half a spacing along x."""
+    """Spread `mask[x, y]` over the box of a staggered lattice, shifting odd rows half a spacing along x."""
     box = np.zeros((2 * len(mask), mask.shape[1]), bool)
-    box[::2, ::2], box[1::2, 1::2] = mask[:, ::2], mask[:, 1::2]
+    box[::2, ::2] = mask[:, ::2]
+    box[1::2, 1::2] = mask[:, 1::2]
     return box
 
 
 def of_rows(mask: Flags, lattice: Lattice) -> Aperture:
-    """From a mask with a row for each x, with slot 0 at the origin."""
-    return of_mask(staggered(mask) if lattice.is_staggered else mask, lattice, np.zeros(2))
+    """Return the aperture of the slots that are flagged in `mask[x, y]`, with `mask[0, 0]` at the origin."""
+    box = staggered(mask) if lattice.is_staggered else mask
+    return _aperture_from_box(box, lattice, np.zeros(2))
 
 
-def of_slots(places: Floats, lattice: Lattice) -> Aperture | None:
-    """From the positions of slots, if they lie on the lattice to within a fiftieth of its spacing."""
-    pairs = (places - places.min(axis=0)) / lattice.spacing
-    whole = np.rint(pairs).astype(np.int64)
-    if np.ptp(pairs - whole, axis=0).max() > 0.04 or np.prod(whole.max(axis=0) + 1.0) > limits.SET_SLOTS:
+def of_slots(positions: Floats, lattice: Lattice) -> Aperture | None:
+    """Return the aperture whose slots have these rounded positions, or None if they are off the lattice."""
+    in_spacings = (positions - positions.min(axis=0)) / lattice.spacing
+    indices = np.rint(in_spacings).astype(np.int64)
+    if np.ptp(in_spacings - indices, axis=0).max() > 2 * _MAX_MISS:
         return None
-    if lattice.is_staggered and np.ptp(whole.sum(axis=1) % 2):
+    if np.prod(indices.max(axis=0) + 1.0) > limits.SET_SLOTS:
         return None
-    mask = np.zeros(whole.max(axis=0) + 1, bool)
-    mask[tuple(whole.T)] = True
-    return of_mask(mask, lattice, (places - whole * lattice.spacing).mean(axis=0))
+    parities = indices.sum(axis=1) % 2
+    if lattice.is_staggered and parities.min() != parities.max():
+        return None
+    mask = np.zeros(indices.max(axis=0) + 1, bool)
+    mask[tuple(indices.T)] = True
+    origin = (positions - indices * lattice.spacing).mean(axis=0)
+    return _aperture_from_box(mask, lattice, origin)
 
 
-def lie_on(places: Floats, lattice: Lattice) -> bool:
-    pairs = (places - places[0]) / lattice.spacing
-    is_shifted = lattice.is_staggered and (np.rint(pairs).sum(axis=1) % 2).any()
-    return bool(abs(pairs - np.rint(pairs)).max() < _ON and not is_shifted)
+def lie_on(positions: Floats, lattice: Lattice) -> bool:
+    """Return whether the positions all lie on the lattice when it is placed with a slot at the first."""
+    in_spacings = (positions - positions[0]) / lattice.spacing
+    indices = np.rint(in_spacings)
+    if lattice.is_staggered and (indices.sum(axis=1) % 2).any():
+        return False
+    return bool(abs(in_spacings - indices).max() < _TOLERANCE)

@@ -1,4 +1,7 @@
-"""Amplitude tapers of the full array, held as logarithms so that a binomial one never overflows."""
+"""Amplitude tapers of the filled array.
+
+They are computed as logarithms, so that a binomial taper never overflows.
+"""
 
 import math
 import warnings
@@ -8,55 +11,67 @@ import numpy as np
 
 from adsrepo import limits
 from adsrepo.errors import InputError, excerpt
+from adsrepo.naming import option
 from adsrepo.sets.shape import Ints, Shape
 from adsrepo.vectors import Floats
 
+_MIN_LEVEL_DB = 14
+_MAX_LEVEL_DB = 120
+
 
 def parse(text: object) -> str:
-    """A taper's name in its one spelling: binomial, cosine, chebyshev:DB or taylor:DB."""
+    """Check a taper's name, and return its standard spelling: binomial, cosine, chebyshev:DB or taylor:DB."""
     name, _, level = str(text).strip().lower().partition(":")
     if name in ("binomial", "cosine") and not level:
         return name
     if name in ("chebyshev", "taylor") and level:
-        depth = limits.real_number(
-            level.removesuffix("db").removeprefix("-"), f"the level of --taper {name}", 14, 120
-        )
-        return f"{name}:{depth:.10g}"
+        digits = level.removesuffix("db").removeprefix("-")
+        label = f"the level of {option('taper', name)}"
+        level_db = limits.real_number(digits, label, _MIN_LEVEL_DB, _MAX_LEVEL_DB)
+        return f"{name}:{level_db:.10g}"
     raise InputError(
-        f"--taper must be binomial, cosine, chebyshev:DB or taylor:DB (as taylor:30), not {excerpt(text)}"
+        f"{option('taper')} must be binomial, cosine, chebyshev:DB or taylor:DB (as taylor:30), "
+        f"not {excerpt(text)}"
     )
 
 
-def _along(taper: str, count: int) -> Floats:
+def _log_weights_of_line(taper: str, count: int) -> Floats:
+    """Return the logarithm of the taper at each of the `count` slots of a line."""
     name, _, level = taper.partition(":")
     slots = np.arange(count)
     if name == "binomial":
-        halves = np.concatenate([[0], np.cumsum(np.log((count - slots[1:]) / slots[1:]))])
-        return (halves + halves[::-1]) / 2
+        log_coefficients = np.concatenate([[0], np.cumsum(np.log((count - slots[1:]) / slots[1:]))])
+        # The mean with the mirror image is exactly symmetric, whatever the sum's rounding.
+        return (log_coefficients + log_coefficients[::-1]) / 2
     if name == "cosine":
         return np.log(np.sin(np.pi * (slots + 0.5) / count))
+
     from scipy.signal import windows
 
+    level_db = float(level)
     if name == "taylor":
-        # The fewest equal sidelobes that keep the taper from rising at its ends.
-        equal = math.ceil(2 * (math.acosh(10 ** (float(level) / 20)) / math.pi) ** 2 + 0.5)
-        window = windows.taylor(count, equal, float(level), norm=False)
+        # This is the fewest equal sidelobes that keep the taper from rising at its ends.
+        n_bar = math.ceil(2 * (math.acosh(10 ** (level_db / 20)) / math.pi) ** 2 + 0.5)
+        window = windows.taylor(count, n_bar, level_db, norm=False)
     else:
-        with warnings.catch_warnings(action="ignore"):  # about spectral analysis, not arrays
-            window = windows.chebwin(count, float(level))
+        # SciPy's warning about low levels concerns spectral analysis, not arrays.
+        with warnings.catch_warnings(action="ignore"):
+            window = windows.chebwin(count, level_db)
     return np.log(np.maximum(window, 1e-300))
 
 
 @lru_cache(maxsize=4)
-def _logarithms(taper: str, shape: Shape) -> Floats:
-    """For each slot. A plane's taper is the product of one along each side."""
-    along = [_along(taper, side) for side in shape.sides]
-    return along[0] if shape.is_line else np.add.outer(*along).ravel()
+def _log_weights(taper: str, shape: Shape) -> Floats:
+    """Return the logarithm of the taper at each slot. A plane's taper is the product of two lines' tapers."""
+    along_sides = [_log_weights_of_line(taper, side) for side in shape.sides]
+    if shape.is_line:
+        return along_sides[0]
+    return np.add.outer(*along_sides).ravel()
 
 
 def weights(taper: str | None, shape: Shape, slots: Ints) -> Floats:
-    """The taper at these slots, with its peak at 1."""
+    """Return the taper's amplitudes at these slots, scaled so that the largest of them is 1."""
     if not taper:
         return np.ones(len(slots))
-    chosen = _logarithms(taper, shape)[slots]
-    return np.exp(chosen - chosen.max())
+    log_weights = _log_weights(taper, shape)[slots]
+    return np.exp(log_weights - log_weights.max())

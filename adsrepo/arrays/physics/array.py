@@ -1,4 +1,4 @@
-"""What is built: any number of subarrays, each with its layout, element and frequency."""
+"""The physical array: any number of subarrays, each with its layout, element and frequency."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -12,107 +12,128 @@ from adsrepo.arrays.physics.coupling.coupling import Coupling
 from adsrepo.arrays.physics.elements.cosine import ISOTROPIC, Cosine
 from adsrepo.arrays.physics.elements.element import Element
 from adsrepo.arrays.physics.elements.embedded import Embedded
-from adsrepo.errors import InputError
 from adsrepo.units import Wave
 from adsrepo.vectors import Floats
+
+_RESCALING_ERROR = 1e-11
+"""The distance, in wavelengths, by which a change of unit may move an element off its slot."""
 
 
 @dataclass(frozen=True)
 class Subarray:
-    """One subarray while it is driven. Its positions are in units of its wavelength."""
+    """One subarray while it is driven. Its positions are in units of its own wavelength."""
 
     layout: Layout
     element: Element = ISOTROPIC
     wave: Wave = field(default_factory=Wave)
     coupling: Coupling | None = None
     neighbours: tuple[Layout, ...] = ()
-    """The other subarrays, which are there and terminated."""
+    """The layouts of the other subarrays, whose elements are present but terminated."""
     scale: float = 1.0
-    """Its wavelengths in one of the first subarray's, which is the unit of all that a user sees."""
+    """The number of its wavelengths in one of the first subarray's, which is the unit that users see."""
     name: str | None = None
 
     @property
     def aperture(self) -> Aperture:
+        """The aperture of a subarray that lies on a lattice."""
         assert self.layout.aperture
         return self.layout.aperture
 
     @property
     def is_simple(self) -> bool:
-        """Whether the compiled kernels of the lattice apply."""
+        """Whether the elements are cos^m and uncoupled, which the compiled kernels for lattices require."""
         return isinstance(self.element, Cosine) and not self.coupling
 
     @property
     def is_even(self) -> bool:
-        """Whether opposite beams have opposite patterns."""
+        """Whether the pattern of the beam (-u0, -v0) is that of (u0, v0), reflected through broadside."""
         return self.is_simple and not self.layout.is_phased and not self.layout.has_heights
 
     @property
     def interacts(self) -> bool:
-        """Whether its elements' fields depend on their neighbours, and so change with the beam in detail."""
+        """Whether an element's field depends on its neighbours, through coupling or embedded patterns.
+
+        The details of the pattern then change as the beam moves.
+        """
         return bool(self.coupling) or isinstance(self.element, Embedded)
 
     @property
     def uncoupled(self) -> "Subarray":
+        """The same subarray without its model of coupling."""
         return replace(self, coupling=None) if self.coupling else self
 
     def at(self, ratio: float) -> "Subarray":
-        """At a frequency so many times as high. Every length stays what it is."""
+        """Return the subarray at a frequency `ratio` times as high. No physical length changes."""
         if ratio == 1:
             return self
-        layout, *others = (one.scaled(ratio) for one in (self.layout, *self.neighbours))
-        wave = replace(self.wave, frequency_hz=self.wave.frequency_hz and self.wave.frequency_hz * ratio)
-        element, scale = self.element.at(wave.frequency_hz), self.scale * ratio
-        return Subarray(layout, element, wave, self.coupling, tuple(others), scale, self.name)
+        wave = self.wave
+        if wave.frequency_hz:
+            wave = replace(wave, frequency_hz=wave.frequency_hz * ratio)
+        return Subarray(
+            layout=self.layout.scaled(ratio),
+            element=self.element.at(wave.frequency_hz),
+            wave=wave,
+            coupling=self.coupling,
+            neighbours=tuple(neighbour.scaled(ratio) for neighbour in self.neighbours),
+            scale=self.scale * ratio,
+            name=self.name,
+        )
 
     def hertz_at(self, ratio: float) -> float:
-        """0 if it has no frequency."""
-        return float(f"{(self.wave.frequency_hz or 0) * ratio:.14g}")
+        """Return `ratio` times the subarray's frequency without rounding noise, or 0 if it has none."""
+        frequency_hz = (self.wave.frequency_hz or 0) * ratio
+        return float(f"{frequency_hz:.14g}")
 
     @property
     def follows_from_slots(self) -> bool:
-        """Whether its positions and phases follow from its slots and the steering."""
+        """Whether the slots and the steering alone determine the positions and the phases."""
         layout = self.layout
         if not layout.aperture or layout.slots is None or layout.is_phased:
             return False
-        exact = layout.aperture.positions(layout.slots)
-        return bool(abs(layout.positions - exact).max() <= 1e-11 * (self.scale != 1))
+        tolerance = 0.0 if self.scale == 1 else _RESCALING_ERROR
+        slot_positions = layout.aperture.positions(layout.slots)
+        return bool(abs(layout.positions - slot_positions).max() <= tolerance)
 
     @cached_property
     def on_board(self) -> Layout:
-        """In the first subarray's wavelengths."""
+        """The layout in the first subarray's wavelengths, the unit that all subarrays have in common."""
         if self.scale == 1:
             return self.layout
         layout = self.layout.scaled(1 / self.scale)
         return replace(layout, positions=layout.positions.round(12))
 
     def radiating(self, feeds: NDArray) -> tuple[Floats, NDArray]:
-        """The positions and currents of all that radiates, from a voltage for each element."""
+        """Return the positions and currents of everything that radiates, given each element's feed voltage.
+
+        With coupling, that includes the terminated elements.
+        """
         if not self.coupling:
             return self.layout.positions, feeds
-        return self.coupling.radiating(self.layout, self.neighbours, feeds, self.wave.frequency_hz)
+        return self.coupling.solve(self.layout, self.neighbours, feeds, self.wave.frequency_hz)
 
 
 @dataclass(frozen=True)
 class Array:
+    """The subarrays that share one aperture, and the amplitude taper that all of them follow."""
+
     subarrays: tuple[Subarray, ...]
     taper: str | None = None
 
     @classmethod
-    def of(cls, antennas: Sequence[Subarray], taper: str | None = None) -> "Array":
-        """With each subarray the neighbour of all the others."""
-        if any(one.coupling for one in antennas) and len({one.wave for one in antennas}) > 1:
-            raise InputError(
-                "--coupling is modelled only between subarrays of one frequency; leave it out, and check the "
-                "coupling between the bands in a solver"
-            )
-        layouts = tuple(one.layout for one in antennas)
-        linked = (replace(one, neighbours=layouts[:i] + layouts[i + 1 :]) for i, one in enumerate(antennas))
-        return cls(tuple(linked), taper)
+    def of(cls, subarrays: Sequence[Subarray], taper: str | None = None) -> "Array":
+        """Return the array of these subarrays, with each one given all the others as its neighbours."""
+        layouts = tuple(subarray.layout for subarray in subarrays)
+        with_neighbours = tuple(
+            replace(subarray, neighbours=layouts[:index] + layouts[index + 1 :])
+            for index, subarray in enumerate(subarrays)
+        )
+        return cls(with_neighbours, taper)
 
-    def thinned(self, owners: NDArray) -> "Array":
-        """Each subarray on just the usable slots that have its number in `owners`."""
-        antennas = [
-            replace(one, layout=Layout.tapered(one.aperture, one.aperture.slots[owners == i], self.taper))
-            for i, one in enumerate(self.subarrays)
-        ]
-        return Array.of(antennas, self.taper)
+    def thinned(self, assignment: NDArray) -> "Array":
+        """Return the array in which each subarray fills the usable slots with its index in `assignment`."""
+        subarrays = []
+        for index, subarray in enumerate(self.subarrays):
+            slots = subarray.aperture.slots[assignment == index]
+            layout = Layout.tapered(subarray.aperture, slots, self.taper)
+            subarrays.append(replace(subarray, layout=layout))
+        return Array.of(subarrays, self.taper)

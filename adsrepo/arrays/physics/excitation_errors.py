@@ -1,4 +1,4 @@
-"""How the feeds of a built array depart from the design."""
+"""How the feeds of a built array depart from the design: failures, random errors and quantised phases."""
 
 import math
 from dataclasses import dataclass
@@ -7,29 +7,36 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adsrepo.errors import InputError
+from adsrepo.naming import option
 
 
 @dataclass(frozen=True)
 class ExcitationErrors:
+    """The errors of a subarray's feeds, and the Monte Carlo trials in which they are drawn."""
+
     failures: int = 0
+    """The number of elements that fail."""
     failure_share: float = 0.0
-    """Of the elements, in place of their number."""
+    """The fraction of the elements that fail, if their number is not given."""
     amplitude_db: float = 0.0
+    """The standard deviation of each element's amplitude."""
     phase_deg: float = 0.0
-    """Both are standard deviations."""
+    """The standard deviation of each element's phase."""
     phase_bits: int | None = None
+    """The resolution of the phase shifters, or None if they are continuous."""
     trials: int = 200
     seed: int = 0
 
     @property
     def are_random(self) -> bool:
+        """Whether the errors differ between trials. The quantisation of phases does not."""
         return bool(self.failures or self.failure_share or self.amplitude_db or self.phase_deg)
 
     @property
     def scatter(self) -> float:
-        """The power that the errors scatter in a typical direction, times K, over that of the beam's peak.
+        """The power that the errors scatter in a typical direction, relative to the beam's peak, times K.
 
-        It takes coarse phases as random ones, and leaves out failures that are given by their number.
+        Quantised phases count as random errors. Failures that are given by their number are left out.
         """
         variance = (self.amplitude_db * math.log(10) / 20) ** 2 + math.radians(self.phase_deg) ** 2
         if self.phase_bits:
@@ -39,26 +46,39 @@ class ExcitationErrors:
     def added_field(self, k: int, lobes: int) -> float:
         """Estimate the most that the errors add to the field of any of so many lobes, in nine trials of ten.
 
-        The result is a share of the peak field of K equal elements. It lets an optimiser leave room for the
-        errors; the trials decide whether it did.
+        The result is a fraction of the peak field of `k` equal elements. It lets an optimiser leave a margin
+        for the errors; the trials decide whether the margin was enough.
         """
-        floor = (self.scatter + self.failures / k) / k
-        return math.sqrt(floor * math.log(10 * lobes))
+        scattered_power = (self.scatter + self.failures / k) / k
+        return math.sqrt(scattered_power * math.log(10 * lobes))
 
     def dead(self, k: int) -> int:
-        count = self.failures or (self.failure_share > 0) * max(1, round(self.failure_share * k))
+        """Return how many of `k` elements fail, or raise InputError if all of them do."""
+        if self.failures:
+            count = self.failures
+        elif self.failure_share > 0:
+            count = max(1, round(self.failure_share * k))
+        else:
+            count = 0
         if count >= k:
-            raise InputError(f"--failures leaves none of the {k} elements alive; lower it")
+            raise InputError(f"{option('failures')} leaves none of the {k} elements alive; lower it")
         return int(count)
 
     def apply_to(self, feeds: NDArray, trial: int) -> NDArray:
-        """A dead element gets no voltage, but stays where it is. Each row of feeds meets the same errors."""
-        rng, phases, count = np.random.default_rng([self.seed, trial]), np.angle(feeds), feeds.shape[-1]
+        """Return the complex feeds with the errors of one trial. Several rows of feeds get the same errors.
+
+        A failed element gets no voltage, but stays in the array.
+        """
+        rng = np.random.default_rng([self.seed, trial])
+        count = feeds.shape[-1]
+        amplitudes = abs(feeds) * 10 ** (rng.normal(0, self.amplitude_db, count) / 20)
+        failed = rng.choice(count, self.dead(count), replace=False)
+        amplitudes[..., failed] = 0
+
+        phases = np.angle(feeds)
         if self.phase_bits:
             step = 2 * np.pi / 2**self.phase_bits
+            # The first rounding keeps noise from deciding a phase that lies halfway between two steps.
             phases = np.rint((phases / step).round(9)) * step
-        amplitudes = abs(feeds) * 10 ** (rng.normal(0, self.amplitude_db, count) / 20)
-        amplitudes[..., rng.choice(count, self.dead(count), replace=False)] = 0
-        return np.asarray(
-            amplitudes * np.exp(1j * (phases + np.radians(rng.normal(0, self.phase_deg, count))))
-        )
+        phases = phases + np.radians(rng.normal(0, self.phase_deg, count))
+        return np.asarray(amplitudes * np.exp(1j * phases))

@@ -1,1 +1,1 @@
-"""The pattern of one element."""
+"""The radiation pattern of a single element, from a formula or from a table."""

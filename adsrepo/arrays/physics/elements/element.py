@@ -1,4 +1,4 @@
-"""What a pattern needs to know of its elements."""
+"""The interface that every model of an element provides."""
 
 from abc import ABC, abstractmethod
 
@@ -7,35 +7,41 @@ from numpy.typing import ArrayLike
 from adsrepo.attachments import Attachment
 from adsrepo.vectors import Floats
 
+HORIZON_TOLERANCE = 1e-12
+"""A direction whose u² + v² exceeds 1 by no more than this is on the horizon, and so is still visible."""
+
 
 class Element(ABC):
+    """The power pattern of one element, as a function of the direction cosines (u, v)."""
+
     name: str
-    """As it stands before the word "elements"."""
+    """A name that reads well before the word "elements"."""
     extent: float
-    """The size in wavelengths of an aperture whose pattern is as fine as this one."""
+    """The size, in wavelengths, of an aperture whose pattern has detail as fine as this element's."""
     option: str | None = None
-    """As --element takes it; None for cos^m."""
+    """The value of the `element` option that selects this element, or None for a cos^m element."""
     file: Attachment | None = None
     """The file that the pattern was read from, if there is one."""
     exponent: float = 0.0
     """The m of a cos^m element, which the compiled kernels apply by themselves."""
     footprint: tuple[float, float] | None = None
-    """Along x and y in wavelengths, where that is known."""
+    """The element's size along x and y in wavelengths, if that is known."""
     frequencies_hz: tuple[float, ...] = ()
-    """Rising, where it has a pattern for each of several."""
+    """The frequencies in increasing order, if the element has a pattern for each of several."""
 
     @property
     def shared(self) -> "Element":
-        """One pattern for elements at other places."""
+        """An element whose pattern is the same at any position. Embedded patterns give their mean."""
         return self
 
-    def at(self, hertz: float | None) -> "Element":
+    def at(self, frequency_hz: float | None) -> "Element":
+        """Return the element as it is at this frequency."""
         return self
 
     @abstractmethod
     def power(self, u: ArrayLike, v: ArrayLike = 0.0) -> Floats:
-        """In front of the array, and 0 outside the visible region."""
+        """Return the power in front of the array, which is 0 outside the visible region."""
 
     def behind(self, u: ArrayLike, v: ArrayLike) -> Floats:
-        """The power in the mirror image of that direction, behind the array."""
+        """Return the power behind the array, in the mirror image of the direction (u, v)."""
         return self.power(u, v)

@@ -1,25 +1,32 @@
-"""A rectangular patch over a ground plane, as its two radiating slots. It is polarised along y."""
+"""The rectangular microstrip patch, modelled as its two radiating slots."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from adsrepo.arrays.physics.elements.element import Element
+from adsrepo.arrays.physics.elements.element import HORIZON_TOLERANCE, Element
 from adsrepo.vectors import Floats
 
-_WIDTH, _LENGTH = 0.4, 0.34
-"""In wavelengths: those of a resonant patch on a thin substrate with a permittivity of 2.2."""
+# These are the sides, in wavelengths, of a resonant patch on a thin substrate with a permittivity of 2.2.
+_WIDTH = 0.4
+_LENGTH = 0.34
 
 
 @dataclass(frozen=True)
 class Patch(Element):
-    name, option, extent = "patch", "patch", 0.6
-    footprint = _WIDTH, _LENGTH
+    """A patch that is polarised along y. Its ground plane leaves no radiation behind the array."""
+
+    name = "patch"
+    option = "patch"
+    extent = 0.6
+    footprint = (_WIDTH, _LENGTH)
 
     def power(self, u: ArrayLike, v: ArrayLike = 0.0) -> Floats:
-        slots = (np.sinc(_WIDTH * np.asarray(u)) * np.cos(np.pi * _LENGTH * np.asarray(v))) ** 2
-        return np.where(np.square(u) + np.square(v) > 1 + 1e-12, 0.0, slots * np.maximum(0, 1 - np.square(u)))
+        field_of_slots = np.sinc(_WIDTH * np.asarray(u)) * np.cos(np.pi * _LENGTH * np.asarray(v))
+        power = field_of_slots**2 * np.maximum(0, 1 - np.square(u))
+        is_invisible = np.square(u) + np.square(v) > 1 + HORIZON_TOLERANCE
+        return np.where(is_invisible, 0.0, power)
 
     def behind(self, u: ArrayLike, v: ArrayLike) -> Floats:
-        return 0 * self.power(u, v)
+        return np.zeros(np.broadcast(u, v).shape)

@@ -1,1 +1,1 @@
-"""The pattern of one antenna for one beam, and what can be read from it."""
+"""The pattern of one subarray for one beam, and the figures that can be read from it."""

@@ -1,4 +1,4 @@
-"""The pattern of an antenna, by the fast path where that applies."""
+"""The choice between the two ways of computing a pattern."""
 
 from adsrepo.arrays.physics.array import Subarray
 from adsrepo.arrays.physics.conditions import Beam
@@ -7,7 +7,10 @@ from adsrepo.arrays.physics.patterns.lattice.pattern import LatticePattern
 from adsrepo.arrays.physics.patterns.pattern import Pattern
 
 
-def pattern_of(antenna: Subarray, beam: Beam = (0.0, 0.0)) -> Pattern:
-    layout = antenna.layout
-    fast = layout.aperture and not layout.is_off_grid and not layout.is_phased and antenna.is_simple
-    return (LatticePattern if fast else FreePattern)(antenna, beam)
+def pattern_of(subarray: Subarray, beam: Beam = (0.0, 0.0)) -> Pattern:
+    """Return the subarray's pattern for a beam, by the faster method for lattices if that applies."""
+    layout = subarray.layout
+    is_on_lattice = layout.aperture is not None and not layout.is_off_grid
+    if is_on_lattice and not layout.is_phased and subarray.is_simple:
+        return LatticePattern(subarray, beam)
+    return FreePattern(subarray, beam)

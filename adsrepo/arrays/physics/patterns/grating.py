@@ -1,6 +1,7 @@
 """Grating lobes: the repeats of the beam that a lattice makes."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,42 +11,79 @@ from adsrepo.arrays.physics.elements.element import Element
 from adsrepo.arrays.physics.patterns.pattern import Pattern
 
 HALF_LOBE = 1.5
-"""In samples of the DFT: from the peak of a lobe to its null, with room for a broadened one."""
+"""The distance from a lobe's peak to its null in samples of the DFT, with a margin for a broadened lobe."""
+_SAMPLES_ON_A_FLANK = 64
 
 
-def _repeats(aperture: Aperture, beam: tuple[float, float]) -> list[tuple[float, float]]:
-    (u0, v0), (dx, dy) = beam, aperture.spacing
+class VisibleLobe(NamedTuple):
+    """The direction of a grating lobe, and its power relative to the beam's."""
+
+    u: float
+    v: float
+    power: float
+
+
+def _grating_directions(aperture: Aperture, beam: Beam) -> list[tuple[float, float]]:
+    """Return the directions (u, v) of the beam's repeats in the visible region and some way beyond it."""
+    u0, v0 = beam
+    period_x, period_y = aperture.spacing
     is_staggered = aperture.lattice.is_staggered
-    dx, dy = (2 * dx, 2 * dy) if is_staggered else (dx, dy)
-    reach_x, reach_y = math.ceil(2 * dx), 0 if aperture.is_line else math.ceil(2 * dy)
-    return [
-        (u0 + i / dx, v0 + j / dy)
-        for i in range(-reach_x, reach_x + 1)
-        for j in range(-reach_y, reach_y + 1)
-        if (i or j) and not (is_staggered and (i + j) % 2)
-    ]
+    if is_staggered:
+        period_x *= 2
+        period_y *= 2
+    max_order_x = math.ceil(2 * period_x)
+    max_order_y = 0 if aperture.is_line else math.ceil(2 * period_y)
+
+    directions = []
+    for i in range(-max_order_x, max_order_x + 1):
+        for j in range(-max_order_y, max_order_y + 1):
+            is_beam = i == 0 and j == 0
+            rows_cancel = is_staggered and (i + j) % 2 == 1
+            if not is_beam and not rows_cancel:
+                directions.append((u0 + i / period_x, v0 + j / period_y))
+    return directions
 
 
 def lobes(aperture: Aperture, element: Element, beam: Beam) -> list[tuple[float, float, float]]:
-    """(u, v, power over the beam's) for each visible one, the strongest first."""
-    repeats, top = _repeats(aperture, beam), element.power(*beam)
-    found = [(u, v, float(element.power(u, v) / top)) for u, v in repeats]
-    return sorted((lobe for lobe in found if lobe[2] > 0), key=lambda lobe: -lobe[2])
+    """Return (u, v, power) for each visible grating lobe, the strongest first."""
+    beam_power = element.power(*beam)
+    visible = []
+    for u, v in _grating_directions(aperture, beam):
+        power = float(element.power(u, v) / beam_power)
+        if power > 0:
+            visible.append(VisibleLobe(u, v, power))
+    visible.sort(key=lambda lobe: -lobe.power)
+    return list(visible)
 
 
-def flank(pattern: Pattern, aperture: Aperture) -> tuple[float, float, float] | None:
-    """(u, v, power) where one that peaks beyond the horizon reaches furthest into view, if any does."""
-    width, found = HALF_LOBE / min(filter(None, aperture.lengths)), []
-    for u, v in _repeats(aperture, pattern.centre):
+def flank(pattern: Pattern, aperture: Aperture) -> VisibleLobe | None:
+    """Return the strongest visible flank of a grating lobe that peaks just beyond the horizon, or None.
+
+    Its direction is that of the nearest point on the horizon.
+    """
+    shortest_side = min(length for length in aperture.lengths if length)
+    half_width = HALF_LOBE / shortest_side
+    dft_step = half_width / HALF_LOBE
+    flanks = []
+    for u, v in _grating_directions(aperture, pattern.centre):
         radius = math.hypot(u, v)
-        if 1 <= radius < 1 + width / HALF_LOBE and math.dist((u, v), pattern.centre) > 2 * width:
-            shares = np.linspace(radius - width / HALF_LOBE, 1, 64) / radius
-            found.append((u / radius, v / radius, float(pattern.at(u * shares, v * shares).max())))
-    return max(found, key=lambda lobe: lobe[2], default=None)
+        is_apart_from_beam = math.dist((u, v), pattern.centre) > 2 * half_width
+        if 1 <= radius < 1 + dft_step and is_apart_from_beam:
+            fractions = np.linspace(radius - dft_step, 1, _SAMPLES_ON_A_FLANK) / radius
+            power = float(pattern.at(u * fractions, v * fractions).max())
+            flanks.append(VisibleLobe(u / radius, v / radius, power))
+    return max(flanks, key=lambda lobe: lobe.power, default=None)
 
 
-def clear_spacing(aperture: Aperture, beam: tuple[float, float], *, whole: bool) -> float:
-    """The widest, to three decimals, that keeps a grating lobe's peak or the `whole` of it out of view."""
-    room = 1 - whole * HALF_LOBE / min(aperture.shape.sides)
-    room *= 2 / math.sqrt(3) if aperture.lattice.is_staggered else 1
-    return math.ceil(1000 * room / (1 + math.hypot(*beam)) - 1) / 1000
+def clear_spacing(aperture: Aperture, beam: Beam, *, whole: bool) -> float:
+    """Return the widest spacing, to three decimals, that keeps the peak of every grating lobe out of view.
+
+    If `whole` is true, the lobe's flank must stay out of view too.
+    """
+    broadside_spacing = 1.0
+    if whole:
+        broadside_spacing -= HALF_LOBE / min(aperture.shape.sides)
+    if aperture.lattice.is_staggered:
+        broadside_spacing *= 2 / math.sqrt(3)
+    thousandths = 1000 * broadside_spacing / (1 + math.hypot(*beam))
+    return math.ceil(thousandths - 1) / 1000  # strictly below, since the horizon itself is in view

@@ -1,1 +1,1 @@
-"""Any layout and any element, by non-uniform FFT."""
+"""The pattern of any layout with any element, by a non-uniform FFT or a direct sum."""

@@ -1,4 +1,9 @@
-"""The factor of an array whose elements each have a pattern of their own: a plain sum for each direction."""
+"""The array factor of elements that each have an embedded pattern, by a direct sum in each direction.
+
+A *steering matrix* holds each element's field with the phase of its position. It has two rows for each
+direction, one for each polarisation, and a column for each element. It is made in batches of directions, in
+single precision.
+"""
 
 import math
 from collections.abc import Iterator
@@ -12,89 +17,124 @@ from adsrepo.arrays.physics.patterns.free.chart import Chart
 from adsrepo.vectors import Floats
 
 MOST_KEPT = 2**24
-"""Directions times elements, for which the terms on a grid are kept for the next beam: 256 MB."""
+"""Up to this many directions times elements (256 MB), a grid's steering matrix is kept for the next beam."""
 _TERMS_AT_ONCE = 2**19
 
 
-def _parts(count: int, element: Embedded) -> list[slice]:
+def _batches(direction_count: int, element: Embedded) -> list[slice]:
+    """Divide so many directions into batches whose steering matrices are small."""
     size = max(1, _TERMS_AT_ONCE // element.count)
-    return [slice(at, at + size) for at in range(0, count, size)]
+    return [slice(start, start + size) for start in range(0, direction_count, size)]
 
 
-def _phased(fields: NDArray, turns: Floats) -> NDArray:
-    phases = (2 * np.pi * (turns - np.rint(turns))).astype(np.float32)
+def _steering_matrix(fields: NDArray, paths: Floats) -> NDArray:
+    """Turn `fields[direction, polarisation, element]` into a steering matrix, overwriting them.
+
+    `paths[direction, element]` is in wavelengths. Whole ones are dropped first, to keep the precision.
+    """
+    phases = (2 * np.pi * (paths - np.rint(paths))).astype(np.float32)
     fields *= (np.cos(phases) + 1j * np.sin(phases))[:, None]
     return fields.reshape(-1, fields.shape[2])
 
 
-def _terms(element: Embedded, chart: Chart, cosines: Floats) -> Iterator[NDArray]:
-    """A part at a time: two rows for each direction, and a column for each element."""
-    us, vs = chart.turned_back(cosines)
-    for part in _parts(len(us), element):
-        yield _phased(element.fields(us[part], vs[part]), cosines[:, part].T @ chart.positions.T)
+def _steering_matrices(element: Embedded, chart: Chart, cosines: Floats) -> Iterator[NDArray]:
+    """Yield the steering matrix for each batch of these direction cosines in the chart's frame."""
+    us, vs = chart.directions_from_cosines(cosines)
+    for batch in _batches(len(us), element):
+        paths = cosines[:, batch].T @ chart.positions.T
+        yield _steering_matrix(element.fields(us[batch], vs[batch]), paths)
 
 
-def _factors(terms: NDArray, currents: NDArray) -> Floats:
-    """A row for each of the currents'."""
-    fields = currents.astype(np.complex64) @ terms.T
+def _array_factors(steering_matrix: NDArray, currents: NDArray) -> Floats:
+    """Return the power of both polarisations in each direction, for one row of currents or several."""
+    fields = currents.astype(np.complex64) @ steering_matrix.T
     powers = fields.real**2 + fields.imag**2
     return np.asarray(powers[..., ::2] + powers[..., 1::2], float)
 
 
-def _cosines(chart: Chart, halves: tuple[int, ...]) -> Floats:
-    axes = [step * np.arange(-half, half + 1) for step, half in zip(chart.steps, halves, strict=True)]
-    return chart.cosines(np.array(np.meshgrid(*axes, indexing="ij")).reshape(chart.axes, -1))
+def _grid_matrices(element: Embedded, chart: Chart, halves: tuple[int, ...]) -> Iterator[NDArray]:
+    """Return the steering matrices of a grid with so many of the chart's steps to each side."""
+    points = np.array(np.meshgrid(*chart.grid_axes(halves), indexing="ij")).reshape(chart.axes, -1)
+    return _steering_matrices(element, chart, chart.cosines(points))
 
 
 @lru_cache(maxsize=2)
-def _kept(element: Embedded, chart: Chart, halves: tuple[int, ...]) -> list[NDArray]:
-    return list(_terms(element, chart, _cosines(chart, halves)))
+def _cached_grid_matrices(element: Embedded, chart: Chart, halves: tuple[int, ...]) -> list[NDArray]:
+    return list(_grid_matrices(element, chart, halves))
 
 
 def factors_on_grid(element: Embedded, chart: Chart, halves: tuple[int, ...], currents: NDArray) -> Floats:
-    """At so many of the chart's steps to each side, for one row of currents or several."""
+    """Return the array factor's power on a grid with `halves` of the chart's steps to each side.
+
+    If there are several rows of currents, the result has a grid for each.
+    """
     shape = [2 * half + 1 for half in halves]
-    is_kept = math.prod(shape) * element.count <= MOST_KEPT
-    terms = _kept(element, chart, halves) if is_kept else _terms(element, chart, _cosines(chart, halves))
-    factors = np.concatenate([_factors(part, currents) for part in terms], axis=-1)
-    return factors.reshape(*currents.shape[:-1], *shape)
+    fits_in_cache = math.prod(shape) * element.count <= MOST_KEPT
+    grid_matrices = _cached_grid_matrices if fits_in_cache else _grid_matrices
+    batches = [_array_factors(matrix, currents) for matrix in grid_matrices(element, chart, halves)]
+    return np.concatenate(batches, axis=-1).reshape(*currents.shape[:-1], *shape)
 
 
-class EmbeddedField:
-    """In place of a `Field`."""
+class EmbeddedArrayFactor:
+    """The array factor of embedded patterns, with the same methods as that of identical elements."""
 
     def __init__(self, element: Embedded, chart: Chart, currents: NDArray) -> None:
-        self._element, self._chart, self._currents = element, chart, currents
+        self._element = element
+        self._chart = chart
+        self._currents = currents
 
-    def powers(self, directions: Floats) -> Floats:
-        terms = _terms(self._element, self._chart, directions)
-        return np.concatenate([np.zeros(0), *(_factors(part, self._currents) for part in terms)])
+    def powers(self, cosines: Floats) -> Floats:
+        """Return the power for each column of direction cosines in the chart's frame."""
+        matrices = _steering_matrices(self._element, self._chart, cosines)
+        batches = [_array_factors(matrix, self._currents) for matrix in matrices]
+        return np.concatenate(batches) if batches else np.zeros(0)
 
     def powers_on_grid(self, steps: Floats, halves: list[int]) -> Floats:
+        """Return the power at so many steps to each side of broadside. The steps must be the chart's."""
         return factors_on_grid(self._element, self._chart, tuple(halves), self._currents)
 
 
+def _zone_quadrature(first_deg: float, last_deg: float, max_phase: float) -> tuple[Floats, Floats]:
+    """Return unit vectors (as columns) between two values of θ, and the fraction of the sphere for each.
+
+    They follow Gauss's rule in θ and are evenly spaced in φ. `max_phase` is the largest difference in phase
+    across the array, in radians, which sets their number.
+    """
+    nodes, weights = np.polynomial.legendre.leggauss(int(max_phase * math.pi / 8) + 12)
+    ring_thetas = np.radians(first_deg + (nodes + 1) / 2 * (last_deg - first_deg))
+    ring_sizes = (max_phase * np.sin(ring_thetas)).astype(int) + 24
+    fractions = weights * np.radians(last_deg - first_deg) * np.sin(ring_thetas) / (4 * ring_sizes)
+    theta = np.repeat(ring_thetas, ring_sizes)
+    phi = np.concatenate([np.arange(size) * 2 * np.pi / size for size in ring_sizes])
+    vectors = np.array([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)])
+    return vectors, np.repeat(fractions, ring_sizes)
+
+
 @lru_cache(maxsize=8)
-def _mutual(element: Embedded, places: bytes) -> NDArray:
-    """The mean over the sphere of each element's field times each other's, by Gauss's rule in θ."""
-    positions = np.frombuffer(places).reshape(element.count, -1)
-    phase = 2 * math.pi * (np.linalg.norm(np.ptp(positions, axis=0)) + element.extent)
-    nodes, weights = np.polynomial.legendre.leggauss(int(phase * math.pi / 8) + 12)
-    total = np.zeros((element.count,) * 2, complex)
-    for low, high in ((0, 90), (90, element.last_theta))[: 1 + (element.last_theta > 91)]:
-        thetas = np.radians(low + (nodes + 1) / 2 * (high - low))
-        counts = (phase * np.sin(thetas)).astype(int) + 24
-        shares = np.repeat(weights * np.radians(high - low) * np.sin(thetas) / (4 * counts), counts)
-        theta = np.repeat(thetas, counts)
-        phi = np.concatenate([np.arange(count) * 2 * np.pi / count for count in counts])
-        toward = np.array([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)])
-        shares *= (element.behind if low else element.power)(*toward[:2])
-        for part in _parts(len(shares), element):
-            fields = element.fields(toward[0, part], toward[1, part], is_behind=bool(low))
-            terms = _phased(fields, toward[: positions.shape[1], part].T @ positions.T)
-            total += (terms.conj().T * np.repeat(shares[part], 2).astype(np.float32)) @ terms
-    return total
+def _mutual_powers(element: Embedded, position_bytes: bytes) -> NDArray:
+    """Return the matrix of the means over the sphere of one element's conjugate field times another's."""
+    positions = np.frombuffer(position_bytes).reshape(element.count, -1)
+    max_phase = 2 * math.pi * (np.linalg.norm(np.ptp(positions, axis=0)) + element.extent)
+    zones_deg = [(0.0, 90.0)]
+    if element.last_theta > 91:
+        zones_deg.append((90.0, element.last_theta))
+
+    matrix = np.zeros((element.count, element.count), complex)
+    for first_deg, last_deg in zones_deg:
+        is_behind = first_deg > 0
+        vectors, weights = _zone_quadrature(first_deg, last_deg, float(max_phase))
+        us, vs, _ = vectors
+        weights *= element.behind(us, vs) if is_behind else element.power(us, vs)
+        for batch in _batches(len(weights), element):
+            fields = element.fields(us[batch], vs[batch], is_behind=is_behind)
+            paths = vectors[: positions.shape[1], batch].T @ positions.T
+            steering = _steering_matrix(fields, paths)
+            row_weights = np.repeat(weights[batch], 2).astype(np.float32)
+            matrix += (steering.conj().T * row_weights) @ steering
+    return matrix
 
 
 def mean_power(positions: Floats, currents: NDArray, element: Embedded) -> float:
-    return float((currents.conj() @ _mutual(element, positions.astype(float).tobytes()) @ currents).real)
+    """Return the mean of the array's power over the whole sphere."""
+    mutual_powers = _mutual_powers(element, positions.astype(float).tobytes())
+    return float((currents.conj() @ mutual_powers @ currents).real)

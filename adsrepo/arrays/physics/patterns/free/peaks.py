@@ -1,6 +1,10 @@
-"""The local maxima of any smooth function on a chart: roughly from a grid, then exactly by climbing."""
+"""The local maxima of any smooth power on a chart: roughly from a grid, and then exactly by climbing.
+
+Arrays of points and of grid indices have a row for each axis and a column for each point.
+"""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,89 +12,128 @@ from numpy.typing import NDArray
 from adsrepo.arrays.physics.patterns.free.chart import Chart
 from adsrepo.vectors import Floats
 
-Power = Callable[[Floats], Floats]
+PowerFunction = Callable[[Floats], Floats]
+"""A function that returns the power at each of an array of points."""
 
-_COMPASS = {
-    1: np.array([[-1.0, 1.0]]),
-    2: np.array([np.cos(np.arange(8) * np.pi / 4), np.sin(np.arange(8) * np.pi / 4)]),
-}
-_MOST_STEPS = 400
-_FINER, _MOST_LEDGES = 8, 12
-
-
-def _maxima(grid: Floats) -> NDArray:
-    """A column for each inside the border."""
-    inner = tuple(slice(1, -1) for _ in grid.shape)
-    highest = grid[inner] > 0
-    for offset in np.ndindex(*(3,) * grid.ndim):
-        if offset != (1,) * grid.ndim:
-            highest &= grid[inner] >= grid[tuple(map(slice, offset, np.add(offset, highest.shape)))]
-    return np.argwhere(highest).T + 1
+_LINE_MOVES = np.array([[-1.0, 1.0]])
+_PLANE_MOVES = np.array([np.cos(np.arange(8) * np.pi / 4), np.sin(np.arange(8) * np.pi / 4)])
+_MAX_CLIMBING_STEPS = 400
+_MAX_LEDGES = 12
+_LEDGE_SAMPLES_PER_STEP = 8
 
 
-def on_grid(grid: Floats, chart: Chart) -> tuple[Floats, Floats]:
-    """The heights, by a parabola on each axis, and the points of the local maxima."""
-    places = _maxima(grid)
-    centre = np.sqrt(grid[tuple(places)])
-    heights, points = centre.copy(), places - np.array(chart.halves, float)[:, None]
+class Peaks(NamedTuple):
+    """Local maxima or estimates of them: a power for each, and a column of `points` for each."""
+
+    powers: Floats
+    points: Floats
+
+
+def concatenate(first: Peaks, second: Peaks) -> Peaks:
+    """Return the peaks of both lists."""
+    return Peaks(np.concatenate([first.powers, second.powers]), np.hstack([first.points, second.points]))
+
+
+def _local_maxima(grid: Floats) -> NDArray:
+    """Return the indices of the positive samples inside the border that no neighbour exceeds."""
+    interior = grid[(slice(1, -1),) * grid.ndim]
+    is_maximum = interior > 0
+    for corner in np.ndindex(*(3,) * grid.ndim):
+        if corner != (1,) * grid.ndim:
+            window = [slice(start, start + size) for start, size in zip(corner, interior.shape, strict=True)]
+            is_maximum &= interior >= grid[tuple(window)]
+    return np.argwhere(is_maximum).T + 1
+
+
+def on_grid(grid: Floats, chart: Chart) -> Peaks:
+    """Estimate the visible maxima of the powers on a chart's grid, by a parabola along each axis."""
+    indices = _local_maxima(grid)
+    centre = np.sqrt(grid[tuple(indices)])
+    amplitudes = centre.copy()
+    points = indices - np.array(chart.halves, float)[:, None]
     for axis, unit in enumerate(np.eye(grid.ndim, dtype=int)):
-        left, right = (np.sqrt(grid[tuple(places + sign * unit[:, None])]) for sign in (-1, 1))
-        shift = (right - left) / np.maximum(1e-300, 2 * (2 * centre - left - right))
-        heights += (right - left) * shift / 4
+        before = np.sqrt(grid[tuple(indices - unit[:, None])])
+        after = np.sqrt(grid[tuple(indices + unit[:, None])])
+        shift = (after - before) / np.maximum(1e-300, 2 * (2 * centre - before - after))
+        amplitudes += (after - before) * shift / 4
         points[axis] += shift
     points *= chart.steps[:, None]
-    visible = (points**2).sum(axis=0) <= chart.radius**2
-    return heights[visible] ** 2, points[:, visible]
+    is_visible = (points**2).sum(axis=0) <= chart.radius**2
+    return Peaks(amplitudes[is_visible] ** 2, points[:, is_visible])
 
 
-def on_ledges(grid: Floats, chart: Chart, power: Power, above: float) -> Floats:
-    """Points above a level, at maxima so shallow that the grid shows only where the slope is least."""
-    places = np.argwhere(grid[tuple(slice(2, -2) for _ in grid.shape)] > above).T + 2
-    units, around = (
-        np.eye(grid.ndim, dtype=int)[:, :, None],
-        np.indices((3,) * grid.ndim).reshape(grid.ndim, -1),
-    )
+def _ledges(grid: Floats, above: float) -> NDArray:
+    """Return the indices of the samples above a level at which the slope is least, but that are no maxima."""
+    indices = np.argwhere(grid[(slice(2, -2),) * grid.ndim] > above).T + 2
+    units = np.eye(grid.ndim, dtype=int)[:, :, None]
 
-    def slopes(at: NDArray) -> Floats:
-        return np.sum([(grid[tuple(at + unit)] - grid[tuple(at - unit)]) ** 2 for unit in units], axis=0)
+    def squared_slope(samples: NDArray) -> Floats:
+        differences = [grid[tuple(samples + unit)] - grid[tuple(samples - unit)] for unit in units]
+        return np.sum(np.square(differences), axis=0)
 
-    others = [places + offset[:, None] - 1 for offset in around.T]
-    is_least = slopes(places) <= np.min([slopes(at) for at in others], axis=0)
-    is_passed = grid[tuple(places)] < np.max([grid[tuple(at)] for at in others], axis=0)
-    fine, found = np.indices((4 * _FINER + 1,) * grid.ndim) / _FINER - 2, [np.zeros((grid.ndim, 0))]
-    for place in (places[:, is_least & is_passed].T - chart.halves)[:_MOST_LEDGES]:
-        points = chart.inside((fine.reshape(grid.ndim, -1) + place[:, None]) * chart.steps[:, None])
-        levels = power(points).reshape(fine.shape[1:])
-        found.append(points[:, np.ravel_multi_index(tuple(_maxima(levels)), levels.shape)])
-    return np.hstack(found)
+    offsets = np.indices((3,) * grid.ndim).reshape(grid.ndim, -1).T - 1
+    neighbours = [indices + offset[:, None] for offset in offsets]
+    is_flattest = squared_slope(indices) <= np.min([squared_slope(other) for other in neighbours], axis=0)
+    is_exceeded = grid[tuple(indices)] < np.max([grid[tuple(other)] for other in neighbours], axis=0)
+    return indices[:, is_flattest & is_exceeded]
 
 
-def on_rim(power: Power, chart: Chart) -> tuple[Floats, Floats]:
-    """The same along the rim, and just inside it, where an element that is 0 on the rim has yet to fall."""
-    heights, points = [], []
-    for share in (1.0, 1 - chart.steps.min() / 4):
-        rim = share * chart.rim()
-        level = power(rim)
-        crest = (level >= np.roll(level, 1)) & (level >= np.roll(level, -1)) | (chart.axes == 1)
-        heights.append(1.1 * level[crest])
-        points.append(rim[:, crest])
-    return np.concatenate(heights), np.hstack(points)
+def on_ledges(grid: Floats, chart: Chart, power: PowerFunction, above: float) -> Floats:
+    """Return points at maxima above a level that are so shallow that the grid shows each only as a ledge.
+
+    The power is sampled finely for two steps to each side of every ledge.
+    """
+    patch_shape = (4 * _LEDGE_SAMPLES_PER_STEP + 1,) * grid.ndim
+    patch = (np.indices(patch_shape) / _LEDGE_SAMPLES_PER_STEP - 2).reshape(grid.ndim, -1)
+    maxima = [np.zeros((grid.ndim, 0))]
+    for ledge in (_ledges(grid, above).T - chart.halves)[:_MAX_LEDGES]:
+        points = chart.inside((patch + ledge[:, None]) * chart.steps[:, None])
+        indices = _local_maxima(power(points).reshape(patch_shape))
+        maxima.append(points[:, np.ravel_multi_index(tuple(indices), patch_shape)])
+    return np.hstack(maxima)
+
+
+def on_horizon(power: PowerFunction, chart: Chart) -> Peaks:
+    """Estimate the maxima along the horizon and just inside it.
+
+    An element that is 0 on the horizon has yet to fall on the inner ring.
+    """
+    on_it = _on_ring(power, chart.rim())
+    just_inside = _on_ring(power, (1 - chart.steps.min() / 4) * chart.rim())
+    return concatenate(on_it, just_inside)
+
+
+def _on_ring(power: PowerFunction, ring: Floats) -> Peaks:
+    """Estimate the maxima round a ring of points generously, since a peak may lie just off the ring."""
+    powers = power(ring)
+    if len(ring) == 1:  # a line's ring is its two ends, which are not neighbours
+        return Peaks(1.1 * powers, ring)
+    is_maximum = (powers >= np.roll(powers, 1)) & (powers >= np.roll(powers, -1))
+    return Peaks(1.1 * powers[is_maximum], ring[:, is_maximum])
 
 
 def climb(
-    power: Power, chart: Chart, starts: Floats, finest: float = 2e-3, first: float = 0.25
-) -> tuple[Floats, Floats]:
-    """The local maxima above all the starts at once, by compass steps that halve down to `finest`."""
-    points, moves = starts.copy(), _COMPASS[chart.axes] * chart.steps[:, None]
-    heights, sizes = power(points), np.full(starts.shape[1], first)
-    for _ in range(_MOST_STEPS):
-        going = np.flatnonzero(sizes > finest)
-        if not len(going):
+    power: PowerFunction, chart: Chart, starts: Floats, finest_step: float = 2e-3, first_step: float = 0.25
+) -> Peaks:
+    """Climb from all the starts at once to their local maxima, by compass search.
+
+    A step grows after a success and shrinks after a failure. Its sizes are fractions of the chart's steps.
+    """
+    moves = (_LINE_MOVES if chart.axes == 1 else _PLANE_MOVES) * chart.steps[:, None]
+    points = starts.copy()
+    powers = power(points)
+    sizes = np.full(starts.shape[1], first_step)
+    for _ in range(_MAX_CLIMBING_STEPS):
+        active = np.flatnonzero(sizes > finest_step)
+        if not len(active):
             break
-        tries = chart.inside(points[:, going, None] + sizes[going, None] * moves[:, None])
-        levels = power(tries.reshape(chart.axes, -1)).reshape(len(going), -1)
-        best, rises = levels.argmax(axis=1), levels.max(axis=1) > heights[going] * (1 + 1e-9)
-        heights[going[rises]] = levels.max(axis=1)[rises]
-        points[:, going[rises]] = tries[:, rises, best[rises]]
-        sizes[going] = np.where(rises, np.minimum(1.0, 1.3 * sizes[going]), sizes[going] / 3)
-    return heights, points
+        # The trials are indexed by axis, climber and move.
+        trials = chart.inside(points[:, active, None] + sizes[active, None] * moves[:, None])
+        trial_powers = power(trials.reshape(chart.axes, -1)).reshape(len(active), -1)
+        best_moves = trial_powers.argmax(axis=1)
+        best_powers = trial_powers.max(axis=1)
+        has_risen = best_powers > powers[active] * (1 + 1e-9)
+        powers[active[has_risen]] = best_powers[has_risen]
+        points[:, active[has_risen]] = trials[:, has_risen, best_moves[has_risen]]
+        sizes[active] = np.where(has_risen, np.minimum(1.0, 1.3 * sizes[active]), sizes[active] / 3)
+    return Peaks(powers, points)

@@ -1,4 +1,7 @@
-"""Elements that stand in rows and columns. Their field is a sum over the rows of sums over the columns."""
+"""The array factor of elements that stand in rows and columns, which need not be evenly spaced.
+
+It separates into a sum along x of sums along y, and so takes matrix products and few exponentials.
+"""
 
 from dataclasses import dataclass
 
@@ -9,50 +12,62 @@ from adsrepo.arrays.physics.patterns.products import complex_product
 from adsrepo.sets.shape import Ints
 from adsrepo.vectors import Floats
 
-_MOST_CELLS_FOR_AN_ELEMENT = 12
-_DIGITS = 10
-"""Of a phase in radians, to which two elements must agree if they are to share a row."""
+_MAX_ENTRIES_PER_ELEMENT = 12
+"""A matrix of currents that is emptier than this is not worth making."""
+_PHASE_DECIMALS = 10
+"""Two elements share a row or a column if their phases, in radians, agree to this many decimals."""
 
 
 @dataclass(frozen=True, eq=False)
 class Rows:
+    """The arrangement of a flat layout as a matrix, with a row for each x and a column for each y."""
+
     across: Floats
-    down: Floats
-    """The phase of each row and each column, for a direction cosine of 1."""
-    cells: Ints
+    """The phase 2πx of each row, for u = 1."""
+    y_phases: Floats
+    """The phase 2πy of each column, for v = 1."""
+    entries: Ints
+    """The index of each element in the flattened matrix."""
 
     @classmethod
     def of(cls, phases: Floats) -> "Rows | None":
-        """`phases` has a row for each axis. None unless there are two, and the elements fill the box well."""
+        """Return the arrangement of elements whose `phases`, 2π times their positions, have a row per axis.
+
+        The result is None unless there are two axes, and the elements fill the matrix well and singly.
+        """
         if len(phases) != 2:
             return None
-        (xs, i), (ys, j) = (np.unique(own.round(_DIGITS), return_inverse=True) for own in phases)
-        cells = i * len(ys) + j
-        is_dense = len(xs) * len(ys) <= _MOST_CELLS_FOR_AN_ELEMENT * len(cells)
-        return cls(xs, ys, cells) if is_dense and np.bincount(cells).max() == 1 else None
+        x_phases, rows = np.unique(phases[0].round(_PHASE_DECIMALS), return_inverse=True)
+        y_phases, columns = np.unique(phases[1].round(_PHASE_DECIMALS), return_inverse=True)
+        entries = rows * len(y_phases) + columns
+        is_dense = len(x_phases) * len(y_phases) <= _MAX_ENTRIES_PER_ELEMENT * len(entries)
+        if is_dense and np.bincount(entries).max() == 1:
+            return cls(x_phases, y_phases, entries)
+        return None
 
-    def boxed(self, currents: NDArray) -> NDArray:
-        box = np.zeros((*currents.shape[:-1], len(self.across) * len(self.down)), currents.dtype)
-        box[..., self.cells] = currents
-        return box.reshape(*currents.shape[:-1], len(self.across), len(self.down))
+    def as_matrix(self, currents: NDArray) -> NDArray:
+        """Arrange the elements' currents as the matrix. Several rows of currents give several matrices."""
+        leading_shape = currents.shape[:-1]
+        matrix = np.zeros((*leading_shape, len(self.across) * len(self.y_phases)), currents.dtype)
+        matrix[..., self.entries] = currents
+        return matrix.reshape(*leading_shape, len(self.across), len(self.y_phases))
 
-    def at(self, box: NDArray, directions: Floats) -> NDArray:
-        first, second = (
-            np.exp(1j * np.outer(*pair)) for pair in zip(directions, (self.across, self.down), strict=True)
-        )
-        return np.asarray(((first @ box) * second).sum(axis=1))
+    def at(self, current_matrix: NDArray, directions: Floats) -> NDArray:
+        """Return the field of a matrix of currents in each direction. `directions` has the rows u and v."""
+        us, vs = directions
+        x_phasors = np.exp(1j * np.outer(us, self.across))
+        y_phasors = np.exp(1j * np.outer(vs, self.y_phases))
+        return np.asarray(((x_phasors @ current_matrix) * y_phasors).sum(axis=1))
 
     def tables(self, us: Floats, vs: Floats) -> tuple[NDArray, NDArray]:
-        """For `on_grid`, in single precision."""
-        first, second = np.outer(us, self.across), np.outer(self.down, vs)
-        return np.exp(1j * first).astype(np.complex64), np.exp(1j * second).astype(np.complex64).view(
-            np.float32
-        )
+        """Return the phasors along x and y for a grid of directions, in single precision."""
+        x_phasors = np.exp(1j * np.outer(us, self.across)).astype(np.complex64)
+        y_phasors = np.exp(1j * np.outer(self.y_phases, vs)).astype(np.complex64)
+        return x_phasors, y_phasors.view(np.float32)
 
-    def on_grid(self, tables: tuple[NDArray, NDArray], currents: NDArray) -> NDArray:
-        """A field for each row of currents."""
-        first, second = tables
-        boxes = self.boxed(currents.astype(np.complex64))
-        return np.array([complex_product(first, complex_product(box, second)) for box in boxes]).view(
-            np.complex64
-        )
+    def on_grid(self, phasors: tuple[NDArray, NDArray], currents: NDArray) -> NDArray:
+        """Return the field of each row of currents, on the grid for which the phasors were made."""
+        x_phasors, y_phasors = phasors
+        matrices = self.as_matrix(currents.astype(np.complex64))
+        fields = [complex_product(x_phasors, complex_product(matrix, y_phasors)) for matrix in matrices]
+        return np.array(fields).view(np.complex64)

@@ -1,6 +1,6 @@
-"""The mean of a pattern over the whole sphere, by quadrature: what directivity divides by.
+"""The mean of a pattern over the whole sphere, by quadrature. Directivity is the peak divided by this mean.
 
-The polar axis is the layout's long one. The pattern then changes around that axis only as fast as the
+The polar axis is the layout's long axis. The pattern then changes round that axis only as fast as the
 layout is thick, so a line or a strip needs few directions.
 """
 
@@ -16,48 +16,69 @@ from adsrepo.arrays.physics.elements.embedded import Embedded
 from adsrepo.arrays.physics.patterns.free import embedded
 from adsrepo.arrays.physics.patterns.free.field import Field
 from adsrepo.errors import InputError
+from adsrepo.naming import option
 from adsrepo.vectors import Floats
 
-_NODES = 32
-_PANEL_RADIANS = 90.0
-"""Gauss's rule of _NODES nodes integrates so much of a sine's phase to about 1e-6."""
+_NODES_PER_PANEL = 32
+_RADIANS_PER_PANEL = 90.0
+"""Gauss's rule on one panel integrates this much of a sine's phase to about 1e-6."""
 _POINTS_AT_ONCE = 2**20
+_NO_THICKNESS = 1e-6
+"""The array factor of a layout that is thinner than this, in wavelengths, is the same all round its axis."""
 
 
-def _half_turn(extent: float) -> tuple[Floats, Floats]:
-    """Nodes and weights on 0..π, for the pattern of something so many wavelengths across."""
-    panels = 1 + int(2 * math.pi * extent * math.pi / _PANEL_RADIANS)
-    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
+def _half_turn_quadrature(extent: float) -> tuple[Floats, Floats]:
+    """Return nodes and weights from 0 to π, for the pattern of an aperture so many wavelengths across."""
+    panels = 1 + int(2 * math.pi * extent * math.pi / _RADIANS_PER_PANEL)
+    nodes, weights = np.polynomial.legendre.leggauss(_NODES_PER_PANEL)
     angles = (np.arange(panels)[:, None] + (nodes + 1) / 2) * np.pi / panels
     return angles.ravel(), np.tile(weights, panels) * np.pi / (2 * panels)
 
 
+def _diameter(positions: Floats) -> float:
+    """Return the diameter of a sphere round the centre of the positions' box that holds them all."""
+    centred = positions - positions.min(axis=0) - np.ptp(positions, axis=0) / 2
+    return 2 * math.sqrt((centred**2).sum(axis=1).max())
+
+
 def mean_power(layout: Layout, currents: NDArray, element: Element) -> float:
+    """Return the mean over the sphere of the power of these currents at the layout's positions."""
     if isinstance(element, Embedded):
         return embedded.mean_power(layout.positions, currents, element)
-    positions, azimuth = layout.turned(layout.long_axis_deg), math.radians(layout.long_axis_deg)
-    radii = (positions - positions.min(axis=0) - np.ptp(positions, axis=0) / 2) ** 2
-    whole, thickness = (2 * math.sqrt(part.sum(axis=1).max()) for part in (radii, radii[:, 1:]))
-    (polar, polar_weights), (around, weights) = (_half_turn(d + element.extent) for d in (whole, thickness))
-    is_thin = thickness < 1e-6
-    if not is_thin and len(polar) * len(around) > 4 * limits.PATTERN_SAMPLES:
-        raise InputError("the layout is too many wavelengths across for its directivity; check --unit")
-    field, total = Field(positions[:, :1] if is_thin else positions, currents), 0.0
-    for part in np.array_split(np.arange(len(polar)), 1 + len(polar) * len(around) // _POINTS_AT_ONCE):
-        sine = np.sin(polar[part, None])
-        a, b, w = np.broadcast_arrays(np.cos(polar[part, None]), sine * np.cos(around), sine * np.sin(around))
-        u, v = a * math.cos(azimuth) - b * math.sin(azimuth), a * math.sin(azimuth) + b * math.cos(azimuth)
-        if is_thin:
-            front = back = field.powers(a[None, :, 0])[:, None]
-        else:
-            front = back = field.powers(
-                np.array([a, b, w][: positions.shape[1]]).reshape(-1, a.size)
-            ).reshape(a.shape)
-        if layout.has_heights and not is_thin:
-            back = field.powers(np.array([a, b, -w]).reshape(3, -1)).reshape(a.shape)
-        total += float(
-            polar_weights[part]
-            @ (sine * (element.power(u, v) * front + element.behind(u, v) * back))
-            @ weights
+
+    positions = layout.turned(layout.long_axis_deg)
+    azimuth = math.radians(layout.long_axis_deg)
+    thickness = _diameter(positions[:, 1:])
+    is_thin = thickness < _NO_THICKNESS
+    # Half a turn round the axis covers the front. Each direction's mirror image covers the back.
+    polar_angles, polar_weights = _half_turn_quadrature(_diameter(positions) + element.extent)
+    roll_angles, roll_weights = _half_turn_quadrature(thickness + element.extent)
+    direction_count = len(polar_angles) * len(roll_angles)
+    if not is_thin and direction_count > 4 * limits.PATTERN_SAMPLES:
+        raise InputError(
+            f"the layout is too many wavelengths across for its directivity; check {option('unit')}"
         )
+    array_factor = Field(positions[:, :1] if is_thin else positions, currents)
+
+    def factor_at(*cosines: Floats) -> Floats:
+        return array_factor.powers(np.array(cosines).reshape(len(cosines), -1)).reshape(cosines[0].shape)
+
+    total = 0.0
+    for batch in np.array_split(np.arange(len(polar_angles)), 1 + direction_count // _POINTS_AT_ONCE):
+        polar = polar_angles[batch, None]
+        sine = np.sin(polar)
+        along, across, up = np.broadcast_arrays(
+            np.cos(polar), sine * np.cos(roll_angles), sine * np.sin(roll_angles)
+        )
+        if is_thin:
+            front = back = factor_at(along[:, :1])
+        elif layout.has_heights:
+            front = factor_at(along, across, up)
+            back = factor_at(along, across, -up)
+        else:
+            front = back = factor_at(along, across)
+        u = along * math.cos(azimuth) - across * math.sin(azimuth)
+        v = along * math.sin(azimuth) + across * math.cos(azimuth)
+        powers = element.power(u, v) * front + element.behind(u, v) * back
+        total += float(polar_weights[batch] @ (sine * powers) @ roll_weights)
     return total / (4 * math.pi)

@@ -1,1 +1,1 @@
-"""The fast path: real weights on a lattice, by FFT."""
+"""The pattern of real weights on a lattice with cos^m elements, which an FFT gives quickly."""
