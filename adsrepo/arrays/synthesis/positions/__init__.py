@@ -1,1 +1,1 @@
-"""Elements off the lattice: where they may stand, and moving all of them at once."""
+"""Position optimisation: where elements may stand off the lattice, and how all of them are moved at once."""

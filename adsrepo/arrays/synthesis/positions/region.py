@@ -1,9 +1,12 @@
-"""Where the middles of elements may stand: within the outline, outside what is kept out, and apart."""
+"""Where the centres of elements may stand: within the outline, outside what is kept out, and apart.
+
+Arrays of positions have a row for x and a row for y, in wavelengths.
+"""
 
 import itertools
 import math
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -14,144 +17,233 @@ from adsrepo.arrays.geometry.aperture import Aperture
 from adsrepo.arrays.synthesis.positions import kernels
 from adsrepo.errors import InputError
 from adsrepo.naming import option
-from adsrepo.vectors import Floats
+from adsrepo.vectors import Flags, Floats
 
-_CORNERS, _CELLS = 360, 300
-"""Of a quarter circle, and of the table of depths along the longer side."""
-_CLEAR = 1e-4
-"""Of the size: so far from a curve, an element is clear of it whatever the polygon that stands for it."""
+_CORNERS_PER_QUARTER_CIRCLE = 360
+_DEPTH_CELLS = 300
+"""The cells of the table of depths along the region's longer side."""
+_CURVE_MARGIN = 1e-4
+"""This fraction of the region's size keeps an element clear of a curve, whatever polygon stands for it."""
 _OVERSHOOT = 1e-3
-"""A push parts a pair by this share more than it must, so that the pushes come to an end."""
+"""A push parts a pair by this fraction more than it must, so that the pushes come to an end."""
+_STRIP_HALF_HEIGHT = 1e6
+"""An interval of a line is held as a strip that reaches this far along y, so that only x can leave it."""
+_PACKING_OFFSETS = (0, 0.25, 0.5, 0.75)
+"""The shifts of a regular packing that are tried along each axis, as fractions of its pitch."""
+_MAX_REPAIR_ROUNDS = 20
 
 
-def _ring(loop: Floats) -> Any:
-    if len(loop) > 2:
+class _DepthTable(NamedTuple):
+    """How far inside the region each point of a square grid lies, in the form that the kernels take."""
+
+    depths: Floats
+    grid: Floats
+    """The x and y of the first point, and the step."""
+
+
+def _is_circle(loop: Floats) -> bool:
+    """Return whether a loop is a circle, which is held as two half circles."""
+    return len(loop) == 2
+
+
+def _shapely_ring(loop: Floats) -> Any:
+    """Convert one of an aperture's loops to a Shapely ring."""
+    if not _is_circle(loop):
         return shapely.linearrings(loop[:, :2])
-    return shapely.Point(loop.mean(axis=0)[:2]).buffer(math.dist(*loop[:, :2]) / 2, _CORNERS).exterior
+    centre = shapely.Point(loop.mean(axis=0)[:2])
+    radius = math.dist(*loop[:, :2]) / 2
+    return centre.buffer(radius, _CORNERS_PER_QUARTER_CIRCLE).exterior
 
 
-def _region(aperture: Aperture) -> Any:
-    """The faces that the curves cut out, and that hold a usable slot. A line's are strips."""
-    slots, loops = aperture.positions(aperture.slots), aperture.placed_loops
+def _shapely_region(aperture: Aperture) -> Any:
+    """Return the union of the faces that the aperture's curves cut out, and that hold a usable slot.
+
+    A line has a strip for each run of usable slots. An aperture with no outline has its slots' bounding box.
+    """
+    slots = aperture.positions(aperture.slots)
     if aperture.is_line:
         runs = np.split(slots[:, 0], np.flatnonzero(np.diff(aperture.slots) > 1) + 1)
-        return shapely.union_all([shapely.box(run[0], -1e6, run[-1] + 1e-9, 1e6) for run in runs])
+        strips = [
+            shapely.box(run[0], -_STRIP_HALF_HEIGHT, run[-1] + 1e-9, _STRIP_HALF_HEIGHT) for run in runs
+        ]
+        return shapely.union_all(strips)
+
+    loops = aperture.placed_loops
     if aperture.is_full or not loops.get("outline"):
         return shapely.box(*slots.min(axis=0), *slots.max(axis=0))
-    curves = shapely.union_all(
-        [_ring(loop) for role in ("outline", "keep_out") for loop in loops.get(role, ())]
-    )
+
+    curves = shapely.union_all([_shapely_ring(loop) for loop in loops["outline"] + loops.get("keep_out", [])])
     faces = shapely.get_parts(shapely.polygonize([curves]))
-    deep = shapely.buffer(faces, -_CLEAR * float(np.ptp(slots)))
-    return shapely.union_all(
-        [face for face, own in zip(faces, deep, strict=True) if shapely.contains_xy(own, *slots.T).any()]
-    )
+    # A slot on a curve belongs to neither side of it, so each face is shrunk a little for the test.
+    interiors = shapely.buffer(faces, -_CURVE_MARGIN * float(np.ptp(slots)))
+    has_slots = [shapely.contains_xy(interior, *slots.T).any() for interior in interiors]
+    return shapely.union_all(faces[has_slots])
 
 
 class PlacementRegion:
-    """Layouts have a row for x and one for y. The kept elements come first, and never move."""
+    """The layouts of K elements that an aperture and a clearance allow.
 
-    def __init__(self, aperture: Aperture, room: Clearance, k: int) -> None:
-        self.aperture, self.clearance, self.k = aperture, room, k
+    In every layout the kept elements come first, and they never move.
+
+    Attributes:
+        axes: The number of coordinates that can change, which is 1 for a line and 2 for a plane.
+        kept: The positions of the elements that must stay on their slots.
+        mobile: A value for each element, which is 1 if it may move and 0 if it is kept.
+        bounds: A row with the region's lowest x and y, and a row with its highest.
+        size: The longer side of those bounds.
+        geometry: The region as a Shapely geometry.
+        area: The region's area, or its length if it is a line.
+    """
+
+    def __init__(self, aperture: Aperture, clearance: Clearance, k: int) -> None:
+        self.aperture = aperture
+        self.clearance = clearance
+        self.k = k
+        self.axes = 1 if aperture.is_line else 2
         self.kept = aperture.positions(np.flatnonzero(aperture.kept_mask)).T
-        self.mobile = (np.arange(k) >= self.kept.shape[1]).astype(float)
-        self.axes, region = 2 - aperture.is_line, _region(aperture)
-        self.bounds = np.reshape(region.bounds, (2, 2)) * [1, self.axes - 1]
+        self._kept_count = self.kept.shape[1]
+        self.mobile = (np.arange(k) >= self._kept_count).astype(float)
+
+        geometry = _shapely_region(aperture)
+        self.bounds = np.reshape(geometry.bounds, (2, 2))
+        self.area = geometry.area
+        if aperture.is_line:
+            self.bounds[:, 1] = 0
+            self.area /= 2 * _STRIP_HALF_HEIGHT
         self.size = float(np.ptp(self.bounds, axis=0).max())
-        is_round = (
-            any(len(loop) == 2 for loop in aperture.loops.get("keep_out", ()))
-            or shapely.get_num_interior_rings(region) > 0
-        )
-        self.region = region.buffer(-_CLEAR * self.size * is_round, join_style="mitre")
-        shapely.prepare(self.region)
-        self.area = region.area / (1 if self.axes > 1 else 2e6)
-        if len(room.clashes(self.kept.T)):
+
+        # The polygon that stands for a round hole is a little smaller than the hole.
+        keeps_out_a_circle = any(_is_circle(loop) for loop in aperture.loops.get("keep_out", ()))
+        has_holes = keeps_out_a_circle or shapely.get_num_interior_rings(geometry) > 0
+        margin = _CURVE_MARGIN * self.size if has_holes else 0.0
+        self.geometry = geometry.buffer(-margin, join_style="mitre")
+        shapely.prepare(self.geometry)
+
+        if len(clearance.clashes(self.kept.T)):
             raise InputError(
-                f"the slots of --keep are closer to each other than {' and '.join(map(option, room.option_names))} allows"
+                f"the slots of {option('keep')} are closer to each other than "
+                f"{self._clearance_options()} allows"
             )
 
-    def _covers(self, places: Floats) -> Any:
-        return shapely.intersects_xy(self.region, *places)
+    def _clearance_options(self) -> str:
+        """Name the options that set the clearance, for a message."""
+        return " and ".join(option(name) for name in self.clearance.option_names)
 
-    def allows(self, places: Floats) -> bool:
-        return bool(self._covers(places)[self.mobile > 0].all()) and not len(self.clearance.clashes(places.T))
+    def _covers(self, positions: Floats) -> Flags:
+        """Return whether each position lies in the region or on its edge."""
+        return np.asarray(shapely.intersects_xy(self.geometry, *positions))
 
-    def _packed(self, pitch: Floats, stagger: float, offset: Floats) -> Floats:
-        counts = (np.ptp(self.bounds, axis=0) // pitch).astype(int) + 2
-        i, j = np.indices(counts).reshape(2, -1) - 1.0
-        places = self.bounds[0, :, None] + pitch[:, None] * (
-            np.array([i + j % 2 * stagger, j]) + offset[:, None]
-        )
-        places = places[:, self._covers(places) & ((places[1] == 0) | (self.axes > 1))]
-        pairs = self.clearance.clashes(np.hstack([self.kept, places]).T) - self.kept.shape[1]
-        return np.delete(places, pairs[:, 1], axis=1)
+    def allows(self, positions: Floats) -> bool:
+        """Return whether every mobile element of a layout is in the region, and no two elements clash."""
+        are_inside = bool(self._covers(positions)[self.mobile > 0].all())
+        return are_inside and len(self.clearance.clashes(positions.T)) == 0
 
     @cached_property
     def sites(self) -> Floats:
-        """Places that can all be used at once, beside the kept ones: staggered rows, or the slots."""
-        (width, height), gap = self.clearance.footprint, self.clearance.gap
-        loose = (self.area / (4 * self.k)) ** (1 / self.axes)
+        """Enough positions for the mobile elements, which can all be used at once beside the kept elements.
+
+        Raises:
+            InputError: No packing was found that has enough.
+        """
+        sizes = (self.clearance.gap, *self.clearance.footprint)
+        smallest_size = min((size for size in sizes if size), default=math.inf)
+        # The first pitch gives about four sites to an element, however small the elements are.
+        min_pitch = (self.area / (4 * self.k)) ** (1 / self.axes)
         while True:
-            across = max(gap, width, loose) * (1 + 1e-12)
-            down = max(height, math.sqrt(max(0.0, gap**2 - across**2 / 4)), gap / 2, loose * 0.866)
-            offsets = itertools.product((0, 0.25, 0.5, 0.75), (0, 0.25, 0.5, 0.75)[: 1 + 3 * (self.axes - 1)])
-            each = [self._packed(np.array([across, down]), 0.5, np.array(own)) for own in offsets]
-            steps = np.ceil(np.maximum(gap, [width, height]) / self.aperture.spacing - 1e-9)
-            slots = self.aperture.slots[~self.aperture.kept_mask[self.aperture.slots]]
-            if (steps <= 1).all():
-                each.append(self.aperture.positions(slots).T)
-            found = max(each, key=np.size)
-            if found.shape[1] >= self.mobile.sum():
-                return found
-            if loose < min(gap or np.inf, width or np.inf, height or np.inf):
-                most = found.shape[1] + self.kept.shape[1]
+            sites = self._largest_packing(min_pitch)
+            if sites.shape[1] >= self.mobile.sum():
+                return sites
+            if min_pitch < smallest_size:
                 raise InputError(
-                    f"K = {self.k} does not fit with {' and '.join(map(option, self.clearance.option_names))}; "
-                    f"the most that was found to fit is {most}"
+                    f"K = {self.k} does not fit with {self._clearance_options()}; "
+                    f"the most that was found to fit is {sites.shape[1] + self._kept_count}"
                 )
-            loose /= 2
+            min_pitch /= 2
+
+    def _largest_packing(self, min_pitch: float) -> Floats:
+        """Return the most sites that staggered rows with at least this pitch give, or that the slots give."""
+        gap = self.clearance.gap
+        width, height = self.clearance.footprint
+        pitch_x = max(gap, width, min_pitch) * (1 + 1e-12)
+        # A site must clear the nearest sites of the next row, and the site in line with it two rows on.
+        pitch_y = max(height, math.sqrt(max(0.0, gap**2 - pitch_x**2 / 4)), gap / 2, min_pitch * 0.866)
+        y_offsets = _PACKING_OFFSETS if self.axes == 2 else (0,)
+        packings = [
+            self._staggered_rows(np.array([pitch_x, pitch_y]), np.array(offset))
+            for offset in itertools.product(_PACKING_OFFSETS, y_offsets)
+        ]
+
+        aperture = self.aperture
+        slots_per_element = np.ceil(np.maximum(gap, [width, height]) / aperture.spacing - 1e-9)
+        if (slots_per_element <= 1).all():
+            free_slots = aperture.slots[~aperture.kept_mask[aperture.slots]]
+            packings.append(aperture.positions(free_slots).T)
+        return max(packings, key=np.size)
+
+    def _staggered_rows(self, pitch: Floats, offset: Floats) -> Floats:
+        """Return the points of a staggered lattice that are in the region and clear of the kept elements."""
+        counts = (np.ptp(self.bounds, axis=0) // pitch).astype(int) + 2
+        columns, rows = np.indices(counts).reshape(2, -1) - 1.0
+        in_pitches = np.array([columns + rows % 2 * 0.5, rows]) + offset[:, None]
+        sites = self.bounds[0, :, None] + pitch[:, None] * in_pitches
+        if self.axes == 1:
+            sites = sites[:, sites[1] == 0]
+        sites = sites[:, self._covers(sites)]
+        clashing_pairs = self.clearance.clashes(np.hstack([self.kept, sites]).T)
+        return np.delete(sites, clashing_pairs[:, 1] - self._kept_count, axis=1)
 
     def tapered(self, steepness: float, rng: np.random.Generator) -> Floats:
-        """A random layout that thins out toward the rim."""
-        offsets = np.linalg.inv(self.aperture.spread) @ (self.sites - self.sites.mean(axis=1, keepdims=True))
-        keys = rng.random(self.sites.shape[1]) + steepness * (offsets**2).sum(axis=0) / (2 + self.axes)
-        return np.hstack([self.kept, self.sites[:, np.argsort(keys)[: self.k - self.kept.shape[1]]]])
+        """Return a random allowed layout that thins out toward the rim. A steepness of 0 leaves it even."""
+        centred = self.sites - self.sites.mean(axis=1, keepdims=True)
+        squared_radii = ((np.linalg.inv(self.aperture.spread) @ centred) ** 2).sum(axis=0)
+        keys = rng.random(self.sites.shape[1]) + steepness * squared_radii / (2 + self.axes)
+        chosen = np.argsort(keys)[: self.k - self._kept_count]
+        return np.hstack([self.kept, self.sites[:, chosen]])
 
     @cached_property
-    def _depths(self) -> tuple[Floats, Floats]:
-        """How far inside each point of a grid lies; and the grid's first x and y, and its step."""
-        step = self.size / _CELLS if self.axes > 1 else self.aperture.spacing[0] / 4
-        low, reach = self.bounds[0] - 1 - 3 * step, 4 * step + 1
-        sides = (
-            np.ceil((self.bounds[1] - low + reach) / step).astype(int)
-            if self.axes > 1
-            else [int((self.size + 2 * reach) / step), 2]
-        )
-        grid = low[:, None] + step * np.indices(sides).reshape(2, -1)
-        if self.axes > 1:
-            edge = shapely.get_coordinates(self.region.boundary.segmentize(step / 10))
+    def _depth_table(self) -> _DepthTable:
+        """The depths of points up to about a wavelength outside the region's bounds."""
+        is_line = self.axes == 1
+        step = self.aperture.spacing[0] / 4 if is_line else self.size / _DEPTH_CELLS
+        first_point = self.bounds[0] - 1 - 3 * step
+        max_depth = 4 * step + 1
+        if is_line:
+            shape = [int((self.size + 2 * max_depth) / step), 2]
+            boundary = shapely.get_coordinates(self.geometry)[:, :1]
         else:
-            edge = shapely.get_coordinates(self.region)[:, :1]
-        depths = np.minimum(reach, KDTree(edge).query(grid[: self.axes].T, distance_upper_bound=reach)[0])
-        depths = np.where(self._covers(grid), depths, -depths) - step / 20 * (self.axes - 1)
-        return depths.reshape(sides), np.array([*low, step])
+            shape = np.ceil((self.bounds[1] - first_point + max_depth) / step).astype(int).tolist()
+            boundary = shapely.get_coordinates(self.geometry.boundary.segmentize(step / 10))
+        points = first_point[:, None] + step * np.indices(shape).reshape(2, -1)
+        distances, _ = KDTree(boundary).query(points[: self.axes].T, distance_upper_bound=max_depth)
+        distances = np.minimum(max_depth, distances)
+        depths = np.where(self._covers(points), distances, -distances)
+        if not is_line:
+            depths -= step / 20  # the boundary's samples may be this much further away than it is
+        return _DepthTable(depths.reshape(shape), np.array([*first_point, step]))
 
-    def separate(self, places: Floats, mobile: Floats | None = None) -> bool:
-        room = np.array([self.clearance.gap, *self.clearance.footprint, _OVERSHOOT])
-        return kernels.separate(places, self.mobile if mobile is None else mobile, room, *self._depths)
+    def separate(self, positions: Floats, mobile: Floats | None = None) -> bool:
+        """Push the elements inside the region and apart, in place. Return whether no pair clashes."""
+        if mobile is None:
+            mobile = self.mobile
+        clearance = np.array([self.clearance.gap, *self.clearance.footprint, _OVERSHOOT])
+        return kernels.separate(positions, mobile, clearance, *self._depth_table)
 
-    def settled(self, places: Floats) -> Floats | None:
-        """The table of depths rounds the corners, so an element that it leaves outside is put on the edge."""
-        places, mobile = places.copy(), self.mobile.copy()
-        inner = self.region.buffer(-1e-9 * self.size, join_style="mitre")
-        for _ in range(20):
-            if self.allows(places):
-                return places
-            outside = ~self._covers(places) & (mobile > 0)
-            ways = shapely.shortest_line(inner, shapely.points(places[:, outside].T))
-            places[: self.axes, outside], mobile[outside] = (
-                shapely.get_coordinates(ways)[::2].T[: self.axes],
-                0,
-            )
-            self.separate(places, mobile)
+    def settled(self, positions: Floats) -> Floats | None:
+        """Return an allowed layout that is close to a nearly allowed one, or None if none is found.
+
+        The table of depths rounds off corners. An element that it has left outside is put on the edge and
+        fixed there, and the others make way for it.
+        """
+        positions = positions.copy()
+        mobile = self.mobile.copy()
+        interior = self.geometry.buffer(-1e-9 * self.size, join_style="mitre")
+        for _ in range(_MAX_REPAIR_ROUNDS):
+            if self.allows(positions):
+                return positions
+            is_outside = ~self._covers(positions) & (mobile > 0)
+            paths = shapely.shortest_line(interior, shapely.points(positions[:, is_outside].T))
+            nearest_inside = shapely.get_coordinates(paths)[::2].T  # each path starts in the region
+            positions[: self.axes, is_outside] = nearest_inside[: self.axes]
+            mobile[is_outside] = 0
+            self.separate(positions, mobile)
         return None
