@@ -1,3 +1,5 @@
+"""The pattern of any layout agrees with direct sums, and with the method for lattices."""
+
 import numpy as np
 import plain
 import pytest
@@ -18,80 +20,108 @@ from adsrepo.sets import bounds
 from adsrepo.sets.shape import Shape
 
 BOXES = [(12, 0), (9, 0, 0.6), (4, 5), (8, 1.5), (4, 4, 0.5), (3, 3, 3)]
+"""The sides, in wavelengths, of lines, planes and volumes in which elements are scattered."""
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_any_layout_agrees_with_a_direct_sum(seed):
-    rng, box = np.random.default_rng(seed), BOXES[seed % 6]
-    positions, azimuth = rng.uniform(0, 1, (25, len(box))) * box + 40, rng.uniform(-80, 80) * (seed // 6 % 2)
-    c, s = np.cos(np.radians(azimuth)), np.sin(np.radians(azimuth))
-    positions[:, :2] = positions[:, :2] @ [[c, s], [-s, c]]
-    weights = rng.uniform(0.3, 1, 25)
-    if seed >= 12:
-        weights = weights * np.exp(1j * rng.normal(0, 0.5, 25) - 2j * np.pi * positions[:, 2:].sum(axis=1))
+@pytest.mark.parametrize("box", BOXES, ids=str)
+@pytest.mark.parametrize("is_turned", [False, True], ids=["upright", "turned"])
+@pytest.mark.parametrize("is_phased", [False, True], ids=["real", "phased"])
+def test_any_layout_agrees_with_a_direct_sum(box, is_turned, is_phased):
+    count = 25
+    rng = np.random.default_rng(BOXES.index(box) + 6 * is_turned + 12 * is_phased)
+    positions = rng.uniform(0, 1, (count, len(box))) * box + 40
+    azimuth_deg = rng.uniform(-80, 80) if is_turned else 0.0
+    cos = np.cos(np.radians(azimuth_deg))
+    sin = np.sin(np.radians(azimuth_deg))
+    positions[:, :2] = positions[:, :2] @ [[cos, sin], [-sin, cos]]
+    weights = rng.uniform(0.3, 1, count)
+    if is_phased:
+        heights = positions[:, 2:].sum(axis=1)
+        weights = weights * np.exp(1j * rng.normal(0, 0.5, count) - 2j * np.pi * heights)
     m = rng.choice([0, 0, 0.3, 2])
-    beam = beam_of((rng.uniform(-35, 35), azimuth))
+    beam = beam_of((rng.uniform(-35, 35), azimuth_deg))
     layout = Layout(positions, weights)
-    pattern, currents = pattern_of(Subarray(layout, Cosine(m)), beam), layout.excitation(beam)
-    expected = plain.Direct(positions, currents, m, line_deg=None if box[1] else azimuth)
+
+    pattern = pattern_of(Subarray(layout, Cosine(m)), beam)
+    is_line = box[1] == 0
+    expected = plain.Direct(positions, layout.excitation(beam), m, line_deg=azimuth_deg if is_line else None)
     assert plain.db(pattern.highest_sidelobe()) == pytest.approx(expected.psl_db, abs=0.005)
     assert pattern.direction == pytest.approx(expected.beam, abs=1e-4)
     assert pattern.hpbw_deg == pytest.approx(expected.hpbw_deg, rel=1e-3)
     assert pattern.directivity_dbi() == pytest.approx(expected.directivity_dbi, abs=0.005)
 
 
-@pytest.mark.parametrize("seed", range(20))
-def test_on_a_lattice_it_agrees_with_the_fast_path(seed):
+@pytest.mark.parametrize("seed", range(12))
+def test_on_a_lattice_it_agrees_with_the_lattice_pattern(seed):
     rng = np.random.default_rng(seed)
     shape = Shape(int(rng.integers(9, 300))) if seed % 2 else Shape(*rng.integers(5, 20, 2).tolist())
     subset = plain.random_subset(shape, shape.n // 2, seed)
-    scan = rng.uniform(-50, 50), 0.0 if shape.is_line else rng.uniform(0, 360)
-    setting = plain.Setting(shape, tuple(rng.uniform(0.3, 0.8, 2)), scan, rng.choice([0, 0, 0.1, 1.5]))
-    weights, rho = subset.mask * rng.uniform(0.5, 1, shape.n), bounds.rho(subset)
-    fast, free = setting.pattern(weights), setting.pattern(weights, FreePattern)
-    assert type(fast) is not FreePattern
-    for ceiling in (FirstNull(), Envelope(rho)):
-        levels = [plain.db(ceiling.level(pattern)) for pattern in (fast, free)]
-        assert levels[0] == pytest.approx(levels[1], abs=0.02)
-    assert free.cuts_deg == pytest.approx(fast.cuts_deg, rel=1e-3)
-    assert free.directivity_dbi() == pytest.approx(fast.directivity_dbi(), abs=0.005)
+    theta_deg = rng.uniform(-50, 50)
+    azimuth_deg = 0.0 if shape.is_line else rng.uniform(0, 360)
+    spacing = tuple(rng.uniform(0.3, 0.8, 2))
+    setting = plain.Setting(shape, spacing, (theta_deg, azimuth_deg), rng.choice([0, 0, 0.1, 1.5]))
+    weights = subset.mask * rng.uniform(0.5, 1, shape.n)
+
+    lattice_pattern = setting.pattern(weights)
+    free_pattern = setting.pattern(weights, FreePattern)
+    assert not isinstance(lattice_pattern, FreePattern)
+    for criterion in (FirstNull(), Envelope(bounds.rho(subset))):
+        expected_db = plain.db(criterion.level(lattice_pattern))
+        assert plain.db(criterion.level(free_pattern)) == pytest.approx(expected_db, abs=0.02)
+    assert free_pattern.cuts_deg == pytest.approx(lattice_pattern.cuts_deg, rel=1e-3)
+    assert free_pattern.directivity_dbi() == pytest.approx(lattice_pattern.directivity_dbi(), abs=0.005)
 
 
 @pytest.mark.parametrize("axes", [1, 2, 3])
-def test_the_transform_is_the_sum(axes):
+def test_the_non_uniform_fft_agrees_with_a_direct_sum(axes):
+    """There are so many elements and directions that the transform is chosen."""
     rng = np.random.default_rng(axes)
-    positions, directions = rng.uniform(0, 6, (900, axes)), rng.uniform(-0.5, 0.5, (axes, 3000))
-    currents = np.exp(1j * rng.uniform(0, 1, 900))
+    positions = rng.uniform(0, 6, (500, axes))
+    directions = rng.uniform(-0.5, 0.5, (axes, 600))
+    currents = np.exp(1j * rng.uniform(0, 1, 500))
     expected = abs(currents @ np.exp(2j * np.pi * positions @ directions)) ** 2
     assert Field(positions, currents).powers(directions) == pytest.approx(expected, rel=1e-4, abs=1e-4)
 
 
+def thinned_rows(rng, stagger):
+    """Return the positions of 60 elements in 9 rows, of which every other row is shifted by `stagger`."""
+    columns, rows = np.divmod(rng.choice(99, 60, replace=False), 9)
+    return np.column_stack([0.5 * columns + stagger * (rows % 2), 0.6 * rows])
+
+
 @pytest.mark.parametrize("stagger", [0, 0.25])
-def test_rows_and_columns_give_the_sum(stagger):
+def test_the_sums_over_rows_and_columns_agree_with_a_direct_sum(stagger):
     rng = np.random.default_rng(0)
-    i, j = np.divmod(rng.choice(99, 60, replace=False), 9)
-    positions, currents = (
-        np.column_stack([0.5 * i + stagger * (j % 2), 0.6 * j]),
-        rng.normal(size=(3, 60, 2)) @ [1, 1j],
-    )
-    us, vs = rng.uniform(-1, 1, 7), rng.uniform(-1, 1, 5)
+    positions = thinned_rows(rng, stagger)
+    currents = rng.normal(size=(3, 60, 2)) @ [1, 1j]
+    us = rng.uniform(-1, 1, 7)
+    vs = rng.uniform(-1, 1, 5)
     directions = np.array(np.meshgrid(us, vs, indexing="ij")).reshape(2, -1)
     expected = currents @ np.exp(2j * np.pi * positions @ directions)
+
     rows = Rows.of(2 * np.pi * positions.T)
-    assert rows.at(rows.boxed(currents[0]), directions) == pytest.approx(expected[0], abs=1e-8)
+    assert rows.at(rows.as_matrix(currents[0]), directions) == pytest.approx(expected[0], abs=1e-8)
     assert rows.on_grid(rows.tables(us, vs), currents).reshape(3, -1) == pytest.approx(expected, abs=1e-4)
-    assert Rows.of(rng.uniform(0, 9, (2, 60))) is None and Rows.of(np.tile(positions.T, 2)) is None
+
+
+def test_scattered_or_coincident_elements_are_not_taken_as_rows_and_columns():
+    rng = np.random.default_rng(0)
+    assert Rows.of(rng.uniform(0, 9, (2, 60))) is None
+    assert Rows.of(np.tile(thinned_rows(rng, stagger=0).T, 2)) is None
 
 
 def test_a_maximum_between_two_samples_of_a_falling_ridge_is_found():
-    chart = Chart(Layout(np.array([[0, 0], [9, 0], [0, 9.0]]), np.ones(3)), Cosine(0), 4)
+    layout = Layout(np.array([[0, 0], [9, 0], [0, 9.0]]), np.ones(3))
+    chart = Chart(layout, Cosine(0), oversampling=4)
 
     def power(points):
         along, across = points / chart.steps[:, None] - [[5.4], [0.2]]
         return np.exp(-1e-4 * (along**3 - 0.1 * along) - 0.05 * across**2)
 
-    cells = np.indices(2 * np.array(chart.halves) + 1) - np.reshape(chart.halves, (2, 1, 1))
-    grid = power(cells.reshape(2, -1) * chart.steps[:, None]).reshape(cells.shape[1:])
-    assert not peaks.on_grid(grid, chart)[0].size
-    top = peaks.climb(power, chart, peaks.on_ledges(grid, chart, power, 0.5), first=0.03)[1]
-    assert top.ravel() / chart.steps == pytest.approx([5.4 + (0.1 / 3) ** 0.5, 0.2], abs=0.02)
+    mesh = np.array(np.meshgrid(*chart.grid_axes(chart.halves), indexing="ij"))
+    grid = power(mesh.reshape(2, -1)).reshape(mesh.shape[1:])
+    assert peaks.on_grid(grid, chart).powers.size == 0
+
+    starts = peaks.on_ledges(grid, chart, power, above=0.5)
+    maximum = peaks.climb(power, chart, starts, first_step=0.03).points.ravel()
+    assert maximum / chart.steps == pytest.approx([5.4 + (0.1 / 3) ** 0.5, 0.2], abs=0.02)

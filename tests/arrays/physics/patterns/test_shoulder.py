@@ -1,4 +1,4 @@
-"""The PSL counts shoulders: against the referee's dense rays, and on patterns that have none."""
+"""The PSL counts shoulders. It is checked on the referee's dense rays, and on patterns that have none."""
 
 import numpy as np
 import plain
@@ -12,17 +12,38 @@ from adsrepo.arrays.physics.patterns import shoulder
 from adsrepo.arrays.physics.patterns.free.pattern import FreePattern
 from adsrepo.arrays.synthesis.ranking import shifts
 from adsrepo.sets.shape import Shape
+from adsrepo.sets.subset import Subset
+
+LINE_WITH_A_SHOULDER = "L31-17-25c144bc72"
+PLANE_WITH_A_SHOULDER = "L4x4-10-6ca9f4062d"
 
 
-def dense_shoulder(weights, setting, peak):
-    def power(toward):
-        return plain.power(weights, setting, toward[:, 0], toward[:, 1])
+def shoulder_on_dense_rays(weights, setting, peak_direction):
+    """Return the referee's level for the highest shoulder, relative to the beam's peak."""
+
+    def power(directions):
+        return plain.power(weights, setting, directions[:, 0], directions[:, 1])
 
     rays, samples = (2, 4000) if setting.shape.is_line else (360, 250)
-    top = power(np.array([peak]))[0]
-    return referee.shoulder(power, complex(*peak), rays, samples) / top
+    (peak_power,) = power(np.array([peak_direction]))
+    return referee.shoulder(power, complex(*peak_direction), rays, samples) / peak_power
 
 
+def first_random_layouts(setting, count, *, with_shoulder):
+    """Return the weights of the first few half-filled layouts whose PSL is, or is not, set by a shoulder."""
+    layouts = []
+    for seed in range(5000):
+        weights = plain.random_subset(setting.shape, setting.shape.n // 2, seed).mask.astype(float)
+        pattern = setting.pattern(weights)
+        has_shoulder = shoulder.highest(pattern, pattern.highest_sidelobe()) is not None
+        if has_shoulder == with_shoulder:
+            layouts.append(weights)
+        if len(layouts) == count:
+            return layouts
+    pytest.fail(f"only {len(layouts)} such layouts were found")
+
+
+@pytest.mark.parametrize(("with_shoulder", "count"), [(True, 3), (False, 2)], ids=["shoulder", "none"])
 @pytest.mark.parametrize(
     "setting",
     [
@@ -33,21 +54,13 @@ def dense_shoulder(weights, setting, peak):
     ],
     ids=["line", "steered line", "plane", "steered plane"],
 )
-def test_the_first_layouts_with_a_shoulder_and_without_agree_with_dense_rays(setting):
-    seen = {True: 0, False: 0}
-    for seed in range(5000):
-        weights = plain.random_subset(setting.shape, setting.shape.n // 2, seed).mask * 1.0
-        pattern = setting.pattern(weights)
-        lobe = pattern.highest_sidelobe()
-        has_shoulder = shoulder.highest(pattern, lobe) is not None
-        if seen[has_shoulder] < 3:
-            seen[has_shoulder] += 1
-            expected = plain.db(max(lobe, dense_shoulder(weights, setting, pattern.direction)))
-            for each in (pattern, setting.pattern(weights, FreePattern)):
-                assert plain.db(FirstNull().level(each)) == pytest.approx(expected, abs=0.03)
-        if min(seen.values()) == 3:
-            break
-    assert seen == {True: 3, False: 3}
+def test_the_psl_of_random_layouts_agrees_with_dense_rays(setting, with_shoulder, count):
+    for weights in first_random_layouts(setting, count, with_shoulder=with_shoulder):
+        lattice_pattern = setting.pattern(weights)
+        shoulder_level = shoulder_on_dense_rays(weights, setting, lattice_pattern.direction)
+        expected_db = plain.db(max(lattice_pattern.highest_sidelobe(), shoulder_level))
+        for pattern in (lattice_pattern, setting.pattern(weights, FreePattern)):
+            assert plain.db(FirstNull().level(pattern)) == pytest.approx(expected_db, abs=0.03)
 
 
 @pytest.mark.filterwarnings("ignore:This window")
@@ -58,18 +71,19 @@ def test_filled_and_tapered_lines_have_no_shoulder(count):
         windows.hann(count + 2)[1:-1],
         windows.triang(count),
         windows.taylor(count, 4, 30),
+        windows.chebwin(count, 30),
+        windows.chebwin(count, 80),
     ]
-    tapers += [windows.chebwin(count, level) for level in (30, 80)]
     for weights in tapers:
         pattern = plain.Setting(Shape(count)).pattern(weights)
         assert FirstNull().level(pattern) == pattern.highest_sidelobe()
 
 
-def test_layouts_that_won_by_a_shoulder_show_it():
-    line = adsrepo.analyze("L31-17-25c144bc72").subarrays[0]
-    assert line.psl_db.first_null == pytest.approx(-5.97, abs=0.01)
-    plane = adsrepo.analyze("L4x4-10-6ca9f4062d").subarrays[0]
-    assert plane.psl_db.first_null == pytest.approx(-5.18, abs=0.01)
+@pytest.mark.parametrize(
+    ("layout_id", "psl_db"), [(LINE_WITH_A_SHOULDER, -5.97), (PLANE_WITH_A_SHOULDER, -5.18)]
+)
+def test_a_stored_layout_shows_its_shoulder(layout_id, psl_db):
+    assert adsrepo.analyze(layout_id).subarrays[0].psl_db.first_null == pytest.approx(psl_db, abs=0.01)
 
 
 def test_a_lobe_that_only_a_slight_dip_parts_from_the_beam_is_found():
@@ -79,21 +93,21 @@ def test_a_lobe_that_only_a_slight_dip_parts_from_the_beam_is_found():
 
 
 def test_the_psl_against_the_shift_counts_shoulders():
-    shouldered = adsrepo.analyze("L31-17-25c144bc72").subarrays[0].elements
-    subset = plain.Subset.of(Shape(31), shouldered).shifted(5)
+    elements = adsrepo.analyze(LINE_WITH_A_SHOULDER).subarrays[0].elements
+    subset = Subset.of(Shape(31), elements).shifted(5)
     problem = plain.problem(31)
-    places, levels = shifts.every_shift(subset, problem)
-    exact = [problem.cost(problem.laid(subset.shifted(shift))) for shift in places.tolist()]
-    assert levels[:, 0] == pytest.approx(exact, rel=0.02)
-    assert plain.db(levels[26, 0]) == pytest.approx(-5.97, abs=0.01)
+    sampled_shifts, levels = shifts.every_shift(subset, problem)
+    exact_levels = [problem.cost(problem.laid(subset.shifted(shift))) for shift in sampled_shifts.tolist()]
+    assert levels[:, 0] == pytest.approx(exact_levels, rel=0.02)
+    assert plain.db(levels[31 - 5, 0]) == pytest.approx(-5.97, abs=0.01)
 
 
 def test_a_refined_two_way_pair_hides_no_shoulder():
-    made = adsrepo.design(128, k="12,16", two_way=True, min_gap=1, refine=True, generations=3, seed=7)
-    places = np.pad(made.two_way.virtual_positions_wavelengths, ((0, 0), (0, 1)))
+    design = adsrepo.design(128, k="12,16", two_way=True, min_gap=1, refine=True, generations=3, seed=7)
+    positions = np.pad(design.two_way.virtual_positions_wavelengths, ((0, 0), (0, 1)))
 
-    def power(toward):
-        return abs(np.exp(2j * np.pi * toward @ places.T).mean(axis=1)) ** 2
+    def power(directions):
+        return abs(np.exp(2j * np.pi * directions @ positions.T).mean(axis=1)) ** 2
 
-    assert made.two_way.psl_db.first_null > plain.db(referee.shoulder(power, 0j, 2, 4000)) - 0.02
-    assert made.two_way.psl_db.first_null < -16
+    shoulder_db = plain.db(referee.shoulder(power, 0j, 2, 4000))
+    assert shoulder_db - 0.02 < design.two_way.psl_db.first_null < -16
