@@ -129,11 +129,11 @@ def test_with_no_time_the_result_still_keeps_the_gap():
     [
         ({"min_gap": 2}, r"the most that was found to fit is \d"),
         ({"shape": "300x300", "scan_range": 80}, "past the limit"),
-        ({"interleave": True}, r"does not work with \W*interleave"),
-        ({"taper": "cosine"}, r"does not work with \W*taper"),
-        ({"tile": "2x2"}, r"does not work with \W*tile"),
-        ({"coupling": "dipole"}, r"does not work with \W*coupling"),
-        ({"best": True}, r"does not work with \W*best"),
+        ({"interleave": True}, "`free_positions` cannot be used with `interleave`"),
+        ({"taper": "cosine"}, "`free_positions` cannot be used with `taper`"),
+        ({"tile": "2x2"}, "`free_positions` cannot be used with `tile`"),
+        ({"coupling": "dipole"}, "`free_positions` cannot be used with `coupling`"),
+        ({"best": True}, "`best` cannot be used with `free_positions`"),
     ],
 )
 def test_what_cannot_be_done_off_the_lattice_is_refused(options, message):
