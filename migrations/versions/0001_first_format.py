@@ -7,40 +7,48 @@ revision = "0001"
 down_revision = None
 
 
-def _required(**types: type[sa.types.TypeEngine]) -> list[sa.Column]:
-    return [sa.Column(name, kind, nullable=False) for name, kind in types.items()]
+def _required_columns(**types: type[sa.types.TypeEngine]) -> list[sa.Column]:
+    """Return a NOT NULL column for each keyword, whose value is the column's type."""
+    return [sa.Column(name, column_type, nullable=False) for name, column_type in types.items()]
 
 
 def upgrade() -> None:
-    whole, text, key = sa.Integer, sa.Text, sa.PrimaryKeyConstraint
-    cell = {"p": whole, "q": whole, "k": whole}
+    cell = {"p": sa.Integer, "q": sa.Integer, "k": sa.Integer}
     op.execute(f"PRAGMA application_id = {int.from_bytes(b'ADSR')}")
     op.create_table(
         "sets",
-        *_required(number=whole, **cell, defect=whole, fingerprint=text, bits=sa.LargeBinary),
-        key("number"),
+        *_required_columns(
+            number=sa.Integer, **cell, defect=sa.Integer, fingerprint=sa.Text, bits=sa.LargeBinary
+        ),
+        sa.PrimaryKeyConstraint("number"),
     )
     op.create_index("sets_by_cell", "sets", [*cell, "fingerprint"])
     op.create_table(
         "origins",
-        *_required(number=whole, set_number=whole, id=text),
+        *_required_columns(number=sa.Integer, set_number=sa.Integer, id=sa.Text),
         sa.Column("bits", sa.LargeBinary),
-        *_required(source=text, seal=text),
-        key("number"),
+        *_required_columns(source=sa.Text, seal=sa.Text),
+        sa.PrimaryKeyConstraint("number"),
         sa.ForeignKeyConstraint(["set_number"], ["sets.number"]),
     )
     op.create_index("origins_by_set", "origins", ["set_number", "seal"], unique=True)
-    op.create_table("proofs", *_required(**cell, shipped=whole, seal=text), key(*cell))
+    op.create_table(
+        "proofs", *_required_columns(**cell, shipped=sa.Integer, seal=sa.Text), sa.PrimaryKeyConstraint(*cell)
+    )
     op.create_table(
         "claims",
-        *_required(**cell, status=text, citation=text, comment=text),
-        key(*cell),
+        *_required_columns(**cell, status=sa.Text, citation=sa.Text, comment=sa.Text),
+        sa.PrimaryKeyConstraint(*cell),
         sqlite_with_rowid=False,
     )
     op.create_table(
         "efforts",
-        *_required(**cell, method=text, rounds=whole, seconds=sa.Float, defect=whole),
-        key(*cell, "method"),
+        *_required_columns(**cell, method=sa.Text, rounds=sa.Integer, seconds=sa.Float, defect=sa.Integer),
+        sa.PrimaryKeyConstraint(*cell, "method"),
     )
-    op.create_table("done", *_required(**cell, job=text), key(*cell, "job"))
-    op.create_table("layouts", *_required(key=text, document=text, seal=text), key("key"))
+    op.create_table("done", *_required_columns(**cell, job=sa.Text), sa.PrimaryKeyConstraint(*cell, "job"))
+    op.create_table(
+        "layouts",
+        *_required_columns(key=sa.Text, document=sa.Text, seal=sa.Text),
+        sa.PrimaryKeyConstraint("key"),
+    )

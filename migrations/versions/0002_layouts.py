@@ -7,22 +7,22 @@ revision = "0002"
 down_revision = "0001"
 
 
-def _required(**types: type[sa.types.TypeEngine]) -> list[sa.Column]:
-    return [sa.Column(name, kind, nullable=False) for name, kind in types.items()]
+def _required_columns(**types: type[sa.types.TypeEngine]) -> list[sa.Column]:
+    """Return a NOT NULL column for each keyword, whose value is the column's type."""
+    return [sa.Column(name, column_type, nullable=False) for name, column_type in types.items()]
 
 
 def upgrade() -> None:
-    whole, text, key = sa.Integer, sa.Text, sa.PrimaryKeyConstraint
     op.create_table(
         "arrays",
-        *_required(id=text, site=text, slots=whole, k=whole),
-        sa.Column("name", text),
-        *_required(mine=whole, shipped=whole, document=text, seal=text),
-        key("id"),
+        *_required_columns(id=sa.Text, site=sa.Text, slots=sa.Integer, k=sa.Integer),
+        sa.Column("name", sa.Text),
+        *_required_columns(mine=sa.Integer, shipped=sa.Integer, document=sa.Text, seal=sa.Text),
+        sa.PrimaryKeyConstraint("id"),
     )
     op.create_index("arrays_by_site", "arrays", ["site", "k"])
     op.create_table(
         "tries",
-        *_required(site=text, k=whole, scan_range=sa.Float, rounds=whole),
-        key("site", "k", "scan_range"),
+        *_required_columns(site=sa.Text, k=sa.Integer, scan_range=sa.Float, rounds=sa.Integer),
+        sa.PrimaryKeyConstraint("site", "k", "scan_range"),
     )

@@ -7,14 +7,20 @@ revision = "0003"
 down_revision = "0002"
 
 
-def _required(**types: type[sa.types.TypeEngine]) -> list[sa.Column]:
-    cell = dict.fromkeys("pqk", sa.Integer)
-    return [sa.Column(name, kind, nullable=False) for name, kind in (cell | types).items()]
+def _required_columns(**types: type[sa.types.TypeEngine]) -> list[sa.Column]:
+    """Return the columns of a cell and then a column for each keyword, all NOT NULL."""
+    cell = dict.fromkeys(["p", "q", "k"], sa.Integer)
+    return [sa.Column(name, column_type, nullable=False) for name, column_type in (cell | types).items()]
 
 
 def upgrade() -> None:
-    key = sa.PrimaryKeyConstraint
-    op.create_table("censuses", *_required(classes=sa.Integer, seal=sa.Text), key(*"pqk"))
     op.create_table(
-        "census_parts", *_required(part=sa.Text, found=sa.LargeBinary, seal=sa.Text), key(*"pqk", "part")
+        "censuses",
+        *_required_columns(classes=sa.Integer, seal=sa.Text),
+        sa.PrimaryKeyConstraint("p", "q", "k"),
+    )
+    op.create_table(
+        "census_parts",
+        *_required_columns(part=sa.Text, found=sa.LargeBinary, seal=sa.Text),
+        sa.PrimaryKeyConstraint("p", "q", "k", "part"),
     )

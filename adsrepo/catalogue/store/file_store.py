@@ -3,19 +3,20 @@
 import hashlib
 import zlib
 
-from sqlalchemy import delete, exists, func, insert, select
+from sqlalchemy import delete, exists, func, select
 
 from adsrepo.attachments import Attachment
+from adsrepo.catalogue.store import rows
 from adsrepo.catalogue.store.database import Database
 from adsrepo.catalogue.store.tables import arrays, files
 from adsrepo.errors import CatalogueError
 
-_LARGEST_BLOB = 999_000_000
+_MAX_BLOB_BYTES = 999_000_000
 """SQLite refuses a row of 10^9 bytes."""
 
 
 class FileStore:
-    """Call the methods that write inside `Database.write`."""
+    """Reads and writes the content of files. Call the methods that write inside `Database.write`."""
 
     def __init__(self, database: Database) -> None:
         self._database = database
@@ -24,10 +25,10 @@ class FileStore:
         """Store a file's content, unless an intact copy is there."""
         if self.content(file.sha256) is not None:
             return
-        if len(file.deflated) > _LARGEST_BLOB:
+        if len(file.deflated) > _MAX_BLOB_BYTES:
             raise CatalogueError(f"{file.name} is too large for a catalogue: over 999 MB when compressed")
         row = {"sha256": file.sha256, "deflated": file.deflated}
-        self._database.connection.execute(insert(files).prefix_with("OR REPLACE"), row)
+        self._database.connection.execute(rows.insert_or_replace(files), row)
 
     def content(self, sha256: str) -> bytes | None:
         """Return the content that has this digest, or None if it is missing or damaged."""

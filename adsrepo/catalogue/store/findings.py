@@ -20,7 +20,7 @@ from adsrepo.catalogue.store import rows
 from adsrepo.catalogue.store.census_store import CensusStore
 from adsrepo.catalogue.store.database import Database
 from adsrepo.catalogue.store.fact_store import Effort, FactStore
-from adsrepo.catalogue.store.layout_store import Document, LayoutStore, Try
+from adsrepo.catalogue.store.layout_store import Document, LayoutGoal, LayoutStore
 from adsrepo.catalogue.store.set_store import SetStore, Source
 from adsrepo.errors import InputError
 from adsrepo.runtime import progress
@@ -39,9 +39,10 @@ class Findings:
     entries: list[dict[str, Any]] = field(default_factory=list)
 
     def _add(self, kind: str, cell: Cell, **details: Any) -> None:
-        self.entries.append({"kind": kind, **rows.key(cell), **details})
+        self.entries.append({"kind": kind, **rows.cell_columns(cell), **details})
 
     def add_set(self, subset: Subset, source: Source) -> None:
+        """Record a set, exact or near, with where it came from."""
         self._add("set", subset.cell, bits=subset.bits.hex(), source=dict(source))
 
     def add_proof(self, cell: Cell) -> None:
@@ -61,9 +62,11 @@ class Findings:
         self._add("census part", cell, name=name, classes=[bits.hex() for bits in classes])
 
     def set_effort(self, cell: Cell, method: str, effort: Effort) -> None:
+        """Record the total effort that one method of search has spent on a cell."""
         self._add("effort", cell, method=method, effort=asdict(effort))
 
     def mark_done(self, job: str, cell: Cell) -> None:
+        """Record that a job need not be done again for this cell."""
         self._add("done", cell, job=job)
 
     def add_layout(self, document: Document, attachments: Iterable[Attachment] = ()) -> None:
@@ -72,17 +75,21 @@ class Findings:
         self.entries.append({"kind": "layout", "document": document, "files": encoded})
 
     def forget_layout(self, layout_id: str) -> None:
+        """Record that a layout of the user's is to be deleted."""
         self.entries.append({"kind": "forgotten layout", "id": layout_id})
 
-    def set_layout_rounds(self, attempt: Try, rounds: int) -> None:
-        self.entries.append({"kind": "layout rounds", "attempt": attempt, "rounds": rounds})
+    def set_layout_rounds(self, goal: LayoutGoal, rounds: int) -> None:
+        """Record the number of rounds that campaigns have spent on the best layout for a goal."""
+        self.entries.append({"kind": "layout rounds", "attempt": goal, "rounds": rounds})
 
 
 def _cell_of(entry: dict[str, Any]) -> Cell:
     return Cell(Shape(entry["p"], entry["q"]), entry["k"])
 
 
-def _store(database: Database, findings: Findings) -> None:
+def _write_entries(database: Database, findings: Findings) -> None:
+    """Write each entry to its store. Call this inside a transaction."""
+    sets = SetStore(database)
     facts = FactStore(database)
     censuses = CensusStore(database)
     layouts = LayoutStore(database)
@@ -90,11 +97,11 @@ def _store(database: Database, findings: Findings) -> None:
         match entry["kind"]:
             case "set":
                 subset = Subset.from_bits(_cell_of(entry).shape, bytes.fromhex(entry["bits"]))
-                SetStore(database).add(subset, entry["source"])
+                sets.add(subset, entry["source"])
             case "proof":
                 facts.add_proof(_cell_of(entry))
             case "empty parts":
-                facts.add_parts(_cell_of(entry), entry["names"])
+                facts.add_empty_parts(_cell_of(entry), entry["names"])
             case "census":
                 censuses.finish(_cell_of(entry), entry["count"])
             case "census part":
@@ -137,23 +144,25 @@ def save(database: Database, findings: Findings, *, required: bool = False) -> N
     If neither can be written, this raises CatalogueError when the findings are `required` to last.
     Otherwise they last until the command ends, and a note says so.
     """
-    store = partial(_store, database, findings)
-    if not findings.entries or database.try_write(store):
+    store = partial(_write_entries, database, findings)
+    if not findings.entries:
+        return
+    if database.try_write(store):
         return
     # The file comes before the wait, so that Ctrl-C or a kill during the wait loses nothing.
-    pending = None if database.is_read_only else set_aside(database.path, findings)
-    if pending:
+    pending_path = None if database.is_read_only else set_aside(database.path, findings)
+    if pending_path:
         database.write(store, required=False, is_pending=True)
         if database.is_on_disk:
-            pending.unlink(missing_ok=True)
+            pending_path.unlink(missing_ok=True)
         return
     database.write(store, required=required)
     if not database.is_on_disk:
         progress.note("What was just found is not stored, so later commands will not know its id.")
 
 
-def _read(path: Path) -> Findings | None:
-    """Return the findings of a pending file, or None if the file is damaged or already taken."""
+def _read_pending(path: Path) -> Findings | None:
+    """Return the findings of a pending file, or None if it is damaged or another process took it."""
     try:
         content = path.read_text("ascii", errors="replace")
     except FileNotFoundError:
@@ -167,16 +176,19 @@ def _read(path: Path) -> Findings | None:
 
 def store_pending(database: Database) -> None:
     """Store the findings that earlier commands set aside, the oldest first, and delete their files."""
-    paths = sorted(_pending_folder(database.path).glob("*.pending"))
-    intact = {path: findings for path in paths if (findings := _read(path))}
-    if not intact:
+    findings_by_path = {}
+    for path in sorted(_pending_folder(database.path).glob("*.pending")):
+        findings = _read_pending(path)
+        if findings is not None:
+            findings_by_path[path] = findings
+    if not findings_by_path:
         return
 
     def store() -> None:
-        for findings in intact.values():
-            _store(database, findings)
+        for findings in findings_by_path.values():
+            _write_entries(database, findings)
 
     database.write(store, required=False)
     if database.is_on_disk:
-        for path in intact:
+        for path in findings_by_path:
             path.unlink(missing_ok=True)

@@ -1,10 +1,10 @@
-"""The stored layouts, each as a document whose id and figures its caller has computed."""
+"""The stored layouts. Each is a JSON document, whose id and figures the caller has computed."""
 
 import json
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from sqlalchemy import Row, delete, func, insert, select, update
+from sqlalchemy import CursorResult, Executable, Row, delete, func, select, update
 
 from adsrepo.attachments import Attachment
 from adsrepo.catalogue.store import rows
@@ -13,102 +13,124 @@ from adsrepo.catalogue.store.file_store import FileStore
 from adsrepo.catalogue.store.tables import arrays, tries
 
 Document = dict[str, Any]
-Try = tuple[str, int, float]
-"""A site, a K and a scan range, which is 0 for a fixed beam."""
+LayoutGoal = tuple[str, int, float]
+"""What a campaign seeks the best layout for: a site, a K, and a scan range that is 0 for a fixed beam."""
 
-_COLUMNS = ("id", "site", "slots", "k", "name", "mine", "shipped")
-_encode = json.JSONEncoder(separators=(",", ":")).encode
+_COLUMN_KEYS = ("id", "site", "slots", "k", "name", "mine", "shipped")
+"""The keys of a document that have columns of their own. The rest go into the column `document`."""
 
-
-def _row(document: Document, **flags: bool) -> Document:
-    text = _encode({key: value for key, value in document.items() if key not in _COLUMNS})
-    plain = (
-        {key: document.get(key) for key in _COLUMNS}
-        | {"mine": False, "shipped": False, "is_outdated": False}
-        | flags
-    )
-    return plain | {"document": text, "seal": rows.seal(plain["id"], plain["site"], plain["k"], text)}
+_encode_compactly = json.JSONEncoder(separators=(",", ":")).encode
 
 
-def _document(row: Row) -> Document | None:
+def _row_of(
+    document: Document, *, mine: bool = False, shipped: bool = False, is_outdated: bool = False
+) -> dict[str, Any]:
+    """Return the row of `arrays` that holds a document."""
+    text = _encode_compactly({key: value for key, value in document.items() if key not in _COLUMN_KEYS})
+    row = {key: document.get(key) for key in _COLUMN_KEYS}
+    seal = rows.seal(row["id"], row["site"], row["k"], text)
+    row.update(mine=mine, shipped=shipped, is_outdated=is_outdated, document=text, seal=seal)
+    return row
+
+
+def _document_of(row: Row) -> Document | None:
+    """Return the document in a row of `arrays`, or None if the row is not as it was written."""
     if row.seal != rows.seal(row.id, row.site, row.k, row.document):
         return None
-    plain = dict(zip(_COLUMNS, row, strict=False))
-    return plain | {"mine": bool(row.mine), "shipped": bool(row.shipped)} | dict(json.loads(row.document))
+    document = {key: getattr(row, key) for key in _COLUMN_KEYS}
+    document.update(mine=bool(row.mine), shipped=bool(row.shipped))
+    document.update(json.loads(row.document))
+    return document
 
 
 class LayoutStore:
-    """Call the methods that write inside `Database.write`."""
+    """Reads and writes layouts. Call the methods that write inside `Database.write`."""
 
     def __init__(self, database: Database) -> None:
         self._database = database
         self._files = FileStore(database)
 
-    def _execute(self, *arguments: Any) -> Any:
-        return self._database.connection.execute(*arguments)
+    def _execute(self, statement: Executable, values: Any = None) -> CursorResult:
+        return self._database.connection.execute(statement, values)
 
     def ship(self, documents: Iterable[Document]) -> None:
-        """The layouts of earlier tables stay, since users hold their ids."""
-        own = {row.id: row for row in self._execute(select(arrays).where(arrays.c.mine))}
-        if values := [_row(one, shipped=True) for one in documents]:
-            for one in (one for one in values if one["id"] in own):
-                one.update(name=own[one["id"]].name, mine=True)
-            self._execute(insert(arrays).prefix_with("OR REPLACE"), values)
+        """Store layouts that come with adsrepo.
+
+        Those of earlier releases stay, since users hold their ids. A layout that the user has stored too
+        remains theirs, under the name that they gave it.
+        """
+        users_names = {row.id: row.name for row in self._execute(select(arrays).where(arrays.c.mine))}
+        new_rows = [_row_of(document, shipped=True) for document in documents]
+        for row in new_rows:
+            if row["id"] in users_names:
+                row.update(name=users_names[row["id"]], mine=True)
+        if new_rows:
+            self._execute(rows.insert_or_replace(arrays), new_rows)
 
     def add(self, document: Document, files: Iterable[Attachment] = ()) -> bool:
         """Store a layout as the user's own, with the files that it refers to. Return True if it is new.
 
-        A layout that is already there takes only a name or a proof.
+        If the layout is already stored, only its name and its mark as proved optimal can change.
         """
         for file in files:
             self._files.add(file)
-        if old := next(self.find(id=document["id"]), None):
-            document = old | {key: document[key] for key in ("name", "optimal") if document[key]}
-        is_outdated = bool(self.outdated(id=document["id"]))
-        values = _row(document, mine=True, shipped=bool(old and old["shipped"]), is_outdated=is_outdated)
-        self._execute(insert(arrays).prefix_with("OR REPLACE"), values)
-        return not old
+        stored = next(self.find(id=document["id"]), None)
+        if stored is None:
+            row = _row_of(document, mine=True)
+        else:
+            changes = {key: document[key] for key in ("name", "optimal") if document[key]}
+            is_outdated = bool(self.outdated(id=document["id"]))
+            row = _row_of(stored | changes, mine=True, shipped=stored["shipped"], is_outdated=is_outdated)
+        self._execute(rows.insert_or_replace(arrays), row)
+        return stored is None
 
-    def find(self, **equal: Any) -> Iterator[Document]:
-        query = (
-            select(arrays).filter_by(**equal).order_by(arrays.c.slots, arrays.c.site, arrays.c.k, arrays.c.id)
-        )
-        for row in self._execute(query).all():
-            if (document := _document(row)) is None:
-                raise rows.damaged(self._database)
+    def find(self, **column_values: Any) -> Iterator[Document]:
+        """Yield the layouts whose columns have these values, ordered by size of aperture, site and K."""
+        order = (arrays.c.slots, arrays.c.site, arrays.c.k, arrays.c.id)
+        for row in self._execute(select(arrays).filter_by(**column_values).order_by(*order)).all():
+            document = _document_of(row)
+            if document is None:
+                raise rows.damaged_row_error(self._database)
             yield document
 
-    def outdated(self, **equal: Any) -> list[Document]:
-        """Return the undamaged layouts among these whose figures must be computed again."""
-        query = select(arrays).filter_by(is_outdated=True, **equal)
-        return [document for row in self._execute(query).all() if (document := _document(row))]
+    def outdated(self, **column_values: Any) -> list[Document]:
+        """Return the undamaged layouts with these values whose figures must be computed again."""
+        query = select(arrays).filter_by(is_outdated=True, **column_values)
+        documents = [_document_of(row) for row in self._execute(query).all()]
+        return [document for document in documents if document is not None]
 
     def renew(self, document: Document) -> None:
-        """Replace the figures of an outdated layout with those in its document."""
-        row = _row(document)
-        fresh = {name: row[name] for name in ("document", "seal", "is_outdated")}
-        self._execute(update(arrays).filter_by(id=document["id"]).values(**fresh))
+        """Replace the figures of a stored layout with those in this document, and mark it as up to date."""
+        row = _row_of(document)
+        statement = update(arrays).filter_by(id=document["id"])
+        self._execute(statement.values(document=row["document"], seal=row["seal"], is_outdated=False))
 
-    def audited(self) -> list[tuple[str, Document | None]]:
-        """None for a row that is not as it was written."""
-        return [
-            (row.id, _document(row)) for row in self._execute(select(arrays).order_by(arrays.c.site)).all()
-        ]
+    def all_by_id(self) -> dict[str, Document | None]:
+        """Return every layout, ordered by site. The document of a damaged row is None."""
+        query = select(arrays).order_by(arrays.c.site)
+        return {row.id: _document_of(row) for row in self._execute(query).all()}
 
     def sites(self) -> list[tuple[str, int, str]]:
-        """Each with its number of slots, and the id of one of its layouts."""
-        query = select(arrays.c.site, arrays.c.slots, func.min(arrays.c.id)).group_by(arrays.c.site)
-        return [tuple(row) for row in self._execute(query.where(arrays.c.site != ""))]
+        """Return each site that has layouts, with its number of slots and the id of one of the layouts."""
+        query = (
+            select(arrays.c.site, arrays.c.slots, func.min(arrays.c.id))
+            .where(arrays.c.site != "")
+            .group_by(arrays.c.site)
+        )
+        return [(site, slots, layout_id) for site, slots, layout_id in self._execute(query)]
 
-    def forget(self, name: str) -> None:
-        """One that also came with adsrepo only stops being the user's."""
-        self._execute(delete(arrays).filter_by(id=name, shipped=False))
-        self._execute(update(arrays).filter_by(id=name).values(mine=False, name=None))
+    def forget(self, layout_id: str) -> None:
+        """Delete a layout of the user's. If it also came with adsrepo, it only stops being the user's."""
+        self._execute(delete(arrays).filter_by(id=layout_id, shipped=False))
+        self._execute(update(arrays).filter_by(id=layout_id).values(mine=False, name=None))
         self._files.remove_unused()
 
-    def rounds(self) -> dict[Try, int]:
+    def rounds(self) -> dict[LayoutGoal, int]:
+        """Return the number of rounds that campaigns have spent on each goal."""
         return {(row.site, row.k, row.scan_range): row.rounds for row in self._execute(select(tries))}
 
-    def set_rounds(self, cell: Try, rounds: int) -> None:
-        values = dict(zip(tries.c.keys(), (*cell, rounds), strict=True))
-        self._execute(insert(tries).prefix_with("OR REPLACE"), values)
+    def set_rounds(self, goal: LayoutGoal, rounds: int) -> None:
+        """Store the number of rounds that campaigns have spent on a goal."""
+        site, k, scan_range_deg = goal
+        row = {"site": site, "k": k, "scan_range": scan_range_deg, "rounds": rounds}
+        self._execute(rows.insert_or_replace(tries), row)

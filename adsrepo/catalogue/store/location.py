@@ -7,33 +7,44 @@ from pathlib import Path
 from adsrepo import files
 from adsrepo.errors import InputError
 from adsrepo.files import PathLike
-
-
-def catalogue_path(db: PathLike | None = None) -> Path:
-    named = db or os.environ.get("ADSREPO_DB")
-    if named:
-        return Path(os.path.expanduser(named))
-    import platformdirs
-
-    return platformdirs.user_data_path("adsrepo", appauthor=False) / "catalogue.db"
-
-
-def shipped(folder: str) -> Path:
-    """`migrations` or `seeds`: inside the package when it is installed, beside it in a checkout."""
-    package = Path(__file__).resolve().parents[2]
-    return package / "_data" / folder if (package / "_data").is_dir() else package.parent / folder
-
-
-def refuse_catalogue(path: PathLike, db: PathLike | None) -> None:
-    if files.check_target(path).resolve() == catalogue_path(db).resolve():
-        raise InputError("-o names the catalogue itself; write to another file")
+from adsrepo.naming import option
 
 
 @dataclass(frozen=True)
 class Unsaved:
-    """A catalogue that is only read: what a command would store lasts until that command ends."""
+    """The path of a catalogue that must not be changed.
+
+    Pass it as `db`. Whatever a command would store is then held in memory until that command ends.
+    """
 
     path: Path
 
     def __fspath__(self) -> str:
         return os.fspath(self.path)
+
+
+def catalogue_path(db: PathLike | None = None) -> Path:
+    """Return `db`, or else the path in ADSREPO_DB, or else a file in the user's data folder."""
+    path = db or os.environ.get("ADSREPO_DB")
+    if path:
+        return Path(os.path.expanduser(path))
+    import platformdirs
+
+    return platformdirs.user_data_path("adsrepo", appauthor=False) / "catalogue.db"
+
+
+def shipped_folder(name: str) -> Path:
+    """Return the folder `migrations` or `seeds`.
+
+    These are inside the package when it is installed, and beside it in a checkout.
+    """
+    package = Path(__file__).resolve().parents[2]
+    if (package / "_data").is_dir():
+        return package / "_data" / name
+    return package.parent / name
+
+
+def refuse_catalogue(path: PathLike, db: PathLike | None) -> None:
+    """Raise InputError if an output file cannot be written, or would overwrite the catalogue."""
+    if files.check_target(path).resolve() == catalogue_path(db).resolve():
+        raise InputError(f"{option('output')} names the catalogue itself; write to another file")

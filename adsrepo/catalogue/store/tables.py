@@ -1,25 +1,28 @@
-"""The tables. A change here needs a migration, and a new REVISION.
+"""The tables of the catalogue. A change here needs a migration, and a new REVISION.
 
 A row about sets is filed under a cell in normal form: the group as lcm x gcd in `p` and `q`, and K <= N/2.
+A column `bits` holds a set as one bit for each slot. A column `seal` holds a checksum of its row.
 """
 
 from sqlalchemy import Column, Float, ForeignKey, Index, Integer, LargeBinary, MetaData, Table, Text
 
 REVISION = "0005"
+"""The revision of the newest migration."""
 APPLICATION_ID = int.from_bytes(b"ADSR")
+"""The number in the header of a SQLite file that marks it as a catalogue."""
 
 metadata = MetaData()
 
 
-def _cell(*, key: bool = True) -> list[Column]:
-    return [Column(name, Integer, primary_key=key, nullable=False) for name in "pqk"]
+def _cell_columns(*, primary_key: bool = True) -> list[Column]:
+    return [Column(name, Integer, primary_key=primary_key, nullable=False) for name in ("p", "q", "k")]
 
 
 sets = Table(
     "sets",
     metadata,
     Column("number", Integer, primary_key=True),
-    *_cell(key=False),
+    *_cell_columns(primary_key=False),
     Column("defect", Integer, nullable=False),
     Column("fingerprint", Text, nullable=False),
     Column("bits", LargeBinary, nullable=False),
@@ -38,12 +41,15 @@ origins = Table(
     Column("seal", Text, nullable=False),
     Index("origins_by_set", "set_number", "seal", unique=True),
 )
-"""Where a set came from. `bits` is given if it came as a shift, multiple or complement of the stored one."""
+"""One row for each source of a set.
+
+`bits` is NULL, unless the source gave a shift, multiple or complement of the set in `sets`.
+"""
 
 proofs = Table(
     "proofs",
     metadata,
-    *_cell(),
+    *_cell_columns(),
     Column("shipped", Integer, nullable=False),
     Column("seal", Text, nullable=False),
 )
@@ -52,18 +58,18 @@ proofs = Table(
 claims = Table(
     "claims",
     metadata,
-    *_cell(),
+    *_cell_columns(),
     Column("status", Text, nullable=False),
     Column("citation", Text, nullable=False),
     Column("comment", Text, nullable=False),
     sqlite_with_rowid=False,
 )
-"""What an imported file says of a cell without showing it. Never an answer, only quoted beside one."""
+"""What imported files say about cells without evidence. A claim is quoted, and never decides an answer."""
 
 censuses = Table(
     "censuses",
     metadata,
-    *_cell(),
+    *_cell_columns(),
     Column("classes", Integer, nullable=False),
     Column("seal", Text, nullable=False),
 )
@@ -72,25 +78,25 @@ censuses = Table(
 census_parts = Table(
     "census_parts",
     metadata,
-    *_cell(),
+    *_cell_columns(),
     Column("part", Text, primary_key=True),
     Column("found", LargeBinary, nullable=False),
     Column("seal", Text, nullable=False),
 )
-"""The parts of an unfinished enumeration that have ended."""
+"""The finished parts of unfinished enumerations. `found` joins the bits of a set from each class met."""
 
 efforts = Table(
     "efforts",
     metadata,
-    *_cell(),
+    *_cell_columns(),
     Column("method", Text, primary_key=True),
     Column("rounds", Integer, nullable=False),
     Column("seconds", Float, nullable=False),
     Column("defect", Integer, nullable=False),
 )
-"""What campaigns have spent on a cell, and how close they came."""
+"""What campaigns have spent on a cell, and the lowest defect that they reached."""
 
-done = Table("done", metadata, *_cell(), Column("job", Text, primary_key=True))
+done = Table("done", metadata, *_cell_columns(), Column("job", Text, primary_key=True))
 """Work that need not be done again. K = 0 stands for a whole group, and P = 0 for the catalogue."""
 
 layouts = Table(
@@ -100,7 +106,7 @@ layouts = Table(
     Column("document", Text, nullable=False),
     Column("seal", Text, nullable=False),
 )
-"""The best shift and multiple of sets, kept so that a look-up does not have to load the compiled kernels."""
+"""A cache of the best shift and multiple of sets, so that a look-up need not load the compiled kernels."""
 
 arrays = Table(
     "arrays",
@@ -138,4 +144,4 @@ tries = Table(
     Column("scan_range", Float, primary_key=True),
     Column("rounds", Integer, nullable=False),
 )
-"""What campaigns have spent on a cell of the table of layouts."""
+"""The rounds that campaigns have spent on the best layout for a site, a K and a scan range."""
