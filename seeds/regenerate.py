@@ -11,8 +11,9 @@ import argparse
 import json
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -28,109 +29,157 @@ from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
 
 Record = dict[str, Any]
+"""One line of a seed file: a set, a proof that a cell has none, or a count of classes."""
 
 FOLDER = Path(__file__).parent
-HEXAGONS = [3 * rings * (rings + 1) + 1 for rings in range(1, 21)]
-HALF_FILLED = [Shape(n) for n in sorted({*range(4, 513), *HEXAGONS})] + [
-    Shape(side, side) for side in range(2, 33)
-]
-NEAR_RECIPE = {"lanes": "auto", "seed": 0, "generations": 16, "fresh": False}
+FILE_NAMES = ("exact.jsonl", "near.jsonl", "proofs.jsonl")
+
+HEXAGON_SLOTS = [3 * rings * (rings + 1) + 1 for rings in range(1, 21)]
+LINES = [Shape(n) for n in sorted({*range(4, 513), *HEXAGON_SLOTS})]
+SQUARES = [Shape(side, side) for side in range(2, 33)]
+HALF_FILLED_SHAPES = LINES + SQUARES
+"""Each of these shapes gets a set, exact or near, with half of its slots filled."""
+NEAR_SET_RECIPE = {"lanes": "auto", "seed": 0, "generations": 16, "fresh": False}
 
 
 def cell_of(record: Record) -> Cell:
     return Cell(Shape(*record["shape"]), record["k"])
 
 
+def is_proof(record: Record) -> bool:
+    return "status" in record
+
+
 def set_record(subset: Subset, source: Record) -> Record:
-    facts = {"shape": subset.shape.sides, "k": subset.k, "kind": subset.kind, "defect": subset.defect}
-    return facts | {"source": source | {"shipped": True}, "elements": subset.elements.tolist()}
+    """Return the record of a set, with its source marked as shipped."""
+    return {
+        "shape": subset.shape.sides,
+        "k": subset.k,
+        "kind": subset.kind,
+        "defect": subset.defect,
+        "source": source | {"shipped": True},
+        "elements": subset.elements.tolist(),
+    }
 
 
 def proof_record(cell: Cell) -> Record:
+    """Return the record of a proof that a cell has no exact set."""
     return {"shape": cell.shape.sides, "k": cell.k, "status": "no", "command": verdicts.proof_command(cell)}
 
 
-def searched(cell: Cell, recipe: Record) -> Record:
-    """What `adsrepo search` finds with this method, seed and number of generations."""
-    method, seed, fresh = recipe["lanes"], recipe["seed"], recipe["fresh"]
-    starts = [] if fresh else stored_search.starts_near(cell)
+def run_search(cell: Cell, recipe: Record) -> Record:
+    """Return the set that `adsrepo search` finds with a recipe's method, seed and number of generations."""
+    method = recipe["lanes"]
+    seed = recipe["seed"]
+    fresh = recipe["fresh"]
+    starts = [] if fresh else stored_search.starting_sets(cell)
     budget = Budget(generations=max(1, recipe["generations"]))
     outcome = runner.run(cell, budget, method=method, seed=seed, jobs=1, starts=starts)
-    return set_record(
-        outcome.best, stored_search.source_of(outcome.method, method, seed, outcome.generations, fresh=fresh)
-    )
+    source = stored_search.search_source(outcome.method, method, seed, outcome.generations, fresh=fresh)
+    return set_record(outcome.best, source)
 
 
-def replayed(record: Record) -> Record:
+def replay(record: Record) -> Record:
+    """Repeat the search or the proof behind a record, and return the record to ship."""
     cell = cell_of(record)
-    if "status" in record:
+    if is_proof(record):
         if not runner.run(cell, Budget(), method="exhaustive", jobs=1).proved_empty:
             sys.exit(f"the proof for {cell} is wrong: the search found a set")
         return proof_record(cell)
     source = record["source"]
-    if source.get("edition") != EDITION or source.keys() & {"part", "resumed"}:
-        return record  # no seed leads to it now; like every set, it is verified as it is loaded
-    again = searched(cell, source)
-    if again["elements"] != record["elements"]:
-        # Users may hold the set's id, so it stays. Another release of NumPy or DEAP can cause this.
+    if source.get("edition") != EDITION or "part" in source or "resumed" in source:
+        return record  # No seed leads to this set now. Like every set, it is verified as it is loaded.
+    replayed = run_search(cell, source)
+    if replayed["elements"] != record["elements"]:
+        # Another release of NumPy or DEAP can cause this. Users may hold the set's id, so it stays.
         print(f"the search for {cell} now finds another set; the shipped one is kept", file=sys.stderr)
         return record
-    return again
+    return replayed
 
 
-def harvested(db: Path) -> Iterator[Record]:
+def search_results(db: Path) -> Iterator[Record]:
+    """Yield the exact sets that searches have put into a catalogue, and its proofs."""
     with open_catalogue(db) as catalogue:
         for entry in catalogue.sets.entries(None, exact=True):
-            if (source := dict(entry.origins[0].source))["method"] == "search":
+            source = dict(entry.origins[0].source)
+            if source["method"] == "search":
                 yield set_record(entry.subset, source)
-        yield from map(proof_record, catalogue.facts.proofs(None))
+        for cell in catalogue.facts.proofs(None):
+            yield proof_record(cell)
 
 
-def is_needed(record: Record, sidon: dict[Shape, int]) -> bool:
-    """Not if a theorem, a constructor or a part of a larger Sidon set gives the same answer at once."""
+def is_needed(record: Record, largest_sidon: dict[Shape, int]) -> bool:
+    """Return False if a theorem, a construction or a part of a larger Sidon set gives the same answer.
+
+    `largest_sidon` has the size of the largest Sidon set among the seeds, for each group.
+    """
     cell = cell_of(record)
-    if "status" in record:
+    if is_proof(record):
         return not obstruction(cell)
-    built = [one.subset.cell.normal for one in constructible(cell.shape, cell.k)]
-    return cell not in built and cell.k >= max(
-        sidon.get(cell.shape, 0), known_sets.largest_sidon(built).get(cell.shape, 0)
-    )
+    constructions = constructible(cell.shape, cell.k)
+    constructed_cells = [construction.subset.cell.normal for construction in constructions]
+    if cell in constructed_cells:
+        return False
+    largest_constructed = known_sets.largest_sidon_sizes(constructed_cells).get(cell.shape, 0)
+    return cell.k >= max(largest_sidon.get(cell.shape, 0), largest_constructed)
 
 
-def lacking_half_filled(records: list[Record]) -> list[Cell]:
-    have = {cell_of(record) for record in records if "elements" in record}
-    cells = [Cell(shape, shape.n // 2) for shape in HALF_FILLED]
+def new_records(db: Path, records: list[Record]) -> list[Record]:
+    """Return a record from the catalogue for each cell that it decides, and that the seeds leave open."""
+    decided_cells = {cell_of(record) for record in records if record.get("kind") != "near"}
+    result_by_cell = {cell_of(record): record for record in search_results(db)}
+    candidates = [record for cell, record in result_by_cell.items() if cell not in decided_cells]
+    exact_cells = [cell_of(record) for record in records + candidates if record.get("defect") == 0]
+    largest_sidon = known_sets.largest_sidon_sizes(exact_cells)
+    return [record for record in candidates if is_needed(record, largest_sidon)]
+
+
+def half_filled_cells_without_set(records: list[Record]) -> list[Cell]:
+    """Return the half-filled cells for which neither these records nor a new catalogue has a set."""
+    cells = [Cell(shape, shape.n // 2) for shape in HALF_FILLED_SHAPES]
+    cells_with_set = {cell_of(record) for record in records if "elements" in record}
     with tempfile.TemporaryDirectory() as folder, open_catalogue(Path(folder) / "new.db") as catalogue:
-        known_sets.supply(catalogue, cells)
-        have |= catalogue.sets.exact_cells(HALF_FILLED)
-    return [cell for cell in cells if cell not in have]
+        known_sets.store_known_sets(catalogue, cells)
+        cells_with_set |= catalogue.sets.exact_cells(HALF_FILLED_SHAPES)
+    return [cell for cell in cells if cell not in cells_with_set]
+
+
+def file_name_for(record: Record) -> str:
+    if is_proof(record):
+        return "proofs.jsonl"
+    return "near.jsonl" if record["defect"] else "exact.jsonl"
+
+
+def read_records(file_name: str) -> list[Record]:
+    """Return the records of a seed file, or none if the file does not exist."""
+    path = FOLDER / file_name
+    if not path.exists():
+        return []
+    return [json.loads(line) for line in path.read_text("utf-8").splitlines()]
+
+
+def write_records(file_name: str, records: Iterable[Record]) -> None:
+    """Write a seed file, with lines before planes, and each ordered by shape and K."""
+    ordered = sorted(records, key=lambda record: (len(record["shape"]), *record["shape"], record["k"]))
+    lines = [json.dumps(record, separators=(",", ":"), sort_keys=True) + "\n" for record in ordered]
+    files.write(FOLDER / file_name, "".join(lines).encode())
+    print(f"{file_name}: {len(lines)} records")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--from-catalogue", type=Path, metavar="DB")
     db = parser.parse_args().from_catalogue
-    paths = {kind: FOLDER / f"{kind}.jsonl" for kind in ("exact", "near", "proofs")}
-    records = [json.loads(line) for path in paths.values() if path.exists() for line in path.open()]
+    records = [record for file_name in FILE_NAMES for record in read_records(file_name)]
     with ThreadPoolExecutor(job_count(None)) as pool:
         if db:
-            settled = {cell_of(record) for record in records if record.get("kind") != "near"}
-            new = {cell_of(record): record for record in harvested(db) if cell_of(record) not in settled}
-            exact = [record for record in (*records, *new.values()) if record.get("defect") == 0]
-            sidon = known_sets.largest_sidon(map(cell_of, exact))
-            records += [record for record in new.values() if is_needed(record, sidon)]
+            records += new_records(db, records)
         else:
-            records = list(pool.map(replayed, records))
-        records += pool.map(lambda cell: searched(cell, NEAR_RECIPE), lacking_half_filled(records))
-    records.sort(key=lambda record: (len(record["shape"]), *record["shape"], record["k"]))
-    for kind, path in paths.items():
-        own = [
-            r for r in records if kind == ("proofs" if "status" in r else "near" if r["defect"] else "exact")
-        ]
-        files.write(
-            path, "".join(json.dumps(r, separators=(",", ":"), sort_keys=True) + "\n" for r in own).encode()
-        )
-        print(f"{path.name}: {len(own)} records")
+            records = list(pool.map(replay, records))
+        cells = half_filled_cells_without_set(records)
+        records += pool.map(partial(run_search, recipe=NEAR_SET_RECIPE), cells)
+    for file_name in FILE_NAMES:
+        write_records(file_name, [record for record in records if file_name_for(record) == file_name])
 
 
 if __name__ == "__main__":

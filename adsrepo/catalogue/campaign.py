@@ -1,17 +1,19 @@
-"""`campaign`: working through the unknown cells of a range."""
+"""`campaign`: searching the unknown cells of a range, in many processes."""
 
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from adsrepo import limits
 from adsrepo.arrays.results.layout import LayoutRecord
-from adsrepo.catalogue.knowledge import known_sets, stored_search, verdicts
+from adsrepo.catalogue.knowledge import known_sets, stored_search
+from adsrepo.catalogue.knowledge.verdicts import verdicts
 from adsrepo.catalogue.layouts import table
 from adsrepo.catalogue.store.fact_store import Effort
 from adsrepo.catalogue.store.findings import Findings, save
 from adsrepo.catalogue.store.opening import Catalogue, open_catalogue
 from adsrepo.errors import AdsrepoError, InputError
 from adsrepo.files import PathLike
+from adsrepo.naming import option
 from adsrepo.runtime.dispatch import Campaign
 from adsrepo.runtime.running import Budget, job_count
 from adsrepo.sets.cell import Cell
@@ -27,81 +29,35 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class CampaignResult:
+    """What a campaign achieved.
+
+    Attributes:
+        decided: The verdicts on the cells that were unknown before, and are "yes" or "no" now.
+        unknown: The number of cells that are still unknown. In a campaign for layouts, it is the number of
+            cells whose best layout is not proved optimal.
+        attempts: The number of attempts that the workers finished.
+        seconds: The time that the campaign took.
+        interrupted: Whether Ctrl-C ended it.
+        layouts: In a campaign for layouts, the new best layout of each cell that improved. Otherwise None.
+    """
+
     decided: tuple[Verdict, ...]
-    """The cells that were unknown before and are yes or no now."""
     unknown: int
     attempts: int
     seconds: float
     interrupted: bool
     layouts: tuple[LayoutRecord, ...] | None = None
-    """With `layouts`, each cell's new best. `unknown` then counts the cells without a proof."""
 
     def to_dict(self) -> Json:
-        layouts = None if self.layouts is None else [record.to_dict() for record in self.layouts]
-        return {**vars(self), "decided": [verdict.to_dict() for verdict in self.decided], "layouts": layouts}
-
-
-class _Sets(Campaign):
-    def __init__(self, catalogue: Catalogue, cells: set[Cell], method: str) -> None:
-        from adsrepo.sets.search.agenda import Agenda, Track, lanes_of
-        from adsrepo.sets.search.attempt import make
-
-        self.catalogue, self.cells, self.make = catalogue, len(cells), make
-        groups = {cell.shape for cell in cells}
-        spent, parts = catalogue.facts.efforts(groups), catalogue.facts.parts(groups)
-
-        def track(cell: Cell, lane: str) -> Track:
-            past = vars(spent[cell, lane]) if (cell, lane) in spent else {}
-            return Track(cell, lane, **past, ended_parts=parts.get(cell, ()) if lane == "exhaustive" else ())
-
-        self.agenda = Agenda(track(cell, lane) for cell in cells for lane in lanes_of(cell, method))
-
-    @property
-    def is_open(self) -> bool:
-        return bool(self.agenda.open)
-
-    @property
-    def status(self) -> str:
-        return f"{self.cells - len(self.agenda.open)} decided, {len(self.agenda.open)} unknown"
-
-    def restart(self) -> None:
-        self.agenda.restart()
-
-    def take(self) -> "Attempt | None":
-        return self.agenda.take()
-
-    def keep(self, attempt: "Attempt", report: "Report") -> None:
-        """Verify and store one report, in one transaction."""
-        cell = attempt.cell
-        # Built anew from its slots, so that no figure which the worker computed is believed.
-        found = Subset(cell.shape, report.best.mask) if report.best else None
-        if found and found.k != cell.k:
-            raise AdsrepoError(f"a worker answered for {cell} with K = {found.k}")
-        was_open = cell in self.agenda.open
-        track = self.agenda.tell(attempt, replace(report, best=found))
-        findings = Findings()
-        if was_open and found and found.is_exact:
-            source = stored_search.source_of(attempt.lane, attempt.lane, attempt.seed, report.generations)
-            findings.add_set(found, source | ({"part": attempt.part} if attempt.part else {}))
-        elif track.ledger and track.ledger.is_proof:
-            findings.add_proof(cell)
-        elif attempt.part and report.ended:
-            findings.add_empty_parts(cell, [attempt.part])
-        findings.set_effort(cell, attempt.lane, Effort(track.rounds, track.seconds, track.defect))
-        save(self.catalogue.database, findings, required=True)
-
-
-def _for_layouts(
-    shapes: "ShapeLike | range", budget: Budget, scheduler: str | None, jobs: int | None, db: PathLike | None
-) -> CampaignResult:
-    from adsrepo.catalogue.layouts.campaigning import Layouts
-
-    sites = table.sites(shapes)
-    with budget.catching_interrupt(), open_catalogue(db) as catalogue:
-        catalogue.require_writable()
-        (run := Layouts(catalogue, sites)).run(budget, scheduler, jobs)
-    improved = tuple(run.improved.values())
-    return CampaignResult((), run.unproved, run.attempts, budget.elapsed, budget.interrupted, improved)
+        """Return the result as JSON."""
+        return {
+            "decided": [verdict.to_dict() for verdict in self.decided],
+            "unknown": self.unknown,
+            "attempts": self.attempts,
+            "seconds": self.seconds,
+            "interrupted": self.interrupted,
+            "layouts": None if self.layouts is None else [record.to_dict() for record in self.layouts],
+        }
 
 
 def campaign(
@@ -114,29 +70,143 @@ def campaign(
     layouts: bool = False,
     db: PathLike | None = None,
 ) -> CampaignResult:
-    """Search the unknown cells of a range for `time` seconds, going on from where the last one stopped.
+    """Search the unknown cells of a range, going on from where the last campaign stopped.
 
-    Attempts run in new processes, so a script calls this under `if __name__ == "__main__":`. With
-    `scheduler` they run on that Dask cluster. Only the caller verifies sets and writes. With `layouts`
-    it improves the table of best known layouts instead, and `shapes` may also be an outline or `all`.
+    A cell is a shape with a number of elements K. The attempts run in new processes, so a script must call
+    this under `if __name__ == "__main__":`. Only the calling process verifies sets and writes to the
+    catalogue. Ctrl-C ends the campaign, and keeps what it has found.
+
+    Args:
+        shapes: A range of lines or planes, such as `"2..64"`, `"2x2..8x8"` or `range(2, 65)`, or one shape.
+            With `layouts` it may also be an outline, such as `"circle:25"`, or `"all"`.
+        time: The number of seconds after which to stop.
+        method: `"genetic"` evolves sets, `"orbit"` tries unions of the orbits of a multiplier, and
+            `"exhaustive"` can also prove that no set exists. `"auto"` uses all that suit the shape and K.
+        jobs: The number of processes. The default is one for each core.
+        scheduler: The address of a Dask cluster, on which to run instead of on this machine.
+        layouts: Improve the table of best known layouts, instead of searching for sets.
+        db: The catalogue file. The default is the one that ADSREPO_DB names, or else the user's own.
+
+    Returns:
+        A `CampaignResult` with the cells that were decided, or the layouts that were improved.
+
+    Raises:
+        InputError: An argument is invalid, or a shape is too large to search.
+        CatalogueError: The catalogue cannot be opened or written.
+        AdsrepoError: The cluster has no workers, or the workers keep failing.
     """
-    budget, method = Budget(time), limits.one_of(method, "--method", stored_search.METHODS)
-    job_count(jobs)
-    if limits.switch(layouts, "layouts"):
-        if method != "auto":
-            raise InputError("--method is about the search for sets; leave it out with --layouts")
-        return _for_layouts(shapes, budget, scheduler, jobs, db)
+    budget = Budget(time)
+    method = limits.one_of(method, option("method"), stored_search.METHODS)
+    job_count(jobs)  # An invalid number is refused before any work.
+    if not limits.switch(layouts, "layouts"):
+        return _campaign_for_sets(shapes, method, budget, scheduler, jobs, db)
+    if method != "auto":
+        raise InputError(
+            f"{option('method')} is about the search for sets; leave it out with {option('layouts', True)}"
+        )
+    return _campaign_for_layouts(shapes, budget, scheduler, jobs, db)
+
+
+def _campaign_for_sets(
+    shapes: "ShapeLike | range",
+    method: str,
+    budget: Budget,
+    scheduler: str | None,
+    jobs: int | None,
+    db: PathLike | None,
+) -> CampaignResult:
+    """Search for an exact set, or a proof that there is none, in each unknown cell of the shapes."""
     cells = cells_of(shapes)
     if cells:
-        stored_search.check_cell(Cell(cells[-1].shape, 2), method)
+        # Only a cell of difference sets has a higher limit, so K = 2 gives the one that holds for all.
+        stored_search.check_size(Cell(cells[-1].shape, 2), method)
     with budget.catching_interrupt(), open_catalogue(db) as catalogue:
         catalogue.require_writable()
         known_sets.survey_groups(catalogue, sorted({cell.shape.group for cell in cells}))
-        answers = zip(cells, verdicts.verdicts(catalogue, cells), strict=True)
-        cells = [cell for cell, verdict in answers if verdict.status == "unknown"]
-        run = _Sets(catalogue, {cell.normal for cell in cells}, method)
+        before = zip(cells, verdicts(catalogue, cells), strict=True)
+        unknown_cells = [cell for cell, verdict in before if verdict.status == "unknown"]
+        run = _SetCampaign(catalogue, {cell.normal for cell in unknown_cells}, method)
         run.run(budget, scheduler, jobs)
-        decided = tuple(v for v in verdicts.verdicts(catalogue, cells) if v.status != "unknown")
-        return CampaignResult(
-            decided, len(cells) - len(decided), run.attempts, budget.elapsed, budget.interrupted
-        )
+        after = verdicts(catalogue, unknown_cells)
+        decided = tuple(verdict for verdict in after if verdict.status != "unknown")
+    still_unknown = len(unknown_cells) - len(decided)
+    return CampaignResult(decided, still_unknown, run.attempts, budget.elapsed, budget.interrupted)
+
+
+def _campaign_for_layouts(
+    shapes: "ShapeLike | range", budget: Budget, scheduler: str | None, jobs: int | None, db: PathLike | None
+) -> CampaignResult:
+    """Search for better layouts than the best known on these apertures."""
+    from adsrepo.catalogue.layouts.campaigning import Layouts
+
+    sites = table.sites(shapes)
+    with budget.catching_interrupt(), open_catalogue(db) as catalogue:
+        catalogue.require_writable()
+        run = Layouts(catalogue, sites)
+        run.run(budget, scheduler, jobs)
+    improved = tuple(run.improved.values())
+    return CampaignResult((), run.unproved, run.attempts, budget.elapsed, budget.interrupted, improved)
+
+
+class _SetCampaign(Campaign):
+    """A campaign over cells in normal form. Its agenda chooses the attempts, and it stores their results."""
+
+    def __init__(self, catalogue: Catalogue, cells: set[Cell], method: str) -> None:
+        from adsrepo.sets.search.agenda import Agenda, Track, lanes_of
+        from adsrepo.sets.search.attempt import make
+
+        self.make = make
+        self._catalogue = catalogue
+        self._cell_count = len(cells)
+        groups = {cell.shape for cell in cells}
+        efforts = catalogue.facts.efforts(groups)
+        empty_parts = catalogue.facts.empty_parts(groups)
+
+        def resume_track(cell: Cell, strategy: str) -> Track:
+            ended_parts = empty_parts.get(cell, ()) if strategy == "exhaustive" else ()
+            effort = efforts.get((cell, strategy))
+            if effort is None:
+                return Track(cell, strategy, ended_parts=ended_parts)
+            return Track(cell, strategy, effort.rounds, effort.seconds, effort.defect, ended_parts)
+
+        tracks = [resume_track(cell, strategy) for cell in cells for strategy in lanes_of(cell, method)]
+        self._agenda = Agenda(tracks)
+
+    @property
+    def is_open(self) -> bool:
+        return bool(self._agenda.open)
+
+    @property
+    def status(self) -> str:
+        unknown = len(self._agenda.open)
+        return f"{self._cell_count - unknown} decided, {unknown} unknown"
+
+    def restart(self) -> None:
+        self._agenda.restart()
+
+    def take(self) -> "Attempt | None":
+        return self._agenda.take()
+
+    def keep(self, attempt: "Attempt", report: "Report") -> None:
+        """Verify a worker's report, and store it in one transaction."""
+        cell = attempt.cell
+        strategy = attempt.lane
+        # The set is built anew from its slots, so that no figure which the worker computed is believed.
+        best = Subset(cell.shape, report.best.mask) if report.best else None
+        if best and best.k != cell.k:
+            raise AdsrepoError(f"a worker answered for {cell} with K = {best.k}")
+        was_open = cell in self._agenda.open
+        track = self._agenda.tell(attempt, replace(report, best=best))
+
+        findings = Findings()
+        if was_open and best and best.is_exact:
+            source = stored_search.search_source(strategy, strategy, attempt.seed, report.generations)
+            if attempt.part:
+                source["part"] = attempt.part
+            findings.add_set(best, source)
+        elif track.ledger and track.ledger.is_proof:
+            findings.add_proof(cell)
+        elif attempt.part and report.ended:
+            findings.add_empty_parts(cell, [attempt.part])
+        findings.set_effort(cell, strategy, Effort(track.rounds, track.seconds, track.defect))
+        save(self._catalogue.database, findings, required=True)

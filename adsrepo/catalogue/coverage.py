@@ -10,8 +10,24 @@ from adsrepo.sets.shape import ShapeLike
 
 
 def coverage(shapes: "ShapeLike | range", *, db: PathLike | None = None) -> Coverage:
-    """The answer for every cell of a range, such as `"2..64"` or `"2x2..8x8"`, with no search."""
+    """Say whether an exact set exists, for each shape of a range and each K from 2 to N/2.
+
+    The answers come from the catalogue, the constructions and the theorems. Nothing is searched for.
+
+    Args:
+        shapes: A range of lines or planes, such as `"2..64"`, `"2x2..8x8"` or `range(2, 65)`, or one shape.
+        db: The catalogue file. The default is the one that ADSREPO_DB names, or else the user's own.
+
+    Returns:
+        A `Coverage`. Its `cells` has a `Verdict` for each shape and K, with the status "yes", "no" or
+        "unknown" and a reason. Its `counts` says how many have each status.
+
+    Raises:
+        InputError: The range is invalid or too large.
+        CatalogueError: The catalogue cannot be opened.
+    """
     cells = cells_of(shapes)
+    distinct_shapes = {cell.shape for cell in cells}
     with open_catalogue(db) as catalogue:
-        known_sets.survey_groups(catalogue, sorted(shape.group for shape in {cell.shape for cell in cells}))
+        known_sets.survey_groups(catalogue, sorted(shape.group for shape in distinct_shapes))
         return Coverage(tuple(verdicts(catalogue, cells)))

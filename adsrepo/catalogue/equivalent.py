@@ -1,53 +1,21 @@
-"""`equivalent`: the map between two sets."""
+"""`equivalent`: finding the map between two sets."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 from adsrepo import files
 from adsrepo.catalogue.knowledge import known_sets
-from adsrepo.catalogue.knowledge.classes import mapped
+from adsrepo.catalogue.knowledge.known_classes import find_equivalence
 from adsrepo.catalogue.store.opening import open_catalogue
 from adsrepo.errors import InputError
 from adsrepo.files import PathLike
 from adsrepo.io import pipeline, sources
 from adsrepo.io.item import Hints
-from adsrepo.sets import equivalence
+from adsrepo.sets.equivalence import fingerprint, tries_all
 from adsrepo.sets.results.classes import Equivalence
 from adsrepo.sets.results.record import subset_of
 from adsrepo.sets.shape import ShapeLike
 from adsrepo.sets.subset import Subset
-
-
-def _one_set(source: sources.Source, name: str, hints: Hints, db: PathLike | None) -> Subset:
-    if known_sets.looks_like_id(source) and not files.is_file(source):
-        with open_catalogue(db) as catalogue:
-            return subset_of(known_sets.resolve(catalogue, str(source)))
-    try:
-        items = pipeline.read(source, hints).items
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-    if len(items) != 1:
-        raise InputError(f"{name} holds {len(items):,} sets; give one")
-    return items[0].subset
-
-
-def _compared(first: Subset, second: Subset) -> Equivalence:
-    if first.k != second.k:
-        reason = f"A has {first.k} elements, and B has {second.k}"
-        if first.k + second.k == first.shape.n and (found := mapped(first.complement(), second)):
-            reason += f"; but B is the complement of A under {found.reason}"
-        return Equivalence(False, reason)
-    if equivalence.fingerprint(first.normal()) in {
-        equivalence.fingerprint(own) for own in (second.normal(), second.normal().complement())
-    }:
-        if found := mapped(first, second):
-            return replace(found, reason=f"B is A under {found.reason}")
-        if not all(equivalence.tries_all(first, own) for own in (second, second.complement())):
-            return Equivalence(None, f"{first.shape} has too many automorphisms to try; a sample gave no map")
-    return Equivalence(
-        False,
-        "No multiplier and shift take A to B" + ", or to its complement" * (2 * first.k == first.shape.n),
-    )
 
 
 def equivalent(
@@ -61,21 +29,93 @@ def equivalent(
     symmetric: str | None = None,
     db: PathLike | None = None,
 ) -> Equivalence:
-    """Whether a multiplier and a shift take one set to another; at K = N/2, also with the complement.
+    """Find a multiplier and a shift that take one set to another, or at K = N/2 to its complement.
 
-    Each is an id, a file, a text or a sequence. If they lie on two shapes of one group, `a` is first
-    folded onto that of `b`.
+    If the sets lie on two shapes of one group, such as 63 and 7x9, `a` is first folded onto the shape of
+    `b`. The options that say how to read the input apply to both sets.
 
-    >>> equivalent("{1, 2, 4} mod 7", "{0, 1, 3} mod 7").shift
-    (6,)
+    Args:
+        a: The first set: an id, the name of a file, a text such as `"{1, 2, 4} mod 7"`, a sequence of
+            numbers, or a `SetRecord`.
+        b: The second set, in any of those forms.
+        shape: The slots, such as `7` or `"13x13"`, if the input does not state them. They are never guessed
+            from the largest element.
+        one_based: Whether the input counts its slots from 1.
+        read_as: How to read an input that has several readings: `"indices"`, `"bits"`, `"pairs"`, `"rows"`
+            (a set on each line), `"gaps"`, `"runs"`, `"hex"` or `"positions"`.
+        columns: The meaning of a table's columns: all their headings in order, such as `"index,x_mm"`, or
+            `name=heading` for some columns of a table that has headings.
+        symmetric: Read the input as half of a symmetric line, listed `"outward"` from its centre or
+            `"inward"`. With `"outward-odd"` or `"inward-odd"`, the halves share a centre slot.
+        db: The catalogue file. The default is the one that ADSREPO_DB names, or else the user's own.
+
+    Returns:
+        An `Equivalence`. Its `equivalent` is True or False, or None if the group has too many automorphisms
+        to try them all. If it is True, b = `multiplier` * a + `shift`, or the complement of that if
+        `complement` is set. Its `reason` says the same in words.
+
+    Raises:
+        InputError: An input cannot be read, does not hold just one set, or is an unknown id.
+        CatalogueError: An id is given, and the catalogue cannot be opened.
+
+    Example:
+        >>> equivalent("{1, 2, 4} mod 7", "{0, 1, 3} mod 7").shift
+        (6,)
     """
     hints = Hints.parse(shape, one_based, read_as, columns=columns, symmetric=symmetric)
-    first, second = _one_set(a, "A", hints, db), _one_set(b, "B", hints, db)
+    first = _read_one_set(a, "A", hints, db)
+    second = _read_one_set(b, "B", hints, db)
     if first.shape.group != second.shape.group:
-        return Equivalence(
-            False, f"A lives on {first.shape} and B on {second.shape}, which are different groups"
-        )
-    found = _compared(first.folded(second.shape), second)
+        reason = f"A lives on {first.shape} and B on {second.shape}, which are different groups"
+        return Equivalence(False, reason)
+    result = _compare(first.folded(second.shape), second)
     if first.shape == second.shape:
-        return found
-    return replace(found, reason=f"{found.reason}, with A folded onto {second.shape}")
+        return result
+    return replace(result, reason=f"{result.reason}, with A folded onto {second.shape}")
+
+
+def _read_one_set(source: sources.Source, label: str, hints: Hints, db: PathLike | None) -> Subset:
+    """Return the set that an input holds, or that an id names. `label` names the input in errors."""
+    if known_sets.looks_like_id(source) and not files.is_file(source):
+        with open_catalogue(db) as catalogue:
+            return subset_of(known_sets.resolve(catalogue, str(source)))
+    try:
+        items = pipeline.read(source, hints).items
+    except InputError as error:
+        raise InputError(f"{label}: {error}") from None
+    if len(items) != 1:
+        raise InputError(f"{label} holds {len(items):,} sets; give one")
+    return items[0].subset
+
+
+def _compare(first: Subset, second: Subset) -> Equivalence:
+    """Decide whether two sets on the same shape are equivalent."""
+    if first.k != second.k:
+        return Equivalence(False, _explain_different_sizes(first, second))
+    if _fingerprints_match(first, second):
+        equivalence = find_equivalence(first, second)
+        if equivalence:
+            return replace(equivalence, reason=f"B is A under {equivalence.reason}")
+        if not (tries_all(first, second) and tries_all(first, second.complement())):
+            return Equivalence(None, f"{first.shape} has too many automorphisms to try; a sample gave no map")
+    reason = "No multiplier and shift take A to B"
+    if 2 * first.k == first.shape.n:
+        reason += ", or to its complement"
+    return Equivalence(False, reason)
+
+
+def _fingerprints_match(first: Subset, second: Subset) -> bool:
+    """Return False if a quick invariant shows that the sets are not equivalent."""
+    second_normal = second.normal()
+    second_fingerprints = {fingerprint(second_normal), fingerprint(second_normal.complement())}
+    return fingerprint(first.normal()) in second_fingerprints
+
+
+def _explain_different_sizes(first: Subset, second: Subset) -> str:
+    """Say that the sets differ in size, and whether one is equivalent to the complement of the other."""
+    reason = f"A has {first.k} elements, and B has {second.k}"
+    if first.k + second.k == first.shape.n:
+        equivalence = find_equivalence(first.complement(), second)
+        if equivalence:
+            reason += f"; but B is the complement of A under {equivalence.reason}"
+    return reason

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 from adsrepo import limits
 from adsrepo.catalogue.knowledge import known_sets, stored_search
-from adsrepo.catalogue.knowledge.verdicts import verdicts
+from adsrepo.catalogue.knowledge.verdicts import verdict_on
 from adsrepo.catalogue.store.opening import open_catalogue
 from adsrepo.files import PathLike
+from adsrepo.naming import option
 from adsrepo.phrases import describe_source
 from adsrepo.runtime.running import Budget
 from adsrepo.sets.results.verdict import Verdict
@@ -26,24 +27,45 @@ def exists(
     time: float = 2.0,
     db: PathLike | None = None,
 ) -> Verdict:
-    """Whether an exact set exists: yes with a set, no with a theorem or a finished search, or unknown.
+    """Say whether a difference set or an almost difference set exists with a given shape and K.
 
-    A cell that the catalogue and the theorems leave open is searched for `time` seconds.
+    The answer is for the group of the shape alone, which for a line is the cyclic group.
+
+    Args:
+        shape: The N slots: a line such as `109`, or a plane such as `"13x13"` or `(13, 13)`. Parameters as
+            papers write them, such as `"(21,5,1)"`, give both N and K.
+        k: The number of elements, K.
+        fill: In place of `k`, the elements as a share of the slots, such as `0.25` or `"25%"`.
+        aperture: In place of `shape`, the size of the array: wavelengths such as `54` or `"6x4"`, or a
+            length such as `"1.2m"`. The largest shape that fits is used.
+        frequency: The frequency, such as `"10GHz"`. It is needed for lengths that are not in wavelengths.
+        spacing: The distance between the slots of `aperture`: wavelengths, a length such as `"15mm"`, or
+            `"0.5x0.6"` on a plane. The default is half a wavelength.
+        time: The number of seconds to search, if the catalogue and the theorems leave the answer open.
+            With 0 there is no search.
+        db: The catalogue file. The default is the one that ADSREPO_DB names, or else the user's own.
+
+    Returns:
+        A `Verdict`, whose `status` is "yes", "no" or "unknown". A "yes" comes with a verified `set`. The
+        `reason` for a "no" names a theorem or a finished exhaustive search.
+
+    Raises:
+        InputError: An argument is invalid.
+        CatalogueError: The catalogue cannot be opened.
     """
     shape, k = query(shape, k, fill)
     cell = one_cell(one_shape(shape, aperture, frequency, spacing), k, fill)
-    seconds = limits.real_number(time, "--time", 0)
+    seconds = limits.real_number(time, option("time"), 0)
     with open_catalogue(db) as catalogue:
-        known_sets.supply(catalogue, [cell.normal])
-        verdict = next(verdicts(catalogue, [cell]))
-        if verdict.status == "unknown" and seconds and cell.n <= limits.ARRAY_SLOTS:
+        known_sets.store_known_sets(catalogue, [cell.normal])
+        verdict = verdict_on(catalogue, cell)
+        if verdict.status == "unknown" and seconds > 0 and cell.n <= limits.ARRAY_SLOTS:
             budget = Budget(seconds)
             with budget.catching_interrupt():
-                stored_search.run_and_keep(catalogue, cell, budget, keep_near=False)
-            verdict = next(verdicts(catalogue, [cell]))
+                stored_search.search_and_store(catalogue, cell, budget, keep_near=False)
+            verdict = verdict_on(catalogue, cell)
         if verdict.status != "yes":
             return verdict
-        found = known_sets.sets_of(catalogue, cell)[0]
-        return replace(
-            verdict, reason=f"{found.title}: {describe_source(found.source, full=True)}", set=found
-        )
+        record = known_sets.sets_of(catalogue, cell)[0]
+    reason = f"{record.title}: {describe_source(record.source, full=True)}"
+    return replace(verdict, reason=reason, set=record)

@@ -1,10 +1,23 @@
-"""`families`: the constructions that there are."""
+"""`families`: the list of algebraic constructions."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class FamilyInfo:
+    """A description of one family of constructions.
+
+    Attributes:
+        name: The name to pass to `construct`.
+        arguments: The names of the numbers that it takes. Optional ones are in brackets, and `...` follows
+            one that may be repeated.
+        example: Arguments with which it builds a set.
+        summary: A short description of its sets.
+        citation: The publication that describes the construction.
+        condition: What the arguments must satisfy.
+        unconfirmed: Any part of the citation that could not be confirmed from a source.
+    """
+
     name: str
     arguments: str
     example: tuple[int, ...]
@@ -12,14 +25,25 @@ class FamilyInfo:
     citation: str
     condition: str = ""
     unconfirmed: str = ""
-    """What in the citation no source at hand has confirmed."""
 
 
 def families() -> tuple[FamilyInfo, ...]:
-    """What `construct --list` shows."""
+    """List the families of algebraic constructions that `construct` can build.
+
+    Returns:
+        A `FamilyInfo` for each family, with its name, its arguments, an example and a citation.
+    """
     from adsrepo.sets.constructions.registry import FAMILIES
 
     return tuple(
-        FamilyInfo(f.name, f.arguments, f.example, f.summary, f.citation, f.condition, f.unconfirmed)
-        for f in FAMILIES.values()
+        FamilyInfo(
+            name=family.name,
+            arguments=family.arguments,
+            example=family.example,
+            summary=family.summary,
+            citation=family.citation,
+            condition=family.condition,
+            unconfirmed=family.unconfirmed,
+        )
+        for family in FAMILIES.values()
     )

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 
 from adsrepo import limits
-from adsrepo.catalogue.knowledge import known_sets
-from adsrepo.catalogue.knowledge.classes import known_as
-from adsrepo.catalogue.knowledge.stored_search import METHODS, check_cell, run_and_keep
-from adsrepo.catalogue.knowledge.verdicts import verdicts, with_group
+from adsrepo.catalogue.knowledge import known_sets, stored_search
+from adsrepo.catalogue.knowledge.known_classes import find_known_class
+from adsrepo.catalogue.knowledge.verdicts import verdict_on, with_group_caveat
 from adsrepo.catalogue.store.opening import Catalogue, open_catalogue
 from adsrepo.files import PathLike
+from adsrepo.naming import option
 from adsrepo.runtime.running import Budget, job_count
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.results.classes import Known
@@ -20,22 +20,41 @@ from adsrepo.units import Amount, Amounts
 
 @dataclass(frozen=True)
 class SearchResult:
+    """The outcome of a search.
+
+    Attributes:
+        set: The best set that was found. Its `kind` is "near" if it is not exact.
+        status: Whether an exact set with this shape and K exists: "yes", "no" or "unknown".
+        reason: A sentence that explains the status.
+        generations: The number of generations that ran. With the seed, it repeats the search.
+        seconds: The time that the search took.
+        interrupted: Whether Ctrl-C ended it.
+        best_known: The catalogue's set for this shape and K, if that is better than `set`.
+        known: If `set` is exact, and the catalogue had its class from elsewhere, the catalogue's set and the
+            map from it to `set`.
+    """
+
     set: SetRecord
     status: str
-    """Whether the cell has an exact set: `yes`, `no` or `unknown`."""
     reason: str
     generations: int
     seconds: float
     interrupted: bool
     best_known: SetRecord | None = None
-    """The catalogue's set for the cell, if it is better than the one found."""
     known: Known | None = None
-    """If the exact set that was found is in a class that the catalogue had from elsewhere."""
 
     def to_dict(self) -> Json:
-        best_known = self.best_known.to_dict() if self.best_known else None
-        known = self.known and self.known.to_dict()
-        return {**vars(self), "set": self.set.to_dict(), "best_known": best_known, "known": known}
+        """Return the result as JSON."""
+        return {
+            "set": self.set.to_dict(),
+            "status": self.status,
+            "reason": self.reason,
+            "generations": self.generations,
+            "seconds": self.seconds,
+            "interrupted": self.interrupted,
+            "best_known": self.best_known.to_dict() if self.best_known else None,
+            "known": self.known.to_dict() if self.known else None,
+        }
 
 
 def search(
@@ -54,46 +73,94 @@ def search(
     fresh: bool = False,
     db: PathLike | None = None,
 ) -> SearchResult:
-    """Look for an exact set, and store the best set found, exact or near.
+    """Search for a difference set or an almost difference set, and store the best set found, exact or near.
 
-    The search ends at an exact set, a proof that there is none, `time` seconds (10 unless `time` or
-    `generations` is given), `generations`, or Ctrl-C. The same seed and generations give the same set,
-    whatever `jobs` is. A known exact set is returned at once, unless `fresh` is set.
+    The search ends at an exact set, at a proof that there is none, at the limit of time or generations, or
+    at Ctrl-C. If an exact set is already known, it is returned at once.
+
+    Args:
+        shape: The N slots: a line such as `109`, or a plane such as `"13x13"` or `(13, 13)`. Parameters as
+            papers write them, such as `"(21,5,1)"`, give both N and K.
+        k: The number of elements, K.
+        fill: In place of `k`, the elements as a share of the slots, such as `0.25` or `"25%"`.
+        aperture: In place of `shape`, the size of the array: wavelengths such as `54` or `"6x4"`, or a
+            length such as `"1.2m"`. The largest shape that fits is used.
+        frequency: The frequency, such as `"10GHz"`. It is needed for lengths that are not in wavelengths.
+        spacing: The distance between the slots of `aperture`: wavelengths, a length such as `"15mm"`, or
+            `"0.5x0.6"` on a plane. The default is half a wavelength.
+        time: The number of seconds after which to stop. The default is 10, unless `generations` is given.
+        generations: The number of generations after which to stop. The same seed and generations give the
+            same set, whatever `jobs` is.
+        seed: The seed of the random numbers.
+        jobs: The number of cores to use. The default is all of them.
+        method: `"genetic"` evolves sets, `"orbit"` tries unions of the orbits of a multiplier, and
+            `"exhaustive"` can also prove that no set exists. `"auto"` uses all that suit the shape and K.
+        fresh: Search even if an exact set is known, and do not start from constructed sets.
+        db: The catalogue file. The default is the one that ADSREPO_DB names, or else the user's own.
+
+    Returns:
+        A `SearchResult`. Its `set` is the best set found, and its `status` says whether an exact one exists.
+
+    Raises:
+        InputError: An argument is invalid, or the shape is too large for the method.
+        CatalogueError: The catalogue cannot be opened or written.
     """
     budget = Budget.asked_for(time, generations)
-    method = limits.one_of(method, "--method", METHODS)
-    seed, jobs, fresh = limits.whole_number(seed, "--seed", 0), job_count(jobs), limits.switch(fresh, "fresh")
+    method = limits.one_of(method, option("method"), stored_search.METHODS)
+    seed = limits.whole_number(seed, option("seed"), 0)
+    jobs = job_count(jobs)
+    fresh = limits.switch(fresh, "fresh")
     shape, k = query(shape, k, fill)
-    cell = check_cell(one_cell(one_shape(shape, aperture, frequency, spacing), k, fill), method)
+    cell = one_cell(one_shape(shape, aperture, frequency, spacing), k, fill)
+    stored_search.check_size(cell, method)
     with budget.catching_interrupt(), open_catalogue(db) as catalogue:
-        before = known_sets.sets_of(catalogue, cell) if not fresh or cell.normal.k < 2 else []
-        if before and before[0].kind != "near":
-            return SearchResult(before[0], "yes", "An exact set was already known", 0, budget.elapsed, False)
+        if not fresh or known_sets.is_trivial(cell):
+            records = known_sets.sets_of(catalogue, cell)
+            if records and records[0].kind != "near":
+                reason = "An exact set was already known"
+                return SearchResult(records[0], "yes", reason, 0, budget.elapsed, interrupted=False)
         catalogue.require_writable()
-        found, outcome = run_and_keep(
+        outcome = stored_search.search_and_store(
             catalogue, cell, budget, method=method, seed=seed, jobs=jobs, fresh=fresh
         )
-        status, reason, better = "yes", "The search found an exact set", None
-        if found.kind == "near":
-            status, reason, better = _after_near(catalogue, cell, found, proved=outcome.proved_empty)
-        spent = outcome.generations, budget.elapsed, budget.interrupted
-        return SearchResult(found, status, reason, *spent, better, _known_before(catalogue, found))
+        if outcome.best.kind == "near":
+            return _near_result(catalogue, cell, outcome, budget)
+        return SearchResult(
+            set=outcome.best,
+            status="yes",
+            reason="The search found an exact set",
+            generations=outcome.generations,
+            seconds=budget.elapsed,
+            interrupted=budget.interrupted,
+            known=_class_known_before(catalogue, outcome.best),
+        )
 
 
-def _known_before(catalogue: Catalogue, found: SetRecord) -> Known | None:
-    if found.kind == "near":
-        return None
-    known_sets.supply(catalogue, [subset_of(found).cell.normal])
-    known = known_as(catalogue, subset_of(found))
-    return None if known and (known.set.id, known.set.source) == (found.id, found.source) else known
-
-
-def _after_near(
-    catalogue: Catalogue, cell: Cell, found: SetRecord, *, proved: bool
-) -> tuple[str, str, SetRecord | None]:
-    stored = known_sets.sets_of(catalogue, cell)[0]
-    verdict = next(verdicts(catalogue, [cell]))
+def _near_result(
+    catalogue: Catalogue, cell: Cell, outcome: stored_search.StoredSearch, budget: Budget
+) -> SearchResult:
+    """Return the result of a search that found no exact set, with what the catalogue knows of the cell."""
+    best_stored = known_sets.sets_of(catalogue, cell)[0]
+    verdict = verdict_on(catalogue, cell)
     reason = verdict.reason
-    if proved:
-        reason = with_group("The exhaustive search finished: there is no exact set", cell)
-    return verdict.status, reason, stored if stored.defect < found.defect else None
+    if outcome.proved_empty:
+        reason = with_group_caveat("The exhaustive search finished: there is no exact set", cell)
+    return SearchResult(
+        set=outcome.best,
+        status=verdict.status,
+        reason=reason,
+        generations=outcome.generations,
+        seconds=budget.elapsed,
+        interrupted=budget.interrupted,
+        best_known=best_stored if best_stored.defect < outcome.best.defect else None,
+    )
+
+
+def _class_known_before(catalogue: Catalogue, record: SetRecord) -> Known | None:
+    """Return the catalogue's set for the class of a set that was just stored, unless it is that very set."""
+    subset = subset_of(record)
+    known_sets.store_known_sets(catalogue, [subset.cell.normal])
+    known = find_known_class(catalogue, subset)
+    if known and known.set.id == record.id and known.set.source == record.source:
+        return None
+    return known

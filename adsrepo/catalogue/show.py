@@ -1,15 +1,13 @@
 """`show`: one set or one layout in full."""
 
 from dataclasses import dataclass
-from typing import Any
 
-import adsrepo
 from adsrepo.arrays.results.analysis import Analysis
 from adsrepo.arrays.results.layout import LayoutRecord, is_layout_id
 from adsrepo.arrays.results.placement import BestLayout
 from adsrepo.catalogue.knowledge import known_sets
-from adsrepo.catalogue.knowledge.best_layout import best_layout_of
-from adsrepo.catalogue.knowledge.classes import counted, multipliers_of
+from adsrepo.catalogue.knowledge.known_classes import count_classes, multipliers_of
+from adsrepo.catalogue.knowledge.layout_cache import best_layout_of
 from adsrepo.catalogue.layouts import lookup
 from adsrepo.catalogue.store.opening import open_catalogue
 from adsrepo.files import PathLike
@@ -19,43 +17,81 @@ from adsrepo.sets.results.record import Json, SetRecord, subset_of
 
 @dataclass(frozen=True)
 class ShowResult:
+    """One set in full.
+
+    Attributes:
+        set: The set, with its elements, parameters and sources.
+        layout: The shift and multiple of the set with the lowest peak sidelobe level, with its figures at
+            half a wavelength's spacing. It is None if the set is past the limit for arrays.
+        multipliers: The automorphisms that take the set to a shift of itself. It is None if the set is past
+            the limit for arrays, or lies on a large plane with too many automorphisms to try.
+        classes: The number of classes of exact sets with this shape and K. It is None for a near set.
+    """
+
     set: SetRecord
     layout: BestLayout | None
-    """None for a set past the limit for arrays."""
     multipliers: Multipliers | None = None
-    """Likewise; or where a large plane has too many automorphisms to try."""
     classes: ClassCount | None = None
-    """Of its cell, if it is exact."""
 
     def to_dict(self) -> Json:
+        """Return the result as JSON."""
         return {
             "set": self.set.to_dict(),
             "autocorrelation": self.set.autocorrelation.tolist(),
-            "layout": self.layout and self.layout.to_dict(),
-            "multipliers": self.multipliers and self.multipliers.to_dict(),
-            "classes": self.classes and self.classes.to_dict(),
+            "layout": self.layout.to_dict() if self.layout else None,
+            "multipliers": self.multipliers.to_dict() if self.multipliers else None,
+            "classes": self.classes.to_dict() if self.classes else None,
         }
 
 
 @dataclass(frozen=True)
 class ShownLayout:
+    """One stored layout in full.
+
+    Attributes:
+        layout: The layout as it is stored, with its name, conditions and source.
+        array: Its figures, computed again as by `analyze`.
+    """
+
     layout: LayoutRecord
     array: Analysis
-    """Its figures, computed again."""
 
     def to_dict(self) -> Json:
+        """Return the result as JSON."""
         return {**self.array.to_dict(), "layout_id": self.layout.id, "layout": self.layout.to_dict()}
 
     def _repr_html_(self) -> str | None:
         return self.array._repr_html_()
 
 
-def show(id: str, *, db: PathLike | None = None) -> Any:
-    """One set in full, with its best layout; or, for the id of a layout, that with its figures."""
-    if is_layout_id(name := str(id).strip()):
-        return ShownLayout(lookup.record(name, db), adsrepo.analyze(name, db=db))
+def show(id: str, *, db: PathLike | None = None) -> ShowResult | ShownLayout:
+    """Look up one set, or one stored layout, by its id.
+
+    Args:
+        id: The id of a set as `find` lists it, such as `"109-27-41ac199ff5"`, or the id of a layout as
+            `layouts` lists it, which begins with L.
+        db: The catalogue file. The default is the one that ADSREPO_DB names, or else the user's own.
+
+    Returns:
+        For a set, a `ShowResult` with the set, its best layout and its multipliers. For a layout, a
+        `ShownLayout` with the layout and its figures.
+
+    Raises:
+        InputError: No set or layout has this id.
+        CatalogueError: The catalogue cannot be opened, or the record is damaged.
+    """
+    layout_id = str(id).strip()
+    if not is_layout_id(layout_id):
+        return show_set(id, db)
+    from adsrepo.arrays.analyze import analyze
+
+    return ShownLayout(lookup.record(layout_id, db), analyze(layout_id, db=db))
+
+
+def show_set(set_id: str, db: PathLike | None) -> ShowResult:
+    """Look up a set by its id. This is `show` for a caller that wants no layout."""
     with open_catalogue(db) as catalogue:
-        record = known_sets.resolve(catalogue, id)
+        record = known_sets.resolve(catalogue, set_id)
         subset = subset_of(record)
-        classes = counted(catalogue, subset.cell) if subset.is_exact else None
+        classes = count_classes(catalogue, subset.cell) if subset.is_exact else None
         return ShowResult(record, best_layout_of(catalogue, record), multipliers_of(subset), classes)

@@ -1,14 +1,13 @@
 """`verify`: the true parameters of the sets that a user brings."""
 
 from collections.abc import Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from adsrepo.catalogue.knowledge import known_sets
-from adsrepo.catalogue.knowledge.classes import counted, known_as
-from adsrepo.catalogue.store.opening import open_catalogue
+from adsrepo.catalogue.knowledge.known_classes import count_classes, find_known_class
+from adsrepo.catalogue.store.opening import Catalogue, open_catalogue
 from adsrepo.errors import CatalogueError
 from adsrepo.files import PathLike
 from adsrepo.io import pipeline, sources
@@ -18,98 +17,86 @@ from adsrepo.sets.results.record import Json, SetRecord, subset_of
 from adsrepo.sets.shape import Ints, ShapeLike
 from adsrepo.sets.subset import Subset
 
-_MEND_UP_TO = 1024
-_LOOKED_UP, _LOOKED_UP_SLOTS = 200, 2**16
+# Suggesting a repair tries every slot, so it is done only for a few small sets.
+_MAX_REPAIRED_SETS = 20
+_MAX_REPAIRED_SLOTS = 1024
+
+_MAX_LOOKED_UP_SETS = 200
+_MAX_LOOKED_UP_SLOTS = 2**16
 
 
 @dataclass(frozen=True, eq=False)
 class Diagnosis:
+    """What verifying one set has shown.
+
+    Attributes:
+        set: The set, with the parameters that its elements give.
+        off_shifts: The nonzero shifts at which the autocorrelation is neither Λ nor Λ + 1, in the form of
+            `set.elements`.
+        off_values: The autocorrelation at each of those shifts.
+        misprint: How the parameters that the input claims differ from the true ones, if they do.
+        mend: For a near set, a sentence that names an element whose addition or removal makes it exact.
+            It is None if there is no such element, or if the input is too large to look for one.
+        known: For an exact set whose class is in the catalogue, the catalogue's set and the map from it.
+        classes: For an exact set that was looked up, the number of classes with its shape and K.
+    """
+
     set: SetRecord
     off_shifts: Ints
-    """The shifts whose autocorrelation is neither Λ nor Λ + 1, in the form of `set.elements`."""
     off_values: Ints
     misprint: str | None
-    """How the parameters that the input claims differ from the true ones."""
     mend: str | None
-    """For a near set that is one element away from an exact one."""
     known: Known | None = None
-    """For an exact set whose class the catalogue lists."""
     classes: ClassCount | None = None
-    """Of its cell, if the set is exact and was looked up."""
 
     @property
     def ok(self) -> bool:
+        """Whether the set is exact, and has the parameters that are claimed for it."""
         return self.set.kind != "near" and not self.misprint
 
     def to_dict(self) -> Json:
-        off = {"off_shifts": self.off_shifts.tolist(), "off_values": self.off_values.tolist()}
-        own = {"ok": self.ok, **off, "misprint": self.misprint, "mend": self.mend}
-        known, classes = (one and one.to_dict() for one in (self.known, self.classes))
-        return self.set.to_dict() | own | {"known": known, "classes": classes}
+        """Return the set and its diagnosis as JSON."""
+        return self.set.to_dict() | {
+            "ok": self.ok,
+            "off_shifts": self.off_shifts.tolist(),
+            "off_values": self.off_values.tolist(),
+            "misprint": self.misprint,
+            "mend": self.mend,
+            "known": self.known.to_dict() if self.known else None,
+            "classes": self.classes.to_dict() if self.classes else None,
+        }
 
 
 @dataclass(frozen=True)
 class VerifyResult:
+    """The outcome of verifying the sets of one input.
+
+    Attributes:
+        diagnoses: A `Diagnosis` for each set, in the order of the input.
+        notes: Remarks on what in the input was not used, or could be read in another way, and on any sets
+            that were not looked up.
+    """
+
     diagnoses: tuple[Diagnosis, ...]
     notes: tuple[str, ...] = ()
-    """What in the input was not used, or could be read in another way."""
 
     @property
     def sets(self) -> tuple[SetRecord, ...]:
+        """The sets that the input holds."""
         return tuple(diagnosis.set for diagnosis in self.diagnoses)
 
     @property
     def ok(self) -> bool:
-        """Every set is exact, and has the parameters that are claimed for it."""
+        """Whether every set is exact, and has the parameters that are claimed for it."""
         return all(diagnosis.ok for diagnosis in self.diagnoses)
 
     def to_dict(self) -> Json:
+        """Return the result as JSON."""
         return {
             "ok": self.ok,
             "sets": [diagnosis.to_dict() for diagnosis in self.diagnoses],
             "notes": list(self.notes),
         }
-
-
-def _mend(subset: Subset) -> str | None:
-    """A difference set is the likelier meaning of a misprint, so it is preferred."""
-    slots = np.arange(subset.shape.n)
-    others = (Subset(subset.shape, subset.mask ^ (slots == slot)) for slot in slots)
-    exact = [other for other in others if other.cell.normal.k >= 2 and other.is_exact]
-    if not exact:
-        return None
-    best = min(exact, key=lambda other: other.kind != "DS")
-    element = Subset(subset.shape, best.mask ^ subset.mask).elements[0].tolist()
-    verb = "Adding" if best.k > subset.k else "Removing"
-    return f"{verb} {element} gives a {best.cell.parameters} {best.kind}"
-
-
-def _diagnose(item: Item, *, mend: bool) -> Diagnosis:
-    subset = item.subset
-    counts = subset.autocorrelation
-    off = (counts < subset.cell.lambda_) | (counts > subset.cell.lambda_ + 1)
-    off[0] = False
-    hint = _mend(subset) if mend and off.any() and subset.shape.n <= _MEND_UP_TO else None
-    shifts = Subset(subset.shape, off).elements
-    return Diagnosis(SetRecord(subset, item.source), shifts, counts[off], item.misprint, hint)
-
-
-def _look_up(diagnoses: list[Diagnosis], db: PathLike | None) -> list[str]:
-    """Add each one's class. Verifying itself needs no catalogue, so one that cannot be used is only noted."""
-    exact = [at for at, own in enumerate(diagnoses) if own.set.kind != "near" and own.set.k]
-    asked = [at for at in exact if diagnoses[at].set.n <= _LOOKED_UP_SLOTS][:_LOOKED_UP]
-    try:
-        with open_catalogue(db) if asked else nullcontext() as catalogue:
-            for at in asked:
-                subset = subset_of(diagnoses[at].set)
-                assert catalogue
-                known_sets.supply(catalogue, [subset.cell.normal])
-                known, classes = known_as(catalogue, subset), counted(catalogue, subset.cell)
-                diagnoses[at] = replace(diagnoses[at], known=known, classes=classes)
-    except CatalogueError as error:
-        return [f"The sets were not looked up: {error}."]
-    limit = f"Only the first {_LOOKED_UP} exact sets of at most {_LOOKED_UP_SLOTS:,} slots are looked up."
-    return [limit] * (len(asked) < len(exact))
 
 
 def verify(
@@ -122,14 +109,101 @@ def verify(
     symmetric: str | None = None,
     db: PathLike | None = None,
 ) -> VerifyResult:
-    """Compute the parameters of each set in a file, a text or a sequence, and look up its class.
+    """Compute the true parameters of each set in an input, and look up its class in the catalogue.
 
-    >>> verify("{1, 2, 4} mod 7").sets[0].title
-    '(7,3,1) DS'
+    The sets are not stored. If the catalogue cannot be used, they are still verified, and a note says so.
+
+    Args:
+        source: One set or many: the name of a file, a text such as `"{1, 2, 4} mod 7"` or `"0110100"`,
+            a sequence or an array of numbers, or a result of adsrepo.
+        shape: The slots, such as `7` or `"13x13"`, if the input does not state them. They are never guessed
+            from the largest element.
+        one_based: Whether the input counts its slots from 1.
+        read_as: How to read an input that has several readings: `"indices"`, `"bits"`, `"pairs"`, `"rows"`
+            (a set on each line), `"gaps"`, `"runs"`, `"hex"` or `"positions"`.
+        columns: The meaning of a table's columns: all their headings in order, such as `"index,x_mm"`, or
+            `name=heading` for some columns of a table that has headings.
+        symmetric: Read the input as half of a symmetric line, listed `"outward"` from its centre or
+            `"inward"`. With `"outward-odd"` or `"inward-odd"`, the halves share a centre slot.
+        db: The catalogue file. The default is the one that ADSREPO_DB names, or else the user's own.
+
+    Returns:
+        A `VerifyResult`. Its `ok` says whether every set is exact and has the parameters that the input
+        claims, and its `diagnoses` has the details of each set.
+
+    Raises:
+        InputError: The input cannot be read as sets.
+
+    Example:
+        >>> verify("{1, 2, 4} mod 7").sets[0].title
+        '(7,3,1) DS'
     """
-    reading = pipeline.read(
-        source, Hints.parse(shape, one_based, read_as, columns=columns, symmetric=symmetric)
-    )
-    diagnoses = [_diagnose(item, mend=len(reading.items) <= 20) for item in reading.items]
-    notes = _look_up(diagnoses, db)
+    hints = Hints.parse(shape, one_based, read_as, columns=columns, symmetric=symmetric)
+    reading = pipeline.read(source, hints)
+    suggest_repairs = len(reading.items) <= _MAX_REPAIRED_SETS
+    diagnoses = [_diagnose(item, suggest_repair=suggest_repairs) for item in reading.items]
+    notes = _add_classes(diagnoses, db)
     return VerifyResult(tuple(diagnoses), (*reading.notes, *notes))
+
+
+def _diagnose(item: Item, *, suggest_repair: bool) -> Diagnosis:
+    """Compare the autocorrelation of a set with that of an exact set of its size."""
+    subset = item.subset
+    autocorrelation = subset.autocorrelation
+    lambda_ = subset.cell.lambda_
+    is_off = (autocorrelation < lambda_) | (autocorrelation > lambda_ + 1)
+    is_off[0] = False  # The value at shift 0 is always K.
+    repair = None
+    if suggest_repair and is_off.any() and subset.shape.n <= _MAX_REPAIRED_SLOTS:
+        repair = _suggest_repair(subset)
+    return Diagnosis(
+        set=SetRecord(subset, item.source),
+        off_shifts=Subset(subset.shape, is_off).elements,
+        off_values=autocorrelation[is_off],
+        misprint=item.misprint,
+        mend=repair,
+    )
+
+
+def _suggest_repair(subset: Subset) -> str | None:
+    """Name one element whose addition or removal makes a set exact, or return None if there is none."""
+    slots = np.arange(subset.shape.n)
+    neighbours = (Subset(subset.shape, subset.mask ^ (slots == slot)) for slot in slots)
+    exact_sets = [other for other in neighbours if not known_sets.is_trivial(other.cell) and other.is_exact]
+    if not exact_sets:
+        return None
+    # A misprinted set is more likely to have been a difference set.
+    repaired = next((other for other in exact_sets if other.kind == "DS"), exact_sets[0])
+    element = Subset(subset.shape, repaired.mask ^ subset.mask).elements[0].tolist()
+    verb = "Adding" if repaired.k > subset.k else "Removing"
+    return f"{verb} {element} gives a {repaired.cell.parameters} {repaired.kind}"
+
+
+def _add_classes(diagnoses: list[Diagnosis], db: PathLike | None) -> list[str]:
+    """Add the class of each exact set to its diagnosis, in place. Return notes on any that were left out."""
+    exact_indices = [
+        index for index, diagnosis in enumerate(diagnoses) if diagnosis.set.kind != "near" and diagnosis.set.k
+    ]
+    small_indices = [index for index in exact_indices if diagnoses[index].set.n <= _MAX_LOOKED_UP_SLOTS]
+    chosen_indices = small_indices[:_MAX_LOOKED_UP_SETS]
+    if chosen_indices:
+        try:
+            with open_catalogue(db) as catalogue:
+                for index in chosen_indices:
+                    diagnoses[index] = _with_class(catalogue, diagnoses[index])
+        except CatalogueError as error:
+            return [f"The sets were not looked up: {error}."]
+    if len(chosen_indices) < len(exact_indices):
+        return [
+            f"Only the first {_MAX_LOOKED_UP_SETS} exact sets of at most {_MAX_LOOKED_UP_SLOTS:,} slots "
+            "are looked up."
+        ]
+    return []
+
+
+def _with_class(catalogue: Catalogue, diagnosis: Diagnosis) -> Diagnosis:
+    """Return the diagnosis of an exact set, with what the catalogue knows of its class and its cell."""
+    subset = subset_of(diagnosis.set)
+    known_sets.store_known_sets(catalogue, [subset.cell.normal])
+    known = find_known_class(catalogue, subset)
+    return replace(diagnosis, known=known, classes=count_classes(catalogue, subset.cell))

@@ -1,1 +1,1 @@
-"""What the atlas asks of the library, beyond the public functions."""
+"""The queries that the atlas needs, beyond the public functions."""

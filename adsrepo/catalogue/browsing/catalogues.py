@@ -1,4 +1,4 @@
-"""The catalogue as a server uses it: made ready, left unchanged, or served from a copy."""
+"""The catalogue as a server uses it: prepared at the start, left unchanged, or served from a copy."""
 
 from contextlib import closing
 from pathlib import Path
@@ -10,31 +10,42 @@ from adsrepo.files import PathLike
 
 
 def made_ready(db: PathLike | None) -> Path:
-    """Created, migrated and seeded; or an error, before anything is served."""
+    """Create, migrate and seed the catalogue as needed, and return its absolute path.
+
+    A server calls this first, so that any CatalogueError is raised before a page is served.
+    """
     with open_catalogue(db) as catalogue:
         return catalogue.database.path.resolve()
 
 
 def unsaved(path: Path) -> PathLike:
+    """Return a value for `db` with which a command reads this catalogue, but does not change it."""
     return Unsaved(path)
 
 
 class Mirror:
-    """A private copy, which takes the constructed sets and the layouts that look-ups store."""
+    """A private copy of a catalogue, which takes the constructed sets and the layouts that look-ups store.
+
+    Attributes:
+        original: The catalogue that is copied, and never written.
+        path: The copy.
+    """
 
     def __init__(self, db: PathLike | None, folder: Path) -> None:
-        self.original, self.path, self._seen = catalogue_path(db), folder / "catalogue.db", 0
+        self.original = catalogue_path(db)
+        self.path = folder / "catalogue.db"
+        self._copied_mtime_ns = 0
         self.refresh()
 
     def refresh(self) -> None:
-        """Copy it again if it has changed."""
-        changed = self.original.stat().st_mtime_ns if self.original.exists() else 0
-        if changed != self._seen:
+        """Copy the original again if it has changed."""
+        mtime_ns = self.original.stat().st_mtime_ns if self.original.exists() else 0
+        if mtime_ns != self._copied_mtime_ns:
             with (
-                closing(Database(self.original, locked=True)) as source,
+                closing(Database(self.original, read_only=True)) as original,
                 closing(Database(self.path)) as copy,
             ):
-                source.check_known(source.revision())
-                source.copy_to(copy)
-            self._seen = changed
+                original.revision()  # This refuses a file that is no catalogue, or is too new.
+                original.copy_to(copy)
+            self._copied_mtime_ns = mtime_ns
         made_ready(self.path)

@@ -1,10 +1,14 @@
-"""A cell or a shape with all that is known of it, from one opening of the catalogue and with no search."""
+"""All that is known about a cell, a shape or the families, each from one opening of the catalogue.
 
+Nothing here runs a search.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from adsrepo.catalogue.knowledge import known_sets
-from adsrepo.catalogue.knowledge.classes import counted
-from adsrepo.catalogue.knowledge.matches import entries_by_cell
+from adsrepo.catalogue.knowledge.known_classes import count_classes
 from adsrepo.catalogue.knowledge.verdicts import verdicts
 from adsrepo.catalogue.store.opening import open_catalogue
 from adsrepo.files import PathLike
@@ -15,72 +19,129 @@ from adsrepo.sets.results.verdict import Verdict
 from adsrepo.sets.selection import Count
 from adsrepo.sets.shape import Shape, ShapeLike
 
-_SMALL = 2048
+_MAX_SMALL_SLOTS = 2048
 """In a larger group the constructions are slow and the cells many, so fewer are looked at."""
+
+# The neighbours of a cell differ from it by at most these steps.
+_REACH_IN_K = 3
+_REACH_ON_A_SMALL_LINE = 4
+_REACH_ON_A_LARGE_LINE = 1
+_STEPS_ON_A_PLANE = [(-1, -1), (-1, 0), (0, -1), (0, 0), (0, 1), (1, 0), (1, 1)]
 
 
 @dataclass(frozen=True)
 class CellReport:
+    """What is known about one cell.
+
+    Attributes:
+        verdict: Whether the cell has an exact set.
+        sets: A set from each known class of exact sets.
+        near: The best stored near set, if no exact set is known.
+        neighbours: The verdicts on the cells around this one, and on the cell itself.
+        classes: The number of classes of exact sets.
+    """
+
     verdict: Verdict
     sets: tuple[SetRecord, ...]
     near: SetRecord | None
-    """The best stored one, where no exact set is known."""
     neighbours: tuple[Verdict, ...]
-    """The cell itself is among them."""
     classes: ClassCount
 
     def to_dict(self) -> Json:
         return self.verdict.to_dict() | {
             "sets": [record.to_dict() for record in self.sets],
             "classes": self.classes.to_dict(),
-            "near": self.near and self.near.to_dict(),
+            "near": self.near.to_dict() if self.near else None,
             "neighbours": [verdict.to_dict() for verdict in self.neighbours],
         }
 
 
-def _around(cell: Cell) -> list[Cell]:
-    shape, reach = cell.shape, 4 if cell.n <= _SMALL else 1
-    steps = [(i, 0) for i in range(-reach, reach + 1)]
-    if not shape.is_line:
-        steps = [(-1, -1), (-1, 0), (0, -1), (0, 0), (0, 1), (1, 0), (1, 1)]
-    shapes = {Shape(shape.p + i, shape.q + j) for i, j in steps if min(shape.p + i, shape.q + j) > 0}
-    return [
-        Cell(other, k)
-        for other in sorted(shapes, key=lambda other: (other.n, other))
-        for k in range(max(1, cell.k - 3), min(other.n, cell.k + 3) + 1)
-        if other.n > 1 and other.is_line == shape.is_line
-    ]
+@dataclass(frozen=True)
+class ShapeReport:
+    """What is known about one shape.
+
+    Attributes:
+        cells: The verdicts from K = 2 to N/2. This is empty for a large shape.
+        sets: The first set of each cell that has an exact one.
+    """
+
+    cells: tuple[Verdict, ...]
+    sets: tuple[SetRecord, ...]
+
+    def to_dict(self) -> Json:
+        return {
+            "cells": [verdict.to_dict() for verdict in self.cells],
+            "sets": [record.to_dict() for record in self.sets],
+        }
+
+
+def _neighbourhood(cell: Cell) -> list[Cell]:
+    """Return the cell and those with nearly its shape and K, ordered by size."""
+    shape = cell.shape
+    if shape.is_line:
+        reach = _REACH_ON_A_SMALL_LINE if cell.n <= _MAX_SMALL_SLOTS else _REACH_ON_A_LARGE_LINE
+        steps = [(step, 0) for step in range(-reach, reach + 1)]
+    else:
+        steps = _STEPS_ON_A_PLANE
+    all_sides = [(shape.p + p_step, shape.q + q_step) for p_step, q_step in steps]
+    shapes = {Shape(p, q) for p, q in all_sides if p > 0 and q > 0}
+
+    cells = []
+    for other in sorted(shapes, key=lambda other: (other.n, other)):
+        if other.n > 1 and other.is_line == shape.is_line:
+            sizes = range(max(1, cell.k - _REACH_IN_K), min(other.n, cell.k + _REACH_IN_K) + 1)
+            cells += [Cell(other, k) for k in sizes]
+    return cells
 
 
 def cell_report(shape: ShapeLike, k: int, db: PathLike | None) -> CellReport:
+    """Return what is known about the cell of this shape and K."""
     cell = Cell.checked(Shape.parse(shape), k)
-    around = _around(cell)
+    neighbourhood = _neighbourhood(cell)
     with open_catalogue(db) as catalogue:
-        if cell.n <= _SMALL:
-            known_sets.survey_groups(catalogue, sorted({other.shape.group for other in around}))
+        if cell.n <= _MAX_SMALL_SLOTS:
+            known_sets.survey_groups(catalogue, sorted({other.shape.group for other in neighbourhood}))
         else:
-            known_sets.supply(catalogue, {other.normal for other in around})
-        found, neighbours = known_sets.sets_of(catalogue, cell), tuple(verdicts(catalogue, around))
-        classes = counted(catalogue, cell, is_empty=neighbours[around.index(cell)].status == "no")
-    near = found.pop() if found and found[0].kind == "near" else None
-    verdict = replace(neighbours[around.index(cell)], set=found[0] if found else None)
-    return CellReport(verdict, tuple(found), near, neighbours, classes)
-
-
-@dataclass(frozen=True)
-class ShapeReport:
-    cells: tuple[Verdict, ...]
-    """From K = 2 to N/2; none for a large shape."""
-    sets: tuple[SetRecord, ...]
-    """The first of each cell that has an exact one."""
-
-    def to_dict(self) -> Json:
-        return {"cells": [one.to_dict() for one in self.cells], "sets": [one.to_dict() for one in self.sets]}
+            known_sets.store_known_sets(catalogue, {other.normal for other in neighbourhood})
+        records = known_sets.sets_of(catalogue, cell)
+        neighbours = tuple(verdicts(catalogue, neighbourhood))
+        verdict = neighbours[neighbourhood.index(cell)]
+        classes = count_classes(catalogue, cell, is_empty=verdict.status == "no")
+    if not records:
+        return CellReport(verdict, (), None, neighbours, classes)
+    if records[0].kind == "near":
+        return CellReport(verdict, (), records[0], neighbours, classes)
+    return CellReport(replace(verdict, set=records[0]), tuple(records), None, neighbours, classes)
 
 
 def shape_report(shape: Shape, db: PathLike | None) -> ShapeReport:
-    cells = [Cell(shape, k) for k in range(2, shape.n // 2 + 1)] if shape.n <= _SMALL else []
+    """Return what is known about the cells of a shape."""
+    cells = []
+    if shape.n <= _MAX_SMALL_SLOTS:
+        cells = [Cell(shape, k) for k in range(2, shape.n // 2 + 1)]
     with open_catalogue(db) as catalogue:
-        stored = entries_by_cell(catalogue, [shape], Count(None, None), exact=True)
-        records = tuple(known_sets.record(entries[0], cell) for cell, entries in stored)
+        stored = known_sets.entries_by_cell(catalogue, [shape], Count(None, None), exact=True)
+        records = tuple(known_sets.record_of(entries[0], cell) for cell, entries in stored)
         return ShapeReport(tuple(verdicts(catalogue, cells)), records)
+
+
+def cells_by_family(shapes: Sequence[Shape], db: PathLike | None) -> dict[str, list[Cell]]:
+    """Return the cells of these shapes that each family of constructions fills, lines before planes.
+
+    If several of the shapes have one group, only the first of them is used.
+    """
+    shape_of_group: dict[Shape, Shape] = {}
+    for shape in shapes:
+        shape_of_group.setdefault(shape.group, shape)
+    cells_of_family: dict[str, set[Cell]] = defaultdict(set)
+    with open_catalogue(db) as catalogue:
+        known_sets.survey_groups(catalogue, sorted(shape_of_group))
+        for entry in catalogue.sets.entries(shape_of_group, exact=True):
+            cell = Cell(shape_of_group[entry.subset.shape], entry.subset.k)
+            for origin in entry.origins:
+                if origin.source.get("method") == "construction":
+                    cells_of_family[str(origin.source.get("family"))].add(cell)
+    return {
+        family: sorted(cells, key=lambda cell: (not cell.shape.is_line, cell.n, cell))
+        for family, cells in cells_of_family.items()
+    }

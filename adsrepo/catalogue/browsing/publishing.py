@@ -26,7 +26,7 @@ def shipped_catalogue(folder: Path) -> Path:
 
 
 def is_in_range(record: LayoutRecord, shapes: Collection[Shape]) -> bool:
-    """Whether the layout's aperture is one of these shapes. An outline is in no range."""
+    """Return whether the layout's aperture is one of these shapes. An outline is in no range."""
     return "shape" in record.site and Shape.parse(record.site["shape"]) in shapes
 
 
@@ -36,10 +36,11 @@ def users_catalogue(db: PathLike | None, folder: Path, shapes: Collection[Shape]
         path = Mirror(made_ready(db), folder).path
     with open_catalogue(path) as catalogue:
         records = [LayoutRecord.of(document) for document in catalogue.layouts.find(mine=True)]
+        in_range = [record for record in records if is_in_range(record, shapes)]
         left_out = [record for record in records if not is_in_range(record, shapes)]
         if left_out:
             progress.note(f"Left out, as outside the range: {counted(len(left_out), 'layout')} of yours.")
-        left_out += [record for record in records if is_in_range(record, shapes) and not _opens(record, path)]
+        left_out += [record for record in in_range if not _can_be_analyzed(record, path)]
 
         def withdraw() -> None:
             for record in left_out:
@@ -49,10 +50,11 @@ def users_catalogue(db: PathLike | None, folder: Path, shapes: Collection[Shape]
     return path
 
 
-def _opens(record: LayoutRecord, db: Path) -> bool:
-    """Whether the layout can be judged, which fails if a file that it needs is missing."""
+def _can_be_analyzed(record: LayoutRecord, db: Path) -> bool:
+    """Return whether the layout can be analysed, and say why not. A file that it needs may be missing."""
     paths = _paths_in([dict(record.conditions), document_of(record)["subarrays"]])
-    if missing := sorted(path for path in paths if not Path(path).exists()):
+    missing = sorted(path for path in paths if not Path(path).exists())
+    if missing:
         progress.note(f"Left out {record.id}: {missing[0]} is gone.")
         return False
     try:
@@ -64,6 +66,7 @@ def _opens(record: LayoutRecord, db: Path) -> bool:
 
 
 def _paths_in(value: object, key: str = "") -> set[str]:
+    """Return the paths of files anywhere in a JSON value. `key` is the key under which the value stands."""
     if isinstance(value, dict):
         return {path for name, item in value.items() for path in _paths_in(item, name)}
     if isinstance(value, list):
@@ -71,6 +74,11 @@ def _paths_in(value: object, key: str = "") -> set[str]:
     if isinstance(value, str) and key in _FILE_KEYS and _SEPARATOR.search(value):
         return {value}
     return set()
+
+
+def _file_name(path: str) -> str:
+    """Return the last part of a path, which may have been written on Windows or on POSIX."""
+    return _SEPARATOR.split(path.rstrip("/\\"))[-1]
 
 
 def redactions(db: Path) -> dict[str, str]:
@@ -81,9 +89,9 @@ def redactions(db: Path) -> dict[str, str]:
     """
     with open_catalogue(db) as catalogue:
         documents = list(catalogue.layouts.find(mine=True))
-    public = {path: _SEPARATOR.split(path.rstrip("/\\"))[-1] for path in _paths_in(documents)}
+    replacements = {path: _file_name(path) for path in _paths_in(documents)}
     for document in documents:
         command = document["source"].get("command") or ""
         if _SEPARATOR.search(command):
-            public[command] = f"adsrepo show {document['id']}"
-    return public
+            replacements[command] = f"adsrepo show {document['id']}"
+    return replacements

@@ -1,1 +1,1 @@
-"""What is known of a cell: from the catalogue, the constructions, the theorems and short searches."""
+"""Sets and the catalogue: looking them up, deciding whether they exist, and storing what searches find."""

@@ -1,5 +1,11 @@
-"""Enumerating the classes of one cell, part by part, into the catalogue."""
+"""Enumerating the classes of exact sets in one cell, into the catalogue.
 
+The exhaustive search of a cell is divided into named parts. A worker searches one part, and reports the
+canonical form of each set that it meets. Finished parts are saved, so that a later call can resume.
+"""
+
+import math
+import threading
 from contextlib import closing
 from functools import partial
 
@@ -17,40 +23,55 @@ from adsrepo.sets.search import census
 from adsrepo.sets.search.exhaustive.plan import Ledger
 from adsrepo.sets.subset import Subset, transform, whole_inverse
 
-SOURCE = {"method": "search", "search": "exhaustive", "classes": True}
-_SLOTS_AT_ONCE = 2**20
+_SOURCE = {"method": "search", "search": "exhaustive", "classes": True}
+_SLOTS_PER_BATCH = 2**20
+_UNLIMITED_SECONDS = 1e9
 
 
-def _are_exact(cell: Cell, found: list[bytes]) -> bool:
-    size, step, (low, high) = -(-cell.n // 8), max(1, _SLOTS_AT_ONCE // cell.n), cell.window()
-    if any(len(bits) != size for bits in found):
+def _are_exact(cell: Cell, packed_sets: list[bytes]) -> bool:
+    """Return whether every one of these strings of bits is an exact set of the cell."""
+    set_bytes = math.ceil(cell.n / 8)
+    if any(len(bits) != set_bytes for bits in packed_sets):
         return False
-    packed = np.frombuffer(b"".join(found), np.uint8).reshape(-1, size)
-    for at in range(0, len(packed), step):
-        masks = np.unpackbits(packed[at : at + step], axis=1, count=cell.n)
-        counts = whole_inverse(abs(transform(masks.astype(float), cell.shape)) ** 2, cell.shape)
-        if ((counts < low) | (counts > high)).any():
+    lowest, highest = cell.window()
+    packed = np.frombuffer(b"".join(packed_sets), np.uint8).reshape(-1, set_bytes)
+    batch_size = max(1, _SLOTS_PER_BATCH // cell.n)
+    for start in range(0, len(packed), batch_size):
+        masks = np.unpackbits(packed[start : start + batch_size], axis=1, count=cell.n)
+        power_spectra = abs(transform(masks.astype(float), cell.shape)) ** 2
+        autocorrelations = whole_inverse(power_spectra, cell.shape)
+        if ((autocorrelations < lowest) | (autocorrelations > highest)).any():
             return False
     return True
 
 
 class Enumeration(Campaign):
-    """The cell is in normal form. Each class is held as its canonical bits."""
+    """The enumeration of one cell, which must be in normal form.
+
+    An attempt is the cell with the name of a part. A class is held as the bits of its canonical set.
+
+    Attributes:
+        ledger: The parts of the search, and which of them have ended.
+        obstacle: The reason why more time would not finish the search, once a worker has met one.
+    """
 
     make = staticmethod(census.make)
 
     def __init__(self, catalogue: Catalogue, cell: Cell) -> None:
-        self.catalogue, self.cell = catalogue, cell
+        self.catalogue = catalogue
+        self.cell = cell
         self.obstacle: str | None = None
-        saved = catalogue.censuses.parts(cell)
-        self.ledger = Ledger(cell, saved)
-        self._met = {bits for name in self.ledger.ended for bits in saved[name]}
+        classes_by_part = catalogue.censuses.parts(cell)
+        self.ledger = Ledger(cell, classes_by_part)
+        self._met_classes = {bits for part in self.ledger.ended for bits in classes_by_part[part]}
         entries = catalogue.sets.entries([cell.shape], cell.k, exact=True)
-        self._stored = {census.canonical(entry.subset) for entry in entries}
+        self._stored_classes = {census.canonical(entry.subset) for entry in entries}
+        self._waiting_parts: list[str] = []
 
     @property
     def count(self) -> int:
-        return len(self._met | self._stored)
+        """The number of classes that are known so far."""
+        return len(self._met_classes | self._stored_classes)
 
     @property
     def is_open(self) -> bool:
@@ -61,50 +82,68 @@ class Enumeration(Campaign):
         return f"{self.count:,} classes, {len(self.ledger.ended)} of {len(self.ledger.searches)} parts"
 
     def restart(self) -> None:
-        self._queue = self.ledger.left[::-1]
+        self._waiting_parts = list(reversed(self.ledger.left))
 
     def take(self) -> tuple[Cell, str] | None:
-        return (self.cell, self._queue.pop()) if self._queue else None
+        if not self._waiting_parts:
+            return None
+        return self.cell, self._waiting_parts.pop()
 
     def keep(self, attempt: tuple[Cell, str], report: census.Report) -> None:
-        cell, new = self.cell, sorted(report.found - self._met, reverse=True)
-        if not _are_exact(cell, new):
+        """Verify the sets that a worker met in one part, and store them in one transaction."""
+        cell, part = attempt
+        new_classes = sorted(report.found - self._met_classes, reverse=True)
+        if not _are_exact(cell, new_classes):
             raise AdsrepoError(f"a worker gave a set for {cell} that is not exact")
-        self._met.update(new)
+        self._met_classes.update(new_classes)
         self.obstacle = self.obstacle or report.obstacle
-        self.ledger.end([attempt[1]] * report.ended)
-        if not self.ledger.left and self._stored - self._met:
+        if report.ended:
+            self.ledger.end([part])
+        is_finished = not self.ledger.left
+        if is_finished and not self._stored_classes <= self._met_classes:
             raise AdsrepoError(f"the enumeration of {cell} missed a stored set, so it is not recorded")
-        room = max(0, limits.LISTED_CLASSES - len(self._stored))
-        listed = [bits for bits in new if bits not in self._stored][:room]
+
+        # Every class is counted, but only so many are stored.
+        capacity = max(0, limits.LISTED_CLASSES - len(self._stored_classes))
+        classes_to_store = [bits for bits in new_classes if bits not in self._stored_classes][:capacity]
         findings = Findings()
-        for bits in listed:
-            findings.add_set(Subset.from_bits(cell.shape, bits), SOURCE)
-        if not self.ledger.left:
+        for bits in classes_to_store:
+            findings.add_set(Subset.from_bits(cell.shape, bits), _SOURCE)
+        if is_finished:
             findings.add_census(cell, self.count)
-            if not self.count:
+            if self.count == 0:
                 findings.add_proof(cell)
         elif report.ended:
-            findings.add_census_part(cell, attempt[1], list(report.found))
+            findings.add_census_part(cell, part, list(report.found))
         save(self.catalogue.database, findings, required=True)
-        self._stored.update(listed)
+        self._stored_classes.update(classes_to_store)
 
     def run(self, budget: Budget, scheduler: str | None, jobs: int | None) -> None:
-        """On one machine, threads do: most enumerations end before a new process could start."""
+        """Search the parts that are left, on a Dask cluster if `scheduler` is given."""
         if scheduler:
-            return super().run(budget, scheduler, jobs)
-        attempts, has_left = [(self.cell, name) for name in self.ledger.left], False
-        make = partial(census.make, seconds=1e9, is_stopped=lambda: has_left or budget.out_of_time)
-        with (
-            Workers(jobs) as workers,
-            closing(workers.run(partial(make, own) for own in attempts)) as reports,
-        ):
+            super().run(budget, scheduler, jobs)
+        else:
+            self._run_in_threads(budget, jobs)
+
+    def _run_in_threads(self, budget: Budget, jobs: int | None) -> None:
+        """Search the parts in threads, because most enumerations end before a new process could start."""
+        abandoned = threading.Event()
+
+        def is_stopped() -> bool:
+            return abandoned.is_set() or budget.out_of_time
+
+        attempts = [(self.cell, part) for part in self.ledger.left]
+        tasks = [
+            partial(census.make, attempt, seconds=_UNLIMITED_SECONDS, is_stopped=is_stopped)
+            for attempt in attempts
+        ]
+        with Workers(jobs) as workers, closing(workers.run(tasks)) as reports:
             try:
-                for place, report in enumerate(reports):
-                    self.keep(attempts[place], report)
+                for attempt, report in zip(attempts, reports, strict=True):
+                    self.keep(attempt, report)
                     progress.advance(f"Classifying {self.cell}", budget.used(0), self.status)
                     if budget.out_of_time and not report.ended:
                         break
             finally:
-                has_left = True
-        return None
+                # Leaving the block waits for the running threads, so they must be told to stop.
+                abandoned.set()

@@ -1,10 +1,14 @@
-"""What is known of classes with no search: their number in a cell, and which one a set belongs to."""
+"""What is known about classes of equivalent sets without a search.
+
+Two sets are equivalent if a multiplier and a shift take one to the other. At K = N/2 a set is also
+equivalent to its complement.
+"""
 
 from adsrepo import limits
 from adsrepo.arrays.results.placement import placement_of
 from adsrepo.catalogue.knowledge import known_sets
 from adsrepo.catalogue.store.opening import Catalogue
-from adsrepo.report.text import classes as words
+from adsrepo.report.text import classes as class_text
 from adsrepo.sets import maps
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.results.classes import ClassCount, Equivalence, Known, Multipliers
@@ -12,39 +16,58 @@ from adsrepo.sets.results.record import subset_of
 from adsrepo.sets.subset import Subset
 
 
-def counted(catalogue: Catalogue, cell: Cell, *, is_empty: bool = False) -> ClassCount:
-    """The cell must have been supplied. `is_empty` says that its verdict is no."""
-    normal = cell.normal
-    if is_empty or normal.k < 2:
-        return ClassCount(int(not is_empty), True)
-    if (count := catalogue.censuses.count(normal)) is not None:
-        return ClassCount(count, True)
-    return ClassCount(catalogue.sets.class_count(normal), False)
+def count_classes(catalogue: Catalogue, cell: Cell, *, is_empty: bool = False) -> ClassCount:
+    """Return the number of classes of exact sets in a cell, and whether that number is final.
+
+    Call `known_sets.store_known_sets` for the cell first. `is_empty` says that the cell is proved to have
+    no exact set.
+    """
+    if is_empty:
+        return ClassCount(0, complete=True)
+    if known_sets.is_trivial(cell):
+        return ClassCount(1, complete=True)
+    census_count = catalogue.censuses.count(cell.normal)
+    if census_count is not None:
+        return ClassCount(census_count, complete=True)
+    return ClassCount(catalogue.sets.class_count(cell.normal), complete=False)
 
 
-def mapped(first: Subset, second: Subset) -> Equivalence | None:
-    if not (found := maps.between(first, second)):
+def find_equivalence(first: Subset, second: Subset) -> Equivalence | None:
+    """Return the map that takes the first set to the second, or None if none is found.
+
+    Both sets must be of one cell.
+    """
+    set_map = maps.between(first, second)
+    if set_map is None:
         return None
-    placed = placement_of(first.shape, found.automorphism, found.shift, 1, 1)
-    reason = words.map_of(placed.multiplier, placed.shift, complement=found.complement)
-    return Equivalence(True, reason, placed.multiplier, placed.shift, found.complement)
+    placement = placement_of(first.shape, set_map.automorphism, set_map.shift, 1, 1)
+    reason = class_text.map_of(placement.multiplier, placement.shift, complement=set_map.complement)
+    return Equivalence(True, reason, placement.multiplier, placement.shift, set_map.complement)
 
 
-def known_as(catalogue: Catalogue, subset: Subset) -> Known | None:
-    """The stored set that stands for its class. The cell must have been supplied."""
-    if subset.cell.normal.k < 2:
-        record = known_sets.trivial(subset.cell)
-    elif entry := catalogue.sets.twin(subset):
-        record = known_sets.record(entry, subset.cell)
+def find_known_class(catalogue: Catalogue, subset: Subset) -> Known | None:
+    """Return the stored set that stands for a set's class, with the map from it, or None if there is none.
+
+    Call `known_sets.store_known_sets` for the set's cell first.
+    """
+    if known_sets.is_trivial(subset.cell):
+        record = known_sets.trivial_set(subset.cell)
     else:
-        return None
-    found = mapped(subset_of(record), subset)
-    return Known(record, found) if found else None
+        entry = catalogue.sets.entry_of(subset)
+        if entry is None:
+            return None
+        record = known_sets.record_of(entry, subset.cell)
+    equivalence = find_equivalence(subset_of(record), subset)
+    return Known(record, equivalence) if equivalence else None
 
 
 def multipliers_of(subset: Subset) -> Multipliers | None:
-    if subset.shape.n > limits.ARRAY_SLOTS or not (group := maps.multiplier_group(subset)):
+    """Return the multiplier group of a set, or None if the set or its automorphisms are past the limits."""
+    if subset.shape.n > limits.ARRAY_SLOTS:
         return None
-    return Multipliers(
-        group[0], tuple(placement_of(subset.shape, own, 0, 1, 1).multiplier for own in group[1])
-    )
+    group = maps.multiplier_group(subset)
+    if group is None:
+        return None
+    order, generators = group
+    placements = [placement_of(subset.shape, generator, 0, 1, 1) for generator in generators]
+    return Multipliers(order, tuple(placement.multiplier for placement in placements))

@@ -1,27 +1,38 @@
-"""The best layout of one set, as `find` and `show` give it."""
+"""The best layout of one set, as `find` and `show` give it.
 
-import adsrepo
+Ranking the layouts of a set needs the compiled kernels, which are slow to load. So the result is cached in
+the catalogue, and the ranking is in a module of its own, which is loaded only for a set that is not cached.
+"""
+
+from functools import partial
+
 from adsrepo import limits
 from adsrepo.arrays.results.figures import Figures
 from adsrepo.arrays.results.placement import BestLayout, Placement, moves_of
 from adsrepo.catalogue.store.opening import Catalogue
 from adsrepo.sets.automorphisms import multiplied
 from adsrepo.sets.results.record import SetRecord, subset_of
+from adsrepo.version import __version__
 
 
 def best_layout_of(
     catalogue: Catalogue, record: SetRecord, spacing: tuple[float, ...] = (0.5,)
 ) -> BestLayout | None:
-    """It is kept in the catalogue, so that the next look-up need not load the compiled kernels."""
-    subset, key = subset_of(record), f"{record.id} {spacing} {adsrepo.__version__}"
+    """Return the shift and multiple of a set with the lowest PSL, or None if the set is too large.
+
+    `spacing` is in wavelengths, with one value for both axes or one for each.
+    """
     if record.n > limits.ARRAY_SLOTS:
         return None
-    if (document := catalogue.facts.layout(key)) is None:
-        from adsrepo.catalogue.knowledge.ranked_layout import ranked_layout
+    subset = subset_of(record)
+    key = f"{record.id} {spacing} {__version__}"
+    document = catalogue.facts.cached_layout(key)
+    if document is None:
+        from adsrepo.catalogue.knowledge.ranked_layout import rank_layouts
 
-        document = fresh = ranked_layout(subset, spacing)
-        catalogue.write(lambda: catalogue.facts.keep_layout(key, fresh), required=False)
-    placed = Placement.from_dict(document)
-    automorphism, shift = moves_of(placed, subset.shape)
+        document = rank_layouts(subset, spacing)
+        catalogue.write(partial(catalogue.facts.cache_layout, key, document), required=False)
+    placement = Placement.from_dict(document)
+    automorphism, shift = moves_of(placement, subset.shape)
     layout = multiplied(subset, automorphism).shifted(shift)
-    return BestLayout(**vars(Figures.from_dict(document)), elements=layout.elements, placement=placed)
+    return BestLayout(**vars(Figures.from_dict(document)), elements=layout.elements, placement=placement)

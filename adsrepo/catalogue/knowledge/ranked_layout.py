@@ -1,4 +1,8 @@
-"""Ranks the layouts of one set at broadside. A look-up loads this only for a set that it has not met."""
+"""Ranking the shifts and multiples of one set by their PSL.
+
+`layout_cache` imports this module only when it needs it, because it loads the model of an array and the
+compiled kernels.
+"""
 
 from adsrepo.arrays.evaluate import nominal_figures
 from adsrepo.arrays.evaluation.criteria.envelope import Envelope
@@ -15,11 +19,18 @@ from adsrepo.sets.results.record import Json
 from adsrepo.sets.subset import Subset
 
 
-def ranked_layout(subset: Subset, spacing: tuple[float, ...]) -> Json:
-    slots = Layout.filled(Aperture(subset.shape, Lattice.rectangular(spacing[0], spacing[-1])))
-    problem = Problem.of(Array.of([Subarray(slots)]), [OperatingConditions()], FirstNull())
-    found = best_layout([subset], problem)
-    best = found.leaders[0]
-    measured = nominal_figures(problem.evaluated(problem.laid(best.layout([subset])))[0], Envelope())
-    placed = placement_of(subset.shape, best.automorphism, best.shift, found.ranked, found.total)
-    return measured.to_dict() | placed.to_dict()
+def rank_layouts(subset: Subset, spacing: tuple[float, ...]) -> Json:
+    """Return the figures and the placement of a set's best layout, as JSON.
+
+    The layouts are ranked by the first-null rule, at broadside and with isotropic elements.
+    """
+    aperture = Aperture(subset.shape, Lattice.rectangular(spacing[0], spacing[-1]))
+    filled_array = Array.of([Subarray(Layout.filled(aperture))])
+    problem = Problem.of(filled_array, [OperatingConditions()], FirstNull())
+    ranking = best_layout([subset], problem)
+    best = ranking.leaders[0]
+    assignment = problem.laid(best.layout([subset]))
+    evaluation = problem.evaluated(assignment)[0]
+    best_figures = nominal_figures(evaluation, Envelope())
+    placement = placement_of(subset.shape, best.automorphism, best.shift, ranking.ranked, ranking.total)
+    return best_figures.to_dict() | placement.to_dict()

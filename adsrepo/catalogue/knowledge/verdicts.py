@@ -1,27 +1,73 @@
-"""Yes, no or unknown, from the catalogue and the theorems."""
+"""Whether a cell has an exact set: yes, no or unknown, from the catalogue and the theorems."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from functools import lru_cache
 
 from adsrepo.catalogue.knowledge import known_sets
+from adsrepo.catalogue.store.fact_store import Claim
 from adsrepo.catalogue.store.opening import Catalogue
+from adsrepo.naming import flag
 from adsrepo.phrases import group_of
 from adsrepo.runtime import progress
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.results.verdict import Verdict
 
-UNKNOWN = "No set is known, and nothing here rules one out"
+_CELLS_PER_PROGRESS_REPORT = 20_000
+_SECONDS_IN_A_DAY = 86_400
+_MAX_SLOTS_WITHOUT_ORBITS = 64
+"""The proof for a larger difference set goes over the orbits of its multipliers, and its reason says so."""
+
+
+def verdicts(catalogue: Catalogue, cells: Sequence[Cell]) -> Iterator[Verdict]:
+    """Yield the verdict on each cell, with no search.
+
+    The caller must have stored the constructions for these cells.
+    """
+    shapes = {cell.shape for cell in cells}
+    groups = {shape.group for shape in shapes}
+    exact_cells = catalogue.sets.exact_cells(groups)
+    proofs = catalogue.facts.proofs(groups)
+    claims = catalogue.facts.claims(groups)
+    largest_sidon = known_sets.largest_sidon_sizes(exact_cells)
+    for number, cell in enumerate(cells, 1):
+        if number % _CELLS_PER_PROGRESS_REPORT == 0:
+            progress.advance("Applying the theorems", number / len(cells), str(cell.shape))
+        normal = cell.normal
+        claim = claims.get(normal)
+        if normal in exact_cells or normal.k < 2:
+            status = "yes"
+            reason = "A verified set is in the catalogue"
+        elif normal.k < largest_sidon.get(normal.shape, 0):
+            status = "yes"
+            reason = "Part of a verified Sidon set in the catalogue"
+        elif theorem := _obstruction(normal):
+            status = "no"
+            reason = with_group_caveat(theorem, cell)
+        elif normal in proofs:
+            status = "no"
+            reason = with_group_caveat(_reason_from_proof(cell), cell)
+        else:
+            status = "unknown"
+            reason = _reason_for_unknown(claim)
+        quoted_claim = asdict(claim) if claim else None
+        yield Verdict(cell.shape.sides, cell.k, cell.lambda_, cell.t, status, reason, quoted_claim)
+
+
+def verdict_on(catalogue: Catalogue, cell: Cell) -> Verdict:
+    """Return the verdict on one cell, whose constructions the caller must have stored."""
+    return next(verdicts(catalogue, [cell]))
 
 
 @lru_cache(maxsize=1024)
 def _obstruction(cell: Cell) -> str | None:
+    """Return the reason why a theorem rules out an exact set, or None if none does."""
     from adsrepo.sets.existence.rules import obstruction
 
     return obstruction(cell)
 
 
-def with_group(reason: str, cell: Cell) -> str:
+def with_group_caveat(reason: str, cell: Cell) -> str:
     """Add to the reason for a "no" that it holds for one group, if another of that order may have a set."""
     from adsrepo.sets.existence.rules import depends_on_group
 
@@ -32,36 +78,21 @@ def with_group(reason: str, cell: Cell) -> str:
 
 
 def proof_command(cell: Cell) -> str:
-    return f"adsrepo search {cell.shape} --k {cell.k} --method exhaustive --fresh --time 86400"
+    """Return the shell command that proves again that a cell has no exact set."""
+    flags = [flag("k", cell.k), flag("method", "exhaustive"), flag("fresh"), flag("time", _SECONDS_IN_A_DAY)]
+    return f"adsrepo search {cell.shape} {' '.join(flags)}"
 
 
-def proof_reason(cell: Cell) -> str:
-    how = ", over the orbits of its multipliers," * (cell.is_difference_set and cell.n > 64)
-    return f"Exhaustive search{how} found none; `{proof_command(cell)}` proves it again"
+def _reason_from_proof(cell: Cell) -> str:
+    search = "Exhaustive search"
+    if cell.is_difference_set and cell.n > _MAX_SLOTS_WITHOUT_ORBITS:
+        search += ", over the orbits of its multipliers,"
+    return f"{search} found none; `{proof_command(cell)}` proves it again"
 
 
-def verdicts(catalogue: Catalogue, cells: Sequence[Cell]) -> Iterator[Verdict]:
-    """From the catalogue and the theorems, with no search. The cells must have been surveyed."""
-    groups = {shape.group for shape in {cell.shape for cell in cells}}
-    exact, proofs = catalogue.sets.exact_cells(groups), catalogue.facts.proofs(groups)
-    claims, sidon = catalogue.facts.claims(groups), known_sets.largest_sidon(exact)
-    for index, cell in enumerate(cells):
-        if index % 20_000 == 19_999:
-            progress.advance("Applying the theorems", index / len(cells), str(cell.shape))
-        normal = cell.normal
-        claim = claims.get(normal)
-        if normal in exact or normal.k < 2:
-            status, reason = "yes", "A verified set is in the catalogue"
-        elif normal.k < sidon.get(normal.shape, 0):
-            status, reason = "yes", "Part of a verified Sidon set in the catalogue"
-        elif theorem := _obstruction(normal):
-            status, reason = "no", with_group(theorem, cell)
-        elif normal in proofs:
-            status, reason = "no", with_group(proof_reason(cell), cell)
-        else:
-            status, reason = "unknown", UNKNOWN
-            if claim:
-                why = f" ({claim.comment})" if claim.comment else ""
-                reason += f". {claim.citation} claims {claim.status}{why}; that claim is not checked here"
-        quoted = asdict(claim) if claim else None
-        yield Verdict(cell.shape.sides, cell.k, cell.lambda_, cell.t, status, reason, quoted)
+def _reason_for_unknown(claim: Claim | None) -> str:
+    reason = "No set is known, and nothing here rules one out"
+    if claim is None:
+        return reason
+    comment = f" ({claim.comment})" if claim.comment else ""
+    return f"{reason}. {claim.citation} claims {claim.status}{comment}; that claim is not checked here"
