@@ -1,3 +1,5 @@
+"""The catalogue file: its format, its migrations, and how it survives crashes, damage and many writers."""
+
 import json
 import os
 import resource
@@ -13,7 +15,7 @@ import plain
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
-from sqlalchemy import event
+from sqlalchemy import Engine, event
 
 import adsrepo
 from adsrepo.catalogue.store import location, tables
@@ -21,254 +23,368 @@ from adsrepo.catalogue.store.database import uri_of
 from adsrepo.catalogue.store.opening import open_catalogue
 
 
-def sql(db, script):
-    with closing(sqlite3.connect(db)) as connection:
+def run_script(path, script):
+    with closing(sqlite3.connect(path)) as connection:
         connection.executescript(script)
 
 
+def copy_few_seeds(folder):
+    """Make a folder of seeds that has only the published sets, and so loads at once."""
+    folder.mkdir(parents=True)
+    shutil.copy(plain.ROOT / "seeds" / "papers.jsonl", folder)
+    return folder
+
+
+@pytest.fixture
+def few_seeds(tmp_path, monkeypatch):
+    """Seed the catalogues that this process opens from a small folder, and return that folder."""
+    folder = copy_few_seeds(tmp_path / "seeds")
+    monkeypatch.setattr(location, "shipped_folder", lambda name: folder)
+    return folder
+
+
+def set_named(name, records):
+    return next(record for record in records if record.source.get("name") == name)
+
+
 def test_equivalent_sets_are_stored_once_with_all_their_origins():
-    base = [0, 1, 3, 7]
-    twins = [base, [(11 * x + 5) % 300 for x in base], [x for x in range(300) if x not in base]]
+    original = [0, 1, 3, 7]
+    multiple = [(11 * x + 5) % 300 for x in original]
+    complement = [x for x in range(300) if x not in original]
+    sets_by_name = {"original": original, "multiple": multiple, "complement": complement}
     result = adsrepo.import_(
-        [{"shape": [300], "elements": one, "name": str(i)} for i, one in enumerate(twins)]
+        [{"shape": [300], "elements": elements, "name": name} for name, elements in sets_by_name.items()]
     )
     assert (result.added, result.known) == (1, 2)
     assert adsrepo.import_("{0,1,4,9} mod 300").added == 1
-    first = next(record for record in adsrepo.find(300, k=4).sets if record.source.get("name") == "0")
-    assert [source["name"] for source in first.other_sources] == ["1", "2"]
-    for elements in twins:
-        assert adsrepo.show(adsrepo.verify(elements, shape=300).sets[0].id).set.elements.tolist() == sorted(
-            elements
-        )
+
+    stored = set_named("original", adsrepo.find(300, k=4).sets)
+    assert [source["name"] for source in stored.other_sources] == ["multiple", "complement"]
+    for elements in sets_by_name.values():
+        set_id = adsrepo.verify(elements, shape=300).sets[0].id
+        assert adsrepo.show(set_id).set.elements.tolist() == sorted(elements)
 
 
-def test_migrations_and_models_agree(tmp_path, monkeypatch):
-    monkeypatch.setenv("ADSREPO_DB", str(tmp_path / "by-alembic.db"))
-    subprocess.run([sys.executable, "-m", "alembic", "upgrade", "head"], cwd=plain.ROOT, check=True)
-    with open_catalogue() as catalogue:
+# The format, and earlier formats
+
+
+@pytest.fixture(scope="module")
+def migrated_db(tmp_path_factory):
+    """Return an empty catalogue that the `alembic` command has built from the migrations."""
+    path = tmp_path_factory.mktemp("migrated") / "catalogue.db"
+    command = [sys.executable, "-m", "alembic", "upgrade", "head"]
+    subprocess.run(command, cwd=plain.ROOT, env=os.environ | {"ADSREPO_DB": str(path)}, check=True)
+    return path
+
+
+@pytest.mark.usefixtures("few_seeds")
+def test_the_migrations_build_the_declared_tables(migrated_db):
+    with open_catalogue(migrated_db) as catalogue:
         context = MigrationContext.configure(catalogue.database.connection)
         assert compare_metadata(context, tables.metadata) == []
         assert context.get_current_revision() == tables.REVISION
-    assert (
-        max(path.name[:4] for path in (plain.ROOT / "migrations" / "versions").glob("0*.py"))
-        == tables.REVISION
+    scripts = (plain.ROOT / "migrations" / "versions").glob("0*.py")
+    assert max(script.name[:4] for script in scripts) == tables.REVISION
+
+
+def schema_of(path):
+    """Return the columns, the indexes and the marks of a catalogue file, each as a set of rows."""
+    columns = "SELECT t.name, t.wr, c.* FROM pragma_table_list t, pragma_table_info(t.name) c"
+    indexes = (
+        "SELECT t.name, i.name, i.[unique], c.* "
+        "FROM pragma_table_list t, pragma_index_list(t.name) i, pragma_index_info(i.name) c"
     )
+    marks = "SELECT * FROM alembic_version, pragma_application_id"
+    with closing(sqlite3.connect(path)) as connection:
+        return [set(connection.execute(query)) for query in (columns, indexes, marks)]
 
 
-def test_a_new_catalogue_has_the_tables_that_the_migrations_give(tmp_path, monkeypatch):
-    monkeypatch.setenv("ADSREPO_DB", str(tmp_path / "by-alembic.db"))
-    subprocess.run([sys.executable, "-m", "alembic", "upgrade", "head"], cwd=plain.ROOT, check=True)
-    adsrepo.exists(7, 3, db=tmp_path / "new.db")
-    questions = (
-        "SELECT t.name, t.wr, c.* FROM pragma_table_list t, pragma_table_info(t.name) c",
-        "SELECT t.name, i.name, i.[unique], c.* FROM pragma_table_list t, pragma_index_list(t.name) i, "
-        "pragma_index_info(i.name) c",
-        "SELECT * FROM alembic_version, pragma_application_id",
-    )
-    answers = []
-    for name in ("new.db", "by-alembic.db"):
-        with closing(sqlite3.connect(tmp_path / name)) as connection:
-            answers.append([set(connection.execute(question)) for question in questions])
-    assert all(answers[0]) and answers[0] == answers[1]
+def test_a_new_catalogue_has_the_tables_that_the_migrations_give(db, migrated_db):
+    assert all(schema_of(db))
+    assert schema_of(db) == schema_of(migrated_db)
 
 
-def test_the_first_catalogue_format_opens_whole(tmp_path):
-    old = tmp_path / "old.db"
-    sql(old, (plain.FIXTURES / "catalogue-1.sql").read_text())
-    assert adsrepo.check(db=old).ok
-    mine = next(
-        record for record in adsrepo.find(300, k=4, db=old).sets if record.source.get("name") == "mine"
-    )
-    assert (mine.elements.tolist(), len(mine.other_sources)) == ([0, 1, 3, 7], 1)
-    assert adsrepo.find(15, k=6, kind="near", db=old).sets[0].elements.tolist() == [0, 1, 2, 4, 5, 10]
-    assert sorted(fact["kind"] for fact in adsrepo.export(db=old).facts) == ["claim", "effort", "proof"]
-    assert adsrepo.import_("{1,2,4,8} mod 300", db=old).known == 1
+def test_a_catalogue_in_the_first_format_keeps_all_its_records(tmp_path):
+    old_db = tmp_path / "old.db"
+    run_script(old_db, (plain.FIXTURES / "catalogue-1.sql").read_text())
+    assert adsrepo.check(db=old_db).ok
+    users_set = set_named("mine", adsrepo.find(300, k=4, db=old_db).sets)
+    assert users_set.elements.tolist() == [0, 1, 3, 7]
+    assert len(users_set.other_sources) == 1
+    assert adsrepo.find(15, k=6, kind="near", db=old_db).sets[0].elements.tolist() == [0, 1, 2, 4, 5, 10]
+    assert sorted(fact["kind"] for fact in adsrepo.export(db=old_db).facts) == ["claim", "effort", "proof"]
+    assert adsrepo.import_("{1,2,4,8} mod 300", db=old_db).known == 1
 
 
-def test_the_first_design_file_opens_whole():
-    saved = json.loads((plain.FIXTURES / "design-1.json").read_text())
-    for read in (
-        adsrepo.analyze(plain.FIXTURES / "design-1.json"),
-        adsrepo.design(from_=plain.FIXTURES / "design-1.json", variants="none"),
-    ):
-        assert (list(read.scan_deg), read.frequency_hz, read.taper) == (saved["scan_deg"], 1e10, "cosine")
-        for mine, theirs in zip(read.subarrays, saved["subarrays"], strict=True):
-            assert mine.elements.tolist() == theirs["elements"]
-            assert vars(mine.psl_db) == pytest.approx(theirs["psl_db"], abs=0.02)
+def test_a_design_file_in_the_first_format_keeps_its_settings_and_figures():
+    path = plain.FIXTURES / "design-1.json"
+    saved = json.loads(path.read_text())
+    for result in (adsrepo.analyze(path), adsrepo.design(from_=path, variants="none")):
+        assert list(result.scan_deg) == saved["scan_deg"]
+        assert (result.frequency_hz, result.taper) == (1e10, "cosine")
+        for subarray, saved_subarray in zip(result.subarrays, saved["subarrays"], strict=True):
+            assert subarray.elements.tolist() == saved_subarray["elements"]
+            assert vars(subarray.psl_db) == pytest.approx(saved_subarray["psl_db"], abs=0.02)
 
 
-def test_newer_seeds_merge_without_touching_the_users_entries(tmp_path, monkeypatch):
-    adsrepo.import_({"shape": [300], "elements": [0, 1, 3, 7], "name": "mine"})
-    before = adsrepo.export().sets
-    newer = shutil.copytree(location.shipped("seeds"), tmp_path / "seeds")
-    source = {"method": "search", "shipped": True}
-    added = [
-        {"shape": [300], "k": 4, "defect": 0, "source": source, "elements": e}
-        for e in ([1, 2, 4, 8], [0, 1, 4, 9])
-    ]
-    (newer / "more.jsonl").write_text("\n".join(map(json.dumps, added)))
-    monkeypatch.setattr(location, "shipped", lambda _: newer)
-    after = {record["id"]: record for record in adsrepo.export().sets}
+def test_newer_seeds_merge_without_touching_the_users_entries(few_seeds, tmp_path, monkeypatch):
+    db = tmp_path / "new.db"
+    adsrepo.import_({"shape": [300], "elements": [0, 1, 3, 7], "name": "mine"}, db=db)
+    before = adsrepo.export(db=db).sets
+
+    newer_seeds = shutil.copytree(few_seeds, tmp_path / "newer")
+    shared = {"shape": [300], "k": 4, "defect": 0, "source": {"method": "search", "shipped": True}}
+    shift_of_users_set = shared | {"elements": [1, 2, 4, 8]}
+    new_set = shared | {"elements": [0, 1, 4, 9]}
+    (newer_seeds / "more.jsonl").write_text(f"{json.dumps(shift_of_users_set)}\n{json.dumps(new_set)}")
+    monkeypatch.setattr(location, "shipped_folder", lambda name: newer_seeds)
+
+    after = {record["id"]: record for record in adsrepo.export(db=db).sets}
     assert len(after) == len(before) + 1
     assert all(after[record["id"]]["source"] == record["source"] for record in before)
 
 
-def test_eight_processes_share_a_new_catalogue(tmp_path):
-    new = tmp_path / "new" / "catalogue.db"
-    code = """
-import adsrepo, sys
-for i in range(5):
-    adsrepo.import_([0, 1, 3 + i], shape=int(sys.argv[1]), db=sys.argv[2])
+# Many writers, crashes and full disks
+
+# The writers are forked, so that the libraries are loaded once and not eight times.
+EIGHT_WRITERS = """
+import multiprocessing
+import adsrepo.sets.constructions.registry
+from adsrepo import import_
+
+def write_five_sets(n):
+    for last in range(3, 8):
+        import_([0, 1, last], shape=n, db="new/catalogue.db")
+
+context = multiprocessing.get_context("fork")
+writers = [context.Process(target=write_five_sets, args=(n,)) for n in range(30_000, 30_008)]
+for writer in writers:
+    writer.start()
+for writer in writers:
+    writer.join()
+print([writer.exitcode for writer in writers])
 """
-    processes = [subprocess.Popen([sys.executable, "-c", code, str(30_000 + i), new]) for i in range(8)]
-    assert [process.wait(170) for process in processes] == [0] * 8
-    assert adsrepo.check(db=new).ok
-    assert sum(record["n"] >= 30_000 for record in adsrepo.export(db=new).sets) == 40
 
 
-KILL = """
-import os, signal, adsrepo
+def test_eight_processes_share_a_new_catalogue():
+    process = plain.python(EIGHT_WRITERS)
+    assert json.loads(process.stdout) == [0] * 8, process.stderr
+    assert adsrepo.check(db="new/catalogue.db").ok
+    with open_catalogue("new/catalogue.db") as catalogue:
+        assert sum(entry.subset.shape.n >= 30_000 for entry in catalogue.sets.entries(None)) == 40
+
+
+KILL_AT_A_STATEMENT = """
+import os
+import signal
+import adsrepo
 from sqlalchemy import Engine, event
-seen = []
 
-def count(statement):
-    seen.extend([statement] * ({words!r} in statement))
-    if len(seen) == {count}:
+matches = []
+
+def kill_at_match(statement):
+    if {words!r} in statement:
+        matches.append(statement)
+    if len(matches) == {count}:
         os.kill(os.getpid(), signal.SIGKILL)
 
 @event.listens_for(Engine, "begin")
 def watch(connection):
     driver = connection.connection.driver_connection
-    driver.execute("PRAGMA cache_size = 1")  # so that unfinished work reaches the file
-    driver.set_trace_callback(count)
+    driver.execute("PRAGMA cache_size = 1")  # Unfinished work then reaches the file.
+    driver.set_trace_callback(kill_at_match)
 
 adsrepo.{call}
 """
 
 
+def run_until_killed(call, words, count):
+    """Make a call in a process that is killed once `count` SQL statements have contained these words."""
+    process = plain.python(KILL_AT_A_STATEMENT.format(call=call, words=words, count=count))
+    assert process.returncode == -signal.SIGKILL, process.stderr
+
+
+@pytest.mark.usefixtures("small_db")
 @pytest.mark.parametrize(
-    ("call", "words", "count"),
+    ("call", "count"),
     [
-        ("import_([[0, 1, 3 + i] for i in range(300)], shape=30000)", "INTO origins", 200),
-        ("search(70, 31, generations=1, fresh=True)", "INTO origins", 1),
-        ("check(db='new.db')", "CREATE TABLE", 4),
+        pytest.param("import_([[0, 1, 3 + i] for i in range(300)], shape=30000)", 200, id="import"),
+        pytest.param("search(70, 31, generations=1, fresh=True)", 1, id="search"),
     ],
 )
-def test_a_killed_process_leaves_a_sound_catalogue(db, call, words, count):
-    before = adsrepo.check(db="other.db" if "new.db" in call else db).sets
-    assert plain.python(KILL.format(call=call, words=words, count=count)).returncode == -signal.SIGKILL
-    result = adsrepo.check(db="new.db" if "new.db" in call else db)
-    assert (result.ok, result.sets) == (True, before)
+def test_a_process_killed_while_storing_sets_leaves_the_catalogue_as_it_was(call, count):
+    sets_before = adsrepo.check().sets
+    run_until_killed(call, "INTO origins", count)
+    result = adsrepo.check()
+    assert (result.ok, result.sets) == (True, sets_before)
+
+
+@pytest.mark.usefixtures("few_seeds")
+def test_a_catalogue_whose_creation_was_killed_is_created_again():
+    run_until_killed("exists(7, 3, db='new.db')", "CREATE TABLE", 4)
+    result = adsrepo.check(db="new.db")
+    assert result.ok
+    assert result.sets == adsrepo.check(db="undisturbed.db").sets > 0
 
 
 def test_a_full_disk_changes_nothing(db):
     before = db.read_bytes()
 
-    def no_room():
+    def forbid_larger_files():
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
         resource.setrlimit(resource.RLIMIT_FSIZE, (len(before), len(before)))
 
     sets = json.dumps([[0, 1, 3 + i] for i in range(100)])
-    with plain.start("import", sets, "--shape", 30_000, preexec_fn=no_room) as process:
+    with plain.start("import", sets, "--shape", 30_000, preexec_fn=forbid_larger_files) as process:
         _, error = process.communicate()
-    assert (process.returncode, error.count("\n")) == (2, 1)
+    assert process.returncode == 2
+    assert error.count("\n") == 1
     assert "disk is full" in error
     assert db.read_bytes() == before
 
 
-def test_a_read_only_catalogue_still_answers(db, cli):
-    db.chmod(0o444)
-    before = db.read_bytes()
+def test_a_read_only_catalogue_still_answers(small_db, cli):
+    small_db.chmod(0o444)
+    before = small_db.read_bytes()
     assert cli("find", 109, "--k", 27, "--json").json["layout"]["ranked"] == 218
-    assert cli("design", 31).code == cli("check").code == 0
+    assert cli("design", 31).code == 0
+    assert cli("check").code == 0
     for command in (["import", "{0,1,3} mod 300"], ["search", 150, "--k", 61], ["campaign", "90..91"]):
         run = cli(*command)
-        assert (run.code, "read-only" in run.err) == (2, True)
-    assert db.read_bytes() == before
+        assert run.code == 2
+        assert "read-only" in run.err
+    assert small_db.read_bytes() == before
+
+
+# Foreign files and damaged rows
+
+
+def replace_with_text(path):
+    path.write_text("my notes\n" * 50)
+
+
+def replace_with_another_database(path):
+    path.unlink()
+    run_script(path, "CREATE TABLE sets (x)")
+
+
+def mark_as_newer(path):
+    run_script(path, "UPDATE alembic_version SET version_num = '0999'")
+
+
+def truncate(path):
+    path.write_bytes(path.read_bytes()[:9000])
 
 
 @pytest.mark.parametrize(
     ("spoil", "cause"),
     [
-        (lambda db: db.write_text("my notes\n" * 50), "not an adsrepo catalogue"),
-        (lambda db: (db.unlink(), sql(db, "CREATE TABLE sets (x)")), "not an adsrepo catalogue"),
-        (lambda db: sql(db, "UPDATE alembic_version SET version_num = '0999'"), "newer release"),
-        (lambda db: db.write_bytes(db.read_bytes()[:9000]), "damaged"),
+        (replace_with_text, "not an adsrepo catalogue"),
+        (replace_with_another_database, "not an adsrepo catalogue"),
+        (mark_as_newer, "newer release"),
+        (truncate, "damaged"),
     ],
 )
-def test_a_file_that_we_cannot_use_is_left_untouched(db, cli, spoil, cause):
+def test_an_unusable_file_is_refused_in_one_line_and_left_untouched(db, cli, spoil, cause):
     spoil(db)
     before = db.read_bytes()
     for command in (["find", 109], ["import", "{1,2,4} mod 7"], ["check"]):
         run = cli(*command)
-        assert (run.code, cause in run.err, run.err.count("\n")) == (2, True, 1)
+        assert run.code == 2
+        assert cause in run.err
+        assert run.err.count("\n") == 1
     assert db.read_bytes() == before
 
 
+def test_an_error_names_the_keyword_in_python_and_the_flag_on_the_command_line(db, cli):
+    replace_with_text(db)
+    with pytest.raises(adsrepo.CatalogueError, match="name another file with `db`"):
+        adsrepo.find(109)
+    assert "name another file with --db" in cli("find", 109).err
+
+
+@pytest.mark.usefixtures("small_db")
 @pytest.mark.parametrize(
-    "change",
+    ("change", "problem"),
     [
-        "UPDATE sets SET bits = X'E0' WHERE p = 7 AND k = 3",
-        "UPDATE sets SET k = 2 WHERE p = 7 AND k = 3",
-        "UPDATE sets SET defect = 0 WHERE p = 14 AND defect > 0",
-        "UPDATE sets SET fingerprint = 'x' WHERE p = 7",
-        "UPDATE origins SET source = '{}' WHERE id LIKE '33-16-%'",
-        "DELETE FROM origins WHERE id LIKE '7-3-%'",
-        "UPDATE proofs SET k = 6 WHERE p = 14 AND q = 1",
+        ("UPDATE sets SET bits = X'E0' WHERE p = 7 AND k = 3", "are not those that were stored"),
+        ("UPDATE sets SET k = 2 WHERE p = 7 AND k = 3", "are not those that were stored"),
+        ("UPDATE sets SET defect = 0 WHERE p = 14 AND defect > 0", "is stored with defect 0"),
+        ("UPDATE sets SET fingerprint = 'x' WHERE p = 7", "its fingerprint"),
+        ("UPDATE origins SET source = '{}' WHERE id LIKE '33-16-%'", "are not those that were stored"),
+        ("DELETE FROM origins WHERE id LIKE '7-3-%'", "has lost its origin"),
+        ("UPDATE proofs SET k = 6 WHERE p = 14 AND q = 1", "was not written by a finished search"),
     ],
 )
-def test_check_finds_a_row_that_was_tampered_with(db, cli, change):
-    sql(db, change)
+def test_check_finds_a_row_that_was_changed(run_sql, cli, change, problem):
+    run_sql(change)
     run = cli("check", "--json")
     assert (run.code, run.json["ok"]) == (1, False)
+    assert problem in run.json["problems"][0]
 
 
 @pytest.mark.parametrize(("change", "n"), [("bits = X'E0'", 7), ("defect = 0", 14)])
-def test_a_tampered_set_is_never_served(db, cli, change, n):
-    sql(db, f"UPDATE sets SET {change} WHERE p = {n} AND k = {n // 2}")
+def test_a_changed_set_is_never_served(run_sql, cli, change, n):
+    run_sql(f"UPDATE sets SET {change} WHERE p = {n} AND k = {n // 2}")
     run = cli("find", n)
-    assert (run.code, "adsrepo check" in run.err) == (2, True)
+    assert run.code == 2
+    assert "adsrepo check" in run.err
+
+
+# Speed and installation
 
 
 def test_a_look_up_scans_no_table():
-    from sqlalchemy import Engine
+    plan_steps = []
 
-    plans = []
-
-    def explain(connection, cursor, statement, parameters, *_):
+    def record_plan(connection, cursor, statement, parameters, *_):
         if statement.startswith("SELECT") and "pragma" not in statement and "alembic" not in statement:
-            plans.extend(
-                row[3] for row in cursor.connection.execute("EXPLAIN QUERY PLAN " + statement, parameters)
-            )
+            plan = cursor.connection.execute("EXPLAIN QUERY PLAN " + statement, parameters)
+            plan_steps.extend(description for *_, description in plan)
 
-    event.listen(Engine, "before_cursor_execute", explain)
+    event.listen(Engine, "before_cursor_execute", record_plan)
     try:
         assert adsrepo.find(109).sets
     finally:
-        event.remove(Engine, "before_cursor_execute", explain)
-    assert plans
-    assert [plan for plan in plans if plan.startswith("SCAN") and "CONSTANT" not in plan] == []
+        event.remove(Engine, "before_cursor_execute", record_plan)
+    assert plan_steps
+    assert [step for step in plan_steps if step.startswith("SCAN") and "CONSTANT" not in step] == []
+
+
+# Every kernel is cached by the same decorator, so one small kernel shows that they run without a cache.
+USE_THE_SEEDS_AND_A_KERNEL = """
+import adsrepo
+import adsrepo.arrays.synthesis.ranking.best
+from adsrepo.sets.results.record import subset_of
+from adsrepo.sets.search.census import canonical
+
+record = adsrepo.exists(7, 3, db="new.db").set
+print(adsrepo.__file__)
+print(record.title)
+print(canonical(subset_of(record)).hex())
+print(any(record["source"].get("shipped") for record in adsrepo.export(db="new.db").sets))
+"""
 
 
 def test_the_package_works_from_a_read_only_folder(tmp_path):
-    """A file named like each cache folder keeps even the superuser from writing there."""
     site = tmp_path / "site"
-    shutil.copytree(plain.ROOT / "adsrepo", site / "adsrepo", ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("migrations", "seeds"):
-        shutil.copytree(
-            plain.ROOT / name, site / "adsrepo" / "_data" / name, ignore=shutil.ignore_patterns("__pycache__")
-        )
+    package = site / "adsrepo"
+    without_caches = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(plain.ROOT / "adsrepo", package, ignore=without_caches)
+    shutil.copytree(plain.ROOT / "migrations", package / "_data" / "migrations", ignore=without_caches)
+    copy_few_seeds(package / "_data" / "seeds")
+    # A file with the name of each cache folder keeps even the superuser from writing there.
     for folder in [path for path in site.rglob("*") if path.is_dir()]:
         (folder / "__pycache__").touch()
-    before = set(site.rglob("*"))
-    nowhere = str(site / "adsrepo" / "__pycache__")
-    environment = {**os.environ, "PYTHONPATH": str(site), "HOME": nowhere, "XDG_CACHE_HOME": nowhere}
+    files_before = set(site.rglob("*"))
+
+    unwritable = str(package / "__pycache__")
+    environment = os.environ | {"PYTHONPATH": str(site), "HOME": unwritable, "XDG_CACHE_HOME": unwritable}
     environment.pop("NUMBA_CACHE_DIR", None)
-    code = (
-        "import adsrepo; print(adsrepo.__file__, adsrepo.design(7, variants='none', db='new.db').set.title)"
-    )
-    assert plain.python(code, env=environment).stdout == f"{site / 'adsrepo' / '__init__.py'} (7,3,1) DS\n"
-    assert set(site.rglob("*")) == before
+    process = plain.python(USE_THE_SEEDS_AND_A_KERNEL, env=environment)
+    expected = [str(package / "__init__.py"), "(7,3,1) DS", f"{0b11010000:x}", "True"]
+    assert process.stdout.splitlines() == expected, process.stderr
+    assert set(site.rglob("*")) == files_before
 
 
 def test_the_address_of_a_windows_share_has_no_host(db):

@@ -1,4 +1,4 @@
-"""Nothing is stuck without a word."""
+"""A command that must wait, or cannot go on, says why."""
 
 import os
 import signal
@@ -13,47 +13,63 @@ import adsrepo
 from adsrepo.catalogue.store import waiting
 from adsrepo.runtime import executors
 
+EXIT_CODE_OF_CTRL_C = 130
+
 
 @contextmanager
-def locked(db, kind):
-    with closing(sqlite3.connect(db, isolation_level=None, check_same_thread=False)) as other:
-        other.execute(f"BEGIN {kind}")
-        yield other
+def locked(db, lock):
+    """Hold a lock on the catalogue. IMMEDIATE keeps out writers, and EXCLUSIVE keeps out readers too."""
+    with closing(sqlite3.connect(db, isolation_level=None, check_same_thread=False)) as connection:
+        connection.execute(f"BEGIN {lock}")
+        yield connection
 
 
 @pytest.fixture
-def ctrl_c():
+def children_hear_ctrl_c():
     """Let a child process hear Ctrl-C. It would inherit the ignored signal of a background job."""
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, previous)
 
 
-@pytest.mark.usefixtures("ctrl_c")
-@pytest.mark.parametrize(("kind", "command"), [("EXCLUSIVE", "find 109"), ("IMMEDIATE", "search 90 --k 41")])
-def test_a_wait_for_a_lock_is_announced_and_ends_at_ctrl_c(db, kind, command):
-    with locked(db, kind), plain.start(*command.split()) as process:
+@pytest.fixture
+def short_waits(monkeypatch):
+    monkeypatch.setattr(waiting, "USUAL_WAIT_SECONDS", 0.1)
+    monkeypatch.setattr(waiting, "LONG_WAIT_SECONDS", 0.1)
+
+
+@pytest.mark.usefixtures("children_hear_ctrl_c")
+@pytest.mark.parametrize(
+    ("lock", "command"), [("EXCLUSIVE", ["find", 109]), ("IMMEDIATE", ["search", 90, "--k", 41, "--fresh"])]
+)
+def test_a_wait_for_a_lock_is_announced_and_ends_at_ctrl_c(db, lock, command):
+    with locked(db, lock), plain.start(*command) as process:
         assert "locked by another process; waiting" in process.stderr.readline()
         process.send_signal(signal.SIGINT)
-        assert process.wait(15) == 130
+        assert process.wait(15) == EXIT_CODE_OF_CTRL_C
 
 
 def test_a_lock_that_ends_is_waited_out(db):
-    with locked(db, "EXCLUSIVE") as other:
-        threading.Timer(0.7, other.rollback).start()
+    with locked(db, "EXCLUSIVE") as connection:
+        threading.Timer(0.7, connection.rollback).start()
         assert adsrepo.import_("{0,1,3,7} mod 300").added == 1
 
 
-def test_past_the_wait_a_look_up_goes_on_if_it_can_read_and_the_rest_say_why(cli, db, monkeypatch):
-    monkeypatch.setattr(waiting, "SECONDS", 0.1)
-    monkeypatch.setattr(waiting, "PATIENT_SECONDS", 0.1)
+@pytest.mark.usefixtures("short_waits")
+def test_after_the_wait_a_look_up_goes_on_without_saving_and_an_import_fails(cli, db):
     with locked(db, "IMMEDIATE"):
         run = cli("exists", 109, "--k", 27)
-        assert (run.code, "Going on without saving" in run.err) == (0, True)
+        assert run.code == 0
+        assert "Going on without saving" in run.err
         assert "is locked by another process" in cli("import", "{0,1,3,7} mod 300").err
+
+
+@pytest.mark.usefixtures("short_waits")
+def test_after_the_wait_a_look_up_that_cannot_read_fails(cli, db):
     with locked(db, "EXCLUSIVE"):
         run = cli("find", 109)
-        assert (run.code, "is locked by another process" in run.err) == (2, True)
+    assert run.code == 2
+    assert "is locked by another process" in run.err
 
 
 def test_a_cluster_with_no_workers_is_an_error(monkeypatch):
@@ -67,10 +83,11 @@ def test_a_cluster_with_no_workers_is_an_error(monkeypatch):
         adsrepo.campaign("101..101", time=300, scheduler=cluster.scheduler_address)
 
 
-def test_with_numba_turned_off_the_command_works_and_the_library_says_why_not():
-    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
-    with plain.start("design", 109, "--k", 27, env=environment) as process:
+def test_with_numba_turned_off_the_command_line_still_works():
+    with plain.start("design", 109, "--k", 27, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}) as process:
         assert "-11.40 dB" in process.stdout.read()
-    assert (
-        "unset NUMBA_DISABLE_JIT" in plain.python("import adsrepo; adsrepo.design(7)", env=environment).stderr
-    )
+
+
+def test_with_numba_turned_off_the_library_says_why_it_cannot_work():
+    process = plain.python("import adsrepo; adsrepo.design(7)", env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
+    assert "unset NUMBA_DISABLE_JIT" in process.stderr
