@@ -1,4 +1,4 @@
-"""Run adsrepo from a checkout with nothing but Python: the first run makes `.venv` and installs into it.
+"""Run adsrepo from a checkout with nothing but Python. The first run makes `.venv` and installs into it.
 
 python3 run.py design 109 --k 27     any adsrepo command
 python3 run.py test [OPTIONS]        the tests
@@ -11,26 +11,50 @@ import subprocess
 import sys
 import venv
 from pathlib import Path
+from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent
-HOME = ROOT / ".venv"
-PYTHON = HOME / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-TASKS = {
-    "test": ("[test]", ["pytest", "-n", "auto", "--dist", "worksteal"]),
-    "bench": ("[bench]", ["benchmarks"]),
+VENV = ROOT / ".venv"
+IS_WINDOWS = os.name == "nt"
+PYTHON = VENV / ("Scripts/python.exe" if IS_WINDOWS else "bin/python")
+
+
+class Task(NamedTuple):
+    """Something that this script can run."""
+
+    extra: str
+    """The optional dependencies that the task needs, as pip spells them."""
+    command: "list[str]"
+    """What follows `python -m`."""
+
+
+ADSREPO = Task("", ["adsrepo"])
+DEVELOPER_TASKS = {
+    "test": Task("[test]", ["pytest", "-n", "auto", "--dist", "worksteal"]),
+    "bench": Task("[bench]", ["benchmarks"]),
 }
 
 
+def stamp_file(extra: str) -> Path:
+    """Return the file that marks an installation as done.
+
+    Its name changes when pyproject.toml changes or the checkout moves, since both call for a new
+    installation.
+    """
+    content = (ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)
+    digest = hashlib.sha256(content).hexdigest()[:16]
+    return VENV / f"installed-{digest}{extra.strip('[]')}"
+
+
 def install(extra: str) -> None:
-    """Again only when pyproject.toml has changed, or the checkout has moved."""
-    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()[:16]
-    stamp = HOME / f"installed-{digest}{extra.strip('[]')}"
+    """Install adsrepo with these optional dependencies into the virtual environment, unless that is done."""
+    stamp = stamp_file(extra)
     if stamp.exists() and PYTHON.exists():
         return
-    print(f"Installing adsrepo{extra} into {HOME}; this is done once.", file=sys.stderr)
+    print(f"Installing adsrepo{extra} into {VENV}; this is done once.", file=sys.stderr)
     try:
-        if not PYTHON.exists() or not any(HOME.glob("installed-*")):
-            venv.create(HOME, with_pip=True, symlinks=os.name != "nt")
+        if not PYTHON.exists() or not any(VENV.glob("installed-*")):
+            venv.create(VENV, with_pip=True, symlinks=not IS_WINDOWS)
         pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
         subprocess.run([*pip, "--editable", f".{extra}"], cwd=ROOT, stdout=sys.stderr, check=True)
         subprocess.run([str(PYTHON), "-m", "compileall", "-q", "adsrepo"], cwd=ROOT, check=True)
@@ -38,22 +62,24 @@ def install(extra: str) -> None:
         sys.exit(
             f"error: the installation failed ({error}); it needs Python's venv module and a package index"
         )
-    for done in (stamp, HOME / f"installed-{digest}"):
-        done.touch()
+    stamp.touch()
+    stamp_file(ADSREPO.extra).touch()  # Every installation includes adsrepo itself.
 
 
-def main(arguments: list[str]) -> None:
-    if sys.version_info < (3, 11):  # noqa: UP036 (this file runs before anything has checked)
+def main(arguments: "list[str]") -> None:
+    """Install what the arguments need, and then run them."""
+    if sys.version_info < (3, 11):  # noqa: UP036 (this file runs before pip has checked the version)
         sys.exit("error: adsrepo needs Python 3.11 or later")
-    extra, module = "", ["adsrepo"]
-    if arguments and arguments[0] in TASKS:
-        extra, module = TASKS[arguments.pop(0)]
+    task = ADSREPO
+    if arguments and arguments[0] in DEVELOPER_TASKS:
+        task = DEVELOPER_TASKS[arguments[0]]
+        arguments = arguments[1:]
         os.chdir(ROOT)
-    install(extra)
-    command = [str(PYTHON), "-m", *module, *arguments]
-    if os.name == "nt":
+    install(task.extra)
+    command = [str(PYTHON), "-m", *task.command, *arguments]
+    if IS_WINDOWS:
         sys.exit(subprocess.run(command).returncode)
-    os.execv(PYTHON, command)  # so that Ctrl-C reaches adsrepo alone
+    os.execv(PYTHON, command)  # Replacing this process lets Ctrl-C reach adsrepo alone.
 
 
 if __name__ == "__main__":

@@ -1,4 +1,7 @@
-"""The far-field and Touchstone files that an array's figures depend on, held by their content."""
+"""The far-field and Touchstone files that an array's figures depend on.
+
+Such a file is held in memory and identified by the digest of its content, so its path does not matter.
+"""
 
 import base64
 import hashlib
@@ -33,7 +36,7 @@ class FileUse(NamedTuple):
     """A file, and the option that it was given for."""
 
     option: str
-    """`element` or `coupling`."""
+    """The option's name, which is `element` or `coupling`."""
     subarray: int | None
     """The number of the subarray that has this element, from 1; None if the file serves all subarrays."""
     file: Attachment
@@ -51,22 +54,26 @@ class FileUse(NamedTuple):
 def that_fit(files: Iterable[Attachment]) -> dict[str, Attachment]:
     """Return, by digest, the files that one JSON record can hold and still be read back."""
     fitting: dict[str, Attachment] = {}
-    room = limits.FILE_BYTES
+    bytes_left = limits.FILE_BYTES
     for file in files:
-        if file.sha256 not in fitting and len(file.content) <= room:
+        if file.sha256 not in fitting and len(file.content) <= bytes_left:
             fitting[file.sha256] = file
-            room -= len(file.content)
+            bytes_left -= len(file.content)
     return fitting
 
 
 def with_data(entries: Iterable[dict[str, Any]], files: Iterable[Attachment]) -> list[dict[str, Any]]:
-    """Add the data of each file that fits to the first of the entries that has its digest."""
+    """Return the JSON entries that describe some files, with the files' compressed data added.
+
+    The data of a file goes into the first entry that has its digest, and only if the record can hold it.
+    """
     unwritten = that_fit(files)
     completed = []
     for entry in entries:
         file = unwritten.pop(entry["sha256"], None)
         if file:
-            completed.append(entry | {"data": base64.b64encode(file.deflated).decode()})
+            data = base64.b64encode(file.deflated).decode()
+            completed.append(entry | {"data": data})
         else:
             completed.append(entry)
     return completed

@@ -1,8 +1,11 @@
-"""The errors that adsrepo raises on purpose. Each message names the cause and the mend."""
+"""The errors that adsrepo raises on purpose. Each message names the cause and says what to do about it."""
+
+_MAX_QUOTED_BITS = 128
+"""A longer integer is described instead of quoted, because Python refuses to print very long ones."""
 
 
 class AdsrepoError(Exception):
-    """Base of every error that adsrepo raises on purpose."""
+    """The base class of every error that adsrepo raises on purpose."""
 
 
 class InputError(AdsrepoError, ValueError):
@@ -14,12 +17,14 @@ class CatalogueError(AdsrepoError):
 
 
 class LockedError(CatalogueError):
-    """Another process held the catalogue's lock for longer than the wait."""
+    """Another process held the catalogue's lock for longer than this one was willing to wait."""
 
 
 def excerpt(value: object, width: int = 40) -> str:
-    """A user's value, quoted and cut so that a message stays one short line."""
-    if isinstance(value, int) and value.bit_length() > 128:
+    """Quote a user's value in at most `width` characters, so that a message stays one short line."""
+    if isinstance(value, int) and value.bit_length() > _MAX_QUOTED_BITS:
         return "a number of over 38 digits"
     text = repr(value)
-    return text if len(text) <= width else text[: width - 3] + "..."
+    if len(text) <= width:
+        return text
+    return text[: width - len("...")] + "..."

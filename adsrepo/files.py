@@ -1,8 +1,7 @@
-"""Whether an input names a file; and files that are written whole or not at all."""
+"""Writing a file completely or not at all, and deciding whether an input names a file."""
 
 import os
 import secrets
-import shutil
 from pathlib import Path
 from typing import ClassVar
 
@@ -12,7 +11,10 @@ PathLike = str | os.PathLike[str]
 
 
 def check_target(path: PathLike) -> Path:
-    """Fail before the work that would fill the file."""
+    """Return the path of a file to write, with `~` expanded, or raise InputError if it cannot be one.
+
+    Call this before long work, so that a mistyped name does not waste the result.
+    """
     if not isinstance(path, str | os.PathLike) or not os.fspath(path) or "\0" in os.fspath(path):
         raise InputError("give the name of a file to write")
     target = Path(os.path.expanduser(path))
@@ -24,34 +26,46 @@ def check_target(path: PathLike) -> Path:
 
 
 def write(path: PathLike, content: bytes) -> None:
+    """Write a file, or raise InputError and leave the old file as it was.
+
+    An existing file keeps its permissions, and a symbolic link is followed.
+    """
     target = check_target(path)
     try:
-        if target.exists() and not target.is_file():  # a pipe or a device cannot be replaced
-            target.write_bytes(content)
-            return
-        target = target.resolve()
-        if target.exists() and not os.access(target, os.W_OK):
+        if target.exists() and not target.is_file():
+            target.write_bytes(content)  # A pipe or a device cannot be replaced.
+        elif target.exists() and not os.access(target, os.W_OK):
+            # Replacing a file needs only the folder's permission, so the system would not refuse.
             raise InputError(f"cannot write {path}: it is read-only")
-        draft = target.with_name(f".adsrepo-{secrets.token_hex(6)}")
-        try:
-            with draft.open("xb") as stream:
-                stream.write(content)
-                stream.flush()
-                os.fsync(stream.fileno())
-            if target.exists():
-                shutil.copymode(target, draft)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        else:
+            _write_atomically(target.resolve(), content)
     except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}; nothing was changed") from None
+        raise InputError(f"cannot write {path}: {error.strerror or error}; nothing was changed") from None
+
+
+def _write_atomically(target: Path, content: bytes) -> None:
+    """Write a temporary file beside the target, and rename it once it is on the disk."""
+    import safer
+
+    # If safer chose the name, a new file would be readable by its owner alone, whatever the umask.
+    temporary = target.with_name(f".adsrepo-{secrets.token_hex(6)}")
+    with safer.open(target, "wb", temp_file=temporary) as stream:
+        stream.write(content)
+        stream.flush()
+        os.fsync(stream.fileno())  # type: ignore[attr-defined]  # safer declares too few methods
 
 
 class Access:
+    """Whether inputs may refer to this machine's files."""
+
     is_open: ClassVar[bool] = True
-    """A process that works for others turns this off. No input then names a file or standard input."""
+    """A process that serves other people turns this off. No input then names a file or standard input."""
 
 
 def is_file(source: object) -> bool:
-    named = isinstance(source, os.PathLike | str) and Access.is_open
-    return named and (isinstance(source, os.PathLike) or os.path.exists(str(source)))
+    """Return whether an input names a file. A path object always does, and text does if the file exists."""
+    if not Access.is_open:
+        return False
+    if isinstance(source, os.PathLike):
+        return True
+    return isinstance(source, str) and os.path.exists(source)

@@ -1,4 +1,4 @@
-"""Numbers with their units, and the phrases that describe a set."""
+"""Short pieces of text that all front ends share: numbers with their units, and descriptions of a set."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -6,19 +6,56 @@ from typing import Any
 from adsrepo.sets.shape import Shape
 
 NONE = "-"
+"""What a table shows in place of a missing value."""
+
+NO_IS_FOR_ONE_GROUP = "Each answer is for the group of its shape alone, which for a line is the cyclic group."
+
+BOUNDS_CAVEAT = (
+    "The bounds are for the envelope rule at broadside, with isotropic elements half a wavelength apart. "
+    "Their log factors are Monte Carlo fits, not theorems."
+)
+
+_FREQUENCY_UNITS = {"THz": 1e12, "GHz": 1e9, "MHz": 1e6, "kHz": 1e3}
+
+
+def _round_for_display(value: float, digits: int) -> float:
+    """Round a number. Adding 0 turns a negative zero into a plain one."""
+    return round(value, digits) + 0
 
 
 def number(value: float | None, unit: str = "", digits: int = 2) -> str:
-    """Rounded, and never a negative zero."""
-    return NONE if value is None else f"{round(value, digits) + 0:.{digits}f}{unit}"
+    """Format a number with a fixed count of decimals and its unit, or return a dash for None."""
+    if value is None:
+        return NONE
+    return f"{_round_for_display(value, digits):.{digits}f}{unit}"
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    """Format a count with its noun, as in `1 set` or `1,024 sets`."""
+    if count == 1:
+        return f"{count} {noun}"
+    return f"{count:,} {noun}s"
 
 
 def sides(values: Sequence[float]) -> str:
+    """Format one length for each axis, as in `13x13` or `0.5x0.7`."""
     return "x".join(f"{value:.10g}" for value in values)
+
+
+def frequency(hertz: float) -> str:
+    """Format a frequency in the largest unit that does not exceed it, as in `915 MHz`."""
+    for unit, scale in _FREQUENCY_UNITS.items():
+        if hertz >= scale:
+            return f"{hertz / scale:.10g} {unit}"
+    return f"{hertz:.10g} Hz"
+
+
+def direction(angles_deg: Sequence[float], *, with_azimuth: bool, digits: int = 6) -> str:
+    """Format the angles (θ, azimuth), as in `30°` or `30° at azimuth 45°`."""
+    theta, azimuth = (_round_for_display(angle, digits) for angle in angles_deg)
+    if with_azimuth:
+        return f"{theta:g}° at azimuth {azimuth:g}°"
+    return f"{theta:g}°"
 
 
 def group_of(shape: Sequence[int]) -> str:
@@ -30,11 +67,15 @@ def group_of(shape: Sequence[int]) -> str:
 
 
 def describe_source(source: Mapping[str, Any], *, full: bool = False) -> str:
-    """Where a set came from, in a few words. Any of it may be text from a user's file."""
+    """Say in a few words where a set came from. With `full`, add details such as the citation.
+
+    The source may have been read from a user's file, so any key may be missing or hold any text.
+    """
     method = source.get("method")
     if method == "construction":
-        arguments = source.get("arguments")
-        words = [source.get("family"), *(arguments if isinstance(arguments, list) else [])]
+        words = [source.get("family")]
+        if isinstance(source.get("arguments"), list):
+            words.extend(source["arguments"])
         details = [source.get("citation"), source.get("of")]
     elif method == "search":
         words = [source.get("search"), "search"]
@@ -42,27 +83,13 @@ def describe_source(source: Mapping[str, Any], *, full: bool = False) -> str:
     else:
         words = [source.get("name") or source.get("file") or "given"]
         details = [source.get(key) for key in ("citation", "comment", "note")]
+
     text = " ".join(str(word) for word in words if word is not None)
     if full and any(details):
-        text += f" ({', '.join(str(detail) for detail in details if detail)})"
-    return ("complement of " if source.get("complement") else "") + text + ", folded" * ("folded" in source)
-
-
-def frequency(hertz: float) -> str:
-    scale, name = next(
-        (s, n) for s, n in ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k"), (1, "")) if hertz >= s or s == 1
-    )
-    return f"{hertz / scale:.10g} {name}Hz"
-
-
-def direction(angles_deg: Sequence[float], *, with_azimuth: bool, digits: int = 6) -> str:
-    theta, azimuth = (round(angle, digits) + 0 for angle in angles_deg)
-    return f"{theta:g}°" + f" at azimuth {azimuth:g}°" * with_azimuth
-
-
-NO_IS_FOR_ONE_GROUP = "Each answer is for the group of its shape alone, which for a line is the cyclic group."
-
-BOUNDS_CAVEAT = (
-    "The bounds are for the envelope rule at broadside, with isotropic elements half a wavelength apart. "
-    "Their log factors are Monte Carlo fits, not theorems."
-)
+        detail_text = ", ".join(str(detail) for detail in details if detail)
+        text += f" ({detail_text})"
+    if source.get("complement"):
+        text = f"complement of {text}"
+    if "folded" in source:
+        text += ", folded"
+    return text

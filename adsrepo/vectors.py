@@ -1,4 +1,4 @@
-"""Names for the kinds of NumPy array that travel between the parts, and a way to break ties."""
+"""Type aliases for NumPy arrays, and a way to break ties without random numbers."""
 
 from typing import TypeAlias
 
@@ -8,7 +8,10 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
 
+GOLDEN_SECTION = 0.6180339887
+"""The multiples of this number, taken modulo 1, are spread as evenly as those of any number can be."""
+
 
 def scattered(numbers: NDArray) -> Floats:
-    """Keys in 0..1 that put neighbouring numbers far apart: multiples of the golden ratio."""
-    return np.asarray(numbers * 0.6180339887 % 1)
+    """Return a sort key from 0 to 1 for each number, such that neighbouring numbers get distant keys."""
+    return np.asarray(numbers * GOLDEN_SECTION % 1)

@@ -1,1 +1,1 @@
-"""How long work runs: its progress, its budget, its threads and processes, and compiled kernels."""
+"""Support for long computations: progress, budgets, threads, processes and compiled kernels."""
