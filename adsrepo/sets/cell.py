@@ -1,4 +1,4 @@
-"""A cell: a shape and a number of elements, with the parameters that they force."""
+"""A shape with a number of elements K, and the parameters Λ and t that these two force on an exact set."""
 
 from dataclasses import dataclass
 
@@ -6,60 +6,74 @@ import numpy as np
 
 from adsrepo import limits
 from adsrepo.errors import InputError
+from adsrepo.naming import option
 from adsrepo.sets.shape import Ints, Shape
 
 
 @dataclass(frozen=True, order=True, slots=True)
 class Cell:
+    """A shape and a number of elements: one entry in the table of which exact sets exist.
+
+    A set has K(K - 1) differences, and an exact set spreads them as evenly as possible over the N - 1 nonzero
+    shifts. That determines Λ and t.
+    """
+
     shape: Shape
     k: int
 
     @classmethod
     def checked(cls, shape: Shape, k: object) -> "Cell":
-        count = limits.whole_number(k, "--k", 1)
+        """Return the cell for a user's K, or raise InputError unless K is a whole number from 1 to N."""
+        count = limits.whole_number(k, option("k"), 1)
         if count > shape.n:
-            raise InputError(f"K = {count} is more than the {shape.n} slots of shape {shape}; lower --k")
+            raise InputError(
+                f"K = {count} is more than the {shape.n} slots of shape {shape}; lower {option('k')}"
+            )
         return cls(shape, count)
 
     @property
     def n(self) -> int:
+        """The number of slots."""
         return self.shape.n
 
     @property
     def lambda_(self) -> int:
-        """The lower of the two off-peak values of an exact set's autocorrelation."""
+        """Λ, the lower of the two off-peak values of an exact set's autocorrelation."""
         return self.k * (self.k - 1) // (self.n - 1)
 
     @property
     def t(self) -> int:
-        """The number of shifts at which an exact set has the lower value."""
+        """The number of nonzero shifts at which an exact set's autocorrelation is Λ, and not Λ + 1."""
         return (self.n - 1) * (self.lambda_ + 1) - self.k * (self.k - 1)
 
     @property
     def is_difference_set(self) -> bool:
+        """Whether an exact set with these parameters would be a difference set."""
         return self.t == self.n - 1
 
     @property
     def normal(self) -> "Cell":
-        """The cell that holds the same sets, up to isomorphism and complement, with K <= N/2."""
+        """The cell in normal form, which has the same sets up to isomorphism and complement.
+
+        Its shape is the group's lcm x gcd, and its K is at most N/2.
+        """
         return Cell(self.shape.group, min(self.k, self.shape.n - self.k))
 
     @property
     def parameters(self) -> str:
-        """(N,K,Λ) for a difference set, else (N,K,Λ,t)."""
-        tail = "" if self.is_difference_set else f",{self.t}"
-        return f"({self.n},{self.k},{self.lambda_}{tail})"
+        """The parameters as papers write them: (N,K,Λ) for a difference set, and otherwise (N,K,Λ,t)."""
+        if self.is_difference_set:
+            return f"({self.n},{self.k},{self.lambda_})"
+        return f"({self.n},{self.k},{self.lambda_},{self.t})"
 
     def window(self) -> tuple[Ints, Ints]:
-        """The least and the greatest autocorrelation that an exact set can have at each shift.
-
-        At a shift of order 2 the differences come in pairs, so the value there is even.
-        """
+        """Return the least and the greatest autocorrelation that an exact set can have at each shift."""
         low = np.full(self.n, self.lambda_)
-        high = low + (not self.is_difference_set)
-        paired = self.shape.scale(np.arange(self.n), 2) == 0
-        low[paired] += low[paired] % 2
-        high[paired] -= high[paired] % 2
+        high = low.copy() if self.is_difference_set else low + 1
+        # At a shift of order 2 the differences come in pairs, so the autocorrelation is even there.
+        has_order_two = self.shape.scale(np.arange(self.n), 2) == 0
+        low[has_order_two] += low[has_order_two] % 2
+        high[has_order_two] -= high[has_order_two] % 2
         low[0] = high[0] = self.k
         return low, high
 

@@ -1,6 +1,7 @@
-"""Shifts and multiples of some sets that have as few elements in common as can be found."""
+"""Moving several sets by automorphisms and shifts, so that they overlap as little as possible."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,28 +10,52 @@ from adsrepo.sets.equivalence import distinct_images
 from adsrepo.sets.shape import Ints
 from adsrepo.sets.subset import Subset, transform, whole_inverse
 
-_WORK = 2**20
-"""Multiples times slots, for each set."""
+_MAX_MULTIPLES = 200
+"""The most multiples of one set that are tried, besides the set itself."""
+_MAX_WORK = 2**20
+"""The most multiples times slots for one set."""
 
 
-def apart(sets: Sequence[Subset], ways: int) -> list[tuple[int, list[tuple[Ints, int]]]]:
-    """For each of so many tries: the elements that are shared, and each set's automorphism and shift.
+class Arrangement(NamedTuple):
+    """One way to move the sets."""
 
-    Each set in turn takes an image that meets the earlier ones least. One correlation counts that for all
-    the shifts of a multiple.
+    overlap: int
+    """The number of elements that fall on a slot which an earlier set has taken."""
+    moves: list[tuple[Ints, int]]
+    """The automorphism and the shift of each set."""
+
+
+def apart(sets: Sequence[Subset], ways: int) -> list[Arrangement]:
+    """Return `ways` greedy arrangements of sets that have one shape.
+
+    Each set in turn takes the multiple and the shift that overlap the earlier sets least. One correlation
+    counts the overlaps of all the shifts of a multiple. Ties are broken at random, from a fixed seed.
     """
-    shape, rng, found = sets[0].shape, np.random.default_rng(0), []
-    maps = {own: distinct_images(own, 1 + min(200, _WORK // shape.n), reflections=True).maps for own in sets}
-    spectra = {
-        own: transform(np.array([multiplied(own, one).mask for one in each], float), shape).conj()
-        for own, each in maps.items()
-    }
+    shape = sets[0].shape
+    max_images = 1 + min(_MAX_MULTIPLES, _MAX_WORK // shape.n)
+    automorphisms = {}
+    conjugate_spectra = {}
+    for subset in dict.fromkeys(sets):
+        maps = distinct_images(subset, max_images, reflections=True).maps
+        masks = np.array([multiplied(subset, automorphism).mask for automorphism in maps], float)
+        automorphisms[subset] = maps
+        conjugate_spectra[subset] = transform(masks, shape).conj()
+
+    rng = np.random.default_rng(0)
+    arrangements = []
     for _ in range(ways):
-        taken, shared, moves = np.zeros(shape.n, bool), 0, list[tuple[Ints, int]]()
-        for own in sets:
-            meets = whole_inverse(spectra[own] * transform(taken * 1.0, shape), shape)
-            at, shift = divmod(int(rng.choice(np.flatnonzero(meets == meets.min()))), shape.n)
-            taken |= multiplied(own, maps[own][at]).shifted(shift).mask
-            shared, moves = shared + int(meets.min()), [*moves, (maps[own][at], shift)]
-        found.append((shared, moves))
-    return found
+        is_taken = np.zeros(shape.n, bool)
+        total_overlap = 0
+        moves = []
+        for subset in sets:
+            taken_spectrum = transform(is_taken.astype(float), shape)
+            overlaps = whole_inverse(conjugate_spectra[subset] * taken_spectrum, shape)
+            least_overlap = int(overlaps.min())
+            choice = int(rng.choice(np.flatnonzero(overlaps == least_overlap)))
+            row, shift = divmod(choice, shape.n)
+            automorphism = automorphisms[subset][row]
+            is_taken |= multiplied(subset, automorphism).shifted(shift).mask
+            total_overlap += least_overlap
+            moves.append((automorphism, shift))
+        arrangements.append(Arrangement(total_overlap, moves))
+    return arrangements

@@ -1,8 +1,8 @@
-"""Whether two sets differ only by a shift, an automorphism or a complement.
+"""Deciding whether two sets are equivalent, and listing the essentially different multiples of a set.
 
-An automorphism permutes a set's DFT F, and a shift only turns its phases. A product of values of F
-at frequencies that sum to zero (a *probe*) is therefore blind to shifts, and costs O(1) for each
-automorphism. Probes rule nearly all automorphisms out; a cross-correlation confirms one that is left.
+Two sets are equivalent if they differ only by an automorphism, a shift and perhaps a complement. A
+fingerprint tells most inequivalent sets apart. For a sure answer, `adsrepo.sets.probes` rules out nearly all
+automorphisms, and a cross-correlation tests each one that is left.
 """
 
 import hashlib
@@ -15,253 +15,242 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from adsrepo.sets import automorphisms as maps_of
-from adsrepo.sets.shape import Ints, Shape
+from adsrepo.sets.automorphisms import (
+    automorphism_count,
+    automorphisms,
+    combinations,
+    identity,
+    image,
+    matrix_rows,
+    multiplied,
+    primes_of,
+)
+from adsrepo.sets.probes import Sieve, choose_probes, probe_products, scaled_spectrum
+from adsrepo.sets.shape import Ints
 from adsrepo.sets.subset import Subset, transform, whole_inverse
 
-SPECTRUM_UP_TO = 48
-_PROBES = 48
-_MAPS_TRIED = 2**23
-"""No cyclic group within the limits has as many, so the answer for one is always certain."""
-_SAMPLE_CHUNKS = 8
+MAX_K_WITH_SPECTRUM = 48
+"""The fingerprint of a set with up to this many elements includes its spectrum."""
+_MIN_PRIME = 2**20
+"""That spectrum is computed modulo a prime above this."""
+_SPECTRUM_BLOCK = 2**18
+"""About this many terms of that spectrum are held in memory at once."""
+
+_WORD_BITS = 64
+_MAX_WORD_WORK = 2**22
+"""The most automorphisms times slots times elements for which images are compared as machine words."""
+_MAX_LISTED_AUTOMORPHISMS = 4096
+"""With up to this many automorphisms, a set's distinct images are counted by listing them all."""
+_IMAGE_CHUNK = 2048
 
 
 def fingerprint(subset: Subset) -> str:
-    """A digest that equivalent sets of one cell share, and other sets seldom do.
+    """Return a digest that equivalent sets of one cell share, and that other sets seldom share.
 
-    For each of a few units c it counts the solutions of x + c*y = z in the set, for every z, and
-    digests the sorted counts. Most small sets agree in those, so theirs has their spectrum too.
-    The catalogue stores it: a new recipe needs a migration.
+    For each of a few units c and for every z, it counts the solutions of x + c*y = z in the set, and digests
+    the sorted counts. Most small sets agree in those counts, so their digest includes the spectrum too.
+    The catalogue stores fingerprints, so a new recipe needs a migration.
     """
-    counts = np.sort(subset.sum_counts(fingerprint_units(subset.shape.n)).astype(np.int32))
-    return digest_of(counts, np.sort(_exact_spectrum(subset)) if subset.k <= SPECTRUM_UP_TO else None)
+    counts = subset.sum_counts(fingerprint_units(subset.shape.n))
+    sorted_counts = np.sort(counts.astype(np.int32))
+    if subset.k > MAX_K_WITH_SPECTRUM:
+        return digest_invariants(sorted_counts)
+    return digest_invariants(sorted_counts, np.sort(_modular_spectrum(subset)))
 
 
 @lru_cache(maxsize=4096)
 def fingerprint_units(n: int) -> tuple[int, ...]:
-    return *itertools.islice((c for c in itertools.count(1) if math.gcd(c, n) == 1), 3), -1
+    """Return the units that a fingerprint uses: the first three numbers that are coprime to N, and -1."""
+    units = (number for number in itertools.count(1) if math.gcd(number, n) == 1)
+    return (*itertools.islice(units, 3), -1)
 
 
-def digest_of(counts: NDArray, spectrum: NDArray | None = None) -> str:
-    digest = hashlib.sha256(counts.astype("<i4", copy=False).tobytes())
-    if spectrum is not None:
-        digest.update(spectrum.astype("<i8", copy=False).tobytes())
+def digest_invariants(sorted_counts: NDArray, sorted_spectrum: NDArray | None = None) -> str:
+    """Return the fingerprint for these invariants, which is the same on machines of either byte order."""
+    digest = hashlib.sha256(sorted_counts.astype("<i4", copy=False).tobytes())
+    if sorted_spectrum is not None:
+        digest.update(sorted_spectrum.astype("<i8", copy=False).tobytes())
     return digest.hexdigest()[:16]
 
 
 @lru_cache(maxsize=64)
 def roots_of_unity(order: int) -> tuple[int, Ints]:
-    """A prime that is 1 modulo the order, and the powers of an element of that order modulo it."""
-    candidates = itertools.count(order * (1 + 2**20 // order) + 1, order)
-    prime = next(c for c in candidates if next(maps_of.primes_of(c)) == c)
-    roots = (pow(base, (prime - 1) // order, prime) for base in itertools.count(2))
-    root = next(r for r in roots if all(pow(r, order // p, prime) != 1 for p in maps_of.primes_of(order)))
+    """Return a prime that is 1 modulo `order`, and the powers of a root of unity of that order modulo it."""
+    prime = order * (1 + _MIN_PRIME // order) + 1
+    while next(primes_of(prime)) != prime:
+        prime += order
+    for base in itertools.count(2):
+        root = pow(base, (prime - 1) // order, prime)
+        if all(pow(root, order // factor, prime) != 1 for factor in primes_of(order)):
+            break
     powers = np.ones(1, np.int64)
     while len(powers) < order:
         powers = np.append(powers, powers * pow(root, len(powers), prime) % prime)
     return prime, powers[:order]
 
 
-def _exact_spectrum(subset: Subset) -> Ints:
-    """Ξ over a finite field, where no rounding can part two equivalent sets."""
-    shape, order = subset.shape, subset.shape.group.p
+def _modular_spectrum(subset: Subset) -> Ints:
+    """Return the power spectrum over a finite field, where no rounding can separate two equivalent sets."""
+    shape = subset.shape
+    order = shape.group.p
     prime, powers = roots_of_unity(order)
-    along_x, along_y = np.divmod(np.arange(shape.n), shape.q)
+    frequency_x, frequency_y = np.divmod(np.arange(shape.n), shape.q)
     x, y = np.divmod(subset.indices[:, None], shape.q)
-    field, rows = np.zeros(shape.n, np.int64), max(1, 2**18 // shape.n)
-    for part in (slice(start, start + rows) for start in range(0, subset.k, rows)):
-        turns = x[part] * (order // shape.p) * along_x
+    dft = np.zeros(shape.n, np.int64)
+    block_size = max(1, _SPECTRUM_BLOCK // shape.n)
+    for start in range(0, subset.k, block_size):
+        block = slice(start, start + block_size)
+        exponents = x[block] * (order // shape.p) * frequency_x
         if not shape.is_line:
-            turns += y[part] * (order // shape.q) * along_y
+            exponents += y[block] * (order // shape.q) * frequency_y
         # NumPy divides by one number several times faster than it takes remainders.
-        field += powers.take(turns - turns // order * order).sum(axis=0)
-    field %= prime
-    return field * field[shape.scale(np.arange(shape.n), -1)] % prime
+        exponents -= exponents // order * order
+        dft += powers.take(exponents).sum(axis=0)
+    dft %= prime
+    negated_frequencies = shape.scale(np.arange(shape.n), -1)
+    return dft * dft[negated_frequencies] % prime
 
 
 def is_equivalent(first: Subset, second: Subset) -> bool:
-    """On a large plane only a sample of the automorphisms is tried, so True is the sure answer."""
-    first, second = first.normal(), second.normal()
+    """Return whether two sets are equivalent.
+
+    On a large plane only a sample of the automorphisms is tried, so there only True is certain. For a cyclic
+    group both answers are certain.
+    """
+    first = first.normal()
+    second = second.normal()
     if first.cell != second.cell:
         return False
-    targets = [second, second.complement()] if 2 * second.k == second.shape.n else [second]
-    return first in targets or any(
-        shift_between(maps_of.multiplied(first, automorphism), target) is not None
-        for target in targets
-        for maps in candidates(first, target)
-        for automorphism in maps
-    )
+    targets = [second]
+    if 2 * second.k == second.shape.n:
+        targets.append(second.complement())
+    if first in targets:
+        return True
+    for target in targets:
+        for automorphism in itertools.chain.from_iterable(candidates(first, target)):
+            if shift_between(multiplied(first, automorphism), target) is not None:
+                return True
+    return False
 
 
 def candidates(first: Subset, second: Subset) -> Iterator[Ints]:
-    """The automorphisms that may take the first set to a shift of the second, a chunk at a time."""
-    return _plausible(first, second, *_plausible_rows(first, second))
+    """Yield, in chunks, the automorphisms that may take the first set to a shift of the second."""
+    sieve = Sieve(first, second)
+    yield from sieve.possible_maps(sieve.possible_rows())
 
 
 def tries_all(first: Subset, second: Subset) -> bool:
-    """Whether the candidates come from all automorphisms, and not from a sample."""
-    return math.prod(map(len, _plausible_rows(first, second))) <= _MAPS_TRIED
+    """Return whether the candidates for two sets come from all automorphisms, and not from a sample."""
+    return Sieve(first, second).possible_rows().can_try_all
 
 
 def shift_between(first: Subset, second: Subset) -> int | None:
-    """The least that takes the first set to the second, which has as many elements."""
+    """Return the least shift that takes the first set to the second, or None. They must have the same K."""
     shape = first.shape
-    overlap = whole_inverse(transform(first.mask, shape).conj() * transform(second.mask, shape), shape)
-    return int(overlap.argmax()) if overlap.max() == first.k else None
+    overlaps = whole_inverse(transform(first.mask, shape).conj() * transform(second.mask, shape), shape)
+    if overlaps.max() != first.k:
+        return None
+    return int(overlaps.argmax())
 
 
 @dataclass(frozen=True)
 class Images:
-    """Automorphisms whose images of a set are not shifts of each other, and how many there are."""
+    """Automorphisms that take a set to distinct images, no two of which are shifts of each other."""
 
     maps: Ints
     total: int
+    """The number of distinct images that the set has, which may be more than the maps that are listed."""
 
 
 def image_keys(subset: Subset, *, reflections: bool) -> Callable[[Ints], NDArray]:
-    """A number for each map, which is the same where their images of the set are shifts of each other."""
-    shape, spectrum = subset.shape, _spectrum(subset)
-    probes = _probes(shape, spectrum, np.arange(shape.n))
+    """Return a function that gives each map a number, the same for maps whose images differ by a shift.
+
+    Unless `reflections` is true, an image and its reversal get the same number too.
+    """
+    shape = subset.shape
+    spectrum = scaled_spectrum(subset)
+    probes = choose_probes(shape, spectrum, np.arange(shape.n))
+    # Unequal weights keep the sums apart where two images have the same products in another order.
     weights = 1 / np.sqrt(np.arange(2, 2 + len(probes)))
 
-    def keys(maps: Ints) -> NDArray:
-        values = (_probe_values(shape, spectrum, maps, probes) * weights).sum(axis=1).round(9)
-        return np.asarray(values if reflections else values.real + 1j * abs(values.imag))
+    def keys_of(maps: Ints) -> NDArray:
+        keys = (probe_products(shape, spectrum, maps, probes) * weights).sum(axis=1).round(9)
+        if reflections:
+            return np.asarray(keys)
+        return np.asarray(keys.real + 1j * abs(keys.imag))  # Reversing a set conjugates its DFT.
 
-    return keys
+    return keys_of
 
 
 def distinct_images(subset: Subset, limit: int, *, reflections: bool) -> Images:
-    """Up to `limit` such automorphisms, in a fixed order with the identity first.
+    """Return up to `limit` automorphisms with distinct images, in a fixed order with the identity first.
 
-    Without `reflections`, an image and its reversal count as one. Where the automorphisms are too
-    many to sift, `total` counts them all, and so is an upper bound.
+    Unless `reflections` is true, an image and its reversal count as one.
     """
-    shape, keys = subset.shape, image_keys(subset, reflections=reflections)
-    total = count = maps_of.automorphism_count(shape)
-    if count * shape.n * subset.k <= 2**22 and shape.n < 64:
-        return _small_images(subset, limit, reflections=reflections)
-    if count > 4096:
-        top, bottom = _plausible_rows(subset, subset)
-        if len(top) * len(bottom) <= _MAPS_TRIED:
-            total //= sum(map(len, _plausible(subset, subset, top, bottom)))
-            symmetric = shift_between(subset, Subset.of(shape, shape.scale(subset.indices, -1))) is not None
-            total //= 1 if reflections or symmetric else 2
-    seen: dict[complex, Ints] = {}
-    chunks = itertools.chain(
-        [maps_of.identity(shape)[None]], maps_of.combinations(shape, *maps_of.matrix_rows(shape), 2048)
-    )
-    wanted = min(limit, total) if count > 4096 else count
-    for tried, maps in enumerate(chunks):
-        for key, automorphism in zip(keys(maps).tolist(), maps, strict=True):
-            seen.setdefault(key, automorphism)
-        if len(seen) >= wanted or tried > 64 + limit // 16:
-            break
-    return Images(np.array(list(seen.values())[:limit]), total if count > 4096 else len(seen))
-
-
-def _small_images(subset: Subset, limit: int, *, reflections: bool) -> Images:
-    """A small group's spectrum may have too few values for probes, but each image fits in one word."""
-    shape, slots = subset.shape, np.arange(subset.shape.n)
-    maps = maps_of.automorphisms(shape, maps_of.automorphism_count(shape))
-    images, bits = maps_of.image(shape, maps, subset.indices), 1 << shape.add(slots[:, None], slots)
-    forms = [images] if reflections else [images, shape.scale(images, -1)]
-    keys = np.min([bits[form].sum(axis=1).min(axis=1) for form in forms], axis=0)
-    first = np.sort(np.unique(keys, return_index=True)[1])
-    return Images(maps[first[:limit]], len(first))
-
-
-def _spectrum(subset: Subset) -> NDArray[np.complex128]:
-    """The DFT without its peak, scaled so that its values are about 1."""
     shape = subset.shape
-    spectrum = np.fft.fftn(subset.mask.reshape(shape.sides)).ravel()
-    spectrum[0] = 0
-    return spectrum / max(1e-3, math.sqrt(subset.k * (1 - subset.k / shape.n)))
+    map_count = automorphism_count(shape)
+    if shape.n < _WORD_BITS and map_count * shape.n * subset.k <= _MAX_WORD_WORK:
+        return _distinct_images_by_words(subset, limit, reflections=reflections)
+    max_chunks = 65 + limit // 16  # The search must end even if the keys tell too few images apart.
+    if map_count <= _MAX_LISTED_AUTOMORPHISMS:
+        maps = _maps_with_distinct_keys(subset, map_count, max_chunks, reflections=reflections)
+        return Images(np.array(maps[:limit]), len(maps))
+    total = _count_images(subset, reflections=reflections)
+    maps = _maps_with_distinct_keys(subset, min(limit, total), max_chunks, reflections=reflections)
+    return Images(np.array(maps[:limit]), total)
 
 
-def _probes(shape: Shape, spectrum: NDArray, frequencies: Ints) -> Ints:
-    """Rows of four frequencies that sum to zero, drawn from those where the spectrum is not zero.
+def _count_images(subset: Subset, *, reflections: bool) -> int:
+    """Count the distinct images, by dividing the number of automorphisms by the number of multipliers.
 
-    A frequency of 0 stands for no factor, so the rows hold products of two, three and four values.
+    If the automorphisms are too many to sift, return their number, which is an upper bound.
     """
-    live = frequencies[abs(spectrum[frequencies]) > 1e-6]
-    if not len(live):
-        live = frequencies
-    counter = np.arange(1, 3 * _PROBES + 1).reshape(_PROBES, 3)
-    rows = live[counter**3 * 2654435761 % 4294967291 % len(live)]
-    rows[::2, 2] = 0
-    rows[::8, 1] = 0
-    return np.column_stack([rows, shape.scale(shape.add(shape.add(*rows.T[:2]), rows[:, 2]), -1)])
+    shape = subset.shape
+    count = automorphism_count(shape)
+    sieve = Sieve(subset, subset)
+    rows = sieve.possible_rows()
+    if not rows.can_try_all:
+        return count
+    count //= sum(len(multipliers) for multipliers in sieve.possible_maps(rows))
+    reversal = Subset.of(shape, shape.scale(subset.indices, -1))
+    if not reflections and shift_between(subset, reversal) is None:
+        count //= 2
+    return count
 
 
-def _probe_values(shape: Shape, spectrum: NDArray, maps: Ints, probes: Ints) -> NDArray[np.complex128]:
-    """Each probe's product for the image of the set under each map."""
-    a, b, c, d = maps.T
-    dual = np.column_stack([a, c * shape.p // shape.q, b * shape.q // shape.p, d])
-    kind = np.int32 if max(shape.sides) < 2**15 else np.int64  # the remainders are most of the work
-    frequencies, places = np.unique(probes.T.ravel(), return_inverse=True)
-    factors = np.append(1, spectrum[1:])[maps_of.image(shape, dual.astype(kind), frequencies.astype(kind)).T]
-    a, b, c, d = (factors[own] for own in np.split(places, 4))
-    return np.asarray(a * b * c * d).T
+def _maps_with_distinct_keys(
+    subset: Subset, enough: int, max_chunks: int, *, reflections: bool
+) -> list[Ints]:
+    """Return the first map with each key, from the identity on. Stop at the chunk that gives enough."""
+    shape = subset.shape
+    keys_of = image_keys(subset, reflections=reflections)
+    chunks = itertools.islice(combinations(shape, *matrix_rows(shape), _IMAGE_CHUNK), max_chunks)
+    first_map_of_key: dict[complex, Ints] = {}
+    for maps in itertools.chain([identity(shape)[None]], chunks):
+        for key, automorphism in zip(keys_of(maps).tolist(), maps, strict=True):
+            first_map_of_key.setdefault(key, automorphism)
+        if len(first_map_of_key) >= enough:
+            break
+    return list(first_map_of_key.values())
 
 
-def _sift(shape: Shape, spectra: tuple[NDArray, NDArray], maps: Ints, frequencies: Ints) -> Ints:
-    """The maps under which the first spectrum's probes at these frequencies match the second's."""
-    probes = _probes(shape, spectra[1], frequencies)
-    expected = _probe_values(shape, spectra[1], maps_of.identity(shape)[None], probes)
-    done = 0
-    while done < len(probes) and len(maps):
-        step = slice(done, done + max(1, 4096 // len(maps)))
-        values = _probe_values(shape, spectra[0], maps, probes[step])
-        maps = maps[(abs(values - expected[:, step]) < 1e-6 * (1 + abs(values))).all(axis=1)]
-        done = step.stop
-    return maps
+def _distinct_images_by_words(subset: Subset, limit: int, *, reflections: bool) -> Images:
+    """Find the distinct images in a small group, whose spectrum may have too few values for probes.
 
-
-def _plausible_rows(first: Subset, second: Subset) -> tuple[Ints, Ints]:
-    """Each row of a map decides alone where the frequencies of one axis go."""
-    shape = first.shape
-    top, bottom = maps_of.matrix_rows(shape)
-    if len(top) * len(bottom) <= 4096 or shape.is_line:
-        return top, bottom
-    spectra = _spectrum(first), _spectrum(second)
-    return (
-        _sift(shape, spectra, top, np.arange(shape.p) * shape.q),
-        _sift(shape, spectra, bottom, np.arange(shape.q)),
-    )
-
-
-def _by_lines(shape: Shape, spectra: tuple[NDArray, NDArray], top: Ints, bottom: Ints) -> Iterator[Ints]:
-    """The maps of a square that take each line of frequencies to one with the same invariants.
-
-    A map sends the line through (1, k) to that through its top row plus k times its bottom row, so a table
-    of the vectors that fit each line sifts all pairs of rows by look-ups alone.
+    Each shift of an image fits in one machine word, and the least of those words is the image's key.
     """
-    p, steps = shape.p, np.arange(1, min(shape.p, 7))
-    x, y = np.divmod(np.arange(shape.n), p)
+    shape = subset.shape
+    slots = np.arange(shape.n)
+    maps = automorphisms(shape, automorphism_count(shape))
+    bit_of_sum = 1 << shape.add(slots[:, None], slots)
 
-    def invariants(spectrum: NDArray) -> NDArray:
-        values = spectrum[shape.index(np.outer(x, steps), np.outer(y, steps))]
-        return np.hstack([abs(values), values[:, :1] * values[:, :-1] * values[:, 1:].conj()])
+    def least_words(images: Ints) -> Ints:
+        return np.asarray(bit_of_sum[images].sum(axis=1).min(axis=1))
 
-    theirs, wanted = map(invariants, spectra)
-    first, second = np.divmod(np.arange(len(top) * len(bottom), dtype=np.int32), len(bottom))
-    for k in range(1, min(p, 24)):
-        fits = (abs(theirs - wanted[p + k]) < 1e-6 * (1 + abs(theirs))).all(axis=1).reshape(p, p)
-        # The sum of two vectors, as a place in the table laid out twice each way.
-        own, other = top[:, 0] * 2 * p + top[:, 1], bottom[:, 2] * k % p * 2 * p + bottom[:, 3] * k % p
-        kept = np.tile(fits, (2, 2)).ravel()[own.astype(np.int32)[first] + other.astype(np.int32)[second]]
-        first, second = first[kept], second[kept]
-    for at in range(0, len(first), 2**16):
-        maps = top[first[at : at + 2**16]] + bottom[second[at : at + 2**16]]
-        yield maps[maps_of.is_automorphism(shape, maps)]
-
-
-def _plausible(first: Subset, second: Subset, top: Ints, bottom: Ints) -> Iterator[Ints]:
-    shape, spectra = first.shape, (_spectrum(first), _spectrum(second))
-    chunks = None if len(top) * len(bottom) <= _MAPS_TRIED else _SAMPLE_CHUNKS
-    candidates = itertools.islice(maps_of.combinations(shape, top, bottom), chunks)
-    for maps in (
-        _by_lines(shape, spectra, top, bottom) if shape.p == shape.q > 16 and not chunks else candidates
-    ):
-        yield _sift(shape, spectra, maps, np.arange(shape.n))
+    images = image(shape, maps, subset.indices)
+    keys = least_words(images)
+    if not reflections:
+        keys = np.minimum(keys, least_words(shape.scale(images, -1)))
+    _, first_of_each_key = np.unique(keys, return_index=True)
+    first_of_each_key.sort()
+    return Images(maps[first_of_each_key[:limit]], len(first_of_each_key))

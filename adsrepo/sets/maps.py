@@ -1,4 +1,8 @@
-"""The map that takes one set to another, and the multipliers that take a set to a shift of itself."""
+"""Finding the map that takes one set to another, and the multiplier group of a set.
+
+A multiplier of a set is an automorphism that takes it to a shift of itself. Automorphisms are rows
+(a, b, c, d), as `adsrepo.sets.automorphisms` explains.
+"""
 
 import itertools
 from dataclasses import dataclass
@@ -10,12 +14,12 @@ from adsrepo.sets.automorphisms import identity, multiplied
 from adsrepo.sets.shape import Ints, Shape
 from adsrepo.sets.subset import Subset
 
-_MOST_MULTIPLIERS = 2**17
+_MAX_MULTIPLIERS = 2**17
 
 
 @dataclass(frozen=True, eq=False)
 class Map:
-    """The second set is automorphism * first + shift, or the complement of that."""
+    """A map that takes a set D to automorphism * D + shift, or with `complement` to its complement."""
 
     automorphism: Ints
     shift: int
@@ -23,58 +27,92 @@ class Map:
 
 
 def between(first: Subset, second: Subset) -> Map | None:
-    """They are of one cell. A plain shift is preferred, and then a map without the complement."""
-    targets = [second, second.complement()][: 1 + (2 * second.k == second.shape.n)]
-    for number, target in enumerate(targets):
-        for maps in itertools.chain([identity(first.shape)[None]], equivalence.candidates(first, target)):
-            for automorphism in maps:
-                if (shift := equivalence.shift_between(multiplied(first, automorphism), target)) is not None:
-                    return Map(automorphism, shift, bool(number))
+    """Return a map that takes the first set to the second, or None if none is found.
+
+    The sets must have the same shape and K. A map without the complement is preferred, and so is a
+    plain shift.
+    """
+    direct_map = _find_map_onto(first, second, complement=False)
+    if direct_map is None and 2 * second.k == second.shape.n:
+        return _find_map_onto(first, second.complement(), complement=True)
+    return direct_map
+
+
+def _find_map_onto(subset: Subset, target: Subset, *, complement: bool) -> Map | None:
+    """Return an automorphism and a shift that take the set to the target, as a map with this `complement`."""
+    candidates = itertools.chain.from_iterable(equivalence.candidates(subset, target))
+    for automorphism in itertools.chain([identity(subset.shape)], candidates):
+        shift = equivalence.shift_between(multiplied(subset, automorphism), target)
+        if shift is not None:
+            return Map(automorphism, shift, complement)
     return None
 
 
-def _codes(shape: Shape, maps: Ints) -> Ints:
+def multiplier_group(subset: Subset) -> tuple[int, list[Ints]] | None:
+    """Return the order and some generators of the set's multiplier group, or None if it is too costly."""
+    candidates = _candidate_multipliers(subset)
+    if candidates is None:
+        return None
+    shape = subset.shape
+    candidates = candidates[np.argsort(_encode(shape, candidates))]
+    generators: list[Ints] = []
+    group_codes = _encode(shape, identity(shape)[None])
+    while True:
+        candidates = candidates[~np.isin(_encode(shape, candidates), group_codes)]
+        if not len(candidates):
+            return len(group_codes), generators
+        automorphism = candidates[0]
+        candidates = candidates[1:]
+        if equivalence.shift_between(multiplied(subset, automorphism), subset) is not None:
+            generators.append(automorphism)
+            group_codes = _encode(shape, _generate_group(shape, generators))
+
+
+def _candidate_multipliers(subset: Subset) -> Ints | None:
+    """Return all the automorphisms that may be multipliers of the set, or None if they are too many."""
+    if not equivalence.tries_all(subset, subset):
+        return None
+    chunks = []
+    count = 0
+    for chunk in equivalence.candidates(subset, subset):
+        chunks.append(chunk)
+        count += len(chunk)
+        if count > _MAX_MULTIPLIERS:
+            return None
+    return np.vstack(chunks)
+
+
+def _encode(shape: Shape, maps: Ints) -> Ints:
+    """Return a distinct integer for each automorphism, for sorting and comparing them."""
     a, b, c, d = maps.T
     return np.asarray((a * shape.p + b) * shape.q**2 + c * shape.q + d)
 
 
-def _after(shape: Shape, first: Ints, maps: Ints) -> Ints:
-    """Each of the maps, followed by `first`."""
-    (a, b, c, d), (e, f, g, h) = first, maps.T
-    moduli = [shape.p, shape.p, shape.q, shape.q]
-    return np.asarray(np.column_stack([a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h]) % moduli)
+def _compose(shape: Shape, outer: Ints, inner_maps: Ints) -> Ints:
+    """Return the automorphisms that apply one of `inner_maps` first, and then `outer`."""
+    a, b, c, d = outer
+    e, f, g, h = inner_maps.T
+    products = np.column_stack([a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h])
+    return np.asarray(products % [shape.p, shape.p, shape.q, shape.q])
 
 
-def _generated(shape: Shape, generators: list[Ints]) -> Ints:
-    """As codes. The repeated squares of each generator reach its high powers in few steps."""
+def _generate_group(shape: Shape, generators: list[Ints]) -> Ints:
+    """Return every automorphism in the group that these generate."""
+    # The repeated squares of a generator reach its high powers in few steps.
     steps = []
-    for own in generators:
-        steps.append(own)
+    for generator in generators:
+        power = generator
+        steps.append(power)
         for _ in range(shape.n.bit_length()):
-            steps.append(_after(shape, steps[-1], steps[-1][None])[0])
-    group, size = identity(shape)[None], 0
-    while len(group) > size:
-        size = len(group)
+            power = _compose(shape, power, power[None])[0]
+            steps.append(power)
+
+    group = identity(shape)[None]
+    previous_size = 0
+    while len(group) > previous_size:
+        previous_size = len(group)
         for step in np.unique(steps, axis=0):
-            both = np.vstack([group, _after(shape, step, group)])
-            group = both[np.unique(_codes(shape, both), return_index=True)[1]]
-    return _codes(shape, group)
-
-
-def multiplier_group(subset: Subset) -> tuple[int, list[Ints]] | None:
-    """Its order and generators; None where the automorphisms are too many to try."""
-    if not equivalence.tries_all(subset, subset):
-        return None
-    shape, chunks = subset.shape, []
-    for maps in equivalence.candidates(subset, subset):
-        chunks.append(maps)
-        if sum(map(len, chunks)) > _MOST_MULTIPLIERS:
-            return None
-    left, generators, group = np.vstack(chunks), [], _codes(shape, identity(shape)[None])
-    left = left[np.argsort(_codes(shape, left))]
-    while len(left := left[~np.isin(_codes(shape, left), group)]):
-        if equivalence.shift_between(multiplied(subset, left[0]), subset) is not None:
-            generators.append(left[0])
-            group = _generated(shape, generators)
-        left = left[1:]
-    return len(group), generators
+            with_products = np.vstack([group, _compose(shape, step, group)])
+            _, distinct = np.unique(_encode(shape, with_products), return_index=True)
+            group = with_products[distinct]
+    return group

@@ -1,12 +1,20 @@
-"""The numbers that must be multipliers of a difference set, or of its counts in the cosets of a subgroup.
+"""The numbers that must be multipliers of any difference set with given parameters.
 
-A quotient is a Shape whose sides divide the group's. Cells are in normal form, with K >= 2.
+A number t is a multiplier of a set D if tD is a shift of D. The theorems also apply to the image of D in a
+quotient group, which is the list of D's counts in the cosets of a subgroup.
+
+They rest on one argument. Write n = K - Λ, and let d be a divisor of n that is coprime to the order of the
+quotient G. Suppose that for each prime of d, t fixes the prime ideals over it in the field of character
+sums. Then X = (tD·D̄ - ΛG)/d has integer coefficients, and X·X̄ = m² with m = n/d. If that equation has only
+the trivial solutions, which are m times one group element, then t is a multiplier.
+
+Every cell here is in normal form, with K >= 2.
 """
 
 import itertools
 import math
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 
 import numpy as np
 from sympy import divisors, factorint, n_order, primefactors
@@ -16,100 +24,137 @@ from adsrepo.sets.shape import Ints, Shape, coprime_part
 from adsrepo.vectors import Flags
 
 Quotient = tuple[int, int]
-"""Z_a x Z_b, where b divides a."""
+"""The pair (a, b) stands for the group Z_a x Z_b, where b divides a. So a is the group's exponent."""
 
-_MCFARLAND = {1: 1, 2: 2 * 7, 3: 2 * 3 * 11 * 13, 4: 2 * 3 * 7 * 31}
-"""By m: in a group whose order is prime to this, X·X̄ = m² has only the trivial solutions."""
+_MCFARLAND_NUMBERS = {1: 1, 2: 2 * 7, 3: 2 * 3 * 11 * 13, 4: 2 * 3 * 7 * 31}
+"""In a group whose order is coprime to the entry for m, X·X̄ = m² has only the trivial solutions."""
 
 
 def quotients(shape: Shape) -> list[Quotient]:
-    """One of each kind, the smallest first."""
+    """Return the quotients of a group up to isomorphism, the smallest first."""
     pairs = [(a, b) for a in divisors(shape.p) for b in divisors(math.gcd(a, shape.q))]
     return sorted(pairs, key=lambda pair: (math.prod(pair), pair))
 
 
 def generated(numbers: "Ints | list[int]", modulus: int) -> Ints:
-    """The group of units that they generate, sorted."""
-    is_in, group = np.zeros(modulus, bool), np.array([1 % modulus])
-    is_in[group], left = True, np.asarray(numbers, np.int64) % modulus
-    while len(left := left[~is_in[left]]):
-        step = int(left[0])
-        while not is_in[more := group * step % modulus].all():  # each pass doubles the powers that it has
-            is_in[more] = True
-            group, step = np.flatnonzero(is_in), step * step % modulus
-    return group
+    """Return the sorted elements of the group of units that these numbers generate."""
+    group = np.array([1 % modulus])
+    is_member = np.zeros(modulus, bool)
+    is_member[group] = True
+    outside = np.asarray(numbers, np.int64) % modulus
+    while True:
+        outside = outside[~is_member[outside]]
+        if not len(outside):
+            return group
+        # Each pass doubles the number of powers of the new generator that the group holds.
+        power = int(outside[0])
+        products = group * power % modulus
+        while not is_member[products].all():
+            is_member[products] = True
+            group = np.flatnonzero(is_member)
+            power = power * power % modulus
+            products = group * power % modulus
+
+
+def generators(group: Ints, modulus: int) -> list[int]:
+    """Return generators of a group of units. Each is the least element that the earlier ones do not give."""
+    chosen: list[int] = []
+    while True:
+        missing = np.setdiff1d(group, generated(chosen, modulus))
+        if not len(missing):
+            return chosen
+        chosen.append(int(missing[0]))
 
 
 def units(modulus: int) -> Flags:
+    """Return for each residue whether it is coprime to the modulus."""
     return np.asarray(np.gcd(np.arange(modulus), modulus) == 1)
 
 
 def is_self_conjugate(p: int, modulus: int) -> bool:
-    """Some power of p is -1 modulo the part of the modulus that p does not divide."""
-    rest = coprime_part(modulus, p)
-    return rest <= 2 or pow(p, int(n_order(p, rest)) // 2, rest) == rest - 1
-
-
-def _keeping(p: int, modulus: int) -> Flags:
-    """The t that keep the part of a character sum that lies over p: its powers, or all if -1 is one."""
-    flags = np.zeros(modulus, bool)
-    flags[generated([p], modulus)] = True
-    return units(modulus) if flags[-1] else flags
-
-
-def _is_trivial(m: int, floor: int, quotient: Quotient, keeping: Callable[[int], Flags]) -> bool:
-    """Whether an X with X·X̄ = m², the sum m and no coefficient below -floor must be m times one element.
-
-    With a floor of 0 that is Hall's theorem. In a group whose order is a power of q, a shift of X is fixed by
-    the f units modulo q that keep each prime of m; so f divides m less its coefficient at 0.
-    """
-    size, factors = math.prod(quotient), primefactors(m)
-    if not floor or math.gcd(size, _MCFARLAND.get(m, size)) == 1:
+    """Return whether some power of the prime p is -1, modulo the part of the modulus that is coprime to p."""
+    modulus = coprime_part(modulus, p)
+    if modulus <= 2:
         return True
-    if len(primes := primefactors(size)) > 1 or math.gcd(size, m) > 1:
-        return False
-    fixing_x = np.flatnonzero(np.all([keeping(p) for p in factors], axis=0))
-    return len(np.unique(fixing_x % primes[0])) > m + min(floor, m - 1)
+    half_order = int(n_order(p, modulus)) // 2
+    return pow(p, half_order, modulus) == modulus - 1
 
 
-def _by_theorem(cell: Cell, quotient: Quotient) -> Ints:
-    """If t keeps each prime of a divisor d of n, then X = (tD·D̄ - ΛG)/d is whole, and X·X̄ = (n/d)².
+def _residues_fixing_prime(p: int, modulus: int) -> Flags:
+    """Return for each residue t whether it must fix the part of a character sum that lies over the prime p.
 
-    It is a multiplier if X is trivial.
+    The powers of p do. If -1 is among them, then every unit does.
     """
-    order, size = cell.k - cell.lambda_, math.prod(quotient)
-    parts = {p: p**power for p, power in factorint(order).items() if size % p}
-    found, keeping = np.zeros(quotient[0], bool), lru_cache(None)(lambda p: _keeping(p, quotient[0]))
-    for count in range(1, len(parts) + 1):
-        for primes in itertools.combinations(parts, count):
-            d = math.prod(parts[p] for p in primes)
-            if _is_trivial(order // d, cell.lambda_ * (cell.n // size) // d, quotient, keeping):
-                found |= np.all([keeping(p) for p in primes], axis=0)
-    return np.flatnonzero(found)
+    is_power = np.zeros(modulus, bool)
+    is_power[generated([p], modulus)] = True
+    return units(modulus) if is_power[-1] else is_power
+
+
+def _has_only_trivial_solutions(
+    m: int, max_negative: int, group_order: int, residues_fixing: Callable[[int], Flags]
+) -> bool:
+    """Return whether X must be m times one element, given that X·X̄ = m² and its coefficients sum to m.
+
+    No coefficient of X is below `-max_negative`. If none is negative, the answer is yes by Hall's theorem.
+
+    Otherwise, let the group's order be a power of a prime q, and let f residues modulo q fix every prime
+    of m. They fix a shift of X, so f divides m minus the coefficient at 0. If f is large enough, that
+    difference can only be zero.
+    """
+    if max_negative == 0:
+        return True
+    if math.gcd(group_order, _MCFARLAND_NUMBERS.get(m, group_order)) == 1:
+        return True
+    group_primes = primefactors(group_order)
+    if len(group_primes) > 1 or math.gcd(group_order, m) > 1:
+        return False
+    fixes_x = np.all([residues_fixing(p) for p in primefactors(m)], axis=0)
+    residue_count = len(np.unique(np.flatnonzero(fixes_x) % group_primes[0]))
+    return residue_count > m + min(max_negative, m - 1)
+
+
+def _multipliers_by_theorem(cell: Cell, quotient: Quotient) -> Ints:
+    """Return the multipliers in one quotient that the module's argument gives, from every divisor d."""
+    exponent = quotient[0]
+    group_order = math.prod(quotient)
+    set_order = cell.k - cell.lambda_
+    lambda_in_quotient = cell.lambda_ * (cell.n // group_order)
+    prime_powers = {p: p**power for p, power in factorint(set_order).items() if group_order % p != 0}
+    residues_fixing = cache(partial(_residues_fixing_prime, modulus=exponent))
+
+    is_multiplier = np.zeros(exponent, bool)
+    for prime_count in range(1, len(prime_powers) + 1):
+        for primes in itertools.combinations(prime_powers, prime_count):
+            d = math.prod(prime_powers[p] for p in primes)
+            if _has_only_trivial_solutions(
+                set_order // d, lambda_in_quotient // d, group_order, residues_fixing
+            ):
+                is_multiplier |= np.all([residues_fixing(p) for p in primes], axis=0)
+    return np.flatnonzero(is_multiplier)
 
 
 @lru_cache(maxsize=4)
 def of_quotients(cell: Cell) -> dict[Quotient, Ints]:
-    """Modulo each one's exponent. A multiplier in one quotient is one in all of its own."""
-    found = dict[Quotient, Ints]()
+    """Return the known multipliers in each quotient, modulo its exponent, the smallest quotient first."""
+    multipliers: dict[Quotient, Ints] = {}
     for a, b in reversed(quotients(cell.shape)):
-        above = [group for (c, d), group in found.items() if c % a == 0 and d % b == 0]
-        found[a, b] = generated(np.concatenate([_by_theorem(cell, (a, b)), *above]), a)
-    return dict(reversed(found.items()))
+        known = [_multipliers_by_theorem(cell, (a, b))]
+        # A multiplier in a larger quotient is also one in every quotient of that.
+        for (larger_a, larger_b), inherited in multipliers.items():
+            if larger_a % a == 0 and larger_b % b == 0:
+                known.append(inherited)
+        multipliers[a, b] = generated(np.concatenate(known), a)
+    return dict(reversed(multipliers.items()))
 
 
 def fixing(cell: Cell, quotient: Quotient) -> Ints:
-    """Multipliers that all fix one shift of the counts.
+    """Return a group of multipliers that all fix one and the same shift of the set's image in a quotient.
 
-    Each alone fixes one. For all at once it is enough that on each prime's part of the group they act as
-    a cyclic group, or that the prime does not divide K.
+    Each multiplier alone fixes some shift. They share one if, for each prime, they act on that prime's part
+    of the group as a cyclic group, or the prime does not divide K. Only the prime 2 can fail this, and the
+    multipliers that are 1 modulo 4 act cyclically there.
     """
     group = of_quotients(cell)[quotient]
-    return group[group % 4 == 1] if cell.shape.p % 8 == 0 == cell.k % 2 == quotient[0] % 4 else group
-
-
-def generators(group: Ints, modulus: int) -> list[int]:
-    found = list[int]()
-    while len(left := np.setdiff1d(group, generated(found, modulus))):
-        found.append(int(left[0]))
-    return found
+    if cell.shape.p % 8 == 0 and cell.k % 2 == 0 and quotient[0] % 4 == 0:
+        return group[group % 4 == 1]
+    return group

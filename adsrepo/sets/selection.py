@@ -1,5 +1,6 @@
-"""Which shapes and which K a user means."""
+"""Working out which shapes and which numbers of elements a user's options mean."""
 
+import itertools
 import math
 import re
 from collections.abc import Sequence
@@ -8,14 +9,24 @@ from typing import TypeVar
 
 from adsrepo import limits, units
 from adsrepo.errors import InputError, excerpt
+from adsrepo.naming import option
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.shape import Shape, ShapeLike
 from adsrepo.units import Amount, Amounts
 
 T = TypeVar("T")
 
+_ROUNDING = 1e-9
+"""This margin keeps a float that should be a whole number from being rounded to the wrong side."""
+_DEFAULT_FILL = 0.5
+
 _PARAMETERS = re.compile(
-    r"\s*\(?\s*\d{1,30}(?:\s*[,;]\s*\d{1,30}){1,3}\s*\)\s*(?:-?\s*A?DS)?|\d{1,30}(?:, ?\d{1,30}){2,3}"
+    r"""
+    \s* \(? \s* \d{1,30} (?: \s* [,;] \s* \d{1,30} ){1,3} \s* \)   # two to four numbers in brackets,
+    \s* (?: -? \s* A?DS )?                                         # perhaps followed by DS or ADS,
+    | \d{1,30} (?: ,[ ]? \d{1,30} ){2,3}                           # or three or four bare numbers
+    """,
+    re.VERBOSE,
 )
 
 
@@ -25,30 +36,21 @@ def one_shape(
     frequency: Amount | units.Wave = None,
     spacing: Amounts = None,
 ) -> Shape:
-    """The shape given, or the largest that fits the aperture: N slots span (N-1)d."""
+    """Return the shape that is given, or the largest that fits the aperture. N slots span N - 1 spacings."""
     wave = frequency if isinstance(frequency, units.Wave) else units.Wave.parse(frequency)
-    steps = units.spacings(spacing, wave)
+    spacings = units.spacings(spacing, wave)
     if (shape is None) == (aperture is None):
-        raise InputError("give either a SHAPE, such as 109 or 13x13, or --aperture")
+        raise InputError(f"give either a SHAPE, such as 109 or 13x13, or {option('aperture')}")
     if shape is not None:
         return Shape.parse(shape)
-    lengths = units.wavelengths(aperture, "--aperture", wave)
-    sides = [math.floor(length / step + 1e-9) + 1 for length, step in zip(lengths, steps * 2, strict=False)]
+    lengths = units.wavelengths(aperture, option("aperture"), wave)
+    # A single spacing serves both axes.
+    sides = [
+        math.floor(length / step + _ROUNDING) + 1 for length, step in zip(lengths, itertools.cycle(spacings))
+    ]
     if min(sides) < 2:
-        raise InputError(f"--aperture {excerpt(aperture)} is shorter than one spacing")
+        raise InputError(f"{option('aperture')} {excerpt(aperture)} is shorter than one spacing")
     return Shape.parse(sides)
-
-
-def _box(low: Sequence[int], high: Sequence[int]) -> list[Shape]:
-    """Every shape with each side between the two, once."""
-    ranges = [range(max(1, first), last + 1) for first, last in zip(low, high, strict=True)]
-    slots = math.prod((side.start + side.stop - 1) * max(0, side.stop - side.start) // 2 for side in ranges)
-    if slots > limits.RANGE_SLOTS:
-        raise InputError(
-            f"the range is past the limit of {limits.RANGE_SLOTS:,} slots in all its shapes; take it in parts"
-        )
-    shapes = (Shape(p, q) for p in ranges[0] for q in (ranges[1] if len(ranges) > 1 else [1]))
-    return [shape.within(limits.SET_SLOTS, "a set") for shape in dict.fromkeys(shapes) if shape.n > 1]
 
 
 def many_shapes(
@@ -58,91 +60,142 @@ def many_shapes(
     spacing: Amounts = None,
     within: float = 0,
 ) -> list[Shape]:
-    """A shape or a range of them, each side widened by the fraction `within`."""
+    """Return the shapes that a shape, an aperture or a range such as `100..200` stands for.
+
+    Each side may also be shorter or longer by the fraction `within`.
+    """
     if isinstance(shape, range):
         if shape.step != 1:
             raise InputError("a range of lengths must have a step of 1")
         shape = f"{shape.start}..{shape.stop - 1}"
     if isinstance(shape, str) and ".." in shape and aperture is None:
-        low, high = (Shape.sides_of(end) for end in shape.split("..", 1))
-        if len(low) != len(high) or any(a > b for a, b in zip(low, high, strict=True)):
-            raise InputError(
-                f"{excerpt(shape)} is not a range: write 100..200 or 8x8..16x16, the smaller first"
-            )
-        Shape.parse(high)
+        smallest, largest = _parse_range(shape)
     else:
-        low = high = list(one_shape(shape, aperture, frequency, spacing).sides)
-    return _box(
-        [math.ceil(side * (1 - within) - 1e-9) for side in low],
-        [math.floor(side * (1 + within) + 1e-9) for side in high],
+        smallest = largest = list(one_shape(shape, aperture, frequency, spacing).sides)
+    return _shapes_between(
+        [math.ceil(side * (1 - within) - _ROUNDING) for side in smallest],
+        [math.floor(side * (1 + within) + _ROUNDING) for side in largest],
     )
+
+
+def _parse_range(text: str) -> tuple[list[int], list[int]]:
+    """Return the sides of the smallest and of the largest shape in a range such as `8x8..16x16`."""
+    smallest, largest = (Shape.sides_of(end) for end in text.split("..", 1))
+    if len(smallest) != len(largest) or any(low > high for low, high in zip(smallest, largest, strict=True)):
+        raise InputError(f"{excerpt(text)} is not a range: write 100..200 or 8x8..16x16, the smaller first")
+    Shape.parse(largest)  # This refuses a shape that is too small or too large.
+    return smallest, largest
+
+
+def _shapes_between(smallest: Sequence[int], largest: Sequence[int]) -> list[Shape]:
+    """Return, once each, the shapes of at least 2 slots whose sides lie between these."""
+    side_ranges = [range(max(1, low), high + 1) for low, high in zip(smallest, largest, strict=True)]
+    total_slots = math.prod(_sum_of_range(sides) for sides in side_ranges)
+    if total_slots > limits.RANGE_SLOTS:
+        raise InputError(
+            f"the range is past the limit of {limits.RANGE_SLOTS:,} slots in all its shapes; take it in parts"
+        )
+    shapes = dict.fromkeys(Shape(*sides) for sides in itertools.product(*side_ranges))
+    return [shape.within(limits.SET_SLOTS, "a set") for shape in shapes if shape.n > 1]
+
+
+def _sum_of_range(numbers: range) -> int:
+    """Return the sum of consecutive numbers without going through them, since they may be very many."""
+    count = max(0, numbers.stop - numbers.start)
+    return (numbers.start + numbers.stop - 1) * count // 2
 
 
 @dataclass(frozen=True)
 class Count:
-    """The K that is asked for: a number, a share of the slots, or any."""
+    """The number of elements that a user asks for: a number `k`, a share `fill` of the slots, or neither."""
 
     k: int | None
     fill: float | None
     within: float = 0
+    """The fraction by which a matching K may differ from the target."""
 
     @classmethod
     def parse(cls, k: int | None, fill: Amount, within: float = 0) -> "Count":
+        """Check the user's options, of which at most one may be given."""
         if k is not None and fill is not None:
-            raise InputError("give either --k or --fill, not both")
-        return cls(
-            None if k is None else limits.whole_number(k, "--k", 1),
-            None if fill is None else units.fraction(fill, "--fill"),
-            within,
-        )
+            raise InputError(f"give either {option('k')} or {option('fill')}, not both")
+        if k is not None:
+            return cls(limits.whole_number(k, option("k"), 1), None, within)
+        if fill is not None:
+            return cls(None, units.fraction(fill, option("fill")), within)
+        return cls(None, None, within)
 
     @property
     def is_given(self) -> bool:
+        """Whether the user gave a number or a share."""
         return self.k is not None or self.fill is not None
 
     def target(self, shape: Shape) -> float:
-        return self.k or (self.fill or 0.5) * shape.n
+        """Return the K to aim for on a shape, which need not be whole. The default is half the slots."""
+        if self.k:
+            return self.k
+        return (self.fill or _DEFAULT_FILL) * shape.n
 
     def matches(self, shape: Shape) -> range:
+        """Return every K that is near enough to the target, or those from 2 to N/2 if none is given."""
         if not self.is_given:
             return range(2, shape.n // 2 + 1)
         target = self.target(shape)
-        slack = max(0.5, self.within * target) + 1e-9
-        return range(max(1, math.ceil(target - slack)), min(shape.n, math.floor(target + slack)) + 1)
+        tolerance = max(0.5, self.within * target) + _ROUNDING
+        lowest = max(1, math.ceil(target - tolerance))
+        highest = min(shape.n, math.floor(target + tolerance))
+        return range(lowest, highest + 1)
 
     def cell(self, shape: Shape) -> Cell:
-        """The one cell nearest to what is asked for."""
-        return Cell.checked(shape, self.k or max(1, math.ceil(self.target(shape) - 0.5 - 1e-9)))
+        """Return the cell whose K is nearest to the target. A tie goes to the lower K."""
+        if self.k:
+            return Cell.checked(shape, self.k)
+        nearest_k = math.ceil(self.target(shape) - 0.5 - _ROUNDING)
+        return Cell.checked(shape, max(1, nearest_k))
 
 
 def one_cell(shape: Shape, k: int | None, fill: Amount) -> Cell:
+    """Return the cell for a number of elements or a share of the slots, one of which must be given."""
     count = Count.parse(k, fill)
     if not count.is_given:
-        raise InputError("give the number of elements with --k, or their share with --fill")
+        raise InputError(
+            f"give the number of elements with {option('k')}, or their share with {option('fill')}"
+        )
     return count.cell(shape)
 
 
 def cells_of(shapes: "ShapeLike | range") -> list[Cell]:
-    """Every cell with 2 <= K <= N/2."""
-    chosen = many_shapes(shapes)
-    if sum(shape.n // 2 - 1 for shape in chosen) > limits.RANGE_CELLS:
+    """Return every cell with 2 <= K <= N/2 for a shape or a range of shapes."""
+    all_shapes = many_shapes(shapes)
+    if sum(shape.n // 2 - 1 for shape in all_shapes) > limits.RANGE_CELLS:
         raise InputError(f"the range is past the limit of {limits.RANGE_CELLS:,} cells; take it in parts")
-    return [Cell(shape, k) for shape in chosen for k in range(2, shape.n // 2 + 1)]
+    return [Cell(shape, k) for shape in all_shapes for k in range(2, shape.n // 2 + 1)]
 
 
 def query(shape: T, k: int | None, fill: Amount = None) -> "tuple[T | int, int | None]":
-    """The shape and K, also from parameters as papers write them: `(21,5,1)` or `(109,27,6,54)`."""
-    text = str(tuple(shape)) if isinstance(shape, tuple | list) and len(shape) in (3, 4) else shape
+    """Return the shape and K, reading both from `shape` if it holds parameters as papers write them.
+
+    Examples of such parameters are `(21,5,1)` and `(109,27,6,54)`. Any other shape is returned unchanged.
+    """
+    text: object = shape
+    if isinstance(shape, tuple | list) and len(shape) in (3, 4):
+        text = str(tuple(shape))
     if not isinstance(text, str) or not _PARAMETERS.fullmatch(text):
         return shape, k
-    n, stated, *rest = map(int, re.findall(r"\d+", text))
-    if fill is not None or k not in (None, stated):
-        raise InputError(f"{excerpt(text)} already says that K = {stated}; leave out --k and --fill")
-    cell = Cell.checked(Shape.parse(n), stated)
-    allowed = [[], [cell.lambda_, cell.t]] + [[cell.lambda_], [cell.lambda_ - 1, 0]] * cell.is_difference_set
-    if rest not in allowed:
+
+    n, stated_k, *lambda_and_t = map(int, re.findall(r"\d+", text))
+    if fill is not None or k not in (None, stated_k):
         raise InputError(
-            f"no set has the parameters {excerpt(text)}: counting differences, N = {n} and K = {stated} "
+            f"{excerpt(text)} already says that K = {stated_k}; leave out {option('k')} and {option('fill')}"
+        )
+    cell = Cell.checked(Shape.parse(n), stated_k)
+    valid_endings = [[], [cell.lambda_, cell.t]]
+    if cell.is_difference_set:
+        # A difference set may be written without t, or as an ADS that never takes its lower value.
+        valid_endings += [[cell.lambda_], [cell.lambda_ - 1, 0]]
+    if lambda_and_t not in valid_endings:
+        raise InputError(
+            f"no set has the parameters {excerpt(text)}: counting differences, N = {n} and K = {stated_k} "
             f"force {cell.parameters}"
         )
-    return n, stated
+    return n, stated_k

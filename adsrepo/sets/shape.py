@@ -1,4 +1,4 @@
-"""The group Z_P x Z_Q that a set lives in. A line is Q = 1."""
+"""The group Z_P x Z_Q in which a set lives. A line is the case Q = 1."""
 
 import math
 import numbers
@@ -16,10 +16,16 @@ from adsrepo.errors import InputError, excerpt
 Ints: TypeAlias = NDArray[np.int64]
 ShapeLike: TypeAlias = "Shape | int | str | Sequence[int]"
 
+_SHAPE_TEXT = r"\s*-?\d{1,30}(\s*[xX×]\s*-?\d{1,30})?\s*"
+"""This matches one side or two. It lets a minus sign through, so that the error can name the real fault."""
+
 
 @dataclass(frozen=True, order=True, slots=True)
 class Shape:
-    """P x Q slots. The slot (x, y) has the index x*Q + y, and 1 x N is the line of N."""
+    """A lattice of P x Q slots, which wraps around to form the group Z_P x Z_Q.
+
+    The slot (x, y) has the index x*Q + y. A shape of 1 x N is stored as the line N x 1.
+    """
 
     p: int
     q: int = 1
@@ -31,7 +37,7 @@ class Shape:
 
     @classmethod
     def parse(cls, value: ShapeLike) -> "Shape":
-        """A shape from `109`, `"13x13"` or `(13, 13)`."""
+        """Return the shape that a user wrote as `109`, `"13x13"` or `(13, 13)`, after checking its size."""
         sides = cls.sides_of(value)
         if math.prod(sides) < 2:
             raise InputError("a shape needs at least 2 slots")
@@ -39,10 +45,11 @@ class Shape:
 
     @staticmethod
     def sides_of(value: ShapeLike) -> list[int]:
-        """The one side or two, as they were written."""
+        """Return the one or two sides that a user wrote, in the order in which they were written."""
+        sides: list[object]
         if isinstance(value, Shape):
-            sides: list[object] = list(value.sides)
-        elif isinstance(value, str) and re.fullmatch(r"\s*-?\d{1,30}(\s*[xX×]\s*-?\d{1,30})?\s*", value):
+            sides = list(value.sides)
+        elif isinstance(value, str) and re.fullmatch(_SHAPE_TEXT, value):
             sides = [int(side) for side in re.split("[xX×]", value)]
         elif isinstance(value, numbers.Integral):
             sides = [value]
@@ -53,40 +60,48 @@ class Shape:
         return [limits.whole_number(side, "each side of a shape", 1, 10**30) for side in sides]
 
     def within(self, slots: int, what: str) -> "Shape":
+        """Return this shape, or raise InputError if it has more than `slots`, the limit for `what`."""
         if self.n > slots:
             raise InputError(f"shape {self} is past the limit of {slots:,} slots for {what}")
         return self
 
     @property
     def n(self) -> int:
+        """The number of slots, which is the order of the group."""
         return self.p * self.q
 
     @property
     def is_line(self) -> bool:
+        """Whether the shape has only one axis."""
         return self.q == 1
 
     @property
     def sides(self) -> tuple[int, ...]:
-        """(N,) for a line, (P, Q) for a plane."""
+        """The sides, which are (N,) for a line and (P, Q) for a plane."""
         return (self.p,) if self.is_line else (self.p, self.q)
 
     @property
     def group(self) -> "Shape":
-        """The one shape that stands for all shapes of the same group: lcm x gcd."""
-        common = math.gcd(self.p, self.q)
-        return self if common == self.q else Shape(self.n // common, common)
+        """The shape lcm(P, Q) x gcd(P, Q), which stands for all shapes with an isomorphic group."""
+        gcd = math.gcd(self.p, self.q)
+        if gcd == self.q:
+            return self
+        return Shape(self.n // gcd, gcd)
 
     def index(self, x: Ints | int, y: Ints | int) -> Ints:
-        """The indices of the slots (x, y), each coordinate reduced by its side."""
-        return np.asarray(x % self.p * self.q + y % self.q)
+        """Return the indices of the slots (x, y), after reducing each coordinate modulo its side."""
+        return np.asarray((x % self.p) * self.q + y % self.q)
 
     def add(self, first: Ints, second: Ints, sign: int = 1) -> Ints:
-        """first + sign*second in the group, on indices."""
+        """Return first + sign*second in the group. The operands and the result are indices of slots."""
         if self.is_line:
             return np.asarray((first + sign * second) % self.p)
-        return self.index(first // self.q + sign * (second // self.q), first + sign * second)
+        x = first // self.q + sign * (second // self.q)
+        y = first + sign * second  # An index is congruent to its y modulo Q.
+        return self.index(x, y)
 
     def scale(self, indices: Ints, factor: int) -> Ints:
+        """Return the indices of these slots after multiplying them by an integer in the group."""
         if self.is_line:
             return np.asarray(indices * factor % self.p)
         return self.index(indices // self.q * factor, indices * factor)
@@ -96,28 +111,30 @@ class Shape:
 
 
 def coprime_part(number: int, other: int) -> int:
-    """The largest divisor of `number` that shares no prime with `other`."""
-    while (common := math.gcd(number, other)) > 1:
-        number //= common
+    """Return the largest divisor of `number` that shares no prime with `other`."""
+    while (gcd := math.gcd(number, other)) > 1:
+        number //= gcd
     return number
 
 
 def embedding(shape: Shape) -> Ints:
-    """An isomorphism from `shape.group` onto `shape`, as the index that each index goes to.
+    """Return an isomorphism from `shape.group` onto `shape`, as the image of each index.
 
-    By the Chinese remainder theorem the long axis takes, prime by prime, the larger of the two prime
-    powers, and the short axis the smaller. For coprime sides this is i -> (i mod P, i mod Q).
+    By the Chinese remainder theorem, each side splits into prime powers. For each prime, the long axis of the
+    group takes the larger of the two powers, and the short axis takes the smaller. If the sides are coprime,
+    the map is i -> (i mod P, i mod Q).
     """
     group = shape.group
-    long, short = np.divmod(np.arange(group.n), group.q)
-    p_long = coprime_part(shape.p, shape.q // group.q)
-    q_long = group.p // p_long
-    return shape.index(
-        _combine(long, p_long, short, shape.p // p_long), _combine(long, q_long, short, shape.q // q_long)
-    )
+    long_axis, short_axis = np.divmod(np.arange(group.n), group.q)
+    long_part_of_p = coprime_part(shape.p, shape.q // group.q)
+    long_part_of_q = group.p // long_part_of_p
+    x = _chinese_remainder(long_axis, long_part_of_p, short_axis, shape.p // long_part_of_p)
+    y = _chinese_remainder(long_axis, long_part_of_q, short_axis, shape.q // long_part_of_q)
+    return shape.index(x, y)
 
 
-def _combine(a: Ints, a_modulus: int, b: Ints, b_modulus: int) -> Ints:
-    """The residues that are a modulo a_modulus and b modulo b_modulus."""
+def _chinese_remainder(a: Ints, a_modulus: int, b: Ints, b_modulus: int) -> Ints:
+    """Return the residues that equal a modulo `a_modulus` and b modulo `b_modulus`, for coprime moduli."""
     a = a % a_modulus
-    return a + a_modulus * ((b - a) * pow(a_modulus, -1, b_modulus) % b_modulus)
+    steps = (b - a) * pow(a_modulus, -1, b_modulus) % b_modulus
+    return a + a_modulus * steps

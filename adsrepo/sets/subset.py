@@ -1,4 +1,4 @@
-"""The set type: any subset of Z_P x Z_Q, with its parameters computed from its elements."""
+"""The type of a set: any subset of Z_P x Z_Q, with its parameters computed from its elements."""
 
 import hashlib
 from collections.abc import Sequence
@@ -11,33 +11,36 @@ from numpy.typing import ArrayLike, NDArray
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.shape import Ints, Shape, embedding
 
+SPECTRUM_ROUNDING = 1e-9
+"""A smaller value of a power spectrum is zero, apart from the FFT's rounding."""
+_MAX_PAIRS_PER_SLOT = 12
+"""On a line with up to this many pairs of elements per slot, counting the pairs is faster than an FFT."""
+
 
 def transform(values: NDArray, shape: Shape) -> NDArray[np.complex128]:
-    """Half of the DFT of a function on the group; `whole_inverse` undoes it. Rows are taken each alone."""
-    return (
-        np.fft.rfft(values)
-        if shape.is_line
-        else np.fft.rfft2(values.reshape(*values.shape[:-1], *shape.sides))
-    )
+    """Return the non-redundant half of the DFT of a real function on the group.
+
+    The last axis of `values` runs over the slots. Any other axes hold separate functions.
+    """
+    if shape.is_line:
+        return np.fft.rfft(values)
+    return np.fft.rfft2(values.reshape(*values.shape[:-1], *shape.sides))
 
 
 def whole_inverse(spectrum: NDArray, shape: Shape) -> Ints:
-    """The whole-numbered function with this transform.
+    """Return the integer-valued function on the group that has this half of a DFT.
 
-    A correlation of two 0/1 sequences computed so is off by about 1e-16 * K * log N, which is under
-    1e-8 at the limit of 2^20 slots, so rounding gives the exact counts.
+    For the correlation of two sequences of 0 and 1, the error is about 1e-16 * K * log N. That is under 1e-8
+    at the limit of 2^20 slots, so rounding gives the exact counts.
     """
     values = np.fft.irfft(spectrum, shape.n) if shape.is_line else np.fft.irfft2(spectrum, shape.sides)
-    return np.rint(values).astype(np.int64).reshape(*values.shape[: -len(shape.sides)], shape.n)
-
-
-_PAIRS_FOR_A_SLOT = 12
-"""On a line with up to so many pairs of elements for each slot, counting them is faster than an FFT."""
+    leading_axes = values.shape[: -len(shape.sides)]
+    return np.rint(values).astype(np.int64).reshape(*leading_axes, shape.n)
 
 
 @dataclass(frozen=True, eq=False)
 class Subset:
-    """A subset of a shape, held as one flag for each slot."""
+    """An immutable subset of a shape. `mask` says for each slot, by its index, whether it is in the set."""
 
     shape: Shape
     mask: NDArray[np.bool_]
@@ -49,120 +52,153 @@ class Subset:
 
     @classmethod
     def of(cls, shape: Shape, indices: ArrayLike) -> "Subset":
+        """Return the set of the slots that have these indices."""
         mask = np.zeros(shape.n, bool)
         mask[np.asarray(indices, dtype=np.int64)] = True
         return cls(shape, mask)
 
     @classmethod
     def from_bits(cls, shape: Shape, bits: bytes) -> "Subset":
-        return cls(shape, np.unpackbits(np.frombuffer(bits, np.uint8), count=shape.n).view(bool))
+        """Return the set whose packed mask is `bits`."""
+        mask = np.unpackbits(np.frombuffer(bits, np.uint8), count=shape.n)
+        return cls(shape, mask.view(bool))
 
     @property
     def bits(self) -> bytes:
-        """The mask, eight slots to a byte, the first slot in the highest bit."""
+        """The mask, packed eight slots to a byte, with the first slot in the highest bit."""
         return np.packbits(self.mask).tobytes()
 
     @property
     def indices(self) -> Ints:
+        """The indices of the elements, in rising order."""
         return self.mask.nonzero()[0]
 
     @property
     def elements(self) -> Ints:
-        """Sorted and 0-based: K numbers on a line, K pairs on a plane."""
-        return self.indices if self.shape.is_line else np.argwhere(self.mask.reshape(self.shape.sides))
+        """The sorted coordinates of the elements, from 0: K numbers on a line, or K pairs on a plane."""
+        if self.shape.is_line:
+            return self.indices
+        return np.argwhere(self.mask.reshape(self.shape.sides))
 
     @cached_property
     def k(self) -> int:
+        """The number of elements."""
         return int(np.count_nonzero(self.mask))
 
     @property
     def cell(self) -> Cell:
+        """The set's shape and number of elements."""
         return Cell(self.shape, self.k)
 
     @cached_property
     def id(self) -> str:
-        """Shape, K and a digest of the elements. Users keep these: the recipe may never change."""
+        """The shape, K and a digest of the elements. Users keep these ids, so the recipe may never change."""
         digest = hashlib.sha256(f"{self.shape}:".encode() + self.bits).hexdigest()
         return f"{self.shape}-{self.k}-{digest[:10]}"
 
+    @property
+    def _is_sparse_line(self) -> bool:
+        """Whether counting the pairs of elements is faster than an FFT."""
+        return self.shape.is_line and self.k**2 <= _MAX_PAIRS_PER_SLOT * self.shape.n
+
     def sum_counts(self, units: Sequence[int]) -> Ints:
-        """For each unit c, the number of pairs of elements with x + c*y = z, by the index of z."""
-        shape, own, rows = self.shape, self.indices, np.arange(len(units))[:, None]
-        scaled = np.array([shape.scale(own, unit) for unit in units])
-        if shape.is_line and self.k**2 <= _PAIRS_FOR_A_SLOT * shape.n:
-            sums = (scaled + 2 * shape.n * rows).reshape(-1, 1) + own
-            counts = np.bincount(sums.ravel(), minlength=2 * shape.n * len(units)).reshape(-1, shape.n)
-            return counts[::2] + counts[1::2]
-        masks = np.zeros((len(units) + 1, shape.n))
-        masks[rows, scaled], masks[-1] = 1, self.mask
-        spectra = transform(masks, shape)
-        return whole_inverse(spectra[:-1] * spectra[-1], shape)
+        """Count the pairs of elements with x + c*y = z, in a row for each unit c and a column for each z."""
+        n = self.shape.n
+        indices = self.indices
+        rows = np.arange(len(units))[:, None]
+        multiples = np.array([self.shape.scale(indices, unit) for unit in units])
+        if self._is_sparse_line:
+            # Each unit has 2N bins, so the sums need no reduction. Adding the two halves reduces them.
+            bins = (multiples + 2 * n * rows).reshape(-1, 1) + indices
+            halves = np.bincount(bins.ravel(), minlength=2 * n * len(units)).reshape(-1, n)
+            return halves[::2] + halves[1::2]
+        # One FFT transforms the multiples and, in the last row, the set itself.
+        masks = np.zeros((len(units) + 1, n))
+        masks[rows, multiples] = 1
+        masks[-1] = self.mask
+        spectra = transform(masks, self.shape)
+        return whole_inverse(spectra[:-1] * spectra[-1], self.shape)
 
     @property
     def autocorrelation(self) -> Ints:
-        """a(τ), the number of ways to write τ as a difference of two elements, by the index of τ."""
-        if self.k**2 <= _PAIRS_FOR_A_SLOT * self.shape.n and self.shape.is_line:
+        """The number of ways a(τ) to write each shift τ as a difference of two elements, indexed by τ."""
+        if self._is_sparse_line:
             return np.asarray(self.sum_counts([-1])[0])
-        return whole_inverse(np.abs(transform(self.mask, self.shape)) ** 2, self.shape)
+        power = np.abs(transform(self.mask, self.shape)) ** 2
+        return whole_inverse(power, self.shape)
 
     @cached_property
     def defect(self) -> int:
-        """Σ (a-Λ)(a-Λ-1)/2 over the shifts τ ≠ 0: zero exactly for an exact set."""
+        """The sum of (a - Λ)(a - Λ - 1)/2 over the nonzero shifts, which is zero only for an exact set."""
         excess = self.autocorrelation[1:] - self.cell.lambda_
         return int(excess @ (excess - 1)) // 2
 
+    def cache_defect(self, defect: int) -> None:
+        """Remember a defect that was just computed from this set's elements by a faster method."""
+        vars(self)["defect"] = defect
+
     @cached_property
     def spectrum_range(self) -> tuple[float, float]:
-        """The least and the greatest off-peak value of Ξ, the DFT of the autocorrelation."""
+        """The least and greatest off-peak value of the power spectrum Ξ, the DFT of the autocorrelation."""
         off_peak = np.abs(transform(self.mask, self.shape)).ravel()[1:] ** 2
-        low, high = (0.0 if value < 1e-9 else float(value) for value in (off_peak.min(), off_peak.max()))
-        return low, high
+        off_peak[off_peak < SPECTRUM_ROUNDING] = 0
+        return float(off_peak.min()), float(off_peak.max())
 
     @property
     def is_exact(self) -> bool:
+        """Whether this is a difference set or an almost difference set."""
         return self.defect == 0
 
     @property
     def kind(self) -> str:
+        """`DS` for a difference set, `ADS` for an almost difference set, and `near` for any other set."""
         if not self.is_exact:
             return "near"
         return "DS" if self.cell.is_difference_set else "ADS"
 
-    def _sharing_measures(self, other: "Subset") -> "Subset":
-        """Complements and isomorphisms change neither the defect nor the off-peak spectrum."""
-        vars(other).update(
-            {name: vars(self)[name] for name in {"defect", "spectrum_range"} & vars(self).keys()}
-        )
-        return other
+    def _copy_invariants_to(self, other: "Subset") -> None:
+        """Give a complement or an isomorphic image the cached values that it shares with this set."""
+        for name in ("defect", "spectrum_range"):
+            if name in vars(self):
+                vars(other)[name] = vars(self)[name]
 
     def complement(self) -> "Subset":
-        return self._sharing_measures(Subset(self.shape, ~self.mask))
+        """Return the set of all the other slots."""
+        complement = Subset(self.shape, ~self.mask)
+        self._copy_invariants_to(complement)
+        return complement
 
     def shifted(self, shift: int) -> "Subset":
-        """D + shift, where the shift is the index of a slot."""
+        """Return the set with `shift`, the index of a slot, added to every element."""
         return Subset.of(self.shape, self.shape.add(self.indices, np.asarray(shift)))
 
     def folded(self, shape: Shape) -> "Subset":
-        """The same set on another shape of the same group, such as 63 on 7x9."""
+        """Return the same set on another shape of the same group, such as a line of 63 on 7x9."""
         if shape == self.shape:
             return self
         if shape.group != self.shape.group:
             raise ValueError(f"{self.shape} and {shape} are different groups")
         mask = np.empty(shape.n, bool)
         mask[embedding(shape)] = self.mask[embedding(self.shape)]
-        return self._sharing_measures(Subset(shape, mask))
+        image = Subset(shape, mask)
+        self._copy_invariants_to(image)
+        return image
 
     def normal(self) -> "Subset":
-        """The form in which the catalogue keeps it; `seen_in` leads back."""
-        folded = self.folded(self.shape.group)
-        return folded.complement() if 2 * self.k > self.shape.n else folded
+        """Return the set as the catalogue stores it: on the shape lcm x gcd, and complemented if K > N/2."""
+        image = self.folded(self.shape.group)
+        return image.complement() if 2 * self.k > self.shape.n else image
 
     def seen_in(self, cell: Cell) -> "Subset":
-        """This set or its complement, whichever has the cell's K, on the cell's shape."""
-        return (self if self.k == cell.k else self.complement()).folded(cell.shape)
+        """Return this set or its complement, whichever has the cell's K, on the cell's shape.
+
+        This leads back from the normal form.
+        """
+        subset = self if self.k == cell.k else self.complement()
+        return subset.folded(cell.shape)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Subset) and (self.shape, self.bits) == (other.shape, other.bits)
+        return isinstance(other, Subset) and self.shape == other.shape and self.bits == other.bits
 
     def __hash__(self) -> int:
         return hash((self.shape, self.bits))

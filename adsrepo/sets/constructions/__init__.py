@@ -1,4 +1,7 @@
-"""Algebraic constructions. Importing this package is cheap; `registry` loads SymPy."""
+"""Algebraic constructions of exact sets.
+
+Importing this package is cheap, but its modules load SymPy. `registry` lists the families and builds sets.
+"""
 
 EDITION = 3
-"""Raise this when a family is added or yields more, so that existing catalogues ask again."""
+"""Raise this when a family is added or gives more sets, so that existing catalogues try them again."""

@@ -1,88 +1,118 @@
-"""Almost difference sets made from a difference set, which is named by its shape and its K."""
+"""Almost difference sets that are made from a difference set of another family."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from adsrepo.errors import InputError
 from adsrepo.sets.cell import Cell
-from adsrepo.sets.constructions.family import Family, Recipes, require, sized
+from adsrepo.sets.constructions.family import Family, Recipe, Recipes, checked_shape, require
 from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset, transform, whole_inverse
 
-
-def _one_off(bases: list[Subset], step: int) -> Subset:
-    """The differences that d brings or takes are distinct if 2d is no sum of two other elements."""
-    shape, k = bases[0].shape, bases[0].k
-    for base in bases:
-        sums = whole_inverse(transform(base.mask, shape) ** 2, shape)
-        fits = (sums[shape.scale(np.arange(shape.n), 2)] == base.mask) & (base.mask == (step < 0))
-        if fits.any():
-            return Subset(shape, base.mask ^ (np.arange(shape.n) == fits.argmax()))
-    raise InputError(f"no element can be {'added' if step > 0 else 'removed'} on {shape} with K = {k}")
+_ADD = 1
+_REMOVE = -1
+_ONE_ELEMENT_CITATION = "Arasu et al. 2001; Ding, Pott and Wang 2014; Gordon 2024"
+_ONE_ELEMENT_UNCONFIRMED = "the first two papers for this family"
 
 
-def families(
-    sizes: Callable[[Shape], set[int]], difference_sets: Callable[[Cell], Iterator[Subset]]
-) -> list[Family]:
-    """The derived families, given which K a group's difference sets have and how to build them."""
+@dataclass(frozen=True)
+class DerivedSets:
+    """The builders and recognisers of the derived families.
 
-    def bases(cell: Cell) -> list[Subset]:
-        found = [subset.seen_in(cell) for subset in difference_sets(cell.normal)] if cell.k <= cell.n else []
-        require(found, f"no family gives a difference set on {cell}")
-        return found
+    The registry knows the other families, so it supplies the difference sets.
+    """
 
-    def arasu(p: int, q: int = 1) -> Subset:
-        shape, inner = sized(4 * p, q), sized(p, q)
-        require(inner.n % 4 == 3, "the shape must have 3 modulo 4 slots")
-        rows, columns = np.divmod(np.arange(shape.n), shape.q)
-        hadamard = bases(Cell(inner, inner.n // 2 + 1))[0].mask[inner.index(rows, columns)]
-        return Subset(shape, hadamard == (rows % 4 == 0))
+    difference_set_sizes: Callable[[Shape], set[int]]
+    """A function that returns each K for which a group has a recipe for a difference set."""
+    difference_sets: Callable[[Cell], Iterator[Subset]]
+    """A function that yields the difference sets of a cell in normal form."""
 
-    def recognise_arasu(shape: Shape) -> Recipes:
+    def _base_sets(self, cell: Cell) -> list[Subset]:
+        """Return the difference sets of any cell, or raise InputError if no family gives one."""
+        base_sets = []
+        if cell.k <= cell.n:
+            base_sets = [subset.seen_in(cell) for subset in self.difference_sets(cell.normal)]
+        require(len(base_sets) > 0, f"no family gives a difference set on {cell}")
+        return base_sets
+
+    def arasu(self, p: int, q: int = 1) -> Subset:
+        """Return the set on 4P x Q that interleaves a Hadamard set on P x Q with three of its complement."""
+        shape = checked_shape(4 * p, q)
+        base_shape = checked_shape(p, q)
+        require(base_shape.n % 4 == 3, "the shape must have 3 modulo 4 slots")
+        hadamard_set = self._base_sets(Cell(base_shape, base_shape.n // 2 + 1))[0]
+        x, y = np.divmod(np.arange(shape.n), shape.q)
+        is_in_hadamard_set = hadamard_set.mask[base_shape.index(x, y)]
+        return Subset(shape, np.where(x % 4 == 0, is_in_hadamard_set, ~is_in_hadamard_set))
+
+    def _recognise_arasu(self, shape: Shape) -> Recipes:
         if shape.p % 4 == 0 and shape.n % 16 == 12:
-            inner = Shape(shape.p // 4, shape.q)
-            if inner.n // 2 in sizes(inner):
-                yield 2 * inner.n - 1, inner.sides
+            base_shape = Shape(shape.p // 4, shape.q)
+            if base_shape.n // 2 in self.difference_set_sizes(base_shape):
+                yield Recipe(2 * base_shape.n - 1, base_shape.sides)
 
-    def one_off(step: int, k: int, p: int, q: int = 1) -> Subset:
-        return _one_off(bases(Cell(sized(p, q), k)), step)
+    def change_one_element(self, change: int, k: int, p: int, q: int = 1) -> Subset:
+        """Return a difference set of K elements on P x Q, with one element added or removed.
 
-    def recognise_one_off(step: int, shape: Shape) -> Recipes:
-        return [(k + step, (k, *shape.sides)) for k in sorted(sizes(shape)) if 2 * (k + step) <= shape.n]
+        The differences that an element d brings or takes away are distinct if 2d is not a sum of two other
+        elements. The result is then an almost difference set.
+        """
+        shape = checked_shape(p, q)
+        doubles = shape.scale(np.arange(shape.n), 2)
+        for base_set in self._base_sets(Cell(shape, k)):
+            sum_counts = whole_inverse(transform(base_set.mask, shape) ** 2, shape)
+            if change == _ADD:
+                is_suitable = ~base_set.mask & (sum_counts[doubles] == 0)
+            else:
+                is_suitable = base_set.mask & (sum_counts[doubles] == 1)  # The one sum is d + d.
+            if is_suitable.any():
+                mask = base_set.mask.copy()
+                mask[is_suitable.argmax()] = change == _ADD
+                return Subset(shape, mask)
+        verb = "added" if change == _ADD else "removed"
+        raise InputError(f"no element can be {verb} on {shape} with K = {k}")
 
-    return [
-        Family(
-            "arasu",
-            "P [Q]",
-            (19,),
-            "rows c, 1-c, 1-c, 1-c of a Hadamard difference set c on this shape",
-            "Arasu, Ding, Helleseth, Kumar and Martinsen 2001",
-            recognise_arasu,
-            arasu,
-            condition="N is 3 modulo 4, and a family gives a Hadamard set on the shape",
-        ),
-        Family(
-            "ds-plus-one",
-            "K P [Q]",
-            (12, 133),
-            "the difference set with K elements on this shape, with one more",
-            "Arasu et al. 2001; Ding, Pott and Wang 2014",
-            partial(recognise_one_off, 1),
-            partial(one_off, 1),
-            condition="twice the new element is no sum of two elements of the difference set",
-            unconfirmed="both papers for this family",
-        ),
-        Family(
-            "ds-minus-one",
-            "K P [Q]",
-            (9, 37),
-            "the difference set with K elements on this shape, with one fewer",
-            "Arasu et al. 2001; Ding, Pott and Wang 2014",
-            partial(recognise_one_off, -1),
-            partial(one_off, -1),
-            condition="twice the element that goes is no sum of two others",
-            unconfirmed="both papers for this family",
-        ),
-    ]
+    def _recognise_one_changed(self, change: int, shape: Shape) -> Recipes:
+        for k in sorted(self.difference_set_sizes(shape)):
+            if 2 * (k + change) <= shape.n:
+                yield Recipe(k + change, (k, *shape.sides))
+
+    def families(self) -> list[Family]:
+        """Return the derived families."""
+        return [
+            Family(
+                name="arasu",
+                arguments="P [Q]",
+                example=(19,),
+                summary="rows c, 1-c, 1-c, 1-c of a Hadamard difference set c on this shape",
+                condition="N is 3 modulo 4, and a family gives a Hadamard set on the shape",
+                citation="Arasu, Ding, Helleseth, Kumar and Martinsen 2001",
+                recognise=self._recognise_arasu,
+                build=self.arasu,
+            ),
+            Family(
+                name="ds-plus-one",
+                arguments="K P [Q]",
+                example=(12, 133),
+                summary="the difference set with K elements on this shape, with one more",
+                condition="twice the new element is no sum of two elements of the difference set",
+                citation=_ONE_ELEMENT_CITATION,
+                unconfirmed=_ONE_ELEMENT_UNCONFIRMED,
+                recognise=partial(self._recognise_one_changed, _ADD),
+                build=partial(self.change_one_element, _ADD),
+            ),
+            Family(
+                name="ds-minus-one",
+                arguments="K P [Q]",
+                example=(9, 37),
+                summary="the difference set with K elements on this shape, with one fewer",
+                condition="twice the element that goes is no sum of two others",
+                citation=_ONE_ELEMENT_CITATION,
+                unconfirmed=_ONE_ELEMENT_UNCONFIRMED,
+                recognise=partial(self._recognise_one_changed, _REMOVE),
+                build=partial(self.change_one_element, _REMOVE),
+            ),
+        ]

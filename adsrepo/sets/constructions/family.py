@@ -1,7 +1,8 @@
-"""What a family of constructions provides."""
+"""The description of a family of constructions, and the checks that builders share."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from adsrepo import limits
 from adsrepo.errors import InputError
@@ -9,37 +10,50 @@ from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
 
 Arguments = tuple[int, ...]
-Recipes = Iterable[tuple[int | None, Arguments]]
 
 
-@dataclass(frozen=True)
+class Recipe(NamedTuple):
+    """Arguments with which a family's builder may give an exact set."""
+
+    k: int | None
+    """The number of elements that the set will have, or None if only building it can tell."""
+    arguments: Arguments
+
+
+Recipes = Iterable[Recipe]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Family:
-    """A recogniser, a builder and a citation.
+    """A construction, with the text that describes it to users.
 
-    `recognise` takes a group in its lcm x gcd form and cheaply yields (K, arguments) for what may
-    fit it, with None for a K that only building reveals. Neither it nor `build` is trusted: the
-    registry checks each result's autocorrelation.
+    Neither the recogniser nor the builder is trusted: the registry checks the autocorrelation of every set.
+    A builder must keep giving the same elements, because users hold the ids of its sets.
     """
 
     name: str
     arguments: str
-    """As shown to users: optional ones in brackets, `...` after one that repeats."""
+    """The arguments as users see them, with optional ones in brackets and `...` after one that repeats."""
     example: Arguments
     summary: str
-    citation: str
-    recognise: Callable[[Shape], Recipes]
-    build: Callable[..., Subset]
     condition: str
+    """What the arguments must satisfy."""
+    citation: str
     unconfirmed: str = ""
-    """What in the citation no source at hand has confirmed."""
+    """The part of the citation that no available source has confirmed."""
+    recognise: Callable[[Shape], Recipes]
+    """A cheap function that gives the recipes that may suit a group, whose shape is lcm x gcd."""
+    build: Callable[..., Subset]
+    """A function that builds the set from whole numbers, or raises InputError if they are unsuitable."""
 
 
-def require(condition: object, need: str) -> None:
+def require(condition: bool, message: str) -> None:
+    """Raise InputError with this message unless the condition holds."""
     if not condition:
-        raise InputError(need)
+        raise InputError(message)
 
 
-def sized(p: int, q: int = 1) -> Shape:
-    """The shape that a builder is about to fill, refused before any work if it is too large."""
+def checked_shape(p: int, q: int = 1) -> Shape:
+    """Return the shape P x Q, or raise InputError if it is too large. Builders call this before any work."""
     require(p * q <= limits.SET_SLOTS, f"the set would be past the limit of {limits.SET_SLOTS:,} slots")
     return Shape.parse((p, q))

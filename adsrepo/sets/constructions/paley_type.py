@@ -1,47 +1,61 @@
-"""Sets with Paley's parameters on m x m, for m a power of an odd prime that is no prime itself."""
+"""Sets with Paley's parameters on Z_m x Z_m, where m is a power of an odd prime."""
 
 import numpy as np
 
-from adsrepo.sets.constructions.family import Family, Recipes, require, sized
+from adsrepo.errors import InputError
+from adsrepo.sets.constructions.family import Family, Recipe, Recipes, checked_shape
 from adsrepo.sets.constructions.fields import prime_power
 from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
 
 
 def paley_type(m: int) -> Subset:
-    """The generators of half the cyclic subgroups of each order.
+    """Return the set of the generators of half the cyclic subgroups of each order.
 
-    One of order p^j lies in p of the next order. Of those, (p + 1)/2 are taken if it was taken, and
-    (p - 1)/2 if not. The digits of the slope in base p say which they are.
+    A cyclic subgroup of order p^j lies in p subgroups of the next order. Of those, (p + 1)/2 are taken if the
+    smaller subgroup was taken, and otherwise (p - 1)/2. Each subgroup is a line through 0, and the digits of
+    its slope in base p say which of the p it is.
     """
-    shape = sized(m, m)
-    require(m % 2 and prime_power(m), "M must be a power of an odd prime")
-    p, exponent = prime_power(m) or (m, 1)
+    shape = checked_shape(m, m)
+    power = prime_power(m)
+    if m % 2 == 0 or power is None:
+        raise InputError("M must be a power of an odd prime")
+    p = power.prime
+
     x, y = np.indices(shape.sides)
-    common = np.gcd(np.gcd(x, y), m)
-    x, y, order = x // common, y // common, m // common
-    steep = x % p == 0
-    inverses = np.array([pow(unit, -1, m) if unit % p else 0 for unit in range(m)])
-    slope = np.where(steep, x * inverses[y], y * inverses[x]) % m
-    taken = ~steep & (slope % p <= p // 2)
-    for place in p ** np.arange(1, exponent):
-        taken = np.where(place < order, slope // place % p < p // 2 + taken, taken)
-    return Subset(shape, taken & (order > 1))
+    common_factor = np.gcd(np.gcd(x, y), m)
+    element_order = m // common_factor
+    x = x // common_factor
+    y = y // common_factor
+    # The slope of a line is y/x. If x has no inverse the line is steep, and x/y is used instead.
+    is_steep = x % p == 0
+    inverses = np.array([pow(residue, -1, m) if residue % p else 0 for residue in range(m)])
+    slope = np.where(is_steep, x * inverses[y], y * inverses[x]) % m
+
+    is_taken = ~is_steep & (slope % p <= p // 2)
+    for digit_value in p ** np.arange(1, power.exponent):
+        digit = slope // digit_value % p
+        taken_count = np.where(is_taken, (p + 1) // 2, (p - 1) // 2)
+        is_taken = np.where(digit_value < element_order, digit < taken_count, is_taken)
+    return Subset(shape, is_taken & (element_order > 1))
 
 
 def _recognise(shape: Shape) -> Recipes:
-    if shape.p == shape.q and shape.p % 2 and (power := prime_power(shape.p)) and power[1] > 1:
-        yield shape.n // 2, (shape.p,)
+    if shape.p != shape.q or shape.p % 2 == 0:
+        return
+    power = prime_power(shape.p)
+    if power and power.exponent > 1:  # For a prime side, Paley's own family has these parameters.
+        yield Recipe(shape.n // 2, (shape.p,))
 
 
 PALEY_TYPE = Family(
-    "paley-type",
-    "M",
-    (27,),
-    "Paley's parameters on m x m, for m a power of an odd prime",
-    "Davis 1994; Leung and Ma 1995",
-    _recognise,
-    paley_type,
+    name="paley-type",
+    arguments="M",
+    example=(27,),
+    summary="Paley's parameters on m x m, for m a power of an odd prime",
     condition="M is a power of an odd prime",
+    citation="Davis 1994; Leung and Ma 1995",
     unconfirmed="both papers",
+    recognise=_recognise,
+    build=paley_type,
 )

@@ -1,30 +1,24 @@
-"""Every family, and the checked way to build from them."""
+"""The list of all families, and the functions that build sets from them and check the results."""
 
+import inspect
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 from adsrepo import limits
 from adsrepo.errors import InputError, excerpt
+from adsrepo.naming import flag
 from adsrepo.sets.cell import Cell
-from adsrepo.sets.constructions import (
-    cai_ding,
-    cyclotomic,
-    derived,
-    dhm,
-    menon,
-    paley_type,
-    products,
-    sidelnikov,
-    sidon,
-    singer,
-)
+from adsrepo.sets.constructions import cyclotomic, menon, paley_type, products, sequences, sidon, singer
+from adsrepo.sets.constructions.derived import DerivedSets
 from adsrepo.sets.constructions.family import Arguments, Family
 from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
 
-_DIRECT = [
+_MAX_ARGUMENT = 2**31
+
+_DIRECT_FAMILIES = [
     cyclotomic.PALEY,
     cyclotomic.QUARTIC,
     singer.SINGER,
@@ -35,12 +29,12 @@ _DIRECT = [
     singer.NO_CHUNG_YUN,
     singer.GMW_PALEY,
     singer.LIN,
-    cai_ding.CAI_DING,
+    sequences.CAI_DING,
     products.TWIN,
     products.COUSIN,
     products.SQUARES,
-    sidelnikov.SIDELNIKOV,
-    dhm.DHM,
+    sequences.SIDELNIKOV,
+    sequences.DHM,
     menon.MENON,
     menon.MCFARLAND,
     menon.DAVIS,
@@ -54,16 +48,20 @@ _DIRECT = [
     cyclotomic.CYCLOTOMIC,
     sidon.RULER,
 ]
+"""The families that need no other family's sets, in the order in which they are tried."""
 
 
 @dataclass(frozen=True)
 class Built:
+    """An exact set, with the family and the arguments that gave it."""
+
     subset: Subset
     family: Family
     arguments: Arguments
 
     @property
     def source(self) -> dict[str, object]:
+        """The set's origin, as the catalogue stores it."""
         return {
             "method": "construction",
             "family": self.family.name,
@@ -72,89 +70,117 @@ class Built:
         }
 
 
-Recipe = tuple[Family, int | None, Arguments]
+class _FamilyRecipe(NamedTuple):
+    """A recipe, with the family that offers it."""
+
+    family: Family
+    k: int | None
+    arguments: Arguments
 
 
-def _recipes(families: Iterable[Family], group: Shape) -> list[Recipe]:
-    return [(family, k, arguments) for family in families for k, arguments in family.recognise(group)]
+def _recipes(families: Iterable[Family], group: Shape) -> list[_FamilyRecipe]:
+    """Return the recipes that these families offer for a group."""
+    return [_FamilyRecipe(family, *recipe) for family in families for recipe in family.recognise(group)]
 
 
 @lru_cache(maxsize=16)
-def _direct_recipes(group: Shape) -> list[Recipe]:
-    return _recipes(_DIRECT, group)
+def _direct_recipes(group: Shape) -> list[_FamilyRecipe]:
+    """Return the recipes of the direct families. They are cached, since the derived families use them."""
+    return _recipes(_DIRECT_FAMILIES, group)
 
 
-def _exact(recipes: Iterable[Recipe]) -> Iterator[Built]:
-    for family, _, arguments in recipes:
-        with suppress(InputError):  # a recogniser may promise more than its builder finds
-            subset = family.build(*arguments)
-            if subset.is_exact:
-                yield Built(subset, family, arguments)
+def _all_recipes(group: Shape) -> list[_FamilyRecipe]:
+    """Return the recipes of every family for a group."""
+    return _direct_recipes(group) + _recipes(_DERIVED_FAMILIES, group)
+
+
+def _build_exact_sets(recipes: Iterable[_FamilyRecipe]) -> Iterator[Built]:
+    """Follow each recipe, and yield the sets that turn out to be exact."""
+    for recipe in recipes:
+        try:
+            subset = recipe.family.build(*recipe.arguments)
+        except InputError:
+            continue  # A recogniser may promise more than its builder finds.
+        if subset.is_exact:
+            yield Built(subset, recipe.family, recipe.arguments)
 
 
 def _difference_set_sizes(group: Shape) -> set[int]:
-    return {k for _, k, _ in _direct_recipes(group) if k and Cell(group, k).is_difference_set}
+    """Return each K for which a direct family has a recipe for a difference set."""
+    return {
+        recipe.k for recipe in _direct_recipes(group) if recipe.k and Cell(group, recipe.k).is_difference_set
+    }
 
 
 def _difference_sets(cell: Cell) -> Iterator[Subset]:
-    recipes = (recipe for recipe in _direct_recipes(cell.shape) if recipe[1] == cell.k)
-    return (built.subset for built in _exact(recipes) if built.subset.kind == "DS")
+    """Yield the difference sets that the direct families give for a cell in normal form."""
+    recipes = [recipe for recipe in _direct_recipes(cell.shape) if recipe.k == cell.k]
+    for built in _build_exact_sets(recipes):
+        if built.subset.cell.is_difference_set:
+            yield built.subset
 
 
-_DERIVED = derived.families(_difference_set_sizes, _difference_sets)
-FAMILIES = {family.name: family for family in _DIRECT + _DERIVED}
-_ALIASES = {
-    "quadratic": "paley",
-    "twin": "twin-prime",
-    "twin-primes": "twin-prime",
-    "gordon-mills-welch": "gmw",
-    "ding-helleseth-martinsen": "dhm",
-    "squares": "squares-product",
-    "turyn": "menon",
-}
+_DERIVED_FAMILIES = DerivedSets(_difference_set_sizes, _difference_sets).families()
+
+FAMILIES = {family.name: family for family in _DIRECT_FAMILIES + _DERIVED_FAMILIES}
 
 
 def promised(group: Shape) -> set[int]:
-    """The K for which some family has a recipe. Its builder may still find nothing."""
-    return {k for _, k, _ in _direct_recipes(group) + _recipes(_DERIVED, group) if k}
+    """Return each K for which some family has a recipe. The builder may still find nothing."""
+    return {recipe.k for recipe in _all_recipes(group) if recipe.k}
 
 
 def constructible(group: Shape, k: int | None = None) -> Iterator[Built]:
-    """The exact sets with 2 <= K <= N/2 that the families give in a group: all, or those for one K.
+    """Yield the exact sets that the families give in a group, either for one K or for every K from 2 to N/2.
 
-    With a Sidon cell's K come the Sidon sets of other sizes, since a part of a larger one serves.
+    If a set of that K would be a Sidon set, the Sidon sets of other sizes are yielded too, because any part
+    of a larger one is also a Sidon set.
     """
-    sparse = k is not None and k * (k - 1) < group.n
-    recipes = [
-        (family, size, arguments)
-        for family, size, arguments in _direct_recipes(group) + _recipes(_DERIVED, group)
-        if k in (None, size) or (sparse and (size is None or size * (size - 1) < group.n))
-    ]
-    return (built for built in _exact(recipes) if built.subset.cell.normal.k >= 2)
+    recipes = _all_recipes(group)
+    if k is not None and _is_sidon_size(k, group):
+        recipes = [recipe for recipe in recipes if recipe.k is None or _is_sidon_size(recipe.k, group)]
+    elif k is not None:
+        recipes = [recipe for recipe in recipes if recipe.k == k]
+    for built in _build_exact_sets(recipes):
+        if built.subset.cell.normal.k >= 2:
+            yield built
+
+
+def _is_sidon_size(k: int, group: Shape) -> bool:
+    """Return whether an exact set of K elements would repeat no difference."""
+    return k * (k - 1) < group.n
 
 
 def build(name: str, arguments: Sequence[object]) -> Built:
-    """One construction. It is an error if the arguments do not give an exact set."""
-    key = str(name).lower().replace("_", "-")
-    family = FAMILIES.get(_ALIASES.get(key, key))
+    """Build one set from a user's family name and arguments. Raise InputError unless the set is exact."""
+    family = FAMILIES.get(str(name).lower().replace("_", "-"))
     if family is None:
-        raise InputError(f"there is no family {excerpt(name)}; `adsrepo construct --list` names them")
-    names = family.arguments.split()
-    least = sum(not name.startswith("[") for name in names)
-    if len(arguments) < least or (len(arguments) > len(names) and not names[-1].endswith("...")):
-        example = " ".join(map(str, family.example))
-        raise InputError(f"{family.name} takes {family.arguments}, as in `construct {family.name} {example}`")
-    numbers = tuple(
-        limits.whole_number(value, f"each argument of {family.name}", 0, 2**31) for value in arguments
-    )
-    called = " ".join(map(str, (family.name, *numbers)))
+        raise InputError(f"there is no family {excerpt(name)}; `adsrepo construct {flag('list')}` names them")
+    numbers = _check_arguments(family, arguments)
+    call = _spell_call(family, numbers)
     try:
         subset = family.build(*numbers)
     except InputError as error:
-        raise InputError(f"{called}: {error}") from None
+        raise InputError(f"{call}: {error}") from None
     if not subset.is_exact or not subset.k:
         raise InputError(
-            f"{called} gives no exact set (defect {subset.defect}); "
+            f"{call} gives no exact set (defect {subset.defect}); "
             f"`adsrepo find {subset.shape}` lists those that are known"
         )
     return Built(subset, family, numbers)
+
+
+def _check_arguments(family: Family, arguments: Sequence[object]) -> Arguments:
+    """Return the arguments as ints, or raise InputError unless they are as many as the builder takes."""
+    try:
+        inspect.signature(family.build).bind(*arguments)
+    except TypeError:
+        example = _spell_call(family, family.example)
+        raise InputError(f"{family.name} takes {family.arguments}, as in `construct {example}`") from None
+    name = f"each argument of {family.name}"
+    return tuple(limits.whole_number(argument, name, 0, _MAX_ARGUMENT) for argument in arguments)
+
+
+def _spell_call(family: Family, arguments: Arguments) -> str:
+    """Write a family and its arguments as a user would, as in `singer 4 3`."""
+    return " ".join([family.name, *map(str, arguments)])

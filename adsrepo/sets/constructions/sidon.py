@@ -1,175 +1,215 @@
-"""Sidon sets, in which no difference occurs twice: the exact sets with Λ = 0."""
+"""Sidon sets, in which no difference occurs twice. They include all the exact sets with Λ = 0."""
 
 import math
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from sympy import isprime, nextprime
 
 from adsrepo.sets.automorphisms import automorphisms, image
-from adsrepo.sets.constructions.family import Family, Recipes, require, sized
-from adsrepo.sets.constructions.fields import additive_shape, field, planar_field, prime_power
+from adsrepo.sets.constructions.family import Family, Recipe, Recipes, checked_shape, require
+from adsrepo.sets.constructions.fields import additive_shape, field_with_shape, finite_field, prime_power
 from adsrepo.sets.shape import Ints, Shape
 from adsrepo.sets.subset import Subset, transform, whole_inverse
 
+_MAX_MARKS_SEARCHED = 40_000
+"""The most multiples times elements of one Bose set that are searched for short rulers."""
+_LONGEST_SEEDED_LINE = 200
+"""For lines up to this length, the seeds hold larger Sidon sets than the family `ruler` gives."""
+
 
 def bose(q: int) -> Subset:
-    """The logarithms of the elements of GF(q²) with trace 1."""
+    """Return the set of the logarithms of the elements of GF(q²) whose trace onto GF(q) is 1."""
     require(q >= 2, "Q must be a prime power")
-    shape, plane = sized(q * q - 1), field(q, 2)
-    return Subset(shape, plane.powers(shape.n, through=plane.trace(q)) == 1)
+    shape = checked_shape(q * q - 1)
+    field = finite_field(q, 2)
+    return Subset(shape, field.powers(shape.n, through=field.trace(q)) == 1)
 
 
 def welch(q: int) -> Subset:
-    """The pairs (i, α^i), on Z_(q-1) times the additive group of GF(q)."""
-    sized(q * (q - 1))
-    numbers, additive = planar_field(q)
-    shape = Shape((q - 1) * additive.p, additive.q)
-    row, column = np.divmod(np.arange(shape.n), shape.q)
-    subset = Subset(shape, numbers.exp[row % (q - 1)] == additive.index(row, column))
-    return subset.folded(Shape(q - 1, q)) if additive.is_line else subset
+    """Return the set of the pairs (i, α^i), in the product of Z_(q-1) and the additive group of GF(q)."""
+    checked_shape(q * (q - 1))
+    field, field_shape = field_with_shape(q)
+    group = Shape((q - 1) * field_shape.p, field_shape.q)
+    x, y = np.divmod(np.arange(group.n), group.q)
+    subset = Subset(group, field.exp[x % (q - 1)] == field_shape.index(x, y))
+    if field_shape.is_line:
+        return subset.folded(Shape(q - 1, q))
+    return subset
 
 
 def ruzsa(p: int) -> Subset:
+    """Return Ruzsa's set, which is Welch's set for a prime, laid out on a line."""
     require(isprime(p), "P must be a prime")
     return welch(p).normal()
 
 
 def golomb(q: int) -> Subset:
-    """The pairs (i, j) with α^j = α^i + 1."""
+    """Return the set of the pairs (i, j) with α^j = α^i + 1 in GF(q)."""
     require(q > 3, "Q must be a prime power above 3")
-    shape, numbers = sized(q - 1, q - 1), field(q)
-    j = numbers.log[numbers.plus_one(numbers.exp)]
-    return Subset.of(shape, shape.index(np.arange(q - 1), j)[j >= 0])
+    shape = checked_shape(q - 1, q - 1)
+    field = finite_field(q)
+    i = np.arange(q - 1)
+    j = field.log[field.plus_one(field.exp)]
+    has_logarithm = j >= 0
+    return Subset.of(shape, shape.index(i[has_logarithm], j[has_logarithm]))
 
 
 def parabola(p: int) -> Subset:
-    shape = sized(p, p)
+    """Return the set of the pairs (x, x²) on p x p."""
+    shape = checked_shape(p, p)
     require(p > 2 and isprime(p), "P must be an odd prime")
-    return Subset.of(shape, shape.index(np.arange(p), np.arange(p) ** 2))
+    x = np.arange(p)
+    return Subset.of(shape, shape.index(x, x**2))
+
+
+def ruler(p: int, q: int = 1) -> Subset:
+    """Return a Sidon set on any shape: a Golomb ruler along the group's long axis, extended greedily.
+
+    The ruler is shorter than half that axis, so it repeats no difference even when the axis wraps around.
+    """
+    shape = checked_shape(p, q)
+    group = shape.group
+    rulers: list[Ints] = []
+    for nth in (1, 2, 3):
+        prime = int(nextprime(math.isqrt(group.p // 2), nth))
+        rulers.extend(marks for marks in _shortest_rulers(prime) if 2 * marks[-1] < group.p)
+    marks = max(rulers, key=len)
+    elements = _extend_greedily(group, marks * group.q)
+    return Subset.of(group, elements).folded(shape)
 
 
 @lru_cache(maxsize=64)
 def _shortest_rulers(p: int) -> list[Ints]:
-    """For each number of marks, the shortest run found in the multiples of a Bose set."""
-    source = bose(p)
-    n = source.shape.n
-    marks = np.sort(image(source.shape, automorphisms(source.shape, 40_000 // p), source.indices))
-    marks = np.hstack([marks, marks + n])
+    """Return, for each number of marks up to p, the shortest run of marks in the multiples of a Bose set."""
+    bose_set = bose(p)
+    shape = bose_set.shape
+    multiples = np.sort(image(shape, automorphisms(shape, _MAX_MARKS_SEARCHED // p), bose_set.indices))
+    two_periods = np.hstack([multiples, multiples + shape.n])
     rulers = []
-    for count in range(1, p + 1):
-        row, first = divmod(int((marks[:, count - 1 : count - 1 + p] - marks[:, :p]).argmin()), p)
-        rulers.append(marks[row, first : first + count] - marks[row, first])
+    for mark_count in range(1, p + 1):
+        last_marks = two_periods[:, mark_count - 1 : mark_count - 1 + p]
+        lengths = last_marks - multiples
+        row, start = divmod(int(lengths.argmin()), p)
+        run = two_periods[row, start : start + mark_count]
+        rulers.append(run - run[0])
     return rulers
 
 
-def ruler(p: int, q: int = 1) -> Subset:
-    """A Golomb ruler shorter than half the longest cycle, then every slot that still fits in turn."""
-    target = sized(p, q)
-    shape = target.group
-    primes = [nextprime(math.isqrt(shape.p // 2), nth) for nth in (1, 2, 3)]
-    rulers = [marks for prime in primes for marks in _shortest_rulers(int(prime))]
-    elements = max((marks for marks in rulers if 2 * marks[-1] < shape.p), key=len) * shape.q
-    # A new element y repeats a difference if y = a + b - c, or if 2y = a + b, for elements a, b and c.
-    sums, blocked, free = np.zeros(shape.n, bool), np.zeros(shape.n, bool), np.arange(shape.n)
-    sums[shape.add(elements[:, None], elements)] = True
-    counts = whole_inverse(
-        transform(sums, shape) * transform(Subset.of(shape, elements).mask, shape).conj(), shape
-    )
-    free, doubled = free[counts == 0], shape.scale(free, 2)
-    while len(free := free[~blocked[free] & ~sums[doubled[free]]]):
-        elements = np.append(elements, free[0])
-        sums[shape.add(elements, free[0])] = True
-        for sign in (1, -1):
-            blocked[shape.add(shape.add(elements, free[0], sign)[:, None], elements, -sign)] = True
-    return Subset.of(shape, elements).folded(target)
+def _extend_greedily(group: Shape, elements: Ints) -> Ints:
+    """Add to a Sidon set, in the order of their indices, all the slots that repeat no difference.
+
+    A new element y repeats a difference if y = a + b - c or 2y = a + b, for some elements a, b and c.
+    """
+    slots = np.arange(group.n)
+    doubles = group.scale(slots, 2)
+    is_sum = np.zeros(group.n, bool)
+    is_sum[group.add(elements[:, None], elements)] = True
+    # One correlation finds every a + b - c at the start. Each new element then adds its own.
+    element_spectrum = transform(Subset.of(group, elements).mask, group)
+    is_blocked = whole_inverse(transform(is_sum, group) * element_spectrum.conj(), group) != 0
+
+    free_slots = slots[~is_blocked]
+    while True:
+        free_slots = free_slots[~is_blocked[free_slots] & ~is_sum[doubles[free_slots]]]
+        if not len(free_slots):
+            return elements
+        new_element = free_slots[0]
+        elements = np.append(elements, new_element)
+        sums = group.add(elements, new_element)
+        differences = group.add(elements, new_element, sign=-1)
+        is_sum[sums] = True
+        is_blocked[group.add(sums[:, None], elements, sign=-1)] = True
+        is_blocked[group.add(differences[:, None], elements)] = True
 
 
 def _recognise_bose(shape: Shape) -> Recipes:
     q = math.isqrt(shape.n + 1)
     if shape == Shape(q * q - 1) and prime_power(q):
-        yield q, (q,)
+        yield Recipe(q, (q,))
 
 
 def _recognise_welch(shape: Shape, *, cyclic: bool) -> Recipes:
     q = math.isqrt(shape.n) + 1
-    additive = additive_shape(q) if q * (q - 1) == shape.n else None
-    if additive and additive.q == shape.q and shape.is_line == cyclic:
-        yield q - 1, (q,)
+    if q * (q - 1) != shape.n or shape.is_line != cyclic:
+        return
+    field_shape = additive_shape(q)
+    if field_shape and field_shape.q == shape.q:
+        yield Recipe(q - 1, (q,))
 
 
 def _recognise_golomb(shape: Shape) -> Recipes:
-    if shape.p == shape.q > 2 and prime_power(shape.p + 1):
-        yield shape.p - 1, (shape.p + 1,)
+    if shape.p == shape.q and shape.p > 2 and prime_power(shape.p + 1):
+        yield Recipe(shape.p - 1, (shape.p + 1,))
 
 
 def _recognise_parabola(shape: Shape) -> Recipes:
-    if shape.p == shape.q > 2 and isprime(shape.p):
-        yield shape.p, (shape.p,)
+    if shape.p == shape.q and shape.p > 2 and isprime(shape.p):
+        yield Recipe(shape.p, (shape.p,))
 
 
 def _recognise_ruler(shape: Shape) -> Recipes:
-    if shape.n > 200 or not shape.is_line:  # for shorter lines the seeds hold larger Sidon sets
-        yield None, shape.sides
+    if shape.n > _LONGEST_SEEDED_LINE or not shape.is_line:
+        yield Recipe(None, shape.sides)
 
 
 BOSE = Family(
-    "bose",
-    "Q",
-    (11,),
-    "a Sidon set of q elements and length q² - 1",
-    "Bose 1942",
-    _recognise_bose,
-    bose,
+    name="bose",
+    arguments="Q",
+    example=(11,),
+    summary="a Sidon set of q elements and length q² - 1",
     condition="Q is a prime power",
+    citation="Bose 1942",
+    recognise=_recognise_bose,
+    build=bose,
 )
 RUZSA = Family(
-    "ruzsa",
-    "P",
-    (11,),
-    "a Sidon set of p - 1 elements and length p(p - 1)",
-    "Ruzsa 1993",
-    lambda shape: _recognise_welch(shape, cyclic=True),
-    ruzsa,
+    name="ruzsa",
+    arguments="P",
+    example=(11,),
+    summary="a Sidon set of p - 1 elements and length p(p - 1)",
     condition="P is a prime",
+    citation="Ruzsa 1993",
+    recognise=partial(_recognise_welch, cyclic=True),
+    build=ruzsa,
 )
 WELCH = Family(
-    "welch",
-    "Q",
-    (9,),
-    "the pairs (i, α^i): on (p - 1) x p, or on p(p² - 1) x p from GF(p²)",
-    "Welch, in Golomb 1984",
-    lambda shape: _recognise_welch(shape, cyclic=False),
-    welch,
+    name="welch",
+    arguments="Q",
+    example=(9,),
+    summary="the pairs (i, α^i): on (p - 1) x p, or on p(p² - 1) x p from GF(p²)",
     condition="Q is a prime or the square of one",
+    citation="Welch, in Golomb 1984",
+    recognise=partial(_recognise_welch, cyclic=False),
+    build=welch,
 )
 GOLOMB = Family(
-    "golomb",
-    "Q",
-    (9,),
-    "a Sidon set of q - 2 elements on (q - 1) x (q - 1)",
-    "Golomb 1984",
-    _recognise_golomb,
-    golomb,
+    name="golomb",
+    arguments="Q",
+    example=(9,),
+    summary="a Sidon set of q - 2 elements on (q - 1) x (q - 1)",
     condition="Q is a prime power",
+    citation="Golomb 1984",
+    recognise=_recognise_golomb,
+    build=golomb,
 )
 PARABOLA = Family(
-    "parabola",
-    "P",
-    (13,),
-    "the pairs (x, x²) on p x p",
-    "Erdős and Turán 1941",
-    _recognise_parabola,
-    parabola,
+    name="parabola",
+    arguments="P",
+    example=(13,),
+    summary="the pairs (x, x²) on p x p",
     condition="P is an odd prime",
+    citation="Erdős and Turán 1941",
+    recognise=_recognise_parabola,
+    build=parabola,
 )
 RULER = Family(
-    "ruler",
-    "P [Q]",
-    (1000,),
-    "a Sidon set on any shape: a short run of a Bose set, extended greedily",
-    "after Bose 1942",
-    _recognise_ruler,
-    ruler,
+    name="ruler",
+    arguments="P [Q]",
+    example=(1000,),
+    summary="a Sidon set on any shape: a short run of a Bose set, extended greedily",
     condition="any shape",
+    citation="after Bose 1942",
+    recognise=_recognise_ruler,
+    build=ruler,
 )

@@ -1,1 +1,1 @@
-"""What the library returns about sets."""
+"""The results that the library returns about sets. Each has a `to_dict` method that gives its JSON."""

@@ -1,4 +1,4 @@
-"""A verified set with its origin and its bounds."""
+"""The public form of a set, with its origin and the bounds on its sidelobe level."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,75 +13,88 @@ Json = dict[str, Any]
 
 
 def rounded(figures: object) -> Json:
-    """A record of figures in dB as JSON, without the digits that differ from machine to machine."""
+    """Return a dataclass of figures in dB as JSON, without the digits that differ between machines."""
     return {name: None if value is None else round(value, 4) for name, value in vars(figures).items()}
 
 
 @dataclass(frozen=True)
 class SetRecord(Shown):
-    """A set. Every parameter is computed from its elements, none read from where it was stored."""
+    """A set and its origin.
+
+    Every parameter is computed from the elements. None is taken on trust from where the set was stored.
+    """
 
     _subset: Subset
     source: Mapping[str, Any]
+    """Where the set came from: a construction, a search or a file."""
     other_sources: tuple[Mapping[str, Any], ...] = ()
-    """Where this set, or a shift, multiple or complement of it, has also come from."""
+    """The other places from which this set, or a shift, multiple or complement of it, has come."""
 
     @property
     def id(self) -> str:
+        """The lasting name of the set, made of its shape, K and a digest of its elements."""
         return self._subset.id
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The sides of the lattice: (N,) for a line, or (P, Q) for a plane."""
         return self._subset.shape.sides
 
     @property
     def n(self) -> int:
+        """The number of slots."""
         return self._subset.shape.n
 
     @property
     def k(self) -> int:
+        """The number of elements."""
         return self._subset.k
 
     @property
     def lambda_(self) -> int:
+        """Λ, the lower off-peak value of the autocorrelation of an exact set with this N and K."""
         return self._subset.cell.lambda_
 
     @property
     def t(self) -> int:
+        """The number of nonzero shifts at which an exact set with this N and K has the value Λ."""
         return self._subset.cell.t
 
     @property
     def kind(self) -> str:
-        """`DS`, `ADS` or `near`."""
+        """`DS` for a difference set, `ADS` for an almost difference set, and `near` for any other set."""
         return self._subset.kind
 
     @property
     def defect(self) -> int:
+        """How far the autocorrelation strays from the values Λ and Λ + 1. It is 0 for a DS or an ADS."""
         return self._subset.defect
 
     @property
     def elements(self) -> Ints:
-        """Sorted and 0-based: K numbers on a line, K pairs on a plane."""
+        """The sorted coordinates of the elements, from 0: K numbers on a line, or K pairs on a plane."""
         return self._subset.elements
 
     @property
     def autocorrelation(self) -> Ints:
-        """a(τ), in an array of the set's shape."""
+        """The number of ways to write each shift as a difference of two elements, in the set's shape."""
         return self._subset.autocorrelation.reshape(self.shape)
 
     @property
     def bounds_db(self) -> bounds.Bounds:
+        """The published bounds on the peak sidelobe level of the set's best shift."""
         return bounds.best_shift(self._subset)
 
     @property
     def title(self) -> str:
-        """`(109,27,6,54) ADS`. A near set does not have those parameters, so it shows N and K alone."""
-        where = "" if self._subset.shape.is_line else f" on {self._subset.shape}"
+        """A heading such as `(109,27,6,54) ADS`. A near set has no Λ or t, so it shows only N and K."""
+        on_plane = "" if self._subset.shape.is_line else f" on {self._subset.shape}"
         if self.kind == "near":
-            return f"({self.n},{self.k}) near set{where} with defect {self.defect}"
-        return f"{self._subset.cell.parameters} {self.kind}{where}"
+            return f"({self.n},{self.k}) near set{on_plane} with defect {self.defect}"
+        return f"{self._subset.cell.parameters} {self.kind}{on_plane}"
 
     def to_dict(self) -> Json:
+        """Return the set as JSON."""
         return {
             "id": self.id,
             "shape": list(self.shape),
@@ -99,5 +112,5 @@ class SetRecord(Shown):
 
 
 def subset_of(record: SetRecord) -> Subset:
-    """The set itself, for the other parts of adsrepo; its type is not part of the public interface."""
+    """Return the Subset inside a record. It is for adsrepo's own use, and is not in the public interface."""
     return record._subset

@@ -1,4 +1,4 @@
-"""Whether a cell has an exact set, and the map of many such answers."""
+"""Results about existence: whether one cell has an exact set, and the answers for a range of cells."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -9,31 +9,48 @@ from adsrepo.sets.results.record import Json, SetRecord
 
 @dataclass(frozen=True, slots=True)
 class Verdict:
+    """Whether a difference set or an almost difference set exists for a shape and K."""
+
     shape: tuple[int, ...]
     k: int
     lambda_: int
     t: int
     status: str
-    """`yes`, `no` or `unknown`."""
+    """The answer, which is `yes`, `no` or `unknown`."""
     reason: str
     claim: Mapping[str, str] | None = None
-    """What an imported file says of the cell. It is quoted, and never decides `status`."""
+    """What an imported file says about these parameters. It is quoted, and never decides `status`."""
     set: SetRecord | None = None
+    """A set that proves a `yes`."""
 
     def to_dict(self) -> Json:
-        document = {"shape": list(self.shape), "k": self.k, "lambda": self.lambda_, "t": self.t}
-        document |= {"status": self.status, "reason": self.reason, "claim": self.claim and dict(self.claim)}
-        return document | ({"set": self.set.to_dict()} if self.set else {})
+        """Return the verdict as JSON. The key `set` is present only if there is a set."""
+        document: Json = {
+            "shape": list(self.shape),
+            "k": self.k,
+            "lambda": self.lambda_,
+            "t": self.t,
+            "status": self.status,
+            "reason": self.reason,
+            "claim": None if self.claim is None else dict(self.claim),
+        }
+        if self.set:
+            document["set"] = self.set.to_dict()
+        return document
 
 
 @dataclass(frozen=True)
 class Coverage:
+    """The verdict for each shape and K in a range."""
+
     cells: tuple[Verdict, ...]
 
     @property
     def counts(self) -> dict[str, int]:
-        tally = Counter(cell.status for cell in self.cells)
+        """The number of verdicts that have each status."""
+        tally = Counter(verdict.status for verdict in self.cells)
         return {status: tally[status] for status in ("yes", "no", "unknown")}
 
     def to_dict(self) -> Json:
-        return {"counts": self.counts, "cells": [cell.to_dict() for cell in self.cells]}
+        """Return the counts and the verdicts as JSON."""
+        return {"counts": self.counts, "cells": [verdict.to_dict() for verdict in self.cells]}

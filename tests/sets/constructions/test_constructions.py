@@ -1,3 +1,5 @@
+"""Every family gives the sets that the literature says it does, and refuses unsuitable arguments."""
+
 import plain
 import pytest
 
@@ -6,7 +8,11 @@ from adsrepo.sets.constructions.registry import FAMILIES, build, constructible
 from adsrepo.sets.equivalence import is_equivalent
 from adsrepo.sets.shape import Shape
 
-MUST_YIELD = {
+MAX_K_TO_COUNT = 400
+"""The differences of a larger set take too long to count in plain Python."""
+
+# For each family, the shape and the parameters of some sets that it must give.
+EXPECTED_SETS = {
     "paley": ["199 (199,99,49)", "53 (53,26,12,26)", "13x13 (169,84,41,84)"],
     "quartic": [
         "109 (109,27,6,54)", "349 (349,87,21,174)", "701 (701,175,43,350)", "53 (53,14,3,26)",
@@ -46,20 +52,23 @@ MUST_YIELD = {
 
 
 @pytest.mark.parametrize(
-    ("family", "wanted"), [(f, one) for f, listed in MUST_YIELD.items() for one in listed]
+    ("family", "expected"),
+    [(family, expected) for family, sets in EXPECTED_SETS.items() for expected in sets],
 )
-def test_each_family_yields_its_sets(family, wanted):
-    shape, parameters = wanted.split()
+def test_each_family_gives_its_known_sets(family, expected):
+    shape, parameters = expected.split()
     k = int(parameters.split(",")[1])
-    built = [one.subset for one in constructible(Shape.parse(shape).group, k) if one.family.name == family]
-    assert parameters in {subset.normal().cell.parameters for subset in built}
-    for subset in built if k < 400 else ():
-        assert plain.defect(plain.points(subset), subset.shape.p, subset.shape.q) == 0
+    group = Shape.parse(shape).group
+    subsets = [built.subset for built in constructible(group, k) if built.family.name == family]
+    assert parameters in {subset.normal().cell.parameters for subset in subsets}
+    if k < MAX_K_TO_COUNT:
+        for subset in subsets:
+            assert plain.defect(plain.points(subset), subset.shape.p, subset.shape.q) == 0
 
 
 @pytest.mark.parametrize("name", FAMILIES)
-def test_each_listed_example_is_exact(name):
-    family = next(one for one in adsrepo.families() if one.name == name)
+def test_each_listed_family_has_a_citation_and_an_exact_example(name):
+    (family,) = [family for family in adsrepo.families() if family.name == name]
     assert plain.record_defect(adsrepo.construct(name, *family.example)) == 0
     assert family.citation
 
@@ -69,11 +78,10 @@ def test_both_classes_of_63_31_15_are_stored():
     assert len(adsrepo.find(63, k=31).sets) == 2
 
 
-@pytest.mark.parametrize(
-    ("shape", "k"), [(133, 33), (901, 225), (33, 16), (91, 34), (98, 43), (111, 38), (186, 36)]
-)
-def test_sporadic_sets_are_shipped(shape, k):
-    assert plain.record_defect(adsrepo.find(shape, k=k, kind=None, limit=1).sets[0]) == 0
+def test_sporadic_sets_are_shipped():
+    for n, k in [(133, 33), (901, 225), (33, 16), (91, 34), (98, 43), (111, 38), (186, 36)]:
+        record = adsrepo.find(n, k=k, kind=None, limit=1).sets[0]
+        assert plain.record_defect(record) == 0, (n, k)
 
 
 @pytest.mark.parametrize(
@@ -83,9 +91,11 @@ def test_sporadic_sets_are_shipped(shape, k):
         (("quartic", 17), "no exact set"),
         (("singer", 5, 12), "limit"),
         (("singer",), "takes Q"),
+        (("paley", 7, 7), "takes Q"),
+        (("cyclotomic", 73, 8, 0), "takes Q ORDER ZERO CLASS"),
         (("nonesuch", 7), "no family"),
     ],
 )
-def test_bad_arguments_name_the_cause(arguments, cause):
+def test_the_error_for_bad_arguments_names_the_cause(arguments, cause):
     with pytest.raises(adsrepo.InputError, match=cause):
         adsrepo.construct(*arguments)

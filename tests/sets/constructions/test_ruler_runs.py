@@ -1,4 +1,4 @@
-"""Modular Golomb rulers that are mended from runs of the algebraic ones."""
+"""Modular Golomb rulers that are made by repairing runs of marks from the algebraic Sidon sets."""
 
 import plain
 import pytest
@@ -8,15 +8,17 @@ from adsrepo.sets.constructions import ruler_runs
 
 
 @pytest.mark.parametrize(("n", "k", "dropped"), [(205, 13, 2), (290, 15, 2), (700, 22, 0)])
-def test_a_mended_run_repeats_no_difference(n, k, dropped):
-    found = ruler_runs.mended(n, k, dropped)
-    assert (found.k, max(plain.differences(plain.points(found), n, 1)[1:])) == (k, 1)
+def test_a_repaired_run_repeats_no_difference(n, k, dropped):
+    ruler = ruler_runs.mended(n, k, dropped)
+    assert ruler.k == k
+    assert max(plain.differences(plain.points(ruler), n, 1)[1:]) == 1
 
 
-def test_none_is_made_up_where_there_is_none():
+def test_no_ruler_is_returned_where_none_exists():
     assert ruler_runs.mended(170, 13, 2) is None
 
 
-def test_a_timed_search_tries_them_first():
-    found = adsrepo.search(652, 22, time=60)
-    assert (found.status, found.set.source["search"]) == ("yes", "ruler-run")
+def test_a_timed_search_tries_the_runs_first():
+    result = adsrepo.search(652, 22, time=60)
+    assert result.status == "yes"
+    assert result.set.source["search"] == "ruler-run"

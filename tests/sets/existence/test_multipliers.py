@@ -1,13 +1,12 @@
-"""The multiplier theorems, and the search over their orbits. One multiplier too many would be a false no."""
+"""The multiplier theorems, and the search over their orbits. A wrong multiplier could give a false no."""
 
-import itertools
 import json
 import math
 
 import numpy as np
 import plain
 import pytest
-from sympy import jacobi_symbol
+from sympy import divisors, jacobi_symbol, primefactors
 
 import adsrepo
 from adsrepo.catalogue.knowledge import contradictions
@@ -20,108 +19,142 @@ from adsrepo.sets.search.exhaustive import plan, quotients
 from adsrepo.sets.shape import Shape
 
 
-def difference_cells(largest):
-    for n in range(4, largest + 1):
-        k = np.arange(2, n // 2 + 1)
-        sides = [q for q in range(1, math.isqrt(n) + 1) if n % (q * q) == 0]
-        yield from (Cell(Shape(n // q, q), int(own)) for own in k[k * (k - 1) % (n - 1) == 0] for q in sides)
+def difference_set_cells(max_n):
+    """Yield every cell in normal form, up to this order, whose parameters are those of a difference set."""
+    for n in range(4, max_n + 1):
+        groups = [Shape(n // q, q) for q in range(1, math.isqrt(n) + 1) if n % (q * q) == 0]
+        for k in range(2, n // 2 + 1):
+            if k * (k - 1) % (n - 1) == 0:
+                for group in groups:
+                    yield Cell(group, k)
 
 
 def test_no_rule_denies_a_set_of_any_family_or_of_the_catalogue(monkeypatch):
-    monkeypatch.setattr(contradictions, "FAMILIES_UP_TO", 10_000)
+    """The full `check`, which `.ci/run` makes, takes the families to N = 10,000."""
+    monkeypatch.setattr(contradictions, "FAMILIES_UP_TO", 2100)
     assert adsrepo.check().problems == ()
 
 
-def test_check_raises_a_rule_that_a_set_would_hide(monkeypatch):
+def test_check_reports_a_false_rule_that_a_known_set_would_hide(monkeypatch):
+    def false_rule(cell):
+        return "Wrong" if cell.n in (79, 901) else None
+
     monkeypatch.setattr(contradictions, "FAMILIES_UP_TO", 80)
-    monkeypatch.setattr(rules, "LATER_RULES", [lambda cell: "Wrong" * (cell.n in (79, 901)) or None])
-    assert [own.split(" has")[0] for own in adsrepo.check().problems] == [
-        "79 with K = 39",
-        "901 with K = 225",
-    ]
+    monkeypatch.setattr(rules, "LATER_RULES", [false_rule])
+    reported_cells = [problem.split(" has")[0] for problem in adsrepo.check().problems]
+    assert reported_cells == ["79 with K = 39", "901 with K = 225"]
+
+
+def counts_in_quotient(subset, quotient, factor):
+    """Return how many elements of factor * subset fall on each element of the quotient group."""
+    a, b = quotient
+    x, y = np.divmod(subset.indices, subset.shape.q)
+    cosets = (factor * x % a) * b + factor * y % b
+    return np.bincount(cosets, minlength=a * b).reshape(a, b)
+
+
+def is_shift_of(first, second):
+    return any((np.roll(second, shift, (0, 1)) == first).all() for shift in np.ndindex(second.shape))
 
 
 def test_each_multiplier_of_the_theorems_fixes_the_counts_of_every_known_set():
-    tried = 0
-    for cell in difference_cells(700):
-        for built in (own for own in constructible(cell.shape, cell.k) if own.subset.normal().cell == cell):
-            x, y = np.divmod(built.subset.normal().indices, cell.shape.q)
-            for (a, b), group in theorems.of_quotients(cell).items():
-
-                def shifts(t, a=a, b=b, x=x, y=y):
-                    counts = np.bincount(t * x % a * b + t * y % b, minlength=a * b).reshape(a, b)
-                    return (np.roll(counts, step, (0, 1)) for step in np.ndindex(a, b))
-
-                for t in theorems.generators(group, a):
-                    assert any((next(shifts(t)) == own).all() for own in itertools.islice(shifts(1), a * b))
-                    tried += 1
-    assert tried > 200
+    checked = 0
+    for cell in difference_set_cells(700):
+        for built in constructible(cell.shape, cell.k):
+            subset = built.subset.normal()
+            if subset.cell != cell:
+                continue
+            for quotient, multipliers in theorems.of_quotients(cell).items():
+                counts = counts_in_quotient(subset, quotient, 1)
+                for multiplier in theorems.generators(multipliers, quotient[0]):
+                    assert is_shift_of(counts_in_quotient(subset, quotient, multiplier), counts)
+                    checked += 1
+    assert checked > 200
 
 
-@pytest.mark.parametrize("cell", [own for own in difference_cells(59) if own.n != 58], ids=str)
+def classes_found_by(method, cell):
+    return {census.canonical(subset) for subset in method.search(cell, 0, 1) if subset}
+
+
+@pytest.mark.parametrize("cell", [cell for cell in difference_set_cells(59) if cell.n != 58], ids=str)
 def test_the_rules_and_the_orbits_agree_with_a_search_that_assumes_no_multiplier(cell):
-    theirs, ours = (
-        {census.canonical(own) for own in method.search(cell, 0, 1) if own}
-        for method in (plan.method_for(cell), quotients.METHOD)
-    )
-    assert plan.method_for(cell) is not quotients.METHOD
-    assert ours == theirs
-    assert not (theirs and list(rules.obstructions(cell)))
+    plain_method = plan.method_for(cell)
+    assert plain_method is not quotients.METHOD
+    expected = classes_found_by(plain_method, cell)
+    assert classes_found_by(quotients.METHOD, cell) == expected
+    if expected:
+        assert list(rules.obstructions(cell)) == []
 
 
-def test_what_is_left_unknown():
-    lines = (plain.ROOT / "seeds" / "proofs.jsonl").read_text().splitlines()
-    proved = {Cell(Shape(*own["shape"]), own["k"]) for own in map(json.loads, lines)}
-    cells = [own for own in difference_cells(464) if own.shape.is_line]
-    unknown = [own for own in cells if own not in proved and not rules.obstruction(own)]
-    assert [own for own in unknown if adsrepo.exists(own.n, own.k, time=0).status != "yes"] == []
-    # Baumert and Gordon (arXiv math/0304502) leave these open, and 8,835.
+def test_every_cyclic_difference_set_up_to_464_is_decided():
+    records = map(json.loads, (plain.ROOT / "seeds" / "proofs.jsonl").read_text().splitlines())
+    proved_empty = {Cell(Shape(*record["shape"]), record["k"]) for record in records}
+    for cell in difference_set_cells(464):
+        if cell.shape.is_line and cell not in proved_empty and not rules.obstruction(cell):
+            assert adsrepo.exists(cell.n, cell.k, time=0).status == "yes", cell
+
+
+def test_the_open_hadamard_cases_stay_unknown():
+    """Baumert and Gordon (arXiv math/0304502) leave these open, and also 8,835."""
     for n in (3439, 4355, 8591, 9135, 9215, 9423):
         assert adsrepo.exists(n, n // 2, time=0).status == "unknown"
 
 
-def test_the_orders_of_cyclic_planes_are_prime_powers():
-    left = [q for q in range(2, 200) if not rules.obstruction(Cell(Shape(q * q + q + 1), q + 1))]
-    assert left == [
-        q
-        for q in range(2, 200)
-        if len({p for p in range(2, q + 1) if q % p == 0 and all(p % d for d in range(2, p))}) == 1
-    ]
+def test_the_rules_leave_only_prime_powers_as_orders_of_cyclic_planes():
+    orders = range(2, 200)
+    possible_orders = [q for q in orders if not rules.obstruction(Cell(Shape(q * q + q + 1), q + 1))]
+    assert possible_orders == [q for q in orders if len(primefactors(q)) == 1]
 
 
-def test_the_reasons_give_their_numbers():
+def test_the_orbit_rule_names_its_multipliers():
+    assert pow(13, 5, 69) == 4  # K - Λ = 13 is a multiplier, and its powers include 4.
     assert "that 4 generate modulo 69" in adsrepo.exists(69, 17, time=0).reason
-    assert pow(13, 5, 69) == 4
+
+
+def test_the_orbit_rule_allows_a_plane_that_exists():
     assert with_multipliers.orbits(Cell(Shape(73), 9)) is None
+
+
+def test_the_suggested_exhaustive_search_rules_out_8835():
     assert "--method exhaustive" in adsrepo.exists(8835, 4417, time=0).reason
-    assert adsrepo.search(8835, 4417, method="exhaustive", fresh=True, time=200).reason.endswith(
-        "no exact set"
-    )
+    result = adsrepo.search(8835, 4417, method="exhaustive", fresh=True, time=200)
+    assert result.reason.endswith("no exact set")
 
 
-def whole_images(w):
-    """The images modulo w of an (8835,4417,2208) set that 47 fixes, from their character sums.
+def possible_character_sums(order, units):
+    """Return the sums that a character of this order can have on an (8835,4417,2208) set that 47 fixes.
 
-    Each sum is an integer of modulus 47 in the field that 47 fixes, which lies in Q(√-15, √-19).
+    Each is an integer of modulus 47 in the field that 47 fixes, which lies in Q(√-15, √-19). A row holds the
+    conjugates of one sum, with a column for each of the units modulo the order.
     """
-    found = np.full((1, w), 4417 / w)
-    for d in (d for d in range(2, w + 1) if w % d == 0):
-        units = [t for t in range(d) if math.gcd(t, d) == 1]
-        basis = np.ones((1, len(units)), complex)
-        for m in (m for m in (15, 19) if d % m == 0):
-            basis = np.vstack(
-                [basis, basis * [(1 + int(jacobi_symbol(t, m)) * 1j * m**0.5) / 2 for t in units]]
-            )
-        assert len(basis) * len({pow(47, j, d) for j in range(36)}) == len(units)
-        gram = (basis @ basis.conj().T).real / len(units)
-        reach = (47 * np.diag(np.linalg.inv(gram)) ** 0.5 + 1).astype(int)
-        points = np.indices(2 * reach + 1, np.int16).reshape(len(reach), -1).T - reach
-        sums = points[abs((points @ gram * points).sum(axis=1) - 47**2) < 1e-6] @ basis
-        sums = sums[(abs(abs(sums) - 47) < 1e-7).all(axis=1)]
-        parts = (sums @ np.exp(-2j * np.pi * np.outer(units, range(w)) / d)).real / w
-        found = (found[:, None] + parts).reshape(-1, w)
-    return np.count_nonzero((abs(found - found.round()) < 1e-6).all(axis=1))
+    basis = np.ones((1, len(units)), complex)
+    for m in (15, 19):
+        if order % m == 0:
+            generator = [(1 + int(jacobi_symbol(unit, m)) * 1j * m**0.5) / 2 for unit in units]
+            basis = np.vstack([basis, basis * generator])
+    powers_of_47 = {pow(47, power, order) for power in range(36)}
+    assert len(basis) * len(powers_of_47) == len(units)  # So the basis spans the whole fixed field.
+
+    # List the lattice points in a box around the ellipsoid on which the mean squared modulus is 47².
+    gram = (basis @ basis.conj().T).real / len(units)
+    reach = (47 * np.diag(np.linalg.inv(gram)) ** 0.5 + 1).astype(int)
+    points = np.indices(2 * reach + 1, np.int16).reshape(len(reach), -1).T - reach
+    mean_squares = (points @ gram * points).sum(axis=1)
+    sums = points[abs(mean_squares - 47**2) < 1e-6] @ basis
+    return sums[(abs(abs(sums) - 47) < 1e-7).all(axis=1)]
 
 
-def test_the_no_at_8835_holds_by_a_second_method():
-    assert [whole_images(w) > 0 for w in (15, 57, 95, 285)] == [True, True, True, False]
+def has_integer_image(modulus):
+    """Return whether any choice of character sums gives such a set whole counts modulo this number."""
+    images = np.full((1, modulus), 4417 / modulus)
+    for order in divisors(modulus)[1:]:
+        units = [unit for unit in range(order) if math.gcd(unit, order) == 1]
+        inverse_dft = np.exp(-2j * np.pi * np.outer(units, range(modulus)) / order)
+        terms = (possible_character_sums(order, units) @ inverse_dft).real / modulus
+        images = (images[:, None] + terms).reshape(-1, modulus)
+    return (abs(images - images.round()) < 1e-6).all(axis=1).any()
+
+
+def test_character_sums_confirm_the_no_at_8835():
+    assert all(has_integer_image(modulus) for modulus in (15, 57, 95))
+    assert not has_integer_image(285)

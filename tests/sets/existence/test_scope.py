@@ -12,8 +12,12 @@ CYCLIC_64 = "for the cyclic group of order 64 alone"
 
 @pytest.mark.parametrize("command", ["exists", "find", "classes"])
 def test_the_commands_name_the_group(cli, command):
-    assert CYCLIC_64 in " ".join(cli(command, "(64,28,12)").out.split())
+    unwrapped_output = " ".join(cli(command, "(64,28,12)").out.split())
+    assert CYCLIC_64 in unwrapped_output
     assert CYCLIC_64 in cli(command, "(64,28,12)", "--json").json["reason"]
+
+
+def test_another_group_of_order_64_has_the_set():
     assert adsrepo.exists("8x8", 28).status == "yes"
 
 

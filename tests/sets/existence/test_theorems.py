@@ -1,4 +1,4 @@
-"""Each theorem beside its plain statement. In the whole chain, one rule hides the faults of the next."""
+"""Each theorem is compared alone with its plain statement, since one rule can hide the faults of the next."""
 
 import itertools
 import math
@@ -12,7 +12,7 @@ from adsrepo.sets.existence import classical, counting, rules
 from adsrepo.sets.shape import Shape
 
 
-def groups(n):
+def groups_of_order(n):
     return [Shape(n // q, q) for q in range(1, math.isqrt(n) + 1) if n % (q * q) == 0]
 
 
@@ -20,54 +20,75 @@ def primes_of(n):
     return [p for p in range(2, n + 1) if n % p == 0 and all(p % d for d in range(2, p))]
 
 
+def power_of(prime, n):
+    """Return how many times the prime divides n."""
+    return sum(n % prime**power == 0 for power in range(1, n.bit_length()))
+
+
+def is_self_conjugate(p, modulus):
+    while modulus % p == 0:
+        modulus //= p
+    return any((pow(p, power, modulus) + 1) % modulus == 0 for power in range(modulus))
+
+
 def parameters(n, k):
-    """Λ, and how many nonzero shifts have Λ and Λ + 1."""
-    low, higher = divmod(k * (k - 1), n - 1)
-    return low, n - 1 - higher, higher
+    """Return Λ, the number of nonzero shifts with the value Λ, and the number with Λ + 1."""
+    lambda_, high_shifts = divmod(k * (k - 1), n - 1)
+    return lambda_, n - 1 - high_shifts, high_shifts
 
 
-def cells(largest):
-    return [(shape, k) for n in range(4, largest + 1) for shape in groups(n) for k in range(2, n // 2 + 1)]
+def shapes_and_sizes(max_n):
+    """Yield every group up to this order, with every K from 2 to N/2."""
+    for n in range(4, max_n + 1):
+        yield from itertools.product(groups_of_order(n), range(2, n // 2 + 1))
 
 
 DIFFERENCE_SETS = [
     (Cell(shape, k), k * (k - 1) // (shape.n - 1))
-    for shape, k in cells(450)
+    for shape, k in shapes_and_sizes(450)
     if k * (k - 1) % (shape.n - 1) == 0
 ]
+"""Each cell that has the parameters of a difference set, with its Λ."""
 
 
-def numbers(reason):
+def numbers_in(reason):
     return tuple(map(int, re.findall(r"[0-9]+", reason)))
 
 
-def is_self_conjugate(p, w):
-    while w % p == 0:
-        w //= p
-    return any((pow(p, j, w) + 1) % w == 0 for j in range(w))
+def assert_names_a_witness(reason, witnesses, cell):
+    """Check that a rule gives a reason only if there are witnesses, and then quotes the numbers of one."""
+    if witnesses:
+        assert reason, cell
+        assert numbers_in(reason) in witnesses, cell
+    else:
+        assert reason is None, cell
 
 
-def test_schutzenberger_denies_the_even_groups_whose_order_is_no_square():
-    squares = {i * i for i in range(30)}
+def test_schutzenberger_denies_an_even_n_unless_k_minus_lambda_is_a_square():
+    squares = {root * root for root in range(30)}
     for cell, lambda_ in DIFFERENCE_SETS:
-        reason, order = classical.schutzenberger(cell), cell.k - lambda_
-        denied = cell.n % 2 == 0 and order not in squares
-        assert (reason and numbers(reason)) == ((order,) if denied else None), cell
+        order = cell.k - lambda_
+        is_denied = cell.n % 2 == 0 and order not in squares
+        witnesses = [(order,)] if is_denied else []
+        assert_names_a_witness(classical.schutzenberger(cell), witnesses, cell)
 
 
 def test_bruck_ryser_chowla_denies_just_the_equations_with_no_solution():
     """By Holzer's theorem, a solvable equation has a solution far inside the range that is tried."""
     for cell, lambda_ in DIFFERENCE_SETS:
-        order, sign = cell.k - lambda_, 1 if cell.n % 4 == 1 else -1
+        order = cell.k - lambda_
+        sign = 1 if cell.n % 4 == 1 else -1
         y, z = np.indices((lambda_ + 1, order + 1)).reshape(2, -1)[:, 1:]
-        values = order * y * y + sign * lambda_ * z * z
-        solvable = (np.sqrt(abs(values)).round() ** 2 == values).any()
+        right_sides = order * y * y + sign * lambda_ * z * z
+        is_solvable = (np.sqrt(abs(right_sides)).round() ** 2 == right_sides).any()
         reason = classical.bruck_ryser_chowla(cell)
-        assert bool(reason) == (cell.n % 2 == 1 and not solvable), cell
-        assert not reason or f"x² = {order}y² {'+' if sign > 0 else '-'} {lambda_}z² " in reason
+        assert bool(reason) == (cell.n % 2 == 1 and not is_solvable), cell
+        if reason:
+            operator = "+" if sign > 0 else "-"
+            assert f"x² = {order}y² {operator} {lambda_}z² " in reason
 
 
-def test_bruck_and_ryser_leave_the_planes_whose_order_is_a_sum_of_two_squares():
+def test_bruck_ryser_chowla_denies_the_known_orders_of_planes():
     denied = [q for q in range(2, 50) if classical.bruck_ryser_chowla(Cell(Shape(q * q + q + 1), q + 1))]
     assert denied == [6, 14, 21, 22, 30, 33, 38, 42, 46]
 
@@ -75,85 +96,118 @@ def test_bruck_and_ryser_leave_the_planes_whose_order_is_a_sum_of_two_squares():
 def test_mann_names_a_self_conjugate_prime_with_an_odd_power():
     for cell, lambda_ in DIFFERENCE_SETS:
         order = cell.k - lambda_
-        witnesses = [
-            (p, w, order)
-            for p in primes_of(order)
-            for w in primes_of(cell.n)
-            if p != w and is_self_conjugate(p, w) and sum(order % p**i == 0 for i in range(1, 9)) % 2
-        ]
-        reason = classical.mann(cell)
-        assert numbers(reason) in witnesses if reason else not witnesses, cell
+        witnesses = []
+        for p, modulus in itertools.product(primes_of(order), primes_of(cell.n)):
+            if p != modulus and is_self_conjugate(p, modulus) and power_of(p, order) % 2 == 1:
+                witnesses.append((p, modulus, order))
+        assert_names_a_witness(classical.mann(cell), witnesses, cell)
+
+
+def turyn_witnesses(cell, order):
+    """Yield the numbers of the reason for each divisor m and quotient Z_a x Z_b that break Turyn's bound."""
+    p, q = cell.shape.p, cell.shape.q
+    quotients = [
+        (a, b) for a in range(2, p + 1) for b in range(1, q + 1) if p % a == 0 and q % b == 0 and a % b == 0
+    ]
+    square_divisors = [m for m in range(2, cell.k) if order % (m * m) == 0]
+    for m, (a, b) in itertools.product(square_divisors, quotients):
+        if math.gcd(m, b) > 1 or not all(is_self_conjugate(prime, a) for prime in primes_of(m)):
+            continue
+        shared_primes = max(1, len(primes_of(math.gcd(m, a))))
+        bound = 2 ** (shared_primes - 1) * cell.n // (a * b)
+        if m > bound:
+            yield (m, a, a, b, bound) if b > 1 else (m, a, bound)
 
 
 def test_turyn_names_a_self_conjugate_divisor_above_its_bound():
     for cell, lambda_ in DIFFERENCE_SETS:
-        p, q = cell.shape.p, cell.shape.q
-        bounds = [
-            (m, a, *(a, b) * (b > 1), 2 ** (max(1, len(primes_of(math.gcd(m, a)))) - 1) * cell.n // (a * b))
-            for m in range(2, cell.k)
-            if (cell.k - lambda_) % (m * m) == 0
-            for a, b in itertools.product(range(2, p + 1), range(1, q + 1))
-            if p % a == q % b == a % b == 0 and math.gcd(m, b) == 1
-            if all(is_self_conjugate(own, a) for own in primes_of(m))
-        ]
-        witnesses = [own for own in bounds if own[0] > own[-1]]
-        reason = classical.turyn(cell)
-        assert numbers(reason) in witnesses if reason else not witnesses, cell
+        witnesses = list(turyn_witnesses(cell, cell.k - lambda_))
+        assert_names_a_witness(classical.turyn(cell), witnesses, cell)
 
 
 @pytest.mark.parametrize("d", [1, 2, 3, 4])
-def test_turyn_is_sharp_for_groups_of_a_power_of_two(d):
-    """Davis and Kraemer: a group of order 2^(2d+2) has a set just if its exponent is at most 2^(d+2)."""
-    for shape in groups(4 ** (d + 1)):
+def test_turyn_is_sharp_for_groups_whose_order_is_a_power_of_two(d):
+    """By Davis and Kraemer, a group of order 2^(2d+2) has a set if its exponent is at most 2^(d+2)."""
+    for shape in groups_of_order(4 ** (d + 1)):
         cell = Cell(shape, 2 ** (2 * d + 1) - 2**d)
-        assert bool(classical.turyn(cell)) == bool(rules.obstruction(cell)) == (shape.p > 2 ** (d + 2))
+        has_no_set = shape.p > 2 ** (d + 2)
+        assert bool(classical.turyn(cell)) == has_no_set
+        assert bool(rules.obstruction(cell)) == has_no_set
 
 
 def test_parity_counts_the_shifts_of_order_two():
     denied = 0
-    for shape, k in cells(100):
+    for shape, k in shapes_and_sizes(100):
+        cell = Cell(shape, k)
         slots = itertools.product(range(shape.p), range(shape.q))
-        count = sum(2 * x % shape.p == 2 * y % shape.q == 0 for x, y in slots) - 1
-        low, lower, higher = parameters(shape.n, k)
-        even, shifts = (low + 1, higher) if low % 2 else (low, lower)
-        reason = counting.involutions(Cell(shape, k))
-        assert (reason and numbers(reason)) == ((2, count, even, shifts) if count > shifts else None)
-        assert not reason or rules.obstruction(Cell(shape, k))
-        denied += bool(reason)
+        involutions = sum(2 * x % shape.p == 0 and 2 * y % shape.q == 0 for x, y in slots) - 1
+        lambda_, low_shifts, high_shifts = parameters(shape.n, k)
+        even_value, even_shifts = (lambda_, low_shifts) if lambda_ % 2 == 0 else (lambda_ + 1, high_shifts)
+        reason = counting.involutions(cell)
+        if involutions > even_shifts:
+            assert numbers_in(reason) == (2, involutions, even_value, even_shifts)
+            assert rules.obstruction(cell)
+            denied += 1
+        else:
+            assert reason is None
     assert denied > 5
 
 
-def has_counts(n, k, rows, columns):
-    """Whether any way to deal K elements to the cosets has an autocorrelation that an exact set allows."""
-    m, (low, lower, higher) = rows * columns, parameters(n, k)
-    bars = np.array(list(itertools.combinations(range(k + m - 1), m - 1)))
-    counts = np.diff(bars, prepend=-1, append=k + m - 1) - 1
-    counts = counts[counts.max(axis=1) <= n // m].reshape(-1, rows, columns)
+def has_coset_counts(n, k, rows, columns):
+    """Return whether any way to deal K elements to the cosets has an autocorrelation that is allowed."""
+    coset_count = rows * columns
+    coset_size = n // coset_count
+    lambda_, low_shifts, high_shifts = parameters(n, k)
+    # Each choice of positions for the bars among K stars is one way to deal the elements.
+    symbol_count = k + coset_count - 1
+    bars = np.array(list(itertools.combinations(range(symbol_count), coset_count - 1)))
+    counts = np.diff(bars, prepend=-1, append=symbol_count) - 1
+    counts = counts[counts.max(axis=1) <= coset_size].reshape(-1, rows, columns)
     for shift in np.ndindex(rows, columns):
-        shifts, peak = (n // m, 0) if any(shift) else (n // m - 1, k)
-        allowed = [peak + shifts * low + j for j in range(shifts + 1) if j <= higher and shifts - j <= lower]
-        counts = counts[np.isin((counts * np.roll(counts, shift, (1, 2))).sum(axis=(1, 2)), allowed)]
+        if any(shift):
+            nonzero_shifts = coset_size
+            base = nonzero_shifts * lambda_
+        else:
+            nonzero_shifts = coset_size - 1
+            base = k + nonzero_shifts * lambda_
+        allowed = [
+            base + high
+            for high in range(nonzero_shifts + 1)
+            if high <= high_shifts and nonzero_shifts - high <= low_shifts
+        ]
+        autocorrelation = (counts * np.roll(counts, shift, (1, 2))).sum(axis=(1, 2))
+        counts = counts[np.isin(autocorrelation, allowed)]
     return len(counts) > 0
 
 
 def quotient_in(reason):
-    return (*map(int, re.findall(r"Z_([0-9]+)", reason)), 1)[:2]
+    """Return the two sides of the quotient group that a reason names."""
+    sides = [int(side) for side in re.findall(r"Z_([0-9]+)", reason)]
+    return (sides[0], 1) if len(sides) == 1 else tuple(sides)
+
+
+def is_quotient(shape, rows, columns):
+    return shape.p % rows == 0 and shape.q % columns == 0
 
 
 def test_intersection_numbers_agree_with_dealing_the_elements_in_every_way():
-    """The rule may pass over a quotient above Z_2 where many shifts are free to take either value."""
-    for shape, k in cells(80):
+    for shape, k in shapes_and_sizes(80):
         reason = counting.intersection_numbers(Cell(shape, k))
-        if not reason:
-            is_tight = min(parameters(shape.n, k)[1:]) <= 4
-            for rows, columns in [(2, 1), *[(3, 1), (4, 1), (2, 2)] * is_tight]:
-                fits = shape.p % rows == shape.q % columns == 0
-                assert not fits or has_counts(shape.n, k, rows, columns), (shape, k, rows, columns)
+        if reason:
+            rows, columns = quotient_in(reason)
+            assert is_quotient(shape, rows, columns), (shape, k)
+            assert numbers_in(reason)[:2] == (rows * columns, k)
+            assert not has_coset_counts(shape.n, k, rows, columns), (shape, k)
             continue
-        rows, columns = quotient_in(reason)
-        assert shape.p % rows == shape.q % columns == 0, (shape, k)
-        assert numbers(reason)[:2] == (rows * columns, k)
-        assert not has_counts(shape.n, k, rows, columns), (shape, k)
+
+        # The rule may pass over a quotient larger than Z_2 if many shifts take each of the two values.
+        required_quotients = [(2, 1)]
+        _, low_shifts, high_shifts = parameters(shape.n, k)
+        if min(low_shifts, high_shifts) <= 4:
+            required_quotients += [(3, 1), (4, 1), (2, 2)]
+        for rows, columns in required_quotients:
+            if is_quotient(shape, rows, columns):
+                assert has_coset_counts(shape.n, k, rows, columns), (shape, k, rows, columns)
 
 
 @pytest.mark.parametrize(
@@ -161,7 +215,7 @@ def test_intersection_numbers_agree_with_dealing_the_elements_in_every_way():
 )
 def test_larger_quotients_are_tried_for_a_difference_set(sides, k, quotient):
     cell = Cell(Shape(*sides), k)
-    assert not has_counts(cell.n, k, *quotient)
+    assert not has_coset_counts(cell.n, k, *quotient)
     assert quotient_in(counting.intersection_numbers(cell)) == quotient
     assert rules.obstruction(cell)
 
@@ -170,7 +224,11 @@ def test_a_cell_has_the_answer_of_its_complement_and_of_its_group():
     """Z_2 x Z_11 is Z_22, and Z_2 x Z_32 is Z_32 x Z_2."""
     for sides, k, reason in [((2, 11), 15, "K - Λ = 5 "), ((2, 32), 28, "Turyn"), ((22,), 17, "sum 5 ")]:
         assert reason in rules.obstruction(Cell(Shape(*sides), k))
-    assert [k for k in (1, 21, 22) if rules.obstruction(Cell(Shape(22), k))] == []
+
+
+def test_no_rule_denies_a_trivial_set():
+    for k in (1, 21, 22):
+        assert rules.obstruction(Cell(Shape(22), k)) is None
 
 
 def test_the_smallest_cells_are_judged_too():
@@ -179,12 +237,14 @@ def test_the_smallest_cells_are_judged_too():
 
 
 @pytest.mark.parametrize("length", [2, 3, 4])
-def test_no_vector_of_counts_is_passed_over(length):
-    """One that is missed could be a false no, though as a rule a shift of it makes up for it."""
-    for top, total, least, slack in itertools.product((2, 4), range(9), range(0, 30, 2), (0, 1, 5)):
-        expected = {
-            counts
-            for counts in itertools.product(range(top + 1), repeat=length)
-            if sum(counts) == total and least <= sum(x * x for x in counts) <= least + slack
-        }
-        assert set(counting._vectors(length, total, least, least + slack, top)) == expected
+@pytest.mark.parametrize("max_entry", [2, 4])
+def test_no_vector_of_counts_is_passed_over(length, max_entry):
+    """A missed vector could give a false no, although a shift of it usually makes up for it."""
+    vectors = np.indices([max_entry + 1] * length).reshape(length, -1).T
+    totals = vectors.sum(axis=1)
+    squares = (vectors**2).sum(axis=1)
+    for total, min_squares, slack in itertools.product(range(9), range(0, 30, 2), (0, 1, 5)):
+        max_squares = min_squares + slack
+        expected = vectors[(totals == total) & (min_squares <= squares) & (squares <= max_squares)]
+        listed = counting._count_vectors(length, total, min_squares, max_squares, max_entry)
+        assert set(listed) == set(map(tuple, expected.tolist()))
