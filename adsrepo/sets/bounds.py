@@ -88,7 +88,7 @@ def estimates(subset: Subset, spacing: float = 0.5) -> Estimates:
     if not subset.shape.is_line:
         return Estimates(difference_set_db, None, None, None)
 
-    # With the chosen confidence, no independent sample of a random pattern exceeds b times the mean level 1/K.
+    # With the chosen confidence, no sample of a random pattern exceeds b times the mean level 1/K.
     length = (n - 1) * spacing
     b = -math.log1p(-(CONFIDENCE ** (1 / length)))
     random_level = (b + 1 + 2 / b) / k
