@@ -15,41 +15,41 @@ from adsrepo.attachments import Attachment
 from adsrepo.errors import InputError, excerpt
 from adsrepo.io import sources
 
-_TABLE = "adsrepo/table of embedded patterns"
+_TABLE_MEMBER = "adsrepo/table of embedded patterns"
 """The name of the first member. No far field can have it, since their names have no folder."""
 _SUFFIXES = ("", ".ffd", ".ffs", ".ffe", ".cut", ".out")
 
 
-def _file_names(listed: str) -> list[str]:
+def _candidate_names(listed: str) -> list[str]:
     """Return the names that a listed far field may have in the table's own folder."""
-    bare = re.split(r"[/\\]", listed)[-1][:200].replace("\0", "")
-    return [bare + suffix for suffix in _SUFFIXES]
+    stem = re.split(r"[/\\]", listed)[-1][:200].replace("\0", "")
+    return [stem + suffix for suffix in _SUFFIXES]
 
 
-def packed(table: Attachment, listed: Iterable[str], folder: Path) -> Attachment:
+def _add_member(archive: tarfile.TarFile, name: str, content: bytes) -> None:
+    member = tarfile.TarInfo(name)
+    member.size = len(content)
+    archive.addfile(member, io.BytesIO(content))
+
+
+def pack(table: Attachment, listed: Iterable[str], folder: Path) -> Attachment:
     """Bundle a table with those of its listed far fields that are in the folder."""
     paths = {}
     for far_field in listed:
-        present = [name for name in _file_names(far_field) if (folder / name).is_file()]
+        present = [name for name in _candidate_names(far_field) if (folder / name).is_file()]
         if present:
             paths[present[0]] = folder / present[0]
     stream = io.BytesIO()
     with tarfile.open(fileobj=stream, mode="w", format=tarfile.GNU_FORMAT, encoding="utf-8") as archive:
-
-        def add(name: str, content: bytes) -> None:
-            member = tarfile.TarInfo(name)
-            member.size = len(content)
-            archive.addfile(member, io.BytesIO(content))
-
-        add(_TABLE, table.content)
+        _add_member(archive, _TABLE_MEMBER, table.content)
         for name, path in paths.items():
-            add(name, sources.attachment(path, limits.FILE_BYTES).content)
+            _add_member(archive, name, sources.attachment(path, limits.FILE_BYTES).content)
     return Attachment(table.name, stream.getvalue())
 
 
 def is_bundle(file: Attachment) -> bool:
-    """Tell whether `packed` made this file."""
-    return file.content.startswith(_TABLE.encode() + b"\0")
+    """Tell whether `pack` made this file."""
+    return file.content.startswith(_TABLE_MEMBER.encode() + b"\0")
 
 
 class Bundle:
@@ -70,11 +70,11 @@ class Bundle:
     @property
     def table(self) -> Attachment:
         """The table that lists the far fields."""
-        return Attachment(self._file.name, self._content(_TABLE))
+        return Attachment(self._file.name, self._content(_TABLE_MEMBER))
 
     def name_of(self, listed: str) -> str:
         """Return the name of the file that holds a listed far field."""
-        for name in _file_names(listed):
+        for name in _candidate_names(listed):
             if name in self._members:
                 return name
         raise InputError(f"the far field {excerpt(listed)} is not in its folder, with or without .ffd")

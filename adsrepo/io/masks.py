@@ -1,8 +1,12 @@
-"""A mask: rows of an angle from the beam and a level, from a table, a list of pairs, or `3:-20,10:-30`."""
+"""Read a sidelobe mask, whose rows each give an angle from the beam and a level.
+
+A mask comes as a table in a file, as a list of pairs, or as a text such as `3:-20,10:-30`.
+"""
 
 import itertools
 import re
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,80 +15,153 @@ from adsrepo.arrays.evaluation.criteria.mask import Mask
 from adsrepo.errors import InputError, excerpt
 from adsrepo.io import encoding, sources
 from adsrepo.io.item import Hints
+from adsrepo.naming import option
 
-_MOST_ROWS, _MOST_BYTES = 4000, 2**20
-_CELL = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)(°|deg|dbi|db)?")
-_COMMENT = r"#(?![a-z/0]+[!?a][,;\s])|%|^\s*!"
-"""A spreadsheet's #REF! is a bad cell, and no comment."""
-
-
-def _lines(given: Any) -> list[tuple[str, str]]:
-    """Each with the way to point at it."""
-    if isinstance(given, list | tuple | np.ndarray):
-        texts = [" ".join(map(str, np.ravel(np.array(row, object)))) for row in given[: _MOST_ROWS + 1]]
-        return [(f"row {number}", text) for number, text in enumerate(texts, 1)]
-    if not sources.has_name(given):
-        if not isinstance(given, str) or not re.match(r"[\s\d.]+:", given):
-            raise InputError(f"there is no file {excerpt(given, 80)}; a mask is also written as 3:-20,10:-30")
-        return _lines([row.split(":") for row in given.split(",")])
-    content = sources.load(given, _MOST_BYTES, Hints())
-    text = encoding.text_of(content)
-    return [(f"line {number}", line) for number, line in enumerate(text.splitlines(), 1)]
+_MAX_ROWS = 4000
+_MAX_BYTES = 2**20
+_QUANTITY = re.compile(r"(?P<number>[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)(?P<unit>°|deg|dbi|db)?")
+# A spreadsheet's #REF! is a bad cell, and not a comment.
+_COMMENT_MARK = re.compile(r"#(?![a-z/0]+[!?a][,;\s])|%|^\s*!")
 
 
-def _cells(line: str) -> list[str]:
-    line = re.sub(r"(?<=\d)\s+(?=(°|deg|dbi?)(?!\w))", "", line.replace("\u2212", "-").replace('"', " "))
-    if re.search(r"\d,\d.*[;\t]|[;\t].*\d,\d", line):  # a decimal comma
+class _Row(NamedTuple):
+    location: str
+    """How an error refers to the row, such as `line 3`."""
+    angle_deg: float
+    level: float
+
+
+@dataclass
+class _MaskTable:
+    """The rows of a mask, and the words around them in lower case."""
+
+    rows: list[_Row] = field(default_factory=list)
+    header: str = ""
+    """The lines above the first row, without their comments."""
+    comments: str = ""
+    """The comments above the first row."""
+    cell_units: set[str] = field(default_factory=set)
+    """The units that follow the numbers in the rows."""
+
+
+def read(source: Any, notes: list[str]) -> Mask:
+    """Return the mask in a file, a list of pairs or a text, and add to `notes` what was assumed."""
+    try:
+        table = _parse_table(source)
+        _check_rows(table.rows)
+        angles = tuple(row.angle_deg for row in table.rows)
+        levels = tuple(row.level for row in table.rows)
+        if _guess_levels_are_dbi(table):
+            return Mask(angles, levels, "dBi")
+        return _relative_mask(angles, _guess_levels_below_peak(levels, notes))
+    except InputError as error:
+        file_name = sources.name_of(source) if sources.has_name(source) else None
+        raise InputError(f"{option('mask', file_name)}: {error}") from None
+
+
+def _lines_of(source: Any) -> list[tuple[str, str]]:
+    """Return the location and the text of each line, in whichever form the mask was given."""
+    if isinstance(source, list | tuple | np.ndarray):
+        lines = []
+        for number, row in enumerate(source[: _MAX_ROWS + 1], 1):
+            cells = np.ravel(np.array(row, object))
+            lines.append((f"row {number}", " ".join(str(cell) for cell in cells)))
+        return lines
+    if sources.has_name(source):
+        text = encoding.text_of(sources.load(source, _MAX_BYTES, Hints()))
+        return [(f"line {number}", line) for number, line in enumerate(text.splitlines(), 1)]
+    if isinstance(source, str) and re.match(r"[\s\d.]+:", source):
+        return _lines_of([row.split(":") for row in source.split(",")])
+    raise InputError(f"there is no file {excerpt(source, 80)}; a mask is also written as 3:-20,10:-30")
+
+
+def _guess_commas_are_decimal(line: str) -> bool:
+    """Guess that a comma between digits is a decimal mark if semicolons or tabs separate the cells."""
+    return bool(re.search(r"\d,\d.*[;\t]|[;\t].*\d,\d", line))
+
+
+def _split_cells(line: str) -> list[str]:
+    """Split a line into cells, and keep a unit in the cell of its number."""
+    line = line.replace("\u2212", "-").replace('"', " ")
+    line = re.sub(r"(?<=\d)\s+(?=(°|deg|dbi?)(?!\w))", "", line)
+    if _guess_commas_are_decimal(line):
         line = line.replace(",", ".")
     return re.findall(r"[^\s,;]+", line)
 
 
-def _table(given: Any) -> tuple[str, list[tuple[str, float, float]]]:
-    """Its header, or else its comments, with the units of its levels; and its rows."""
-    heading, remarks, units, rows = "", "", "", list[tuple[str, float, float]]()
-    for where, whole in _lines(given):
-        line, remark, *_ = (*re.split(_COMMENT, whole.lower(), maxsplit=1), "")
-        found = [_CELL.fullmatch(cell) for cell in _cells(line)]
-        if not rows and not any(found if len(found) <= 2 else found[:1]):
-            heading, remarks = f"{heading}\n{line}".strip(), f"{remarks}\n{remark}"
-        elif len(found) == 2 and found[0] and found[1]:
-            rows.append((where, float(found[0][1]), float(found[1][1])))
-            units += f"{found[0][2] or ''} {found[1][2] or ''} "
-        elif found:
-            raise InputError(f"{where} must hold just an angle and a level, not {excerpt(whole.strip())}")
-    if re.search(r"(?<![a-z])(rad|radians?|linear)(?![a-z])", heading):
+def _guess_is_header(quantities: list[re.Match[str] | None]) -> bool:
+    """Guess whether a line above the data is part of the header. A long title may have numbers in it."""
+    if len(quantities) > 2:
+        return quantities[0] is None
+    return not any(quantities)
+
+
+def _parse_table(source: Any) -> _MaskTable:
+    """Return the rows of a mask, with the angle first, and the words above them."""
+    table = _MaskTable()
+    for location, line in _lines_of(source):
+        content, *comment = _COMMENT_MARK.split(line.lower(), maxsplit=1)
+        quantities = [_QUANTITY.fullmatch(cell) for cell in _split_cells(content)]
+        if not table.rows and _guess_is_header(quantities):
+            table.header = f"{table.header}\n{content}".strip()
+            table.comments += "\n" + "".join(comment)
+        elif len(quantities) == 2 and quantities[0] and quantities[1]:
+            angle, level = quantities[0], quantities[1]
+            table.rows.append(_Row(location, float(angle["number"]), float(level["number"])))
+            table.cell_units.update(unit for unit in (angle["unit"], level["unit"]) if unit)
+        elif quantities:
+            raise InputError(f"{location} must hold just an angle and a level, not {excerpt(line.strip())}")
+
+    if re.search(r"(?<![a-z])(rad|radians?|linear)(?![a-z])", table.header):
         raise InputError("its angles must be in degrees, and its levels in dB or dBi")
-    if re.search(r"(?m)^\W*(db|level|gain)[^,;\t\n]*[,;\t]\W*(angle|theta|off)", heading):
-        rows = [(where, angle, level) for where, level, angle in rows]
-    return (heading if "db" in heading + units else remarks) + units, rows
+    is_level_first = re.search(r"(?m)^\W*(db|level|gain)[^,;\t\n]*[,;\t]\W*(angle|theta|off)", table.header)
+    if is_level_first:
+        table.rows = [_Row(row.location, angle_deg=row.level, level=row.angle_deg) for row in table.rows]
+    return table
 
 
-def read(given: Any, notes: list[str]) -> Mask:
-    try:
-        words, rows = _table(given)
-        if not 0 < len(rows) <= _MOST_ROWS:
-            raise InputError(f"it must have from 1 to {_MOST_ROWS:,} rows of an angle and a level")
-        for where, angle, level in rows:
-            limits.real_number(angle, f"the angle from the beam in {where}", 0, 180)
-            limits.real_number(level, f"the level in {where}", -200, 200)
-        for before, (where, angle, _) in itertools.pairwise(rows):
-            if angle < before[1]:
-                raise InputError(f"its angles must rise, and {where} has {angle:g}° after {before[1]:g}°")
-        _, angles, levels = zip(*rows, strict=True)
-        return Mask(angles, levels, "dBi") if "dbi" in words else _below_the_peak(angles, levels, notes)
-    except InputError as error:
-        raise InputError(f"--mask{f' {sources.name_of(given)}' * sources.has_name(given)}: {error}") from None
+def _check_rows(rows: list[_Row]) -> None:
+    """Check the number of rows, the range of their values, and that their angles rise."""
+    if not 0 < len(rows) <= _MAX_ROWS:
+        raise InputError(f"it must have from 1 to {_MAX_ROWS:,} rows of an angle and a level")
+    for row in rows:
+        limits.real_number(row.angle_deg, f"the angle from the beam in {row.location}", 0, 180)
+        limits.real_number(row.level, f"the level in {row.location}", -200, 200)
+    for previous, row in itertools.pairwise(rows):
+        if row.angle_deg < previous.angle_deg:
+            raise InputError(
+                f"its angles must rise, and {row.location} has {row.angle_deg:g}° "
+                f"after {previous.angle_deg:g}°"
+            )
 
 
-def _below_the_peak(angles: tuple[float, ...], levels: tuple[float, ...], notes: list[str]) -> Mask:
-    """Rows at the peak's own level only mark the beam, so the free cone takes them in."""
+def _guess_levels_are_dbi(table: _MaskTable) -> bool:
+    """Guess that the levels are gains if the header or a cell has "dBi", or a comment if neither has "dB"."""
+    if "dbi" in table.cell_units or "dbi" in table.header:
+        return True
+    if "db" in table.cell_units or "db" in table.header:
+        return False
+    return "dbi" in table.comments
+
+
+def _guess_levels_below_peak(levels: tuple[float, ...], notes: list[str]) -> tuple[float, ...]:
+    """Return the levels relative to the peak, on the guess that positive ones mean so many dB below it."""
     if min(levels) < 0 < max(levels) or not any(levels):
         raise InputError("its levels must lie below the peak; if they are in dBi, say so in its header")
     if max(levels) > 0:
         notes.append(
             "The mask's levels were taken as so many dB below the peak; for dBi, say so in its header."
         )
-    first = max(0, next(at for at, level in enumerate(levels) if level) - 1)
-    if not angles[first]:
+    return tuple(0.0 - abs(level) for level in levels)  # the subtraction avoids a level of -0.0
+
+
+def _relative_mask(angles: tuple[float, ...], levels: tuple[float, ...]) -> Mask:
+    """Return a mask relative to the peak.
+
+    Leading rows at 0 dB only mark the beam. The mask starts at the last of them, and the cone within is free.
+    """
+    first_below_peak = next(index for index, level in enumerate(levels) if level != 0)
+    start = max(0, first_below_peak - 1)
+    if angles[start] == 0:
         raise InputError("it lies below the peak at the beam itself; begin it where the main lobe ends")
-    return Mask(angles[first:], tuple(0.0 - abs(level) for level in levels[first:]))
+    return Mask(angles[start:], levels[start:])

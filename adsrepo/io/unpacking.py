@@ -1,4 +1,4 @@
-"""What the binary formats share. Sizes are checked before anything is unpacked."""
+"""Limits and error handling that the readers of .xlsx, .mat and .npy files share."""
 
 import io
 import warnings
@@ -14,22 +14,29 @@ TOO_MANY = f"it is past the limit of {MOST_CELLS:,} cells"
 ZIP = b"PK\x03\x04"
 
 
+def summarise_error(error: Exception) -> str:
+    """Return the start of a library's error message, or the error's type if it has no message."""
+    lines = str(error).splitlines()
+    return lines[0][:100] if lines else type(error).__name__
+
+
 @contextmanager
 def guarded() -> Iterator[None]:
-    """Each library has its own errors and warnings for a damaged file."""
+    """Turn whatever a library raises for a damaged file into an InputError, and silence its warnings."""
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
     except InputError:
         raise
     except Exception as error:
-        cause = (str(error).splitlines() or [type(error).__name__])[0][:100]
+        cause = summarise_error(error)
         raise InputError(f"it is damaged, or not an .xlsx, .mat or .npy file ({cause})") from None
 
 
 def archive(content: bytes) -> zipfile.ZipFile:
+    """Open a ZIP archive, and check the size of its members before any is unpacked."""
     with guarded():
-        opened = zipfile.ZipFile(io.BytesIO(content))
-    if sum(member.file_size for member in opened.infolist()) > limits.FILE_BYTES:
+        zip_file = zipfile.ZipFile(io.BytesIO(content))
+    if sum(member.file_size for member in zip_file.infolist()) > limits.FILE_BYTES:
         raise InputError(f"unpacked, it is past the limit of {limits.FILE_BYTES // 2**20} MB")
-    return opened
+    return zip_file

@@ -1,4 +1,4 @@
-"""From a few cuts to a grid that goes all the way round."""
+"""Complete a pattern that has only a few cuts, so that its grid goes all the way round."""
 
 import math
 from dataclasses import replace
@@ -8,54 +8,73 @@ import numpy as np
 from adsrepo.arrays.physics.elements import grid
 from adsrepo.arrays.physics.elements.grid import ANGLE, Grid, Lopsided
 from adsrepo.errors import InputError
-from adsrepo.io.far_fields.samples import Block
+from adsrepo.io.far_fields.samples import SampledPattern
+from adsrepo.naming import option
 
-_FEW = 7
-"""Cuts. A file with more that stops short of a full turn is more likely to be cut off than symmetric."""
-
-
-def _through_broadside(block: Block) -> Block:
-    """An even number of samples from -90° to 90° has none at 0°, and is sampled afresh."""
-    thetas, phis = np.unique(block.theta), np.unique(block.phi)
-    is_grid = len(thetas) * len(phis) == len(np.unique(block.theta + 1j * block.phi)) == len(block.power)
-    if not is_grid or len(thetas) < 8 or abs(thetas).min() < ANGLE or abs(thetas[0] + thetas[-1]) > ANGLE:
-        return block
-    from scipy.interpolate import CubicSpline
-
-    powers = block.power[np.lexsort([block.phi, block.theta])].reshape(len(thetas), -1)
-    if not np.isfinite(powers).all():
-        return block
-    theta, phi = np.meshgrid(np.linspace(thetas[0], thetas[-1], 2 * len(thetas) - 1), phis, indexing="ij")
-    power = np.maximum(0, CubicSpline(thetas, powers)(theta[:, 0]))
-    return replace(block, theta=theta.ravel(), phi=phi.ravel(), power=power.ravel(), fields=None)
+_MAX_CUTS_OF_QUADRANT = 7
+"""A file with more cuts that stops short of a full turn is more likely to be cut off than symmetric."""
+_MIN_SAMPLES_TO_RESAMPLE = 8
 
 
-def _mirrored(block: Block) -> Block:
-    """With each cut also in those of its images in the x-z and y-z planes that the file lacks."""
-    theta, phi, samples, _ = grid.unfolded(block.theta, block.phi)
-    rows = np.column_stack([theta, phi, block.power[samples]])
-    for turn in (0, 180):
-        images = rows * [1, -1, 1] + [0, turn, 0]
-        known = np.rint(grid.turned(rows[:, 1]) * 10)
-        rows = np.vstack([rows, images[~np.isin(np.rint(grid.turned(images[:, 1]) * 10), known)]])
-    note = (
-        "Its cuts do not go all the way round, so it was taken to be symmetric about the x-z and y-z planes."
-    )
-    return replace(block, theta=rows[:, 0], phi=rows[:, 1], power=rows[:, 2], fields=None).noting(note)
+def complete(pattern: SampledPattern, *, is_symmetric: bool) -> tuple[SampledPattern, Grid]:
+    """Return the pattern, with mirrored cuts if it needs them, and its grid.
 
-
-def completed(block: Block, *, is_symmetric: bool) -> tuple[Block, Grid]:
-    block = _through_broadside(block)
+    `is_symmetric` is the user's word that the element is symmetric about the x-z and y-z planes.
+    """
+    pattern = _resample_through_broadside(pattern)
     try:
-        return block, Grid.of(block.theta, block.phi)
+        return pattern, Grid.of(pattern.theta, pattern.phi)
     except Lopsided as error:
-        whole, cuts = _mirrored(block), grid.distinct(block.phi)
+        mirrored = _mirror_cuts(pattern)
         try:
-            found = Grid.of(whole.theta, whole.phi)
+            full_grid = Grid.of(mirrored.theta, mirrored.phi)
         except InputError:
             raise error from None
-        if is_symmetric or (len(cuts) <= _FEW and math.isclose(np.ptp(cuts), 90, abs_tol=ANGLE)):
-            return whole, found
-        raise InputError(
-            f"{error}. If the element is symmetric, add --element-columns symmetry=mirror"
-        ) from None
+        if is_symmetric or _guess_is_symmetric(pattern):
+            return mirrored, full_grid
+        advice = option("element_columns", "symmetry=mirror")
+        raise InputError(f"{error}. If the element is symmetric, add {advice}") from None
+
+
+def _guess_is_symmetric(pattern: SampledPattern) -> bool:
+    """Guess that an element is symmetric if its file has a few cuts that span just one quadrant."""
+    phis = grid.distinct(pattern.phi)
+    return len(phis) <= _MAX_CUTS_OF_QUADRANT and math.isclose(np.ptp(phis), 90, abs_tol=ANGLE)
+
+
+def _resample_through_broadside(pattern: SampledPattern) -> SampledPattern:
+    """Halve the step in θ if the cuts have no sample at 0°, as with an even number from -90° to 90°."""
+    thetas = np.unique(pattern.theta)
+    phis = np.unique(pattern.phi)
+    direction_count = len(np.unique(pattern.theta + 1j * pattern.phi))
+    is_full_grid = len(thetas) * len(phis) == direction_count == len(pattern.power)
+    if not is_full_grid or len(thetas) < _MIN_SAMPLES_TO_RESAMPLE or not np.isfinite(pattern.power).all():
+        return pattern
+    has_broadside = abs(thetas).min() < ANGLE
+    is_off_centre = abs(thetas[0] + thetas[-1]) > ANGLE
+    if has_broadside or is_off_centre:
+        return pattern
+
+    from scipy.interpolate import CubicSpline
+
+    powers = pattern.power[np.lexsort([pattern.phi, pattern.theta])].reshape(len(thetas), -1)
+    fine_thetas = np.linspace(thetas[0], thetas[-1], 2 * len(thetas) - 1)
+    fine_powers = np.maximum(0, CubicSpline(thetas, powers)(fine_thetas))
+    theta, phi = np.meshgrid(fine_thetas, phis, indexing="ij")
+    return replace(pattern, theta=theta.ravel(), phi=phi.ravel(), power=fine_powers.ravel(), fields=None)
+
+
+def _mirror_cuts(pattern: SampledPattern) -> SampledPattern:
+    """Add those images of each cut in the x-z and y-z planes that the file lacks."""
+    theta, phi, samples, _ = grid.unfolded(pattern.theta, pattern.phi)
+    power = pattern.power[samples]
+    for twice_plane_phi in (0, 180):
+        image_phi = twice_plane_phi - phi
+        # Cuts are compared to a tenth of a degree.
+        is_new = ~np.isin(np.rint(grid.turned(image_phi) * 10), np.rint(grid.turned(phi) * 10))
+        theta = np.append(theta, theta[is_new])
+        phi = np.append(phi, image_phi[is_new])
+        power = np.append(power, power[is_new])
+    return replace(pattern, theta=theta, phi=phi, power=power, fields=None).with_note(
+        "Its cuts do not go all the way round, so it was taken to be symmetric about the x-z and y-z planes."
+    )

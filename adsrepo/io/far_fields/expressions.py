@@ -1,4 +1,8 @@
-"""What an expression in a heading, such as `10^(dB(GainTotal)/20)`, does to its quantity. It is never run."""
+"""Work out what an expression in a heading, such as `10^(dB(GainTotal)/20)`, does to its quantity.
+
+The expression is parsed and never run. Constant factors and offsets in dB are dropped, because only the
+shape of a pattern matters.
+"""
 
 import ast
 import math
@@ -6,102 +10,124 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-_SAME = {"mag", "abs", "normalize", "normalise", "norm"}
-_PARTS = {"re": "re", "real": "re", "im": "im", "imag": "im"}
+COMPLEX_PARTS = {"re": "re", "real": "re", "im": "im", "imag": "im"}
+_MAGNITUDES = {"mag", "abs"}
+_NORMALISATIONS = {"normalize", "normalise", "norm"}
 _LOGARITHMS = {"db10": 1.0, "db20": 2.0, "log10": 0.1, "log": 0.1}
-"""Each is so many times ten times the logarithm."""
+"""Each function as a multiple of 10 log₁₀."""
 
 
 class Scale(NamedTuple):
-    """A value is the power to this exponent, or ten times the logarithm of that, up to a constant."""
+    """How a value depends on the power P. It is P ** exponent, or 10 log₁₀ of that if `is_db`."""
 
     is_db: bool
     exponent: float
 
 
-DB, POWER, FIELD = Scale(True, 1.0), Scale(False, 1.0), Scale(False, 0.5)
+DB = Scale(is_db=True, exponent=1.0)
+POWER = Scale(is_db=False, exponent=1.0)
+FIELD = Scale(is_db=False, exponent=0.5)
 
 
 class Term(NamedTuple):
+    """An expression of one quantity, reduced to the quantity's name and the scale of the result."""
+
     name: str
     scale: Scale
     part: str = ""
-    """`re` or `im`."""
+    """`re` or `im`, if the expression takes that part of a complex field."""
 
 
-class Unknown(Exception):
-    pass
+class _UnknownExpression(Exception):
+    """The expression is not one that can be undone."""
+
+
+def parse(text: str, scale_of: Callable[[str], Scale]) -> Term | None:
+    """Reduce an expression to a term, or return None unless it is known functions of one name.
+
+    `scale_of` gives the scale of a plain name.
+    """
+    source = re.sub(r"(?<=[A-Za-z])\.|\s", "", text).replace("^", "**")
+    has_letter_after_number = re.search(r"(?<![\w.])[\d.]+[^\W\deE]", source)  # Python would warn of it
+    if not re.fullmatch(r"[-+*/.()\w]{1,120}", source) or has_letter_after_number:
+        return None
+    try:
+        return _reduce(ast.parse(source, mode="eval").body, scale_of)
+    except (_UnknownExpression, SyntaxError, ValueError):
+        return None
+
+
+def _reduce(node: ast.expr, scale_of: Callable[[str], Scale]) -> Term:
+    match node:
+        case ast.Name(id=name):
+            return Term(name, scale_of(name))
+        case ast.Call(func=ast.Name(id=function), args=[argument], keywords=[]):
+            return _apply_function(function.lower(), _reduce(argument, scale_of))
+        case ast.BinOp():
+            return _apply_operator(node, scale_of)
+    raise _UnknownExpression
 
 
 def _constant(node: ast.expr) -> float | None:
-    """The highest value of a trace is a constant too, of no known size."""
+    """Return the value of a constant, or None for anything else.
+
+    The highest or lowest value of a trace is a constant of unknown size, and gives NaN.
+    """
     match node:
         case ast.Constant(value=int(value) | float(value)) if 1e-30 < value < 1e30:
             return float(value)
-        case ast.UnaryOp(op=ast.USub()) if (size := _constant(node.operand)) is not None:
-            return -size
-        case ast.Call(func=ast.Name(id=name)) if name.lower() in ("max", "min"):
+        case ast.UnaryOp(op=ast.USub(), operand=operand):
+            size = _constant(operand)
+            return None if size is None else -size
+        case ast.Call(func=ast.Name(id=function)) if function.lower() in ("max", "min"):
             return math.nan
     return None
 
 
-def _called(name: str, term: Term) -> Term:
-    (is_db, exponent), name = term.scale, re.sub("(?<=.)normali[sz]e$", "", name)
-    if name in _SAME - {"mag", "abs"} and not is_db:
+def _apply_function(function: str, term: Term) -> Term:
+    """Return the term that a function makes of its argument, which must not be in dB already."""
+    function = re.sub("(?<=.)normali[sz]e$", "", function)  # HFSS has functions such as dB10normalize
+    if term.scale.is_db:
+        raise _UnknownExpression
+    if function in _NORMALISATIONS or function in _MAGNITUDES:
         return term
-    if is_db or (term.part and name not in _SAME):
-        raise Unknown
-    if name in _SAME or name in _PARTS:
-        return term._replace(part=_PARTS.get(name, term.part))
-    if name == "sqrt":
-        return term._replace(scale=Scale(False, exponent / 2))
-    if name == "db" and term.scale in (POWER, FIELD):  # ten times the logarithm of a gain, twenty of a field
+    if term.part:
+        raise _UnknownExpression
+    if function in COMPLEX_PARTS:
+        return term._replace(part=COMPLEX_PARTS[function])
+    if function == "sqrt":
+        return term._replace(scale=Scale(False, term.scale.exponent / 2))
+    if function == "db" and term.scale in (POWER, FIELD):  # 10 log₁₀ of a gain, or 20 log₁₀ of a field
         return term._replace(scale=DB)
-    if name in _LOGARITHMS:
-        return term._replace(scale=Scale(True, exponent * _LOGARITHMS[name]))
-    raise Unknown
+    if function in _LOGARITHMS:
+        return term._replace(scale=Scale(True, term.scale.exponent * _LOGARITHMS[function]))
+    raise _UnknownExpression
 
 
-def _combined(node: ast.BinOp, term_of: Callable[[ast.expr], Term]) -> Term:
-    left, right = _constant(node.left), _constant(node.right)
-    term = term_of(node.left if left is None else node.right)
-    (is_db, exponent), number = term.scale, right if left is None else left
-    scale = None
+def _apply_operator(node: ast.BinOp, scale_of: Callable[[str], Scale]) -> Term:
+    """Return the term that arithmetic makes of a term and a constant, or of a term times itself."""
+    left = _constant(node.left)
+    right = _constant(node.right)
+    if left is None:
+        term, constant = _reduce(node.left, scale_of), right
+    else:
+        term, constant = _reduce(node.right, scale_of), left
+    is_db, exponent = term.scale
     match node.op:
-        case ast.Mult() if number is None and not is_db and term_of(node.right) == term:
+        case ast.Mult() if constant is None and not is_db and _reduce(node.right, scale_of) == term:
             scale = Scale(False, 2 * exponent)
-        case ast.Mult() if number is not None:
-            scale = Scale(is_db, exponent * number if is_db else exponent)
+        case ast.Mult() if constant is not None:
+            scale = Scale(True, exponent * constant) if is_db else term.scale
         case ast.Div() if right is not None:
-            scale = Scale(is_db, exponent / right if is_db else exponent)
+            scale = Scale(True, exponent / right) if is_db else term.scale
         case ast.Add() | ast.Sub() if is_db and right is not None:
             scale = term.scale
         case ast.Pow() if is_db and left is not None and left > 1:
             scale = Scale(False, exponent * 10 * math.log10(left))
         case ast.Pow() if not is_db and right is not None:
             scale = Scale(False, exponent * right)
-    if not scale or not 1e-3 < abs(scale.exponent) < 1e3 or term.part:
-        raise Unknown
+        case _:
+            raise _UnknownExpression
+    if term.part or not 1e-3 < abs(scale.exponent) < 1e3:
+        raise _UnknownExpression
     return term._replace(scale=scale)
-
-
-def parse(text: str, scale_of: Callable[[str], Scale]) -> Term | None:
-    """`scale_of` gives that of a plain name. None for anything but known functions of one name."""
-
-    def term_of(node: ast.expr) -> Term:
-        match node:
-            case ast.Name(id=name):
-                return Term(name, scale_of(name))
-            case ast.Call(func=ast.Name(id=name), args=[inner], keywords=[]):
-                return _called(name.lower(), term_of(inner))
-            case ast.BinOp():
-                return _combined(node, term_of)
-        raise Unknown
-
-    plain = re.sub(r"(?<=[A-Za-z])\.|\s", "", text).replace("^", "**")
-    if not re.fullmatch(r"[-+*/.()\w]{1,120}", plain) or re.search(r"(?<![\w.])[\d.]+[^\W\deE]", plain):
-        return None
-    try:
-        return term_of(ast.parse(plain, mode="eval").body)
-    except (Unknown, SyntaxError, ValueError):
-        return None

@@ -1,151 +1,251 @@
-"""Which columns of a table make the pattern, and how their values become a power."""
+"""Choose the columns of a far-field table that make the pattern, and turn their values into a power."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
 from adsrepo.errors import InputError, excerpt
 from adsrepo.io.far_fields.expressions import DB, FIELD, POWER, Scale
-from adsrepo.io.far_fields.meanings import Meaning
+from adsrepo.io.far_fields.headings import Meaning
+from adsrepo.naming import option
 from adsrepo.vectors import Floats
 
-_WHOLES = (
+_HORIZONTAL_AND_VERTICAL = ("horizontal", "vertical")
+# The sets of components whose powers add up to the total.
+_COMPLETE_SETS = (
     ("θ", "φ"),
     ("LHCP", "RHCP"),
     ("co", "cross"),
     ("L3X", "L3Y"),
     ("major", "minor"),
     ("x", "y", "z"),
-    ("horizontal", "vertical"),
+    _HORIZONTAL_AND_VERTICAL,
 )
-_UNKNOWN, _ALONE, _PAIR, _TOTAL = range(4)
-_ALIKE = 0.003
-"""Of the peak: two patterns that differ by less are one, rounded in two ways."""
-_FAINT = 0.02
-"""Of the peak: a gain that falls to this and not below 0 is a ratio. Decibels would not stop just there."""
+_ROUNDING = 0.003
+"""Two patterns that differ by less than this fraction of the peak are one, rounded in two ways."""
+_NEARLY_ZERO = 0.02
+"""A gain that falls to this fraction of its peak, and not below 0, is a ratio. A level in dB
+would not stop just there."""
 
 
 @dataclass(frozen=True, eq=False)
-class Level:
+class LevelColumn:
+    """A column that may hold a gain or a field."""
+
     number: int
+    """Its place in the table, counted from 1."""
     heading: str
     meaning: Meaning
     values: Floats
 
     @property
+    def label(self) -> str:
+        """What a message calls the column."""
+        return excerpt(self.heading or self.number)
+
+    @property
     def key(self) -> str:
-        """By which --element-columns names it."""
+        """What the user can write in `element_columns` to name the column."""
         name = self.meaning.name
-        return name if 0 < len(name) < 40 and not set(name) & set(",='") else str(self.number)
+        is_easy_to_type = 0 < len(name) < 40 and not any(mark in name for mark in ",='")
+        return name if is_easy_to_type else str(self.number)
 
 
-class Reading(NamedTuple):
-    rank: int
-    levels: list[Level]
-    taken: str
+class Rank(IntEnum):
+    """How well some columns stand for the whole pattern. The highest rank in a table is used."""
+
+    UNKNOWN = 0
+    """The heading says nothing."""
+    SINGLE = 1
+    """One polarisation, or a level that names no quantity."""
+    SUM = 2
+    """A complete set of polarisations."""
+    TOTAL = 3
+
+
+class Recipe(NamedTuple):
+    """One way to get the pattern from a table, by adding the powers of some columns."""
+
+    rank: Rank
+    columns: list[LevelColumn]
+    description: str
+    omits_polarisation: bool = False
 
     @property
     def is_total(self) -> bool:
-        return self.rank == _TOTAL and not self.levels[0].meaning.component.startswith(("hor", "ver"))
-
-
-def _by_its_values(level: Level, kin: Sequence[Level]) -> tuple[Scale, str]:
-    """For a column with no unit, and what was decided. Its `kin` are other cuts and polarisations."""
-    quantity = level.meaning.quantity
-    alike = [own.values for own in kin if not own.meaning.scale and own.meaning.quantity == quantity]
-    low, high = min(map(np.min, alike)), max(map(np.max, alike))
-    may_be_field = quantity in ("", "field") and low >= -1.001 * high
-    if low < 0 and not (may_be_field and (quantity or high < 1.001)):
-        return DB, "dB, as it has negative values"
-    if quantity == "field" and (low >= 0 or high < 1.001):
-        return FIELD, ""
-    if quantity not in ("", "field") and low < _FAINT * high and (low > 0 or high < 10):
-        return POWER, "a power ratio, as it falls almost to 0 and not below"
-    key, kinds = level.key, "dB or a field" if low < 0 else "dB, a power ratio or a field"
-    raise InputError(
-        f"its column {excerpt(level.heading or level.number)} has no unit, and may be {kinds}; say which "
-        f"with --element-columns '{key}=db', '{key}=power_linear' or '{key}=field_linear'"
-    )
-
-
-def _power(level: Level, kin: Sequence[Level], notes: list[str]) -> Floats:
-    meaning, name = level.meaning, excerpt(level.heading or level.number)
-    if meaning.is_opaque:
-        raise InputError(
-            f"the expression {name} is not understood; say what it gives with --element-columns "
-            f"'{level.key}=db', '{level.key}=power_linear' or '{level.key}=field_linear'"
-        )
-    (is_db, exponent), decided = (meaning.scale, "") if meaning.scale else _by_its_values(level, kin)
-    notes += [f"Its {name if meaning.name else 'level'} was taken as {decided}."] * bool(decided)
-    if is_db:
-        return np.asarray(10 ** np.minimum(level.values / (10 * exponent), 30))
-    if level.values.min() < 0 and (meaning.quantity not in ("", "field") or np.isinf(level.values).any()):
-        raise InputError(
-            f"its column {name} is headed as a ratio, but has negative values; if they are in dB, add "
-            f"--element-columns '{level.key}=db'"
-        )
-    with np.errstate(over="ignore", divide="ignore"):
-        return np.asarray(abs(level.values * (meaning.factor or 1)) ** (1 / exponent))
-
-
-def _sizes(levels: Sequence[Level]) -> Iterator[list[Level]]:
-    """Each column that holds a size, and each real part with its imaginary one."""
-    parts = {part: [own for own in levels if own.meaning.part == part] for part in ("", "re", "im")}
-    yield from ([own] for own in parts[""])
-    for real in parts["re"]:
-        others = [own for own in parts["im"] if own.meaning.component == real.meaning.component]
-        place = [own for own in parts["re"] if own.meaning.component == real.meaning.component].index(real)
-        yield from ([real, imaginary] for imaginary in others[place : place + 1])
-
-
-def _readings(levels: Sequence[Level], *, has_phi: bool) -> Iterator[Reading]:
-    """With no φ, a horizontal and a vertical column may be two cuts, and are no pair."""
-    sizes = list(_sizes(levels))
-    for size in sizes:
-        meaning = size[0].meaning
-        quantity, component = meaning.quantity or "level", meaning.component
-        if component in ("", "total") or (component in _WHOLES[-1] and not has_phi):
-            rank = _TOTAL if meaning.quantity or component else _ALONE if meaning.role else _UNKNOWN
-            yield Reading(rank, size, f"{component} {quantity}".strip())
-            continue
-        if component != "cross":
-            yield Reading(_ALONE, size, f"{component} {quantity} alone")
-        for whole in (whole for whole in _WHOLES if whole[0] == component):
-            same = [own for own in sizes if own[0].meaning.quantity in (meaning.quantity, "")]
-            each = [[own for own in same if own[0].meaning.component == name] for name in whole]
-            if all(each):
-                place = each[0].index(size)
-                every = [level for own in each for level in own[min(place, len(own) - 1)]]
-                yield Reading(_PAIR, every, f"{' + '.join(whole)} {quantity}")
-
-
-def pattern(
-    levels: Sequence[Level], kin: Sequence[Level], notes: list[str], *, has_phi: bool
-) -> tuple[Floats, Reading]:
-    """A total, or else the sum of a pair of polarisations, or else one alone."""
-    readings = list(_readings(levels, has_phi=has_phi))
-    if not readings:
-        what = "half of a complex field" if levels[0].meaning.part else "only the cross-polar part"
-        raise InputError(f"its column {excerpt(levels[0].heading)} is {what}; export the total gain")
-    best = [own for own in readings if own.rank == max(other.rank for other in readings)]
-    best = [own for own in best if not any(level.meaning.is_opaque for level in own.levels)] or best
-    powers = [np.sum([_power(level, kin, notes) for level in own.levels], axis=0) for own in best]
-    for other, power in zip(best, powers, strict=True):
-        if not are_alike(powers[0], power):
-            first, second = best[0].levels[0], other.levels[0]
-            raise InputError(
-                f"its columns {excerpt(first.heading)} and {excerpt(second.heading)} give different "
-                f"patterns; choose with --element-columns '{second.number}=ignore' or "
-                f"'{first.number}=ignore', or name two cuts as in "
-                f"'{first.number}=db_phi0,{second.number}=db_phi90'"
-            )
-    if best[0].taken.endswith("alone"):
-        notes.append(f"It has the {best[0].taken}, so the power in the other polarisation is left out.")
-    return powers[0], best[0]
+        """Whether it is a total that includes every polarisation in the table."""
+        return self.rank == Rank.TOTAL and self.columns[0].meaning.component not in _HORIZONTAL_AND_VERTICAL
 
 
 def are_alike(first: Floats, second: Floats) -> bool:
+    """Tell whether two patterns have the same shape, apart from rounding."""
     with np.errstate(all="ignore"):
-        return not abs(first / first.max() - second / second.max()).max() > _ALIKE
+        difference = abs(first / first.max() - second / second.max()).max()
+    return not difference > _ROUNDING  # a pattern of zeros gives NaN, and is refused later
+
+
+def choose_power(
+    columns: Sequence[LevelColumn], all_columns: Sequence[LevelColumn], notes: list[str], *, has_phi: bool
+) -> tuple[Floats, Recipe]:
+    """Return the power of a pattern, and how it was made from the columns.
+
+    A total is preferred, then the sum of a set of polarisations, and then one polarisation alone.
+
+    Args:
+        columns: The columns of one cut, or of the whole pattern in a table with a column of φ.
+        all_columns: The level columns of the whole table, which help to guess a missing unit.
+        notes: What was assumed is added to these.
+        has_phi: Whether the table gives φ for these columns.
+    """
+    recipes = list(_recipes(columns, has_phi=has_phi))
+    if not recipes:
+        content = "half of a complex field" if columns[0].meaning.part else "only the cross-polar part"
+        raise InputError(f"its column {excerpt(columns[0].heading)} is {content}; export the total gain")
+    best_rank = max(recipe.rank for recipe in recipes)
+    recipes = [recipe for recipe in recipes if recipe.rank == best_rank]
+    understood = [
+        recipe
+        for recipe in recipes
+        if not any(column.meaning.is_unknown_formula for column in recipe.columns)
+    ]
+    recipes = understood or recipes
+
+    powers = [
+        np.sum([_power_of(column, all_columns, notes) for column in recipe.columns], axis=0)
+        for recipe in recipes
+    ]
+    chosen = recipes[0]
+    for recipe, power in zip(recipes, powers, strict=True):
+        if not are_alike(powers[0], power):
+            raise _conflict_error(chosen.columns[0], recipe.columns[0])
+    if chosen.omits_polarisation:
+        notes.append(f"It has the {chosen.description}, so the power in the other polarisation is left out.")
+    return powers[0], chosen
+
+
+def _conflict_error(first: LevelColumn, second: LevelColumn) -> InputError:
+    return InputError(
+        f"its columns {excerpt(first.heading)} and {excerpt(second.heading)} give different patterns; "
+        f"choose with {option('element_columns')} '{second.number}=ignore' or '{first.number}=ignore', "
+        f"or name two cuts as in '{first.number}=db_phi0,{second.number}=db_phi90'"
+    )
+
+
+def _magnitudes(columns: Sequence[LevelColumn]) -> list[list[LevelColumn]]:
+    """Group the columns into magnitudes. Each is one column, or a real part with its imaginary part."""
+    magnitudes = [[column] for column in columns if not column.meaning.part]
+    unpaired = [column for column in columns if column.meaning.part == "im"]
+    for real in columns:
+        if real.meaning.part != "re":
+            continue
+        partners = [column for column in unpaired if column.meaning.component == real.meaning.component]
+        if partners:
+            unpaired.remove(partners[0])
+            magnitudes.append([real, partners[0]])
+    return magnitudes
+
+
+def _complete_set(
+    magnitude: list[LevelColumn], components: tuple[str, ...], magnitudes: list[list[LevelColumn]]
+) -> list[LevelColumn] | None:
+    """Return the columns of all the components, given those of the first, or None if one is missing.
+
+    If a table repeats its components, the second of one goes with the second of the others, and so on.
+    """
+    quantity = magnitude[0].meaning.quantity
+    same_quantity = [other for other in magnitudes if other[0].meaning.quantity in (quantity, "")]
+    by_component = [
+        [other for other in same_quantity if other[0].meaning.component == component]
+        for component in components
+    ]
+    if not all(by_component):
+        return None
+    repeat = by_component[0].index(magnitude)
+    columns = []
+    for repeats in by_component:
+        columns += repeats[min(repeat, len(repeats) - 1)]
+    return columns
+
+
+def _recipes(columns: Sequence[LevelColumn], *, has_phi: bool) -> Iterator[Recipe]:
+    """Yield every way to get a pattern from the columns."""
+    magnitudes = _magnitudes(columns)
+    for magnitude in magnitudes:
+        meaning = magnitude[0].meaning
+        component = meaning.component
+        quantity = meaning.quantity or "level"
+        # Without φ, a horizontal and a vertical column may be two cuts, and not two polarisations.
+        may_be_cut = component in _HORIZONTAL_AND_VERTICAL and not has_phi
+        if component in ("", "total") or may_be_cut:
+            if meaning.quantity or component:
+                rank = Rank.TOTAL
+            else:
+                rank = Rank.SINGLE if meaning.role else Rank.UNKNOWN
+            yield Recipe(rank, magnitude, f"{component} {quantity}".strip())
+            continue
+        if component != "cross":
+            yield Recipe(Rank.SINGLE, magnitude, f"{component} {quantity} alone", omits_polarisation=True)
+        for components in _COMPLETE_SETS:
+            if components[0] == component and (summed := _complete_set(magnitude, components, magnitudes)):
+                yield Recipe(Rank.SUM, summed, f"{' + '.join(components)} {quantity}")
+
+
+def _scale_advice(column: LevelColumn) -> str:
+    key = column.key
+    return f"{option('element_columns')} '{key}=db', '{key}=power_linear' or '{key}=field_linear'"
+
+
+def _guess_scale_from_values(
+    column: LevelColumn, all_columns: Sequence[LevelColumn], notes: list[str]
+) -> Scale:
+    """Guess the scale of a column with no unit, from the range of all such columns of its quantity."""
+    quantity = column.meaning.quantity
+    similar = [
+        other for other in all_columns if not other.meaning.scale and other.meaning.quantity == quantity
+    ]
+    lowest = min(other.values.min() for other in similar)
+    highest = max(other.values.max() for other in similar)
+    name = column.label if column.meaning.name else "level"
+
+    # A real field changes sign between its lobes, but its main lobe is the largest.
+    is_gain = quantity not in ("", "field")
+    is_normalised = highest < 1.001
+    may_be_signed_field = (
+        not is_gain and lowest >= -1.001 * highest and (quantity == "field" or is_normalised)
+    )
+    if lowest < 0 and not may_be_signed_field:
+        notes.append(f"Its {name} was taken as dB, as it has negative values.")
+        return DB
+    if quantity == "field" and (lowest >= 0 or is_normalised):
+        return FIELD
+    if is_gain and lowest < _NEARLY_ZERO * highest and (lowest > 0 or highest < 10):
+        notes.append(f"Its {name} was taken as a power ratio, as it falls almost to 0 and not below.")
+        return POWER
+    scales = "dB or a field" if lowest < 0 else "dB, a power ratio or a field"
+    raise InputError(
+        f"its column {column.label} has no unit, and may be {scales}; say which with {_scale_advice(column)}"
+    )
+
+
+def _power_of(column: LevelColumn, all_columns: Sequence[LevelColumn], notes: list[str]) -> Floats:
+    """Return the values of a column as a power."""
+    meaning = column.meaning
+    values = column.values
+    if meaning.is_unknown_formula:
+        raise InputError(
+            f"the expression {column.label} is not understood; say what it gives with {_scale_advice(column)}"
+        )
+    scale = meaning.scale or _guess_scale_from_values(column, all_columns, notes)
+    if scale.is_db:
+        return np.asarray(10 ** np.minimum(values / (10 * scale.exponent), 30))
+    may_be_negative = meaning.quantity in ("", "field") and not np.isinf(values).any()
+    if values.min() < 0 and not may_be_negative:
+        raise InputError(
+            f"its column {column.label} is headed as a ratio, but has negative values; if they are in dB, "
+            f"add {option('element_columns')} '{column.key}=db'"
+        )
+    with np.errstate(over="ignore", divide="ignore"):
+        return np.asarray(abs(values * (meaning.factor or 1)) ** (1 / scale.exponent))

@@ -1,60 +1,70 @@
-"""MSI Planet's `.msi` and `.pln`: two cuts of attenuation in dB.
+"""Read MSI Planet's `.msi` and `.pln` files, which give the attenuation in dB along two cuts.
 
-Boresight becomes +z and up +y, and the horizontal angle grows toward +x.
+Boresight becomes +z and up becomes +y. The horizontal angle grows toward +x.
 """
 
 import re
-from collections.abc import Iterator
 
 import numpy as np
 
 from adsrepo.errors import InputError
-from adsrepo.io.far_fields.samples import Block, count_of, numbers, rows_of
+from adsrepo.io.far_fields.samples import SampledPattern, as_rows, checked_count, parse_numbers
 from adsrepo.vectors import Floats
 
 _NOTE = (
     "It has two cuts only, so elsewhere their attenuations in dB were added. Up is +y, and the horizontal "
     "angle grows toward +x."
 )
+_BLEND_DEG = 60
+"""The span of azimuth, at each side, over which the front of the vertical cut gives way to its back."""
 
 
 def recognises(text: str) -> bool:
+    """Tell whether a text is a file of MSI Planet."""
     return bool(re.search(r"(?im)^\s*(?:HORIZONTAL|VERTICAL)\s+\d+", text[:50_000]))
 
 
-def _cut(text: str, name: str) -> Floats:
-    found = re.search(rf"(?im)^\s*{name}\s+(\d+)\s*$((?:\s*[-+.\d].*)*)", text)
-    if not found:
+def _parse_cut(text: str, name: str) -> Floats:
+    """Return the rows of an angle and an attenuation that follow the keyword `name`."""
+    table = re.search(rf"(?im)^\s*{name}\s+(?P<count>\d+)\s*$(?P<rows>(?:\s*[-+.\d].*)*)", text)
+    if not table:
         raise InputError(f"it is cut off: it has no {name} table")
-    rows = rows_of(numbers(re.sub(r"(?<=\d),(?=\d)", ".", found[2])), count_of(int(found[1])), 2)
-    if len(rows) < 8 or abs(np.diff(np.sort(rows[:, 0] % 360)) - 360 / len(rows)).max() > 0.02:
+    values = parse_numbers(re.sub(r"(?<=\d),(?=\d)", ".", table["rows"]))
+    rows = as_rows(values, checked_count(int(table["count"])), 2)
+    angles, attenuations = rows.T
+    if len(rows) < 8 or abs(np.diff(np.sort(angles % 360)) - 360 / len(rows)).max() > 0.02:
         raise InputError(f"its grid is irregular: the angles of {name} do not go evenly round the circle")
-    if rows[:, 1].max() <= 0 > rows[:, 1].min():
+    if attenuations.max() <= 0 and attenuations.min() < 0:
         raise InputError(f"{name} holds gains below 0 dB, where attenuations above 0 belong")
     return rows
 
 
-def read(text: str) -> Iterator[Block]:
-    cuts = [_cut(text, name) for name in ("HORIZONTAL", "VERTICAL")]
+def _parse_frequency(text: str) -> float | None:
+    """Return the file's frequency in hertz. It is written in MHz, unless it says GHz."""
+    match = re.search(r"(?im)^\s*FREQUENCY\s+(?P<number>\d+(?:\.\d*)?)\s*(?P<ghz>GHz)?", text)
+    if not match:
+        return None
+    return float(match["number"]) * (1e9 if match["ghz"] else 1e6) or None
 
-    def loss(cut: int, degrees: Floats | float) -> Floats:
-        return np.asarray(np.interp(degrees, cuts[cut][:, 0], cuts[cut][:, 1], period=360))
+
+def _attenuation(cut: Floats, angle_deg: Floats | float) -> Floats:
+    return np.asarray(np.interp(angle_deg, cut[:, 0], cut[:, 1], period=360))
+
+
+def read(text: str) -> list[SampledPattern]:
+    """Return the file's one pattern over the whole sphere, by adding the attenuations of its two cuts."""
+    horizontal = _parse_cut(text, "HORIZONTAL")
+    vertical = _parse_cut(text, "VERTICAL")
 
     theta, phi = (axis.ravel() for axis in np.meshgrid(np.arange(181.0), np.arange(360.0)))
-    sine, turn = np.sin(np.radians(theta)), np.radians(phi)
-    around = np.degrees(np.arctan2(sine * np.cos(turn), np.cos(np.radians(theta))))
-    down = -np.degrees(np.arcsin(sine * np.sin(turn)))
-    front = np.clip(
-        0.5 + (90 - abs(around)) / 60, 0, 1
-    )  # the two halves of the vertical cut meet at the sides
-    vertical = front * (loss(1, down) - loss(1, 0)) + (1 - front) * (loss(1, 180 - down) - loss(1, 180))
-    megahertz = re.search(r"(?im)^\s*FREQUENCY\s+(\d+(?:\.\d*)?)\s*(GHz)?", text)
-    hertz = megahertz and float(megahertz[1]) * (1e9 if megahertz[2] else 1e6)
-    yield Block(
-        hertz or None,
-        theta,
-        phi,
-        10 ** (-np.clip(loss(0, around) + vertical, -300, 300) / 10),
-        "two cuts",
-        (_NOTE,),
-    )
+    sin_theta = np.sin(np.radians(theta))
+    azimuth = np.degrees(np.arctan2(sin_theta * np.cos(np.radians(phi)), np.cos(np.radians(theta))))
+    depression = -np.degrees(np.arcsin(sin_theta * np.sin(np.radians(phi))))
+
+    front_db = _attenuation(vertical, depression) - _attenuation(vertical, 0)
+    back_db = _attenuation(vertical, 180 - depression) - _attenuation(vertical, 180)
+    front_share = np.clip(0.5 + (90 - abs(azimuth)) / _BLEND_DEG, 0, 1)
+    vertical_db = front_share * front_db + (1 - front_share) * back_db
+    total_db = np.clip(_attenuation(horizontal, azimuth) + vertical_db, -300, 300)
+    power = 10 ** (-total_db / 10)
+    return [SampledPattern(_parse_frequency(text), theta, phi, power, "two cuts", notes=(_NOTE,))]

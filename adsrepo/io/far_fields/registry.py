@@ -1,86 +1,124 @@
-"""From a file to an element, with the pattern nearest to each frequency that the array has."""
+"""Read a far-field file as an element, with the pattern nearest to each frequency that the array has."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 
 from adsrepo import limits
 from adsrepo.arrays.physics.elements.table import Table
 from adsrepo.attachments import Attachment
 from adsrepo.errors import InputError
 from adsrepo.io import encoding, foreign, sources
-from adsrepo.io.far_fields import choice, columns, cuts, ffd, ffe, ffs, grasp, msi, nec_output
+from adsrepo.io.far_fields import cells, choice, cuts, msi, nec_output, solver_exports, tables
 from adsrepo.io.far_fields.choice import Asked
-from adsrepo.io.far_fields.samples import Block
+from adsrepo.io.far_fields.samples import SampledPattern
 from adsrepo.io.item import Hints
-from adsrepo.io.spellings import markdown
+from adsrepo.io.text import printouts
+from adsrepo.naming import option
 from adsrepo.phrases import frequency
 
-LAYOUTS = (ffe, ffs, nec_output, msi, ffd, grasp)
-"""Those that say what they hold. Any other text may be a table."""
-_FAR_OFF = 0.03
+_FREQUENCY_TOLERANCE = 0.03
+"""A note is added if the nearest frequency is further than this fraction from the array's."""
+_FEW_CUTS = 8
+
+_Reader = Callable[[str], Iterable[SampledPattern]]
 
 
 def text_of(source: sources.Source) -> str:
+    """Return the text of a far-field file."""
     content = sources.load(source, limits.FILE_BYTES, Hints())
     with sources.named(source):
-        foreign.refuse(content, "a far field")
-        if not (text := markdown.without_fences(encoding.text_of(content)).replace("\xa0", " ")).strip():
+        foreign.refuse(content, foreign.Expected.FAR_FIELD)
+        text = printouts.without_fences(encoding.text_of(content)).replace("\xa0", " ")
+        if not text.strip():
             raise InputError("it is empty")
-        return text
+    return text
 
 
-def blocks_in(text: str, asked: Asked) -> list[Block]:
-    """One for each frequency that is wanted, with the array's own first."""
-    layout = next((known for known in LAYOUTS if known.recognises(text)), None)
-    if layout and asked.headings:
-        raise InputError(
-            f"it says what its columns hold; leave {asked.headings[0][:40]} out of --element-columns"
-        )
-    if layout is ffd and asked.hertz:
-        blocks = list(ffd.read(text, asked.wanted))
-    elif layout:
-        blocks = list(layout.read(text))
-    else:
-        blocks = list(columns.read(text, asked.headings)) if columns.recognises(text) else []
-    if not blocks:
+def _reader_for(text: str, query: Asked) -> _Reader | None:
+    """Return the reader of the first format that recognises a text. These formats fix their columns."""
+    read_hfss: _Reader = solver_exports.read_hfss
+    if query.frequency_hz:
+        read_hfss = partial(solver_exports.read_hfss, select_frequencies=query.select_frequencies)
+    formats: list[tuple[Callable[[str], bool], _Reader]] = [
+        (solver_exports.is_feko, solver_exports.read_feko),
+        (solver_exports.is_cst, solver_exports.read_cst),
+        (nec_output.recognises, nec_output.read),
+        (msi.recognises, msi.read),
+        (solver_exports.is_hfss, read_hfss),
+        (solver_exports.is_grasp, solver_exports.read_grasp),
+    ]
+    return next((reader for recognises, reader in formats if recognises(text)), None)
+
+
+def read_patterns(text: str, query: Asked) -> list[SampledPattern]:
+    """Return one pattern for each frequency that is needed, with that of the array's frequency first."""
+    patterns = []
+    if reader := _reader_for(text, query):
+        if query.headings:
+            raise InputError(
+                f"it says what its columns hold; leave {query.headings[0][:40]} out of "
+                f"{option('element_columns')}"
+            )
+        patterns = list(reader(text))
+    elif cells.is_table(text):
+        patterns = tables.read(text, query.headings)
+    if not patterns:
         raise InputError("it is no far field of HFSS, CST, Feko, GRASP, MSI Planet or NEC, nor a table of θ")
-    return choice.chosen(blocks, asked)
+    return choice.choose_patterns(patterns, query)
 
 
-def label_of(name: str, block: Block) -> str:
-    hertz = f", {frequency(block.frequency_hz)}" if block.frequency_hz else ""
-    return f"{name} ({block.taken}{hertz})"
+def element_name(file: Attachment, pattern: SampledPattern) -> str:
+    """Return the name under which a result shows an element, such as `patch.csv (total gain, 10 GHz)`."""
+    details = pattern.description
+    if pattern.frequency_hz:
+        details += f", {frequency(pattern.frequency_hz)}"
+    return f"{sources.base_name(file)} ({details})"
 
 
-def element_of(
-    source: Attachment, tables: list[tuple[Block, Table]], asked: Asked
-) -> tuple[Table, list[str]]:
-    """The first of the tables, which knows the others; and the notes on it."""
-    family, said = dict[float, Table](), ",".join(asked.entries) or None
-    for block, table in tables:
-        family[block.frequency_hz or 0] = replace(table, file=source, columns=said, family=family)
-    block, table = tables[0][0], next(iter(family.values()))
-    notes, own, hertz = list(block.notes), block.frequency_hz, asked.hertz
-    if own and hertz and abs(own / hertz - 1) > _FAR_OFF:
-        notes.append(f"Its nearest frequency, {frequency(own)}, is far from the array's {frequency(hertz)}.")
-    if table.powers.shape[1] == 1:
+def _notes_on(pattern: SampledPattern, element: Table, array_hz: float | None) -> list[str]:
+    """Return the pattern's notes, and what the user should know of its frequency and its coverage."""
+    notes = list(pattern.notes)
+    pattern_hz = pattern.frequency_hz
+    if pattern_hz and array_hz and abs(pattern_hz / array_hz - 1) > _FREQUENCY_TOLERANCE:
+        notes.append(
+            f"Its nearest frequency, {frequency(pattern_hz)}, is far from the array's {frequency(array_hz)}."
+        )
+    cut_count = element.powers.shape[1]
+    if cut_count == 1:
         notes.append("It has a single cut, and was taken to be the same all the way round.")
-    elif table.powers.shape[1] <= 8:
+    elif cut_count <= _FEW_CUTS:
         notes.append("It has only a few cuts in φ, and the pattern between them is interpolated.")
-    if table.last_theta < 179:
-        notes.append(f"It ends at θ = {table.last_theta:g}°, so the directivity counts no power beyond that.")
-    return table, [f"{sources.base_name(source)}: {note}" for note in notes]
+    if element.last_theta < 179:
+        notes.append(
+            f"It ends at θ = {element.last_theta:g}°, so the directivity counts no power beyond that."
+        )
+    return notes
 
 
-def parse(source: Attachment, text: str, asked: Asked) -> tuple[Table, list[str]]:
-    symmetry = next((value for name, value in asked.picks.items() if name.lower() == "symmetry"), None)
-    is_symmetric = bool(symmetry and limits.one_of(symmetry, "symmetry in --element-columns", ("mirror",)))
-    with sources.named(source):
-        each = [cuts.completed(block, is_symmetric=is_symmetric) for block in blocks_in(text, asked)]
-        name = sources.base_name(source)
-        tables = [(block, Table.on(grid, label_of(name, block), block.power)) for block, grid in each]
-    return element_of(source, tables, asked)
+def link_frequencies(
+    file: Attachment, elements: list[tuple[SampledPattern, Table]], query: Asked
+) -> tuple[Table, list[str]]:
+    """Link the elements of a file's frequencies into one family, and return the first with its notes."""
+    family: dict[float, Table] = {}
+    columns = ",".join(query.entries) or None
+    for pattern, element in elements:
+        family[pattern.frequency_hz or 0] = replace(element, file=file, columns=columns, family=family)
+    first_pattern = elements[0][0]
+    first_element = family[first_pattern.frequency_hz or 0]
+    notes = _notes_on(first_pattern, first_element, query.frequency_hz)
+    return first_element, [f"{sources.base_name(file)}: {note}" for note in notes]
 
 
-def read(source: sources.Source, hertz: float | None) -> tuple[Table, list[str]]:
-    file = sources.attachment(source, limits.FILE_BYTES)
-    return parse(file, text_of(file), Asked(hertz))
+def parse(file: Attachment, text: str, query: Asked) -> tuple[Table, list[str]]:
+    """Return the element that the text of a far-field file describes, and the notes on it."""
+    if query.symmetry:
+        limits.one_of(query.symmetry, f"symmetry in {option('element_columns')}", ("mirror",))
+    with sources.named(file):
+        patterns = read_patterns(text, query)
+        completed = [cuts.complete(pattern, is_symmetric=bool(query.symmetry)) for pattern in patterns]
+        elements = [
+            (pattern, Table.on(grid, element_name(file, pattern), pattern.power))
+            for pattern, grid in completed
+        ]
+    return link_frequencies(file, elements, query)

@@ -1,8 +1,9 @@
-"""What every layout of a far field is read into."""
+"""The samples that every format of far field is read into, and the parsing of numbers that they share."""
 
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from enum import Enum
 from typing import Any
 
 import numpy as np
@@ -12,82 +13,131 @@ from adsrepo import limits
 from adsrepo.errors import InputError, excerpt
 from adsrepo.vectors import Floats
 
-SPHERICAL = "θ + φ field"
+_MAX_MAGNITUDE = 1e100
+
+
+class Basis(Enum):
+    """The two polarisations of a complex field. Each value describes the power that such a file gives."""
+
+    SPHERICAL = "θ + φ field"
+    CIRCULAR = "RHCP + LHCP field"
+    LUDWIG_3 = "co + cross field"
+    ELLIPSE_AXES = "major + minor field"
+    NEC = "total gain"
+    """NEC also gives Eθ and Eφ, but the power comes from its column of the total gain."""
+
+    @property
+    def reverses_at_pole(self) -> bool:
+        """Whether the components change sign when (-θ, φ) is written as (θ, φ + 180°)."""
+        return self not in (Basis.CIRCULAR, Basis.LUDWIG_3)
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
-    """The samples of one pattern at one frequency, with their angles in degrees."""
+class SampledPattern:
+    """The samples of one pattern at one frequency. The angles are in degrees."""
 
     frequency_hz: float | None
     theta: Floats
     phi: Floats
     power: Floats
-    taken: str
-    """What the power is, in a few words."""
+    description: str
+    """What the power is, in a few words for the user."""
     notes: tuple[str, ...] = ()
     variables: Mapping[str, str] = field(default_factory=dict)
-    """What tells it from the patterns of other designs in its file."""
+    """The values that tell this pattern from those of other designs in the same file."""
     request: str = ""
-    """What tells it from other sets of directions of the same design."""
+    """The name that tells this set of directions from others of the same design, as in Feko."""
     fields: NDArray | None = None
     """A complex column for each of two polarisations, if the file has phases."""
+    basis: Basis | None = None
+    """The polarisations of `fields`."""
 
     @classmethod
-    def of_parts(
+    def from_fields(
         cls,
-        hertz: float | None,
+        frequency_hz: float | None,
         theta: Floats,
         phi: Floats,
         parts: Floats,
-        taken: str = SPHERICAL,
-        **more: Any,
-    ) -> "Block":
-        """From four columns: the real and imaginary parts of each polarisation."""
-        fields = np.ascontiguousarray(parts).view(complex)
+        basis: Basis = Basis.SPHERICAL,
+        **attributes: Any,
+    ) -> "SampledPattern":
+        """Make a pattern from four columns, which are the real and imaginary parts of each polarisation."""
         return cls(
-            float(hertz or 0) or None, theta, phi, (parts**2).sum(axis=1), taken, fields=fields, **more
+            float(frequency_hz) if frequency_hz else None,
+            theta,
+            phi,
+            power=(parts**2).sum(axis=1),
+            description=basis.value,
+            fields=np.ascontiguousarray(parts).view(complex),
+            basis=basis,
+            **attributes,
         )
 
-    def only(self, rows: NDArray) -> "Block":
+    def select(self, rows: NDArray) -> "SampledPattern":
+        """Return the pattern with only these samples."""
         fields = None if self.fields is None else self.fields[rows]
         return replace(
             self, theta=self.theta[rows], phi=self.phi[rows], power=self.power[rows], fields=fields
         )
 
-    def noting(self, note: str) -> "Block":
+    def with_note(self, note: str) -> "SampledPattern":
+        """Return the pattern with one more note."""
         return replace(self, notes=(*self.notes, note))
 
 
-def spaced(text: str) -> str:
-    """With spaces between the numbers, and decimal points within them."""
-    head = text[:3000] + text[-1000:]
-    if ";" in head or (re.search(r"\d,\d+(?:[eE][-+]?\d+)?[ \t]+[-+]?\d", head) and "." not in head):
-        return text.replace(",", ".").replace(";", " ").replace('"', " ")
-    return text.replace(",", " ").replace('"', " ")
+def _guess_commas_are_decimal(text: str) -> bool:
+    """Guess that commas are decimal marks if semicolons separate, or spaces do and there is no point."""
+    ends = text[:3000] + text[-1000:]
+    if ";" in ends:
+        return True
+    return "." not in ends and bool(re.search(r"\d,\d+(?:[eE][-+]?\d+)?[ \t]+[-+]?\d", ends))
 
 
-def numbers(text: str) -> Floats:
-    tokens = spaced(text).split()
+def normalise_separators(text: str) -> str:
+    """Return the text with spaces between its numbers, and decimal points within them."""
+    if _guess_commas_are_decimal(text):
+        text = text.replace(",", ".").replace(";", " ")
+    else:
+        text = text.replace(",", " ")
+    return text.replace('"', " ")
+
+
+def _is_number(token: str) -> bool:
+    try:
+        float(token)
+    except ValueError:
+        return False
+    return True
+
+
+def parse_numbers(text: str) -> Floats:
+    """Return all the numbers of a text, which must hold nothing else."""
+    tokens = normalise_separators(text).split()
     try:
         values = np.array(tokens, float)
-    except ValueError as error:
-        raise InputError(f"{excerpt(str(error).partition(': ')[2].strip(chr(39)))} is not a number") from None
-    if not (abs(values) < 1e100).all():
-        raise InputError(f"{excerpt(tokens[int((abs(values) < 1e100).argmin())])} is not a number")
+    except ValueError:
+        bad_token = next(token for token in tokens if not _is_number(token))
+        raise InputError(f"{excerpt(bad_token)} is not a number") from None
+    is_finite = abs(values) < _MAX_MAGNITUDE
+    if not is_finite.all():
+        raise InputError(f"{excerpt(tokens[int(is_finite.argmin())])} is not a number")
     return values
 
 
-def count_of(*sides: float) -> int:
+def checked_count(*sides: float) -> int:
+    """Return the number of directions in a grid with these sides, if they are valid and within the limit."""
     if any(side < 1 or side % 1 for side in sides):
         raise InputError("its numbers of samples must be whole and above 0")
-    if np.prod(sides) > limits.ELEMENT_SAMPLES:
+    count = np.prod(sides)
+    if count > limits.ELEMENT_SAMPLES:
         raise InputError(f"it is past the limit of {limits.ELEMENT_SAMPLES:,} directions; use a coarser step")
-    return int(np.prod(sides))
+    return int(count)
 
 
-def rows_of(values: Floats, count: int, width: int) -> Floats:
+def as_rows(values: Floats, count: int, width: int) -> Floats:
+    """Arrange numbers in `count` rows of `width`, which they must fill exactly."""
     if len(values) != count * width:
-        what = "is cut off" if len(values) < count * width else "is longer than its header says"
-        raise InputError(f"the table {what}: it has {len(values) / width:g} rows of {count:,}")
+        fault = "is cut off" if len(values) < count * width else "is longer than its header says"
+        raise InputError(f"the table {fault}: it has {len(values) / width:g} rows of {count:,}")
     return values.reshape(count, width)

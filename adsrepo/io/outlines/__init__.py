@@ -1,1 +1,1 @@
-"""Apertures, and regions that are kept or kept out: from a few words, or from a file."""
+"""Reading apertures, and regions that are kept or kept out, from a few words or from a file."""

@@ -1,7 +1,5 @@
-"""Text that was pasted with the fences of a Markdown block."""
+"""This module has moved to `adsrepo.io.text.printouts`."""
 
-import re
+from adsrepo.io.text.printouts import without_fences
 
-
-def without_fences(text: str) -> str:
-    return re.sub(r"(?m)^```\w*$", "", text) if "```" in text[:200] else text
+__all__ = ["without_fences"]

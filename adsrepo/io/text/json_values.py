@@ -1,4 +1,7 @@
-"""JSON read strictly: no key twice, no NaN, no endless nesting."""
+"""Read JSON strictly, and read the fields that the records of sets and of saved designs share.
+
+A key that is given twice, NaN, and very deep nesting are errors.
+"""
 
 import json
 import re
@@ -8,64 +11,122 @@ import numpy as np
 
 from adsrepo import limits
 from adsrepo.errors import InputError, excerpt
+from adsrepo.io.item import Hints, checked_subset
+from adsrepo.naming import option
+from adsrepo.sets.shape import Shape
+from adsrepo.sets.subset import Subset
 
-_BLANK = re.compile(r"(?:\s+|(?:#|//|%)[^\n]*)*+")
-_DEEP = f"it is nested past the limit of {limits.NESTING} levels"
+_SPACE_AND_COMMENTS = re.compile(r"(?:\s+|(?:#|//|%)[^\n]*)*+")
+_TOO_DEEP = f"it is nested past the limit of {limits.NESTING} levels"
+_OUR_METHODS = ("construction", "search", "import")
+_OUR_SOURCE_KEYS = ("method", "shipped", "complement", "folded")
 
 
 def blank_end(text: str, at: int = 0) -> int:
-    """Where the white space and comment lines from `at` end."""
-    return _BLANK.match(text, at).end()  # type: ignore[union-attr]
+    """Return the index at which the white space and comment lines that start at `at` end."""
+    blank = _SPACE_AND_COMMENTS.match(text, at)
+    assert blank  # the pattern matches an empty text too
+    return blank.end()
 
 
-def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _refuse_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     document = dict(pairs)
     if len(document) < len(pairs):
-        names = [name for name, _ in pairs]
-        twice = next(a for a, b in zip(names, [*document, None], strict=False) if a != b)
-        raise InputError(f"the key {excerpt(twice)} is given twice")
+        seen = set()
+        for key, _ in pairs:
+            if key in seen:
+                raise InputError(f"the key {excerpt(key)} is given twice")
+            seen.add(key)
     return document
 
 
-def _no_constant(name: str) -> None:
+def _refuse_constant(name: str) -> None:
     raise InputError(f"{name} is not a number")
 
 
-_DECODER = json.JSONDecoder(object_pairs_hook=_unique, parse_constant=_no_constant)
+_DECODER = json.JSONDecoder(object_pairs_hook=_refuse_repeated_keys, parse_constant=_refuse_constant)
 
 
 def decode(text: str, at: int = 0) -> tuple[Any, int]:
+    """Return the JSON value that starts at index `at`, and the index at which it ends."""
     try:
         return _DECODER.raw_decode(text, at)
     except RecursionError:
-        raise InputError(_DEEP) from None
+        raise InputError(_TOO_DEEP) from None
     except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}" if error.lineno > 1 else f"column {error.colno}"
-        raise InputError(f"not valid JSON ({error.msg}, at {place})") from None
-    except InputError:
+        position = f"column {error.colno}"
+        if error.lineno > 1:
+            position = f"line {error.lineno}, {position}"
+        raise InputError(f"not valid JSON ({error.msg}, at {position})") from None
+    except InputError:  # it is a ValueError too
         raise
     except ValueError:
         raise InputError("a number has far too many digits") from None
 
 
 def whole_numbers(values: Any, name: str = "elements") -> np.ndarray:
-    """A list of whole numbers, or of equally long lists of them. 1.0 passes for 1; true and "1" do not."""
+    """Return a list of whole numbers, or of equally long lists of them, as an array.
+
+    1.0 is accepted for 1, but true and "1" are not. `name` is the list's key, for errors.
+    """
     if not isinstance(values, list):
         raise InputError(f'"{name}" must be a list, not {excerpt(values)}')
-    if set(map(type, values)) == {int} and sum(map(abs, values)) < 10**15:
+    if set(map(type, values)) == {int} and sum(map(abs, values)) < 10**15:  # the usual case, done quickly
         return np.fromiter(values, np.int64, len(values))
-    nested = bool(values) and all(isinstance(row, list) and len(row) == len(values[0]) for row in values)
-    for value in (value for row in values for value in row) if nested else values:
-        if type(value) not in (int, float) or not abs(value) < 1e15 or value % 1:
-            raise InputError(f'"{name}" holds {excerpt(value)}, which is not a whole number within any shape')
+    numbers = values
+    if all(isinstance(row, list) and len(row) == len(values[0]) for row in values):
+        numbers = [number for row in values for number in row]
+    for number in numbers:
+        if type(number) not in (int, float) or not abs(number) < 1e15 or number % 1:
+            raise InputError(
+                f'"{name}" holds {excerpt(number)}, which is not a whole number within any shape'
+            )
     return np.array(values, np.int64)
 
 
 def shallow(value: Any, depth: int = 0) -> Any:
+    """Return a JSON value, after checking that it is not nested too deeply and its numbers are finite."""
     if depth > limits.NESTING:
-        raise InputError(_DEEP)
+        raise InputError(_TOO_DEEP)
     if isinstance(value, float) and not np.isfinite(value):
         raise InputError("a number in it is too large")
-    for inner in value.values() if isinstance(value, dict) else value if isinstance(value, list) else ():
-        shallow(inner, depth + 1)
+    if isinstance(value, dict | list):
+        members = value.values() if isinstance(value, dict) else value
+        for member in members:
+            shallow(member, depth + 1)
     return value
+
+
+def shape_of(record: dict[str, Any], hints: Hints) -> Shape:
+    """Return a record's shape, or else the shape that the user gave, or else a line of the record's `n`."""
+    shape = record.get("shape", hints.shape or record.get("n"))
+    if shape is None:
+        raise InputError(f'the record has no "shape"; add one, or give {option("shape")}')
+    if not isinstance(shape, list):
+        return Shape.parse(shape)
+    if len(shape) == 1 and type(shape[0]) is int and 2 <= shape[0] <= limits.SET_SLOTS:
+        return Shape(shape[0])  # the usual case, done quickly for files of very many records
+    return Shape.parse(whole_numbers(shape, "shape").tolist())
+
+
+def subset_of(record: dict[str, Any], shape: Shape, *, one_based: bool = False) -> Subset:
+    """Return the set of a record's `elements`."""
+    if "elements" not in record:
+        raise InputError('the record has no "elements"')
+    return checked_subset(shape, whole_numbers(record["elements"]), one_based=one_based)
+
+
+def source_of(source: Any, *, ours: bool) -> dict[str, Any]:
+    """Return what is kept of a record's `source`.
+
+    The keys that say how adsrepo obtained a set are kept only if `ours` is true, which means that the
+    record's id shows that adsrepo wrote it.
+    """
+    if isinstance(source, str):
+        return {"citation": source}
+    if not isinstance(source, dict):
+        return {}
+    shallow(source)
+    if ours and source.get("method") in _OUR_METHODS:
+        return dict(source)
+    return {key: value for key, value in source.items() if key not in _OUR_SOURCE_KEYS}

@@ -1,4 +1,4 @@
-"""A plain text as statements: each with its numbers, and with what was said around them."""
+"""Split a plain text into lines without typography or comments, and join those into statements."""
 
 import re
 from collections.abc import Iterator
@@ -6,58 +6,117 @@ from dataclasses import dataclass
 
 from adsrepo import limits
 from adsrepo.errors import InputError
-from adsrepo.io.spellings import claim, comments, label, modulus, registry, typography
+from adsrepo.io.text import annotations
+
+HASH_COMMENT = r"#(?!N/A|[A-Z/0]{3,6}[!?])"
+"""The `#` that starts a comment. A spreadsheet's error, such as #DIV/0!, is a missing value instead."""
+_COMMENT = re.compile(rf"(?:{HASH_COMMENT}|(?<!\\)%|//)(.*)")
+_MAX_COMMENTS = 4
+_SEPARATORS = ",;\t "
+
+# The dashes, spaces, quotes and subscripts of typeset text.
+_PLAIN_CHARACTERS = str.maketrans(
+    dict.fromkeys("−–‐‑‒—﹣－", "-")
+    | dict.fromkeys("\xa0\u2002\u2003\u2005\u2007\u2008\u2009\u200a\u202f\u3000\f\v~", " ")
+    | dict.fromkeys("\u200b\u2060\ufeff\xad$\"'“”")
+    | dict(zip("×ℤ，；（）｛｝₀₁₂₃₄₅₆₇₈₉", "xZ,;(){}0123456789", strict=True))
+)
+# LaTeX's commands for sets, groups and moduli, each with its replacement.
+_LATEX_COMMANDS = [
+    (re.compile(r"\\(?:mathbb|mathbf|mathcal|mathrm|text|textrm|operatorname)\s*\{([^{}]{0,40})\}"), r"\1"),
+    (re.compile(r"\\[pb]?mod\s*(?:\{([^{}]{0,40})\})?"), r" mod \1"),
+    (re.compile(r"\\times"), "x"),
+    (re.compile(r"\\(?:left|right|[bB]igg?[lr]?|q?quad|[,;:! \[\]()])|\\\\"), " "),
+    (re.compile(r"\\(?=[{}]|lambda|Lambda|in|subset)"), ""),
+]
+
+
+def _take_comment(line: str) -> tuple[str, str | None]:
+    """Split a line into its content and any comment, which begins with `#`, `%` or `//`."""
+    if any(mark in line for mark in "#%/") and (comment := _COMMENT.search(line)):
+        return line[: comment.start()], comment[1].strip("#%/ \t")
+    return line, None
+
+
+def _replace_latex(line: str) -> str:
+    if "\\" in line:
+        for command, replacement in _LATEX_COMMANDS:
+            line = command.sub(replacement, line)
+    return line
 
 
 def lines(text: str) -> Iterator[tuple[int, str, str | None]]:
-    """(line number, text in plain characters, comment)."""
-    for number, found in enumerate(re.finditer(r"^.*$", text, re.MULTILINE), 1):
-        if found.end() - found.start() > limits.SET_CHARACTERS:
-            raise InputError(f"line {number} is past the limit of {limits.SET_CHARACTERS:,} characters")
-        if number > limits.TEXT_LINES:
+    """Yield the number of each line, its content in plain characters, and its comment if it has one."""
+    for line_number, match in enumerate(re.finditer(r"(?m)^.*$", text), 1):
+        if match.end() - match.start() > limits.SET_CHARACTERS:
+            raise InputError(f"line {line_number} is past the limit of {limits.SET_CHARACTERS:,} characters")
+        if line_number > limits.TEXT_LINES:
             raise InputError(f"it is past the limit of {limits.TEXT_LINES:,} lines")
-        line, comment = comments.take(typography.plain(found[0]))
-        for rewrite in registry.OF_A_LINE:
-            line = rewrite(line)
-        yield number, (re.sub(" {2,}", " ", line) if "  " in line else line).strip(" "), comment
+        line, comment = _take_comment(match[0].translate(_PLAIN_CHARACTERS))
+        line = _replace_latex(line)
+        if "  " in line:
+            line = re.sub(" {2,}", " ", line)
+        yield line_number, line.strip(" "), comment
 
 
 def split(text: str) -> Iterator[tuple[int, str, list[str]]]:
-    """(line number, text, comments), with the lines between two brackets as one statement."""
-    held: list[str] = []
-    remarks: list[str] = []
-    depth = first = 0
-    for number, line, comment in lines(text):
-        remarks = remarks if comment is None else [*remarks[:3], comment]
-        if not line.strip(",;\t "):
+    """Yield the first line number of each statement, its text, and a few of the comments up to its end.
+
+    A statement goes on to the next line while a bracket is open, and after `=`, `...` or a backslash.
+    """
+    pending: list[str] = []
+    comments: list[str] = []
+    depth = 0
+    first_line = 0
+    for line_number, line, comment in lines(text):
+        if comment is not None:
+            comments = [*comments[: _MAX_COMMENTS - 1], comment]
+        if not line.strip(_SEPARATORS):
             continue
-        first = first if held else number
-        held.append(line)
-        depth += sum(map(line.count, "[{(")) - sum(map(line.count, "]})"))
+        if not pending:
+            first_line = line_number
+        pending.append(line)
+        depth += annotations.bracket_depth(line)
         if depth > limits.NESTING:
-            raise InputError(f"the brackets on line {number} are past the limit of {limits.NESTING} levels")
+            raise InputError(
+                f"the brackets on line {line_number} are past the limit of {limits.NESTING} levels"
+            )
         if depth <= 0 and not line.endswith(("=", "...", "\\")):
-            yield first, re.sub(r"(?:\.\.\.|\\)\n|(?<==)\n", " ", "\n".join(held)), remarks
-            held, remarks, depth = [], [], 0
-    if held:
-        yield first, "\n".join(held), remarks
+            statement = re.sub(r"(?:\.\.\.|\\)\n|(?<==)\n", " ", "\n".join(pending))
+            yield first_line, statement, comments
+            pending = []
+            comments = []
+            depth = 0
+    if pending:
+        yield first_line, "\n".join(pending), comments
 
 
 @dataclass(frozen=True)
 class Statement:
+    """One statement of a text, divided into its numbers and what was written around them."""
+
     line: int
     data: str
+    """The numbers, with their brackets and separators. It is empty if the statement has none."""
     words: str
+    """A label before the data, or a title."""
     claim: dict[str, int]
+    """Any of the parameters n, k, lambda and t, as the statement gives them."""
     sides: list[int] | None
+    """The modulus of a line, or the two moduli of a plane."""
 
     @classmethod
     def parse(cls, line: int, text: str, *, alone: bool) -> "Statement":
-        if len(text) > limits.SET_CHARACTERS or sum(map(text.count, ",; ")) > 6 * limits.SET_SLOTS:
+        """Divide a statement into its parts. `alone` says that no other statement can hold the elements."""
+        separator_count = sum(text.count(separator) for separator in ",; ")
+        if len(text) > limits.SET_CHARACTERS or separator_count > 6 * limits.SET_SLOTS:
             raise InputError(f"the set on line {line} is past the limit of {limits.SET_SLOTS:,} slots")
+        # Most statements hold only numbers. A lone ",0" is the header of a data frame.
         if re.fullmatch(r"(?![,;\t]0$)[\d\s,;.+-]+", text):
-            return cls(line, text.removesuffix("."), "", {}, None)
-        text, sides = modulus.take(text)
-        text, claimed = claim.take(text, is_last=alone)
-        words, data = label.take(text)
-        return cls(line, data if data.strip(",;\t ") else "", words, claimed, sides)
+            return cls(line, data=text.removesuffix("."), words="", claim={}, sides=None)
+        text, sides = annotations.take_modulus(text)
+        text, claim = annotations.take_claim(text, is_only_statement=alone)
+        words, data = annotations.guess_label_and_data(text)
+        if not data.strip(_SEPARATORS):
+            data = ""
+        return cls(line, data, words, claim, sides)

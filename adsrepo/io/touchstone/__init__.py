@@ -1,1 +1,1 @@
-"""Touchstone files: their text, and the network that it describes."""
+"""Reading Touchstone files: `parsing` reads their text, and `network` makes the scattering matrices."""

@@ -1,0 +1,239 @@
+"""Make sets from rows of numbers whose meaning is known: bits, indices, pairs, gaps, runs or hexadecimal."""
+
+import re
+
+import numpy as np
+
+from adsrepo import limits
+from adsrepo.errors import InputError, excerpt
+from adsrepo.io.item import NEEDS_SHAPE, checked_subset
+from adsrepo.io.text.brackets import Grid, NotAnIndex
+from adsrepo.naming import option
+from adsrepo.runtime import progress
+from adsrepo.sets.shape import Ints, Shape
+from adsrepo.sets.subset import Subset
+
+
+def _require_shape(shape: Shape | None) -> Shape:
+    if shape is None:
+        raise InputError(NEEDS_SHAPE)
+    return shape
+
+
+def _parse_integer(token: str) -> int:
+    """Return the value of a whole number, which may be written as 4.0 or 4e0."""
+    if len(token) < 15 and token.isdecimal():
+        return int(token)
+    try:
+        value = float(token)
+    except ValueError:
+        raise InputError(f"{excerpt(token)} is not a number") from None
+    if not abs(value) < 1e15:
+        raise NotAnIndex(f"{excerpt(token)} is out of the range of any shape")
+    if value % 1:
+        raise NotAnIndex(f"{excerpt(token)} is not a whole number")
+    return int(value)
+
+
+def _parse_integers(tokens: list[str]) -> Ints:
+    """Return whole numbers. Leading zeros must pad them all to one width, or else `1,024` may be meant."""
+    padded = [token for token in tokens if len(token) > 1 and token[0] == "0" and token.isdigit()]
+    if padded and len({len(token) for token in tokens}) > 1:
+        raise InputError(f"{excerpt(padded[0])} has a leading zero; remove any separator of thousands")
+    return np.array([_parse_integer(token) for token in tokens])
+
+
+def parse_bits(grid: Grid) -> list[list[bool]] | None:
+    """Return the rows as bits, or None unless they are written in 0 and 1, in -1 and 1, or in - and +."""
+    characters = set("".join(grid.tokens))
+    if characters <= {"0", "1"} or characters <= {"+", "-"}:
+        if sum(len(token) for token in grid.tokens) > 4 * limits.SET_SLOTS:
+            raise InputError(f"the sequence is past the limit of {limits.SET_SLOTS:,} slots for a set")
+        return [[character in "1+" for character in "".join(row)] for row in grid.rows]
+    value_of = {}
+    for token in set(grid.tokens):
+        try:
+            value_of[token] = float(token)
+        except ValueError:
+            return None
+        if value_of[token] not in (-1, 0, 1):
+            return None
+    values = set(value_of.values())
+    if values <= {0, 1} or values <= {-1, 1}:
+        return [[value_of[token] > 0 for token in row] for row in grid.rows]
+    return None
+
+
+def _subset_of_bits(shape: Shape, bits: list[bool]) -> Subset:
+    subset = Subset(shape, np.array(bits))
+    if not subset.k:
+        raise InputError("the sequence has no active slot")
+    return subset
+
+
+def _is_matrix(widths: list[int]) -> bool:
+    """Tell whether rows of these widths are a rectangle of at least two rows and two columns."""
+    return len(widths) > 1 and len(set(widths)) == 1 and widths[0] > 1
+
+
+def _guess_shape_of_bits(widths: list[int], *, bracketed: bool) -> Shape:
+    """Guess from the widths of its rows whether a sequence of bits is a plane, or a line that is wrapped."""
+    if _is_matrix(widths):
+        shape = Shape.parse((len(widths), widths[0]))
+        if not bracketed:
+            progress.note(f"Read as a {shape} plane; for one wrapped line, give {option('shape', shape.n)}.")
+        return shape
+    is_ragged = bracketed or len(set(widths[:-1])) > 1 or widths[-1] > widths[0]
+    if len(widths) > 1 and is_ragged:
+        raise InputError(
+            f"the rows of bits differ in length; if they are one wrapped line, give {option('shape')}"
+        )
+    length = sum(widths)
+    if length < 2:
+        return _require_shape(None)
+    if len(widths) > 1 and widths[0] > 1:
+        progress.note(f"Read as one wrapped line of {length} slots, since the last row is shorter.")
+    return Shape.parse(length)
+
+
+def decode_bits(grid: Grid, rows: list[list[bool]] | None, shape: Shape | None) -> list[Subset]:
+    """Read a bit for each slot. `rows` is what `parse_bits` returned for the grid."""
+    if rows is None:
+        raise InputError("a sequence of bits holds only 0 and 1, -1 and 1, or - and +")
+    if grid.has_empty_cell:
+        raise InputError("a cell among the bits is empty; write 0 for an empty slot")
+    widths = [len(row) for row in rows]
+    bits = [bit for row in rows for bit in row]
+    if shape is None:
+        return [_subset_of_bits(_guess_shape_of_bits(widths, bracketed=grid.bracketed), bits)]
+
+    is_matrix = _is_matrix(widths)
+    if is_matrix and shape.is_line and widths[0] == shape.n:
+        return [_subset_of_bits(shape, row) for row in rows]
+    if len(bits) != shape.n:
+        raise InputError(f"there are {len(bits)} bits, but shape {shape} has {shape.n} slots")
+    may_be_wrapped = shape.is_line and not grid.bracketed
+    if is_matrix and (len(rows), widths[0]) != shape.sides and not may_be_wrapped:
+        raise InputError(f"the matrix is {len(rows)}x{widths[0]}, but the shape is {shape}")
+    return [_subset_of_bits(shape, bits)]
+
+
+def _repeats_a_slot(indices: Ints, shape: Shape) -> bool:
+    """Tell whether all the indices are slots of a line, and one of them occurs twice."""
+    are_slots = shape.is_line and indices.min() >= 0 and indices.max() < shape.n
+    return bool(are_slots and len(np.unique(indices)) < len(indices))
+
+
+def decode_indices(grid: Grid, shape: Shape | None, *, one_based: bool, is_stated: bool) -> list[Subset]:
+    """Read the indices of a line's active slots. `is_stated` says that the user chose this meaning."""
+    indices = _parse_integers(grid.tokens)
+    shape = _require_shape(shape)
+    if grid.bracketed and len(grid.rows) > 1:
+        return [checked_subset(shape, _parse_integers(row), one_based=one_based) for row in grid.rows]
+    if len(grid.rows) == 1 or len(grid.rows[0]) == 1:
+        return [checked_subset(shape, indices, one_based=one_based)]
+
+    # There are several rows of several numbers, which may be one wrapped list, pairs, or a set each.
+    if not is_stated and grid.has_two_columns and (np.diff(indices) < 0).any():
+        raise InputError(
+            f"two columns are pairs on a plane; for the indices of a line, add {option('read_as', 'indices')}"
+        )
+    read_as_rows = option("read_as", "rows")
+    try:
+        subset = checked_subset(shape, indices, one_based=one_based)
+    except InputError as error:
+        if _repeats_a_slot(indices - int(one_based), shape):
+            raise InputError(f"{error}; if each line is a set of its own, add {read_as_rows}") from None
+        raise
+    progress.note(f"Read {len(grid.rows)} lines as one set; {read_as_rows} reads a set from each.")
+    return [subset]
+
+
+def decode_pairs(grid: Grid, shape: Shape | None, *, one_based: bool) -> list[Subset]:
+    """Read the two indices of each active slot of a plane."""
+    if not grid.has_two_columns:
+        raise InputError("the elements of a set on a plane are pairs, such as (0,1), (2,3), or two columns")
+    pairs = _parse_integers(grid.tokens).reshape(-1, 2)
+    return [checked_subset(_require_shape(shape), pairs, one_based=one_based)]
+
+
+def _tokens_by_set(grid: Grid) -> list[list[str]]:
+    """Return the tokens of each set. Rows are separate sets only if brackets mark them."""
+    return grid.rows if grid.bracketed else [grid.tokens]
+
+
+def _parse_lengths(tokens: list[str], noun: str, *, min_first: int) -> Ints:
+    """Return the lengths of gaps or runs. All but the first must be at least 1."""
+    lengths = _parse_integers(tokens)
+    if lengths[0] < min_first or (lengths[1:] < 1).any() or lengths.max() > limits.SET_SLOTS:
+        raise InputError(f"each of the {noun} must be from 1 to {limits.SET_SLOTS:,}")
+    return lengths
+
+
+def _shape_of_total(total: int, shape: Shape | None, noun: str) -> Shape:
+    """Return the shape that gaps or runs of this total length fill, which must be any that was given."""
+    if shape is None:
+        return Shape.parse(total)
+    if shape.n != total:
+        raise InputError(f"the {noun} add up to {total}, but shape {shape} has {shape.n} slots")
+    return shape
+
+
+def decode_gaps(grid: Grid, shape: Shape | None) -> list[Subset]:
+    """Read the gaps between successive elements, of which the first is at 0.
+
+    The last gap leads back to the first element, unless the shape has a slot for one more.
+    """
+    subsets = []
+    for tokens in _tokens_by_set(grid):
+        indices = np.cumsum([0, *_parse_lengths(tokens, "gaps", min_first=1)])
+        if shape is not None and indices[-1] < shape.n:
+            subsets.append(Subset.of(shape, indices))
+            continue
+        cycle = _shape_of_total(int(indices[-1]), shape, "gaps")
+        if shape is None:
+            longer = option("shape", cycle.n + 1)
+            progress.note(f"The last gap closes a cycle of {cycle}; with {longer} it ends at an element.")
+        subsets.append(Subset.of(cycle, indices[:-1]))
+    return subsets
+
+
+def decode_runs(grid: Grid, shape: Shape | None) -> list[Subset]:
+    """Read the lengths of runs of active and empty slots in turn. The first is active, and may be 0 long.
+
+    Lengths that are written without separators have one character each, and A stands for 10.
+    """
+    has_code_on_each_row = all(len(row) == 1 and len(row[0]) > 2 for row in grid.rows)
+    subsets = []
+    for tokens in grid.rows if has_code_on_each_row else _tokens_by_set(grid):
+        code = tokens[0].removeprefix("0x")
+        if len(tokens) == 1 and re.fullmatch("[0-9A-Z]+", code):
+            tokens = [str(int(character, 36)) for character in code]
+        runs = _parse_lengths(tokens, "runs", min_first=0)
+        filled_shape = _shape_of_total(int(runs.sum()), shape, "runs")
+        if not runs[::2].any():
+            raise InputError("the sequence has no active slot")
+        is_active = np.arange(len(runs)) % 2 == 0
+        subsets.append(Subset(filled_shape, np.repeat(is_active, runs)))
+    return subsets
+
+
+def decode_hex(grid: Grid, shape: Shape | None) -> list[Subset]:
+    """Read bits in hexadecimal. The first slot is the highest bit, after any padding on the left."""
+    shape = _require_shape(shape)
+    codes = [token.lower().removeprefix("0x") for token in grid.tokens]
+    for code in codes:
+        if not re.fullmatch("[0-9a-f]+", code):
+            raise InputError(f"{excerpt(code)} is not hexadecimal")
+    if 4 * max(len(code) for code in codes) < shape.n:  # each is too short for a set, so they are its pieces
+        codes = ["".join(codes)]
+    subsets = []
+    for code in codes:
+        value = int(code, 16)
+        if not 0 < value.bit_length() <= shape.n:
+            raise InputError(
+                f"{excerpt(code)} has {value.bit_length()} bits, but shape {shape} has {shape.n} slots"
+            )
+        binary_digits = np.frombuffer(f"{value:0{shape.n}b}".encode(), np.uint8)
+        subsets.append(Subset(shape, binary_digits == ord("1")))
+    return subsets

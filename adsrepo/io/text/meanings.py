@@ -1,0 +1,129 @@
+"""Decide whether rows of numbers are indices, pairs or bits.
+
+Where the user has not said, each meaning that the text and the shape allow is tried. If just one fits it
+is taken, and two that give different sets are an error.
+"""
+
+from collections.abc import Callable
+
+from adsrepo.errors import InputError
+from adsrepo.io.item import Hints
+from adsrepo.io.text import decoding
+from adsrepo.io.text.brackets import Grid
+from adsrepo.naming import option
+from adsrepo.runtime import progress
+from adsrepo.sets.shape import Shape
+from adsrepo.sets.subset import Subset
+
+_Decoder = Callable[[], list[Subset]]
+
+
+def subsets(grid: Grid, shape: Shape | None, hints: Hints) -> list[Subset]:
+    """Return the sets that rows of numbers stand for."""
+    if not grid.tokens:
+        raise InputError("the set has no elements")
+    read_as = hints.read_as
+    if read_as == "rows" and len(grid.rows) > 1:
+        return [subset for row in grid.rows for subset in subsets(Grid([row]), shape, hints)]
+    if read_as == "gaps":
+        return decoding.decode_gaps(grid, shape)
+    if read_as == "runs":
+        return decoding.decode_runs(grid, shape)
+    if read_as == "hex" or (not read_as and all(token.startswith(("0x", "0X")) for token in grid.tokens)):
+        return decoding.decode_hex(grid, shape)
+
+    grid = _guess_and_remove_row_numbers(grid, shape)
+    bits = decoding.parse_bits(grid)
+    decoders: dict[str, _Decoder] = {
+        "bits": lambda: decoding.decode_bits(grid, bits, shape),
+        "indices": lambda: decoding.decode_indices(
+            grid, shape, one_based=hints.one_based, is_stated=bool(read_as)
+        ),
+        "pairs": lambda: decoding.decode_pairs(grid, shape, one_based=hints.one_based),
+    }
+    if read_as in decoders:
+        return decoders[read_as]()
+    element_form = _guess_indices_or_pairs(grid, shape)
+    if bits is None:
+        return decoders[element_form]()
+    return _guess_bits_or_elements(grid, shape, decoders, element_form)
+
+
+def _guess_and_remove_row_numbers(grid: Grid, shape: Shape | None) -> Grid:
+    """Drop a column that only counts the rows of a line's set, as data frames and OEIS b-files have."""
+    rows = grid.rows
+    if len(rows) == 2 and len(rows[0]) == len(rows[1]) > 2 and set(rows[1]) <= {"0", "1"}:
+        rows = [list(pair) for pair in zip(*rows, strict=True)]  # slot numbers above their bits
+    if grid.bracketed or shape is None or not shape.is_line:
+        return grid
+    if len(rows) < 3 or any(len(row) != 2 for row in rows):
+        return grid
+    first_cell = rows[0][0]
+    start = int(first_cell) if first_cell.isdecimal() and len(first_cell) < 9 else 0
+    if start > 1 and len(rows) < 4:
+        return grid
+    if any(row[0] != str(number) for number, row in enumerate(rows, start)):
+        return grid
+    progress.note("The first row or column only counts, so the set was read from the second.")
+    return Grid([row[1:] for row in rows])
+
+
+def _guess_indices_or_pairs(grid: Grid, shape: Shape | None) -> str:
+    """Return the form that elements would have. Without a shape, two columns are taken for pairs."""
+    if shape is not None:
+        return "indices" if shape.is_line else "pairs"
+    return "pairs" if len(grid.rows) > 1 and grid.has_two_columns else "indices"
+
+
+def _is_spelt_like_bits(token: str) -> bool:
+    """Tell whether a token is signed, long or has a leading zero, as bits often do and indices do not."""
+    return token[0] in "+-" or len(token) > 6 or (token[:2] in ("00", "01") and token.isdigit())
+
+
+def _guess_cannot_be_elements(grid: Grid, shape: Shape | None, element_form: str) -> bool:
+    """Guess whether the spelling of numbers that could be bits rules out a list of elements."""
+    if element_form == "pairs":
+        if grid.bracketed and shape is not None and len(grid.tokens) != shape.n:
+            return False
+        if not grid.has_two_columns:
+            return True
+        has_repeats = len({tuple(row) for row in grid.rows}) < len(grid.rows)
+    else:
+        has_repeats = len(set(grid.tokens)) < len(grid.tokens)
+    return has_repeats or any(_is_spelt_like_bits(token) for token in grid.tokens)
+
+
+def _guess_bits_or_elements(
+    grid: Grid, shape: Shape | None, decoders: dict[str, _Decoder], element_form: str
+) -> list[Subset]:
+    """Read numbers that could be bits or elements in the one way that fits, or ask which is meant."""
+    if _guess_cannot_be_elements(grid, shape, element_form):
+        return decoders["bits"]()
+    if grid.braces:
+        return decoders[element_form]()
+    if shape is None:
+        if len(grid.tokens) == 1:
+            return decoders["bits"]()
+        raise _ambiguity_error(element_form, needs_shape=True)
+
+    results = []
+    errors = {}
+    for meaning in (element_form, "bits"):
+        try:
+            results.append(decoders[meaning]())
+        except InputError as error:
+            errors[meaning] = error
+    if not results:
+        has_long_token = any(len(token) > 2 and token.isdigit() for token in grid.tokens)
+        raise errors["bits" if has_long_token else element_form]
+    if results[0] != results[-1]:
+        raise _ambiguity_error(element_form, needs_shape=False)
+    return results[0]
+
+
+def _ambiguity_error(element_form: str, *, needs_shape: bool) -> InputError:
+    choices = "a matrix of bits or a list of pairs" if element_form == "pairs" else "bits or indices"
+    advice = f"{option('read_as', 'bits')}, or {option('read_as', element_form)}"
+    if needs_shape:
+        advice += f" and {option('shape')}"
+    return InputError(f"this could be {choices}; say which with {advice}")
