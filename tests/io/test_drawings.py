@@ -82,7 +82,7 @@ def test_an_outline_in_a_block_lies_where_the_block_is_inserted():
     assert slots_of("a.dxf") == slots_where(in_board, offset=(100, 50))
 
 
-def test_the_unit_of_a_drawing_is_stated_or_asked_for():
+def test_the_unit_of_a_drawing_is_stated_or_requested():
     board(units=ezdxf.units.IN, scale=1 / 25.4).saveas("a.dxf")
     assert slots_of("a.dxf") == slots_where(in_board)
     board(units=0, scale=0.1).saveas("a.dxf")
@@ -166,8 +166,24 @@ def test_a_site_and_its_keep_out_on_the_earth_share_an_origin():
 @pytest.mark.parametrize(
     ("options", "outline_loops"),
     [
-        ({"aperture": "ring:50mm,15mm", "keep_out": "circle:1@1.5,0.5", "centre": "slot", "interleave": True}, 2),
-        ({"aperture": "hexagon:5", "keep_out": "rectangle:1x1@2,0", "keep": "circle:0.6", "lattice": "triangular"}, 1),
+        (
+            {
+                "aperture": "ring:50mm,15mm",
+                "keep_out": "circle:1@1.5,0.5",
+                "centre": "slot",
+                "interleave": True,
+            },
+            2,
+        ),
+        (
+            {
+                "aperture": "hexagon:5",
+                "keep_out": "rectangle:1x1@2,0",
+                "keep": "circle:0.6",
+                "lattice": "triangular",
+            },
+            1,
+        ),
         ({"shape": "7x6", "keep_out": "ellipse:2x1", "interleave": True}, 1),
     ],
     ids=["ring", "hexagon", "rectangle"],

@@ -153,7 +153,10 @@ WITHOUT_HEADER = table_text({"a": THETA, "b": PHI, "c": db(TOTAL)}).split("\n", 
 AMBIGUOUS_TABLES = {
     "differ in L1": (TWO_DESIGNS, "L1=7mm"),
     "may be dB, a power ratio or a field": (long_table({"level": np.sqrt(TOTAL)}), "level=field_linear"),
-    "give different patterns": (long_table({"dB(GainTotal)": db(TOTAL), "dB(DirTotal)": UNRELATED}), "4=ignore"),
+    "give different patterns": (
+        long_table({"dB(GainTotal)": db(TOTAL), "dB(DirTotal)": UNRELATED}),
+        "4=ignore",
+    ),
     "not understood": (long_table({"exp(GainTotal) []": TOTAL}), "3=power_linear"),
     "3 columns have no header": (WITHOUT_HEADER, "theta,phi,db"),
 }
@@ -161,7 +164,7 @@ AMBIGUOUS_TABLES = {
 
 @pytest.mark.filterwarnings("ignore:This format has no room")
 @pytest.mark.parametrize("cause", AMBIGUOUS_TABLES)
-def test_an_ambiguous_table_is_asked_about_and_the_answer_is_saved(cause):
+def test_an_ambiguous_table_is_refused_until_its_columns_are_named_and_that_is_saved(cause):
     text, answer = AMBIGUOUS_TABLES[cause]
     with pytest.raises(adsrepo.InputError, match=f"{cause}.*`element_columns"):
         read(text)
@@ -218,7 +221,11 @@ def test_a_beam_in_the_elements_null_is_pointed_out():
 
 
 def test_a_mangled_table_gives_a_pattern_or_an_input_error():
-    texts = [long_table(columns) for _, columns in LEVEL_COLUMNS] + [grasp_text(1), TWO_DESIGNS, WITHOUT_HEADER]
+    texts = [long_table(columns) for _, columns in LEVEL_COLUMNS] + [
+        grasp_text(1),
+        TWO_DESIGNS,
+        WITHOUT_HEADER,
+    ]
     insertions = [*"0-.,;# \n\"e()[]^='", "", "1e400", "nan", "-inf"]
     for text in mangled_texts(texts, 300, np.random.default_rng(0), insertions, within=200):
         with suppress(adsrepo.InputError):

@@ -76,7 +76,9 @@ def nec_rows():
     rows = []
     for (theta, phi), gain in zip(ANGLES, GAIN_DB, strict=True):
         sense = "LINEAR" if theta else ""  # nec2c leaves it out in some rows
-        rows.append(f"{theta:8.2f}{phi:10.2f} -999.99 {gain:8.2f} {gain:8.2f} 0.0 0.00 {sense} 0.0 0.0 1.0 0.0\n")
+        rows.append(
+            f"{theta:8.2f}{phi:10.2f} -999.99 {gain:8.2f} {gain:8.2f} 0.0 0.00 {sense} 0.0 0.0 1.0 0.0\n"
+        )
     return "".join(rows)
 
 
@@ -97,7 +99,7 @@ FILES = {
     ),
     "db.csv": f"Phi [deg],Theta [deg],Gain (dBi)\n{lines(ANGLES[:, ::-1], GAIN_DB, separator=',')}",
     "field.csv": "theta;phi;field\n" + lines(ANGLES, field_at(ANGLES), separator=";").replace(".", ","),
-    "a.out": f"FREQUENCY : 1.0000E+04 MHz\n ---------- RADIATION PATTERNS -----------\n\n THETA PHI\n{nec_rows()}",
+    "a.out": f"FREQUENCY : 1.0000E+04 MHz\n ----- RADIATION PATTERNS -----\n\n THETA PHI\n{nec_rows()}",
 }
 
 

@@ -177,7 +177,7 @@ def test_a_set_is_read_with_the_length_that_it_states(text):
 
 
 @pytest.mark.parametrize("text", WITHOUT_LENGTH)
-def test_a_missing_length_is_asked_for_and_never_guessed(text):
+def test_a_missing_length_is_requested_and_never_guessed(text):
     assert read_sets(text, shape=7) == FANO
     with pytest.raises(adsrepo.InputError, match=r"(give|and|with) \W+shape"):
         adsrepo.verify(text)
@@ -255,52 +255,52 @@ def test_a_text_may_hold_several_sets(text, options):
 
 # Each case is a text, the shape that is given with it, and what the error must say.
 UNREADABLE = [
-        ("{2,3,7} mod 7", None, "7; if you count from 1, add .*one.based"),
-        ("{1,2,9} mod 7", None, r"out of the range 0\.\.6: 9"),
-        ("{1,2,-4} mod 7", None, "-4"),
-        ("{1,2,2,4} mod 7", None, "repeated in the set: 2"),
-        ("1 2 4\n0 1 3", 7, "read_as='rows'"),
-        ("1 2.5 4", 7, "'2.5' is not a whole number"),
-        ("1;2,5;4", 7, "'2,5' is not a whole number"),
-        ("1 2 l0\n4", 12, "'l0' is not a number"),
-        ("1\n2\nl0\n4", 12, "'l0' on line 3"),
-        ("1 2-4", 7, "'2-4'"),
-        ("5, 1,024", 2000, "leading zero"),
-        ("{1,2,4", 7, "never closed"),
-        ("0,1,,0,1,0,0", None, "empty"),
-        ("0110100", 8, "7 bits"),
-        ("0 1", 2, "read_as='bits'"),
-        ("10 11 100", None, "bits or indices"),
-        ("0 1\n1 0\n1 1", "3x2", "matrix of bits or a list of pairs"),
-        ("0 1 1\n1 0 1", "3x2", "2x3"),
-        ("0110\n10\n011", None, "differ in length"),
-        ("{1,2,4} mod 7", 8, r"shape\W+says 8"),
-        ("mod 7\n1 2 4", 8, r"shape\W+says 8"),
-        ("1,5\n2,6\n4,0", 7, "read_as='indices'"),
-        ("x,y\nNaN,1\n2,3", "3x4", "'NaN'"),
-        ("x,y\nabout 0,1\n2,3", "3x4", "on line 2"),
-        ("a,b\nabout 0,1\n2,3", "3x4", "'about 0,1' on line 2"),
-        ("#DIV/0!,1,1,0,1,0,0", None, "#DIV/0!"),
-        ("n/a\n2\n4", 7, "'n/a'"),
-        ("index,x_wavelengths\n1,0.7\n2,1.4\n3,2.31", 7, "not on a lattice"),
-        ("w =\n Columns 1 through 4\n 0 1 1 0\n Columns 6 through 7\n 0 0", None, "before 6 are missing"),
-        ("w =\n Columns 1 through 4\n 0 1 1\n Columns 5 through 7\n 1 0 0", None, "its heading says 4"),
-        ("   0  1\n0  1  0\n..  ..\n9  0  1", None, "left out"),
-        ("[4:1]", 7, "empty"),
-        ("[0:99999999]", 7, "past the limit"),
-        ("0x1f4", 7, "9 bits"),
-        ("index,flag\n0,1\n1,0\n2,1", 7, "flag=on"),
-        ("index,spare\n0,True\n1,False\n2,True", 7, "spare=off"),
-        ("index,state\n0,ON\n1,maybe\n2,ON", 7, "'maybe' on line 3"),
-        ("1 2 4", "3x4", "pairs"),
-        ("just some words here", None, "no set"),
-        ("[" * 100 + "1" + "]" * 100, 7, "32 levels"),
-        ('{"elements": ' + "[" * 100_000, 7, "32 levels"),
-        ('{"shape": [7], "elements": [1, true, 4]}', None, "True"),
-        ('{"shape": [7], "elements": [1], "elements": [2]}', None, "twice"),
-        ('{"schema": 2, "shape": [7], "subarrays": []}', None, "newer release"),
-        ("[1, 2, __import__('os').mkdir('made')]", 7, "the input"),
-        ("missing.txt", None, "no file"),
+    ("{2,3,7} mod 7", None, "7; if you count from 1, add .*one.based"),
+    ("{1,2,9} mod 7", None, r"out of the range 0\.\.6: 9"),
+    ("{1,2,-4} mod 7", None, "-4"),
+    ("{1,2,2,4} mod 7", None, "repeated in the set: 2"),
+    ("1 2 4\n0 1 3", 7, "read_as='rows'"),
+    ("1 2.5 4", 7, "'2.5' is not a whole number"),
+    ("1;2,5;4", 7, "'2,5' is not a whole number"),
+    ("1 2 l0\n4", 12, "'l0' is not a number"),
+    ("1\n2\nl0\n4", 12, "'l0' on line 3"),
+    ("1 2-4", 7, "'2-4'"),
+    ("5, 1,024", 2000, "leading zero"),
+    ("{1,2,4", 7, "never closed"),
+    ("0,1,,0,1,0,0", None, "empty"),
+    ("0110100", 8, "7 bits"),
+    ("0 1", 2, "read_as='bits'"),
+    ("10 11 100", None, "bits or indices"),
+    ("0 1\n1 0\n1 1", "3x2", "matrix of bits or a list of pairs"),
+    ("0 1 1\n1 0 1", "3x2", "2x3"),
+    ("0110\n10\n011", None, "differ in length"),
+    ("{1,2,4} mod 7", 8, r"shape\W+says 8"),
+    ("mod 7\n1 2 4", 8, r"shape\W+says 8"),
+    ("1,5\n2,6\n4,0", 7, "read_as='indices'"),
+    ("x,y\nNaN,1\n2,3", "3x4", "'NaN'"),
+    ("x,y\nabout 0,1\n2,3", "3x4", "on line 2"),
+    ("a,b\nabout 0,1\n2,3", "3x4", "'about 0,1' on line 2"),
+    ("#DIV/0!,1,1,0,1,0,0", None, "#DIV/0!"),
+    ("n/a\n2\n4", 7, "'n/a'"),
+    ("index,x_wavelengths\n1,0.7\n2,1.4\n3,2.31", 7, "not on a lattice"),
+    ("w =\n Columns 1 through 4\n 0 1 1 0\n Columns 6 through 7\n 0 0", None, "before 6 are missing"),
+    ("w =\n Columns 1 through 4\n 0 1 1\n Columns 5 through 7\n 1 0 0", None, "its heading says 4"),
+    ("   0  1\n0  1  0\n..  ..\n9  0  1", None, "left out"),
+    ("[4:1]", 7, "empty"),
+    ("[0:99999999]", 7, "past the limit"),
+    ("0x1f4", 7, "9 bits"),
+    ("index,flag\n0,1\n1,0\n2,1", 7, "flag=on"),
+    ("index,spare\n0,True\n1,False\n2,True", 7, "spare=off"),
+    ("index,state\n0,ON\n1,maybe\n2,ON", 7, "'maybe' on line 3"),
+    ("1 2 4", "3x4", "pairs"),
+    ("just some words here", None, "no set"),
+    ("[" * 100 + "1" + "]" * 100, 7, "32 levels"),
+    ('{"elements": ' + "[" * 100_000, 7, "32 levels"),
+    ('{"shape": [7], "elements": [1, true, 4]}', None, "True"),
+    ('{"shape": [7], "elements": [1], "elements": [2]}', None, "twice"),
+    ('{"schema": 2, "shape": [7], "subarrays": []}', None, "newer release"),
+    ("[1, 2, __import__('os').mkdir('made')]", 7, "the input"),
+    ("missing.txt", None, "no file"),
 ]
 
 
@@ -415,7 +415,9 @@ JSON_LEAVES = (
 )
 JSON_VALUES = st.recursive(
     JSON_LEAVES,
-    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(JSON_KEYS), inner, max_size=4),
+    lambda inner: (
+        st.lists(inner, max_size=3) | st.dictionaries(st.sampled_from(JSON_KEYS), inner, max_size=4)
+    ),
 )
 ALTERED_RECORDS = st.builds(
     lambda changes: {"shape": [7], "elements": [1, 2, 4]} | changes,

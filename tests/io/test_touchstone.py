@@ -67,7 +67,9 @@ AT_OTHER_IMPEDANCES = {
     "z in ohms": "# GHz Z RI R 1\n" + record(Z),
     "references": version_2("GHz S RI", scattering(Z, PORT_IMPEDANCES.real), "[Reference] 48 61\n35\n"),
     "a resistance each": "# GHz S RI R 50 61 35\n" + record(scattering(Z, np.array([50, 61, 35]))),
-    "hfss": f"# GHZ S RI\n{record(scattering(Z, PORT_IMPEDANCES))}! Port Impedance {pairs(PORT_IMPEDANCES)}\n",
+    "hfss": (
+        f"# GHZ S RI\n{record(scattering(Z, PORT_IMPEDANCES))}! Port Impedance {pairs(PORT_IMPEDANCES)}\n"
+    ),
 }
 
 
@@ -171,7 +173,9 @@ def coupled_psl_db():
     [("index_x,index_y", 1), ("x_wavelengths,y_wavelengths", 0.5), ("x_mm,y_mm", 14.9896229)],
 )
 def test_a_port_column_places_both_fed_and_unfed_ports(headings, step, array_network, coupled_psl_db):
-    rows = [f"{index + 1},{x:.10g},{y:.10g},{IS_FED[index]}" for index, (x, y) in enumerate(PORT_SLOTS * step)]
+    rows = [
+        f"{index + 1},{x:.10g},{y:.10g},{IS_FED[index]}" for index, (x, y) in enumerate(PORT_SLOTS * step)
+    ]
     shuffled_rows = np.random.default_rng(2).permutation(rows)
     Path("a.csv").write_text("\n".join([f"port,{headings},state", *shuffled_rows]))
 

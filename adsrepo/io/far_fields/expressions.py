@@ -108,10 +108,8 @@ def _apply_operator(node: ast.BinOp, scale_of: Callable[[str], Scale]) -> Term:
     """Return the term that arithmetic makes of a term and a constant, or of a term times itself."""
     left = _constant(node.left)
     right = _constant(node.right)
-    if left is None:
-        term, constant = _reduce(node.left, scale_of), right
-    else:
-        term, constant = _reduce(node.right, scale_of), left
+    term = _reduce(node.left if left is None else node.right, scale_of)
+    constant = right if left is None else left
     is_db, exponent = term.scale
     match node.op:
         case ast.Mult() if constant is None and not is_db and _reduce(node.right, scale_of) == term:

@@ -9,7 +9,7 @@ from collections import Counter
 import numpy as np
 
 from adsrepo.errors import InputError, excerpt
-from adsrepo.io.far_fields.samples import Basis, SampledPattern, checked_count, parse_numbers
+from adsrepo.io.far_fields.samples import Basis, SampledPattern, as_rows, checked_count, parse_numbers
 
 # A new frequency, a newly solved excitation, or the headings of a pattern.
 _SECTION_START = re.compile(
@@ -56,8 +56,7 @@ def _table_cells(lines: list[str]) -> list[str]:
 
 
 def _pattern_of(cells: list[str], frequency_hz: float | None, run: int, request: int) -> SampledPattern:
-    rows = parse_numbers(" ".join(cells)).reshape(-1, _ROW_WIDTH)
-    checked_count(len(rows))
+    rows = as_rows(parse_numbers(" ".join(cells)), checked_count(len(cells) // _ROW_WIDTH), _ROW_WIDTH)
     return SampledPattern(
         frequency_hz or None,
         theta=rows[:, 0],

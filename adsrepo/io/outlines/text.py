@@ -97,14 +97,15 @@ def _scale_wavelengths(text: str, ratio: float) -> str:
 
 def _scale_outline(text: str, ratio: float) -> str:
     """Return the text of the same outline at `ratio` times the frequency. A file's name stays as it is."""
-    kind, colon, rest = text.partition(":")
+    kind, colon, _ = text.partition(":")
     if colon and kind.strip().lower() in _FIGURES:
-        prefix, lengths = kind + colon, rest
+        prefix = kind + colon
     elif is_length(text):
-        prefix, lengths = "", text
+        prefix = ""
     else:
         return text
-    return prefix + "@".join(_scale_wavelengths(part, ratio) for part in lengths.split("@"))
+    size_and_offset = text.removeprefix(prefix).split("@")
+    return prefix + "@".join(_scale_wavelengths(part, ratio) for part in size_and_offset)
 
 
 def scaled_aperture(aperture: Aperture, ratio: float) -> Aperture:

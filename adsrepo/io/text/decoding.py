@@ -90,7 +90,7 @@ def _guess_shape_of_bits(widths: list[int], *, bracketed: bool) -> Shape:
         )
     length = sum(widths)
     if length < 2:
-        return _require_shape(None)
+        raise InputError(NEEDS_SHAPE)
     if len(widths) > 1 and widths[0] > 1:
         progress.note(f"Read as one wrapped line of {length} slots, since the last row is shorter.")
     return Shape.parse(length)
@@ -204,8 +204,9 @@ def decode_runs(grid: Grid, shape: Shape | None) -> list[Subset]:
     Lengths that are written without separators have one character each, and A stands for 10.
     """
     has_code_on_each_row = all(len(row) == 1 and len(row[0]) > 2 for row in grid.rows)
+    tokens_by_set = grid.rows if has_code_on_each_row else _tokens_by_set(grid)
     subsets = []
-    for tokens in grid.rows if has_code_on_each_row else _tokens_by_set(grid):
+    for tokens in tokens_by_set:
         code = tokens[0].removeprefix("0x")
         if len(tokens) == 1 and re.fullmatch("[0-9A-Z]+", code):
             tokens = [str(int(character, 36)) for character in code]
