@@ -1,1 +1,1 @@
-"""Which layouts are allowed."""
+"""Constraints on layouts, and the feasible set that they leave."""

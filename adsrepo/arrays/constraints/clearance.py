@@ -1,4 +1,4 @@
-"""The room that elements take up: a least distance, a rectangle that each covers, and whole tiles."""
+"""The space that elements need: a minimum distance between centres, and a rectangle that each covers."""
 
 from dataclasses import dataclass, replace
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from adsrepo import limits
 from adsrepo.arrays.constraints.constraint import Constraint
-from adsrepo.arrays.constraints.feasible_set import FeasibleSet
+from adsrepo.arrays.constraints.feasible_set import FeasibleSet, no_pairs
 from adsrepo.arrays.geometry.aperture import Aperture
 from adsrepo.errors import InputError
 from adsrepo.naming import option
@@ -14,15 +14,17 @@ from adsrepo.sets.shape import Ints
 from adsrepo.vectors import Floats
 
 _TOUCHING = 1 - 1e-7
-"""Elements may touch, whatever a unit's conversion has done to the last digits."""
+"""This is just under 1, so that elements may touch whatever a conversion of units did to the last digits."""
 
 
 @dataclass(frozen=True)
 class Clearance(Constraint):
-    """In wavelengths; 0 for what is not asked."""
+    """The same clearance for every element. Lengths are in wavelengths, and 0 means no requirement."""
 
     gap: float = 0.0
+    """The minimum distance between the centres of two elements."""
     footprint: tuple[float, float] = (0.0, 0.0)
+    """The sides, along x and y, of the rectangle that each element covers."""
 
     def __bool__(self) -> bool:
         return bool(self.gap or self.footprint[0])
@@ -42,22 +44,29 @@ class Clearance(Constraint):
         return bool(self) and len(self.clashes(aperture.positions(aperture.slots))) > 0
 
     def clashes(self, positions: Floats) -> Ints:
-        """The pairs of rows that are too close, in order."""
+        """Return the sorted pairs of indices of the positions that are too close to each other."""
+        pairs = [no_pairs()]
+        if self.gap:
+            pairs.append(self._pairs_closer_than_one(positions / self.gap, norm=2.0))
+        if self.footprint[0]:
+            pairs.append(self._pairs_closer_than_one(positions[:, :2] / self.footprint, norm=np.inf))
+        return np.unique(np.vstack(pairs), axis=0)
+
+    def _pairs_closer_than_one(self, points: Floats, norm: float) -> Ints:
+        """Return the pairs of points less than 1 apart in this p-norm. Too many are refused."""
         from scipy.spatial import KDTree
 
-        found = [np.zeros((0, 2), np.int64)]
-        tests = [(positions / self.gap, 2.0)] if self.gap else []
-        tests += [(positions[:, :2] / self.footprint, np.inf)] if self.footprint[0] else []
-        for places, norm in tests:
-            tree = KDTree(places)
-            if tree.count_neighbors(tree, _TOUCHING, norm) - len(places) > 2 * limits.CLASHES:
-                raise InputError(
-                    f"by {' and '.join(map(option, self.option_names))}, over {limits.CLASHES:,} pairs are too close, which is past the limit; "
-                    "check its unit, or raise --spacing"
-                )
-            found.append(tree.query_pairs(_TOUCHING, norm, output_type="ndarray"))
-        return np.unique(np.vstack(found), axis=0)
+        tree = KDTree(points)
+        # The tree counts each pair twice, and each point with itself.
+        if tree.count_neighbors(tree, _TOUCHING, norm) - len(points) > 2 * limits.CLASHES:
+            options = " and ".join(option(name) for name in self.option_names)
+            raise InputError(
+                f"by {options}, over {limits.CLASHES:,} pairs are too close, which is past the limit; "
+                f"check its unit, or raise {option('spacing')}"
+            )
+        return tree.query_pairs(_TOUCHING, norm, output_type="ndarray")
 
-    def applied(self, space: FeasibleSet) -> FeasibleSet:
-        more = self.clashes(space.aperture.positions(space.aperture.slots))
-        return replace(space, clashes=np.unique(np.vstack([space.clashes, more]), axis=0))
+    def applied(self, feasible_set: FeasibleSet) -> FeasibleSet:
+        aperture = feasible_set.aperture
+        clashes = np.vstack([feasible_set.clashes, self.clashes(aperture.positions(aperture.slots))])
+        return replace(feasible_set, clashes=np.unique(clashes, axis=0))

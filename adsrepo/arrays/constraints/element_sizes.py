@@ -1,4 +1,4 @@
-"""A built-in element has a size, and no two of them may overlap."""
+"""The physical sizes of the built-in elements, of which no two may overlap."""
 
 from collections.abc import Sequence
 
@@ -6,30 +6,33 @@ import numpy as np
 
 from adsrepo.arrays.constraints.clearance import Clearance
 from adsrepo.arrays.constraints.constraint import Constraint
+from adsrepo.arrays.constraints.feasible_set import no_pairs
 from adsrepo.arrays.constraints.footprints import Footprints
 from adsrepo.arrays.physics.array import Subarray
 from adsrepo.sets.shape import Ints
 
 
-def sizes_of(antennas: Sequence[Subarray]) -> tuple[tuple[float, float], ...]:
-    """Return each subarray's element's sides in the board's wavelengths, or zeros if they are not known."""
+def sizes_of(subarrays: Sequence[Subarray]) -> tuple[tuple[float, float], ...]:
+    """Return the sides of each subarray's element, in the first subarray's wavelengths; 0 if unknown."""
     sizes = []
-    for antenna in antennas:
-        width, height = antenna.element.footprint or (0.0, 0.0)
-        sizes.append((width / antenna.scale, height / antenna.scale))
+    for subarray in subarrays:
+        width, height = subarray.element.footprint or (0.0, 0.0)
+        sizes.append((width / subarray.scale, height / subarray.scale))
     return tuple(sizes)
 
 
-def overlapping_elements(antennas: Sequence[Subarray], *, is_two_way: bool = False) -> Ints:
-    """Return the pairs of elements that overlap seen from above, counted through all the subarrays.
+def overlapping_elements(subarrays: Sequence[Subarray], *, is_two_way: bool = False) -> Ints:
+    """Return the pairs of elements that overlap seen from above, numbered through all the subarrays in turn.
 
-    A transmitter and a receiver at one place are one element.
+    In a two-way array, a transmitter and a receiver at the same position are one element.
     """
-    sizes = sizes_of(antennas)
-    layouts = [antenna.on_board for antenna in antennas]
+    sizes = sizes_of(subarrays)
+    layouts = [subarray.on_board for subarray in subarrays]
     aperture = layouts[0].aperture
-    if not np.any(sizes) or (aperture and np.all(np.max(sizes, axis=0) <= aperture.spacing)):
-        return np.zeros((0, 2), np.int64)
+    if not np.any(sizes):
+        return no_pairs()
+    if aperture and np.all(np.max(sizes, axis=0) <= aperture.spacing):
+        return no_pairs()
     positions = [layout.in_space for layout in layouts]
     pairs = Footprints(sizes).clashes(positions)
     if is_two_way:
@@ -38,11 +41,13 @@ def overlapping_elements(antennas: Sequence[Subarray], *, is_two_way: bool = Fal
     return pairs
 
 
-def rule_for(antennas: Sequence[Subarray]) -> Constraint | None:
-    """Return the rule that keeps these elements apart, or None if they fit on neighbouring slots."""
-    sizes = sizes_of(antennas)
-    aperture = antennas[0].aperture
-    is_clear = np.max(sizes, axis=0) <= aperture.spacing
-    if is_clear[: len(aperture.shape.sides)].all():
+def rule_for(subarrays: Sequence[Subarray]) -> Constraint | None:
+    """Return the constraint that keeps these elements apart, or None if they fit on neighbouring slots."""
+    sizes = sizes_of(subarrays)
+    aperture = subarrays[0].aperture
+    fits_along_axis = np.max(sizes, axis=0) <= aperture.spacing
+    if fits_along_axis[: len(aperture.shape.sides)].all():
         return None
-    return Clearance(footprint=sizes[0]) if len(set(sizes)) == 1 else Footprints(sizes)
+    if len(set(sizes)) == 1:
+        return Clearance(footprint=sizes[0])
+    return Footprints(sizes)

@@ -1,6 +1,8 @@
-"""The layouts that some rules allow, in the few terms that every optimiser understands.
+"""The layouts that the constraints allow, in the few terms that every optimiser understands.
 
-A layout is an *owner* for each usable slot: the number of a subarray, or EMPTY.
+A layout is an *assignment*, which gives each usable slot an *owner*: the number of a subarray, or EMPTY. Here
+a slot is known by its index among the aperture's usable slots. Slots that must have the same owner form a
+*unit*, and optimisers move whole units.
 """
 
 from collections.abc import Mapping
@@ -17,74 +19,96 @@ from adsrepo.sets.shape import Ints
 from adsrepo.vectors import Flags
 
 Assignment: TypeAlias = NDArray[np.int8]
-EMPTY, FREE = -1, -2
+"""The owner of each usable slot."""
+EMPTY = -1
+"""The owner of a slot that holds no element."""
+FREE = -2
+"""Marks a slot whose owner is not fixed."""
+
+
+def no_pairs() -> Ints:
+    """Return an empty table of pairs of indices."""
+    return np.zeros((0, 2), np.int64)
 
 
 @dataclass(frozen=True, eq=False)
 class FeasibleSet:
-    """Slots are known by their place among the aperture's usable ones."""
+    """The assignments that are allowed on an aperture."""
 
     aperture: Aperture
     choices: tuple[int, ...]
-    """The owners that a free slot may have. A set's elements go to the first, and the rest to the last."""
+    """The owners that a free slot may have. A set's members go to the first, and other slots to the last."""
     fixed: Assignment
     """The owner that each slot must have, or FREE."""
     ties: tuple[Ints, ...] = ()
-    """Each has a number for every slot. Slots with the same number have the same owner."""
-    clashes: Ints = field(default_factory=lambda: np.zeros((0, 2), np.int64))
-    """Pairs of slots, of which one at most may hold an element."""
+    """Each tie labels every slot with a number. Slots with the same label must have the same owner."""
+    clashes: Ints = field(default_factory=no_pairs)
+    """Pairs of slots of which at most one may hold an element."""
     counts: tuple[int, ...] = ()
-    """The slots of each choice but the last. Where they are not given, the set decides."""
+    """The number of slots of each choice but the last. If this is empty, the starting set decides."""
     max_broadening: float | None = None
+    """The widest beam that is allowed, as a multiple of the filled aperture's."""
     has_tiles: bool = False
-    """Its ties bind slots that a set tells apart."""
+    """Whether the ties join slots that a set treats separately, so that a set seldom satisfies them."""
     crowded: Mapping[tuple[int, int], Ints] = field(default_factory=dict)
-    """For two subarrays, the lower first: further pairs of slots that cannot hold an element of each."""
+    """Maps two subarrays, in order, to further pairs of slots that cannot hold an element of each."""
 
     @classmethod
     def open(cls, aperture: Aperture, subarrays: int = 1) -> "FeasibleSet":
+        """Return the set in which any slot may be empty, or belong to any of so many subarrays."""
         return cls(aperture, (*range(subarrays), EMPTY), np.full(aperture.count, FREE, np.int8))
 
     def fixing(self, slots: Flags, owner: int) -> "FeasibleSet":
+        """Return a copy in which the flagged slots must have this owner."""
         if not np.isin(self.fixed[slots], (FREE, owner)).all():
             raise InputError("two of the rules want different things of one slot")
         return replace(self, fixed=np.where(slots, np.int8(owner), self.fixed))
 
     @cached_property
-    def _unit_of(self) -> Ints:
-        """Slots that are tied to each other, directly or not, share the least number of the first tie."""
-        units, before = self.ties[0] if self.ties else np.arange(len(self.fixed)), None
-        while before is None or not np.array_equal(units, before):
-            before = units
-            for numbers in self.ties:
-                least = np.full(numbers.max() + 1, units.max())
-                np.minimum.at(least, numbers, units)
-                units = least[numbers]
-        return units
+    def _unit_labels(self) -> Ints:
+        """A label for each slot, which it shares with all the slots that it is tied to, directly or not.
+
+        Each group of each tie takes the lowest label among its slots, until nothing changes.
+        """
+        if not self.ties:
+            return np.arange(len(self.fixed))
+        labels = self.ties[0]
+        while True:
+            previous = labels
+            for tie in self.ties:
+                lowest_in_group = np.full(tie.max() + 1, labels.max())
+                np.minimum.at(lowest_in_group, tie, labels)
+                labels = lowest_in_group[tie]
+            if np.array_equal(labels, previous):
+                return labels
 
     @cached_property
     def settled(self) -> Assignment:
-        """As `fixed`, with the slots that are tied to those."""
-        owners, given = np.full(self._unit_of.max() + 1, FREE, np.int8), self.fixed != FREE
-        owners[self._unit_of[given]] = self.fixed[given]
-        if (owners[self._unit_of] != self.fixed)[given].any():
+        """The owner that each slot must have because it is fixed or is tied to a fixed slot, or else FREE."""
+        is_fixed = self.fixed != FREE
+        owner_of_unit = np.full(self._unit_labels.max() + 1, FREE, np.int8)
+        owner_of_unit[self._unit_labels[is_fixed]] = self.fixed[is_fixed]
+        settled = owner_of_unit[self._unit_labels]
+        if (settled[is_fixed] != self.fixed[is_fixed]).any():
             raise InputError("the rules tie slots together, and want different things of them")
-        return owners[self._unit_of]
+        return settled
 
     @cached_property
     def units(self) -> Ints:
-        """The free slots, with a row for each group that moves as one."""
-        free = np.flatnonzero(self.settled == FREE)
-        sizes = np.unique(np.unique(self._unit_of[free], return_counts=True)[1])
-        if len(sizes) > 1:
+        """The slots that are not settled, with a row for each unit."""
+        free_slots = np.flatnonzero(self.settled == FREE)
+        labels = self._unit_labels[free_slots]
+        unit_sizes = np.unique(np.unique(labels, return_counts=True)[1])
+        if len(unit_sizes) > 1:
             raise InputError("the rules tie slots into groups of different sizes, so K could not be kept")
-        return free[np.argsort(self._unit_of[free], kind="stable")].reshape(-1, sizes.max(initial=1))
+        return free_slots[np.argsort(labels, kind="stable")].reshape(-1, unit_sizes.max(initial=1))
 
     @cached_property
     def is_unconstrained(self) -> bool:
-        """Whether every shift and multiple of a set is a layout, and so is its mirror image."""
-        is_bound = bool(self.ties) or self.is_tight or (self.fixed != FREE).any()
-        return self.aperture.is_full and len(self.choices) == 2 and not is_bound
+        """Whether every shift and multiple of a set is an allowed layout, and so is its mirror image."""
+        if self.ties or self.is_tight or (self.fixed != FREE).any():
+            return False
+        return self.aperture.is_full and len(self.choices) == 2
 
     @property
     def is_tight(self) -> bool:
@@ -93,26 +117,31 @@ class FeasibleSet:
 
     @property
     def needs_repair(self) -> bool:
-        """Whether most sets must be changed a lot to make a layout."""
+        """Whether most sets must be changed a lot to make an allowed layout."""
         return self.is_tight or self.has_tiles
 
     def share(self, members: Flags, subarray: int) -> Flags:
-        """A subarray's slots in a plain space, from the flags of any number of sets."""
+        """Return a subarray's slots, given the members of any number of sets, if nothing is constrained."""
         return members if subarray == self.choices[0] else ~members
 
     def clashes_of(self, first: int, second: int) -> Ints:
-        """The pairs of slots that these two owners cannot have, either way round."""
+        """Return the pairs of slots that these two owners cannot have, either way round."""
         if EMPTY in (first, second):
-            return self.clashes[:0]
-        more = self.crowded.get((min(first, second), max(first, second)))
-        return self.clashes if more is None else np.vstack([self.clashes, more])
+            return no_pairs()
+        crowded = self.crowded.get((min(first, second), max(first, second)))
+        return self.clashes if crowded is None else np.vstack([self.clashes, crowded])
 
     @cached_property
     def by_size(self) -> list[int]:
-        """The choices, with the subarray whose elements take most room first."""
+        """The choices in order of the space that their elements take up, with the largest first."""
         return sorted(self.choices, key=lambda owner: -len(self.clashes_of(owner, owner)))
 
-    def has_clash(self, owners: Assignment) -> bool:
-        return bool((owners[self.clashes] != EMPTY).all(axis=1).any()) or any(
-            (np.sort(owners[slots], axis=1) == pair).all(axis=1).any() for pair, slots in self.crowded.items()
-        )
+    def has_clash(self, assignment: Assignment) -> bool:
+        """Tell whether any two elements of a layout are too close."""
+        if (assignment[self.clashes] != EMPTY).all(axis=1).any():
+            return True
+        for subarrays, slot_pairs in self.crowded.items():
+            owner_pairs = np.sort(assignment[slot_pairs], axis=1)
+            if (owner_pairs == subarrays).all(axis=1).any():
+                return True
+        return False

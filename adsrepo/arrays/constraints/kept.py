@@ -1,9 +1,5 @@
-"""Slots that the first subarray must fill. Those that are kept out are no part of the aperture at all."""
+"""Re-exports from `constraint`."""
 
-from adsrepo.arrays.constraints.constraint import Constraint
-from adsrepo.arrays.constraints.feasible_set import FeasibleSet
+from adsrepo.arrays.constraints.constraint import Kept
 
-
-class Kept(Constraint):
-    def applied(self, space: FeasibleSet) -> FeasibleSet:
-        return space.fixing(space.aperture.kept_mask[space.aperture.mask], 0)
+__all__ = ["Kept"]

@@ -1,4 +1,7 @@
-"""The mirror layout: each half has one element beside the centre, and then a set running outward."""
+"""The mirror layout of a line: each half has one element beside the centre, and then a set running outward.
+
+So a set of k members among n slots makes an array of 2(k + 1) elements on 2(n + 1) slots.
+"""
 
 from dataclasses import replace
 
@@ -7,53 +10,75 @@ import numpy as np
 from adsrepo.arrays.constraints.constraint import Constraint
 from adsrepo.arrays.constraints.feasible_set import FeasibleSet
 from adsrepo.errors import InputError
+from adsrepo.naming import option
 from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
 
+_MIN_SLOTS = 6
+_MIN_ELEMENTS = 4
+
 
 class Mirror(Constraint):
-    def applied(self, space: FeasibleSet) -> FeasibleSet:
-        """The pairs are numbered outward, and so take a set in that order."""
-        n = whole_of(half_of(space.aperture.shape)).n
-        outward = abs(2 * np.arange(n) - (n - 1)) // 2
-        return replace(space, ties=(*space.ties, outward)).fixing(outward == 0, 0)
+    """The layout is symmetric about the centre of the line, and the two central slots are filled."""
+
+    def applied(self, feasible_set: FeasibleSet) -> FeasibleSet:
+        """Tie each slot to its mirror image. The pairs are numbered outward, the order of a set."""
+        shape = feasible_set.aperture.shape
+        _check_slots(shape)
+        pair_numbers = abs(2 * np.arange(shape.n) - (shape.n - 1)) // 2
+        tied = replace(feasible_set, ties=(*feasible_set.ties, pair_numbers))
+        return tied.fixing(pair_numbers == 0, 0)
 
 
-def _line(shape: Shape) -> Shape:
+def _check_is_line(shape: Shape) -> None:
     if not shape.is_line:
-        raise InputError("--mirror reflects a line about its centre, and is not defined for a plane")
-    return shape
+        raise InputError(
+            f"{option('mirror')} reflects a line about its centre, and is not defined for a plane"
+        )
+
+
+def _check_slots(whole: Shape) -> None:
+    """Raise InputError unless a mirror layout can have this shape."""
+    _check_is_line(whole)
+    if whole.n % 2 or whole.n < _MIN_SLOTS:
+        raise InputError(
+            f"{option('mirror')} needs an even number of slots, {_MIN_SLOTS} or more; "
+            f"try {max(_MIN_SLOTS, whole.n + 1)}"
+        )
+
+
+def check_count(k: int) -> None:
+    """Raise InputError unless a mirror layout can have `k` elements in all."""
+    if k % 2 or k < _MIN_ELEMENTS:
+        raise InputError(
+            f"{option('mirror')} has 2(k+1) elements, so {option('k')} must be even and at least "
+            f"{_MIN_ELEMENTS}; try {max(_MIN_ELEMENTS, k + 1)}"
+        )
 
 
 def half_of(whole: Shape) -> Shape:
-    """The length of the set in each half."""
-    if _line(whole).n % 2 or whole.n < 6:
-        raise InputError(f"--mirror needs an even number of slots, 6 or more; try {max(6, whole.n + 1)}")
+    """Return the shape of the set in each half of a mirror layout of this shape."""
+    _check_slots(whole)
     return Shape(whole.n // 2 - 1)
 
 
 def whole_of(half: Shape) -> Shape:
-    return Shape(2 * _line(half).n + 2)
-
-
-def check_count(k: int) -> None:
-    """Of the whole array's elements."""
-    if k % 2 or k < 4:
-        raise InputError(
-            f"--mirror has 2(k+1) elements, so --k must be even and at least 4; try {max(4, k + 1)}"
-        )
+    """Return the shape of the mirror layout that a set of this shape makes."""
+    _check_is_line(half)
+    return Shape(2 * half.n + 2)
 
 
 def half_count(elements: float) -> int:
-    """The K of the set, for about so many elements in all."""
+    """Return the K of the set that makes a mirror layout of about so many elements."""
     return max(1, round(elements / 2) - 1)
 
 
 def reflected(half: Subset) -> Subset:
+    """Return the mirror layout that this set makes."""
     outward = np.concatenate([[True], half.mask])
     return Subset(whole_of(half.shape), np.concatenate([outward[::-1], outward]))
 
 
 def outward_half(whole: Subset) -> Subset:
-    """The set of which this is the reflection."""
+    """Return the set that makes this mirror layout."""
     return Subset(half_of(whole.shape), whole.mask[whole.shape.n // 2 + 1 :])

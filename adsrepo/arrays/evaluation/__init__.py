@@ -1,1 +1,1 @@
-"""The evaluator, from which every figure that a user sees comes."""
+"""The evaluator, which computes every figure that a user sees, and finds its worst case."""

@@ -1,18 +1,20 @@
-"""Judging hardware on a duty against a ceiling."""
+"""The figures of a subarray under its operating conditions."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
-from adsrepo.arrays.evaluation import sampling, steering, tolerance, worst_case
+from adsrepo.arrays.evaluation import sampling, steering, tolerance
+from adsrepo.arrays.evaluation.climbing import Worst
 from adsrepo.arrays.evaluation.criteria.criterion import Criterion
 from adsrepo.arrays.evaluation.criteria.shaped import Peak, Shaped
+from adsrepo.arrays.evaluation.sweep import FeedErrors
+from adsrepo.arrays.evaluation.worst_case import WorstCaseSearch, pattern_in
 from adsrepo.arrays.physics.array import Array, Subarray
 from adsrepo.arrays.physics.conditions import Case, OperatingConditions
-from adsrepo.arrays.physics.excitation_errors import ExcitationErrors
 from adsrepo.arrays.physics.patterns import grating, shoulder
 from adsrepo.arrays.physics.patterns.broadening import broadening, filled
 from adsrepo.arrays.physics.patterns.choice import pattern_of
@@ -21,141 +23,165 @@ from adsrepo.arrays.physics.patterns.pattern import Pattern
 
 @dataclass(frozen=True)
 class Evaluation:
-    """Of one subarray. Each figure is computed when it is asked for; levels are power ratios."""
+    """The figures of one subarray, each computed when it is asked for.
+
+    Levels are power ratios. The *nominal case* is the scan direction of the conditions, at the subarray's
+    design frequency and with no errors.
+    """
 
     subarray: Subarray
     conditions: OperatingConditions
 
     @cached_property
     def pattern(self) -> Pattern:
-        """In the nominal case."""
+        """The pattern in the nominal case."""
         return pattern_of(self.subarray, self.conditions.beam)
 
-    def level(self, ceiling: Criterion) -> float:
-        return ceiling.level(self.pattern)
-
     @cached_property
-    def _search(self) -> worst_case.Search:
-        return worst_case.Search(self.subarray, self.conditions)
+    def _search(self) -> WorstCaseSearch:
+        return WorstCaseSearch(self.subarray, self.conditions)
 
-    def worst(self, ceiling: Criterion) -> worst_case.Worst:
-        return self._search.worst(ceiling)
+    def level(self, criterion: Criterion) -> float:
+        """Return the level under a criterion in the nominal case."""
+        return criterion.level(self.pattern)
 
-    def worst_as_built(self, ceiling: Criterion) -> worst_case.Worst:
-        """The worst case with the phases that the phase shifters can set, and with no random errors."""
-        if self.conditions.errors and self.conditions.errors.phase_bits:
-            return tolerance.quantised(self.subarray, self.conditions, ceiling)[0]
-        return self.worst(ceiling)
+    def worst(self, criterion: Criterion) -> Worst:
+        """Return the highest level over the scan range and the band, with exact feeds, and its case."""
+        return self._search.worst_level(criterion)
 
-    def peak(self, ceiling: Shaped) -> tuple[Peak, Case]:
-        """Where the pattern comes closest to a mask or a null: in the worst case, and with any errors."""
-        spoil = None
+    def worst_as_built(self, criterion: Criterion) -> Worst:
+        """Return the worst case with the phases that the phase shifters can set, and no random errors."""
+        errors = self.conditions.errors
+        if errors and errors.phase_bits:
+            return tolerance.worst_with_quantisation(self.subarray, self.conditions, criterion).worst
+        return self.worst(criterion)
+
+    def peak(self, criterion: Shaped) -> tuple[Peak, Case]:
+        """Return where the pattern comes closest to a mask or a null, in the worst case with any errors."""
+        feed_errors = None
         if self.conditions.errors:
-            spoil, case = tolerance.judged_trial(self.subarray, self.conditions, ceiling)
+            feed_errors, case = tolerance.deciding_trial(self.subarray, self.conditions, criterion)
         elif self.conditions.is_spread:
-            case = self.worst(ceiling).case
+            case = self.worst(criterion).case
         else:
             case = Case(self.conditions.scan_deg)
-        return ceiling.peak(worst_case.pattern_in(self.subarray, case, spoil)), case
+        return criterion.peak(pattern_in(self.subarray, case, feed_errors)), case
 
-    def near_the_beam(self, ceiling: Criterion) -> float:
-        """The level under a ceiling that sees only the beam's surroundings, which a scan changes slowly.
+    def near_the_beam(self, criterion: Criterion) -> float:
+        """Return the level under a criterion that sees only the beam's surroundings.
 
-        It is the highest in the nominal case and on the edges of the range and the band. With errors, it is
-        the 90th percentile of the trials in that case.
+        A scan changes those slowly, so this is the highest level in the nominal case and on the edges of the
+        range and the band. With random errors, it is the 90th percentile of the trials in that case.
         """
+
+        def level_in(case: Case, feed_errors: FeedErrors | None) -> float:
+            return criterion.level(pattern_in(self.subarray, case, feed_errors))
+
         errors = self.conditions.errors
-        rounding = (
-            partial(ExcitationErrors(phase_bits=errors.phase_bits).apply_to, trial=0) if errors else None
-        )
-        cases = dict.fromkeys(
-            [Case(self.conditions.scan_deg), *sampling.edge_cases(self.subarray, self.conditions)]
-        )
-        level, case = max(
-            (ceiling.level(worst_case.pattern_in(self.subarray, case, rounding)), case) for case in cases
-        )
+        quantisation = tolerance.quantisation_only(errors) if errors else None
+        cases = [Case(self.conditions.scan_deg), *sampling.edge_cases(self.subarray, self.conditions)]
+        worst = max(Worst(level_in(case, quantisation), case) for case in dict.fromkeys(cases))
         if not errors or not errors.are_random:
-            return level
-        spoilers = (partial(errors.apply_to, trial=trial) for trial in range(errors.trials))
-        levels = [ceiling.level(worst_case.pattern_in(self.subarray, case, spoil)) for spoil in spoilers]
+            return worst.level
+        levels = [level_in(worst.case, feed_errors) for feed_errors in tolerance.errors_of_trials(errors)]
         return float(np.percentile(levels, tolerance.PERCENTILE))
 
     @property
     def lowest_directivity_dbi(self) -> float:
+        """The lowest directivity over the scan range and the band."""
         return self._search.lowest_directivity_dbi()
 
     @property
     def widest_beam_deg(self) -> float | None:
+        """The widest half-power beamwidth over the range and the band, or None if some beam has none."""
         return self._search.widest_beam_deg()
 
-    def steered(self, ceiling: Criterion, reported: float) -> steering.Steering:
-        """Phases of the layout's own are first rid of their slope, so that the range is about broadside."""
-        antenna, layout = self.subarray, self.subarray.layout
-        if layout.is_phased:
-            weights = layout.excitation(self.conditions.beam) * np.exp(
-                -2j * np.pi * layout.steering(self.pattern.centre)
-            )
-            antenna = replace(antenna, layout=replace(layout, weights=weights))
-        return steering.steered(antenna, self.conditions, ceiling, reported)
+    def steered(self, criterion: Criterion, fixed_level: float) -> steering.Steering:
+        """Return the worst level when the beam is steered, and the range over which `fixed_level` holds.
 
-    def with_errors(self, ceiling: Criterion, jobs: int | None) -> tolerance.Outcome:
-        return tolerance.simulated(self.subarray, self.conditions, ceiling, jobs)
+        If the layout has phases, their slope is removed first, so that the range is centred on broadside.
+        """
+        subarray = self.subarray
+        layout = subarray.layout
+        if layout.is_phased:
+            to_broadside = np.exp(-2j * np.pi * layout.steering(self.pattern.centre))
+            weights = layout.excitation(self.conditions.beam) * to_broadside
+            subarray = replace(subarray, layout=replace(layout, weights=weights))
+        return steering.measure_steering(subarray, self.conditions, criterion, fixed_level)
+
+    def with_errors(self, criterion: Criterion, jobs: int | None) -> tolerance.Simulation:
+        """Run the Monte Carlo trials of the excitation errors on `jobs` threads."""
+        return tolerance.simulate(self.subarray, self.conditions, criterion, jobs)
 
     @property
     def hpbw_deg(self) -> float | None:
+        """The half-power beamwidth in the nominal case, or None if the power does not fall to half."""
         return self.pattern.hpbw_deg
 
     @property
     def directivity_dbi(self) -> float:
+        """The directivity in the nominal case."""
         return self.pattern.directivity_dbi()
 
     @cached_property
     def broadening(self) -> float | None:
+        """The nominal beam's width over that of the filled aperture, if both have a width."""
         return broadening(self.pattern)
 
     def is_wider_than(self, max_broadening: float) -> bool:
-        """Whether the beam is past this limit. There is none where the filled aperture's never halves."""
-        reference = filled(self.subarray.layout.board, self.subarray.element, self.conditions.beam)
-        return bool(reference.hpbw_deg) and (self.broadening or math.inf) > max_broadening
+        """Tell whether the beam is past this limit, which lapses if the filled aperture has no beamwidth."""
+        filled_pattern = filled(self.subarray.layout.board, self.subarray.element, self.conditions.beam)
+        if not filled_pattern.hpbw_deg:
+            return False
+        return (self.broadening or math.inf) > max_broadening
 
     @property
     def shoulder(self) -> float:
         """The level of a shoulder that is higher than every separate lobe in the nominal case, or 0."""
-        merged = shoulder.highest(self.pattern, self.pattern.highest_sidelobe())
-        return merged.level if merged else 0.0
+        highest = shoulder.highest(self.pattern, self.pattern.highest_sidelobe())
+        return highest.level if highest else 0.0
 
     @property
     def grating_lobes(self) -> list[tuple[float, float, float]]:
+        """The u, v and power ratio of each grating lobe that is in view in the nominal case."""
         return grating.lobes(self.subarray.aperture, self.subarray.element, self.pattern.centre)
 
     @property
     def grating_flank(self) -> tuple[float, float, float] | None:
+        """The flank of a grating lobe whose peak is just out of view, if the nominal case shows one."""
         return grating.flank(self.pattern, self.subarray.aperture)
 
     def clear_spacing(self, *, whole: bool) -> float:
+        """Return the widest spacing that keeps a grating lobe's peak, or the `whole` lobe, out of view."""
         return grating.clear_spacing(self.subarray.aperture, self.pattern.centre, whole=whole)
 
     @property
     def spacing_for_duty(self) -> float | None:
-        """The widest at which no case shows a grating lobe, if the present one is wider."""
-        aperture, duty = self.subarray.aperture, self.conditions
-        beam = max(duty.scan_sine, math.hypot(*duty.beam)), 0.0
-        clear = grating.clear_spacing(aperture, beam, whole=True) / duty.ratios[1]
-        pitch = max(aperture.lattice.first[0], 0 if aperture.is_line else aperture.spacing[1])
-        return (
-            math.floor(1000 * clear) / 1000 if pitch > clear * (1 + 0.5 / min(aperture.shape.sides)) else None
-        )
+        """The widest spacing at which no case shows a grating lobe, if the present one is wider than that."""
+        aperture = self.subarray.aperture
+        conditions = self.conditions
+        furthest_beam = (max(conditions.scan_sine, math.hypot(*conditions.beam)), 0.0)
+        clear_spacing = grating.clear_spacing(aperture, furthest_beam, whole=True) / conditions.ratios[1]
+        spacing = aperture.lattice.first[0]
+        if not aperture.is_line:
+            spacing = max(spacing, aperture.spacing[1])
+        if spacing > clear_spacing * (1 + 0.5 / min(aperture.shape.sides)):
+            return math.floor(1000 * clear_spacing) / 1000
+        return None
 
     @property
     def uncoupled(self) -> "Evaluation":
+        """The evaluation of the same subarray without mutual coupling."""
         return replace(self, subarray=self.subarray.uncoupled)
 
     @property
     def untapered(self) -> "Evaluation":
+        """The evaluation of the same subarray with equal amplitudes. Any phases stay."""
         layout = self.subarray.layout
-        even = np.exp(1j * np.angle(layout.weights)) if layout.is_phased else np.ones(len(layout.weights))
-        return replace(self, subarray=replace(self.subarray, layout=replace(layout, weights=even)))
+        weights = np.exp(1j * np.angle(layout.weights)) if layout.is_phased else np.ones(len(layout.weights))
+        return replace(self, subarray=replace(self.subarray, layout=replace(layout, weights=weights)))
 
 
-def evaluate(hardware: Array, duties: Sequence[OperatingConditions]) -> list[Evaluation]:
-    return [Evaluation(*pair) for pair in zip(hardware.subarrays, duties, strict=True)]
+def evaluate(array: Array, conditions: Sequence[OperatingConditions]) -> list[Evaluation]:
+    """Return an evaluation of each subarray under its operating conditions."""
+    return [Evaluation(*pair) for pair in zip(array.subarrays, conditions, strict=True)]

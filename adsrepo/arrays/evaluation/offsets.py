@@ -1,7 +1,8 @@
-"""The worst case under a shaped ceiling, where steering only slides the array factor.
+"""The worst case under a mask or a null, where steering only slides the array factor.
 
-Each offset from the beam then has a worst case of its own, whatever the layout. One transform shows which
-offsets matter, and so names cases that a grid of beams could miss.
+An *offset* (x, y) is a direction (u, v) less that of the beam, times the ratio of frequencies. The array
+factor depends on the offset alone, so each offset has a worst case of its own, whatever the layout. One
+transform then shows which offsets matter, and so names cases that a grid of beams could miss.
 """
 
 from dataclasses import replace
@@ -9,65 +10,80 @@ from dataclasses import replace
 import numpy as np
 
 from adsrepo.arrays.evaluation import sampling
-from adsrepo.arrays.evaluation.criteria import shaped
+from adsrepo.arrays.evaluation.criteria.shaped import Shaped, edge_step, weighted_peaks
 from adsrepo.arrays.physics.array import Subarray
-from adsrepo.arrays.physics.conditions import Case, OperatingConditions, beam_of
+from adsrepo.arrays.physics.conditions import Case, OperatingConditions
 from adsrepo.arrays.physics.elements.cosine import ISOTROPIC
 from adsrepo.arrays.physics.patterns.free.pattern import FreePattern
 from adsrepo.vectors import Floats
 
 _FREQUENCIES = 5
-"""An element's pattern is broad, so few samples of a band follow it."""
-_AZIMUTHS, _MEASURED, _AT_ONCE = 24, 6, 2**15
+"""An element's pattern is broad, so a few samples of a band follow it."""
+_EDGE_AZIMUTHS = 24
+_MAX_SUSPECTS = 6
+_OFFSETS_AT_ONCE = 2**15
 
 
-def ratios(antenna: Subarray, duty: OperatingConditions) -> Floats:
-    tables = np.array(antenna.element.frequencies_hz) / (antenna.wave.frequency_hz or 1)
-    return np.unique([*np.linspace(*duty.ratios, _FREQUENCIES), *tables.clip(*duty.ratios)])
+def ratios(subarray: Subarray, conditions: OperatingConditions) -> Floats:
+    """Return a few ratios of frequencies across the band, with those at which the element has a table."""
+    tabulated = np.array(subarray.element.frequencies_hz) / (subarray.wave.frequency_hz or 1)
+    return np.unique([*np.linspace(*conditions.ratios, _FREQUENCIES), *tabulated.clip(*conditions.ratios)])
 
 
-def worst(
-    antenna: Subarray, duty: OperatingConditions, ceiling: shaped.Shaped, x: Floats, y: Floats
+def worst_weights(
+    subarray: Subarray, conditions: OperatingConditions, criterion: Shaped, x: Floats, y: Floats
 ) -> Floats:
-    """Rows: the most that the factor's power counts for at each offset; and that case's u0, v0 and ratio."""
-    if len(x) > _AT_ONCE:
-        parts = (slice(at, at + _AT_ONCE) for at in range(0, len(x), _AT_ONCE))
-        return np.hstack([worst(antenna, duty, ceiling, x[part], y[part]) for part in parts])
-    found, hertz = np.zeros((4, len(x))), antenna.wave.frequency_hz
-    found[1:] = np.array([*duty.beam, 1.0])[:, None]
-    for ratio in ratios(antenna, duty).tolist():
-        power = antenna.element.at(hertz and hertz * ratio).power
-        for u0, v0, own in ceiling.suspects(x, y, duty, ratio):
-            # A gain in dBi does not rise as the beam's falls.
-            peak = np.maximum(power(*(duty.beam if ceiling.is_in_dbi else (u0, v0))), 1e-8)
-            weights = ceiling.weight(x / own, y / own, (u0, v0)) * power(u0 + x / own, v0 + y / own) / peak
-            for row, values in enumerate((u0, v0, own), 1):
-                np.copyto(found[row], values, where=weights > found[0])
-            found[0] = np.maximum(found[0], weights)
-    return found
+    """Return the highest weight that any case gives to the array factor's power at each offset.
+
+    The result has a column for each offset, and four rows: the weight, and the u0, v0 and ratio of that case.
+    """
+    if len(x) > _OFFSETS_AT_ONCE:
+        chunks = [slice(start, start + _OFFSETS_AT_ONCE) for start in range(0, len(x), _OFFSETS_AT_ONCE)]
+        return np.hstack([worst_weights(subarray, conditions, criterion, x[at], y[at]) for at in chunks])
+    worst = np.zeros((4, len(x)))
+    worst[1:] = np.array([*conditions.beam, 1.0])[:, None]
+    design_hz = subarray.wave.frequency_hz
+    for sampled_ratio in ratios(subarray, conditions).tolist():
+        element_power = subarray.element.at(design_hz * sampled_ratio if design_hz else None).power
+        for u0, v0, ratio in criterion.candidate_cases(x, y, conditions, sampled_ratio):
+            # A level in dBi does not rise as the beam's gain falls.
+            reference = conditions.beam if criterion.is_in_dbi else (u0, v0)
+            at_beam = np.maximum(element_power(*reference), 1e-8)
+            at_offsets = element_power(u0 + x / ratio, v0 + y / ratio)
+            weights = criterion.weight(x / ratio, y / ratio, (u0, v0)) * at_offsets / at_beam
+            is_worse = weights > worst[0]
+            for row, values in enumerate((u0, v0, ratio), start=1):
+                np.copyto(worst[row], values, where=is_worse)
+            worst[0] = np.maximum(worst[0], weights)
+    return worst
 
 
-def edges(antenna: Subarray, duty: OperatingConditions, ceiling: shaped.Shaped, step: float) -> Floats:
-    """Columns of offsets: the ceiling's edges in the duty's furthest cases."""
-    along, beams = antenna.layout.line_azimuth_deg, [beam_of(duty.scan_deg)]
-    beams += map(tuple, sampling.ring(antenna, duty.scan_sine, _AZIMUTHS).tolist() * bool(duty.scan_sine))
-    each = [
-        ceiling.edges(beam, step * (1 + bool(duty.scan_sine)), along) - np.array(beam)[:, None]
-        for beam in beams
-    ]
-    return np.hstack([ratio * own for ratio in dict.fromkeys(duty.ratios) for own in each])
+def edges(subarray: Subarray, conditions: OperatingConditions, criterion: Shaped, step: float) -> Floats:
+    """Return columns of offsets on the criterion's edges, for the nominal beam and the extreme cases."""
+    beams = [conditions.beam]
+    if conditions.scan_sine:
+        beams += [
+            (u0, v0) for u0, v0 in sampling.ring(subarray, conditions.scan_sine, _EDGE_AZIMUTHS).tolist()
+        ]
+        step = 2 * step
+    line_azimuth_deg = subarray.layout.line_azimuth_deg
+    curves = [criterion.edges(beam, step, line_azimuth_deg) - np.array(beam)[:, None] for beam in beams]
+    return np.hstack([ratio * curve for ratio in dict.fromkeys(conditions.ratios) for curve in curves])
 
 
-def suspects(antenna: Subarray, duty: OperatingConditions, ceiling: shaped.Shaped) -> list[Case]:
-    if antenna.interacts or antenna.layout.has_heights or antenna.layout.is_phased:
+def suspects(subarray: Subarray, conditions: OperatingConditions, criterion: Shaped) -> list[Case]:
+    """Return the cases that are most likely to be the worst, or none if the array factor does not slide."""
+    if subarray.interacts or subarray.layout.has_heights or subarray.layout.is_phased:
         return []
-    reach = duty.reach
-    factor = FreePattern(replace(antenna, element=ISOTROPIC).at(reach), (0.0, 0.0))
+    # At `reach` times the frequency, the broadside pattern shows every offset that any case can show.
+    reach = conditions.reach
+    array_factor = FreePattern(replace(subarray, element=ISOTROPIC).at(reach), (0.0, 0.0))
 
-    def cases(us: Floats, vs: Floats) -> Floats:
-        return worst(antenna, duty, ceiling, reach * us, reach * vs)
+    def worst_at(us: Floats, vs: Floats) -> Floats:
+        return worst_weights(subarray, conditions, criterion, reach * us, reach * vs)
 
-    bounds = edges(antenna, duty, ceiling, shaped.step_for(antenna.layout)) / reach
-    found = shaped.summits(factor, lambda us, vs: cases(us, vs)[0], bounds)[:_MEASURED]
-    rows = cases(*np.transpose([own.direction for own in found])).T
-    return list(dict.fromkeys(sampling.case_of(antenna, duty, row[1:3], float(row[3])) for row in rows))
+    jumps = edges(subarray, conditions, criterion, edge_step(subarray.layout)) / reach
+    peaks = weighted_peaks(array_factor, lambda us, vs: worst_at(us, vs)[0], jumps)[:_MAX_SUSPECTS]
+    columns = worst_at(*np.transpose([peak.direction for peak in peaks])).T
+    cases = [sampling.case_of(subarray, conditions, column[1:3], float(column[3])) for column in columns]
+    return list(dict.fromkeys(cases))

@@ -1,6 +1,11 @@
-"""The beams and frequencies of a duty that a search starts from: as fine as the hardware calls for."""
+"""The beams and frequencies at which a search for the worst case starts.
+
+They are spaced as finely as the subarray calls for, or as the budget of work allows. A beam is a pair of
+direction cosines (u0, v0), and a *ratio* is a frequency divided by the subarray's design frequency.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,102 +14,180 @@ from adsrepo.arrays.physics.conditions import Case, OperatingConditions, angles_
 from adsrepo.arrays.physics.elements.cosine import ISOTROPIC
 from adsrepo.vectors import Floats
 
-_LEAST_AZIMUTHS, _LEAST_ON_A_LINE = 32, 17
+_MIN_AZIMUTHS = 32
+"""The fewest beams on the edge of a plane's scan range."""
+_MIN_BEAMS_ON_A_LINE = 17
+_BLIND_SPOT_STEP = 0.002
+"""The spacing, in sines, at which the element's pattern is searched for dips."""
+_ANGLE_DIGITS = 7
 
 
-def size_of(antenna: Subarray) -> float:
-    return float(np.linalg.norm(np.ptp(antenna.layout.positions, axis=0))) + 1
+class BeamGrid(NamedTuple):
+    """Beams that cover a scan range."""
+
+    beams: Floats
+    """A row (u0, v0) for each beam."""
+    step: float
+    """The distance between the rings of beams, in sines. It is 0 for a fixed beam."""
 
 
-def finest_step(antenna: Subarray, duty: OperatingConditions, *, is_sharp: bool = False) -> float:
-    """In sines. A level changes as fast as the element's pattern; with coupling or a null, as the array's."""
-    is_quick = is_sharp or antenna.interacts or antenna.layout.has_heights
-    size = size_of(antenna) * duty.ratios[1] * is_quick
-    return 1 / max(100 if antenna.layout.is_line else 16, 16 * antenna.element.extent, 3 * size)
+def array_size(subarray: Subarray) -> float:
+    """Return the diagonal of the box around the elements, plus one, in wavelengths."""
+    return float(np.linalg.norm(np.ptp(subarray.layout.positions, axis=0))) + 1
 
 
-def ratios(
-    antenna: Subarray, duty: OperatingConditions, most: int, *, is_jagged: bool = False
-) -> list[float]:
-    """The ends of the band, each frequency at which a file has data or changes it, and an even grid."""
-    (low, high), hertz = duty.ratios, antenna.wave.frequency_hz or 1
-    tables = np.array(antenna.element.frequencies_hz)
-    borders = np.outer((tables[1:] + tables[:-1]) / 2, [1 - 1e-9, 1 + 1e-9]).ravel()
-    known = (
-        np.concatenate([tables, borders, antenna.coupling.frequencies_hz if antenna.coupling else []]) / hertz
-    )
-    fineness = size_of(antenna) * 200 if is_jagged else size_of(antenna) * 4 if antenna.interacts else 20
-    even = np.linspace(low, high, 1 + min(most, math.ceil((high - low) * fineness)))
-    return np.unique([low, high, *even, *known[(low < known) & (known < high)]]).tolist()
+def finest_step(subarray: Subarray, conditions: OperatingConditions, *, is_sharp: bool = False) -> float:
+    """Return the spacing of beams, in sines, that follows every change of the sidelobe level.
 
-
-def ring(antenna: Subarray, sine: float, count: int = _LEAST_AZIMUTHS) -> Floats:
-    """Beams so far from broadside, as rows (u0, v0)."""
-    along = antenna.layout.line_azimuth_deg
-    turns = np.radians([along, along + 180]) if along is not None else np.arange(count) * 2 * np.pi / count
-    return sine * np.column_stack([np.cos(turns), np.sin(turns)])
-
-
-def beams(
-    antenna: Subarray, duty: OperatingConditions, step: float, most: float, *, is_even: bool = False
-) -> tuple[Floats, float]:
-    """On rings about `step` apart, or further if they would be more than `most`; and that distance."""
-    if not (sine := duty.scan_sine):
-        return np.array([duty.beam]), 0.0
-    is_line = antenna.layout.is_line
-    affordable = max(_LEAST_ON_A_LINE, most) / 2 if is_line else math.sqrt(most / math.pi)
-    rings = max(2, min(math.ceil(sine / step), int(affordable)))
-    counts = [8 * math.ceil(math.pi * i / 4) for i in range(1, rings + 1)]
-    counts[-1] = max(_LEAST_AZIMUTHS, 2 * counts[-1])  # the worst is mostly on the edge
-    each = [ring(antenna, sine * i / rings, count) for i, count in enumerate(counts, 1)]
-    return np.vstack([[0, 0], duty.beam, *(one[: len(one) // (1 + is_even)] for one in each)]), sine / rings
-
-
-def blind_spots(antenna: Subarray, duty: OperatingConditions) -> Floats:
-    """The beams at which the element is weakest, however narrow its dip."""
-    if antenna.element == ISOTROPIC or not duty.scan_sine:
-        return np.zeros((0, 2))
-    fine = beams(antenna, duty, 0.002, 4000 * antenna.element.extent)[0]
-    return np.asarray(fine[np.argsort(antenna.element.power(*fine.T), kind="stable")[:64:8]])
-
-
-def phase_states(antenna: Subarray, duty: OperatingConditions, bits: int, most: float) -> Floats:
-    """A beam for each setting that the phase shifters pass through on the way along a line or an axis.
-
-    The pattern changes only where a shifter does. Whole degrees are added, as some of them are such places.
+    The level usually changes only as fast as the element's pattern. It changes as fast as the array's pattern
+    with coupling, with heights, or if the criterion `is_sharp`, as a null is.
     """
-    layout, sine, found = antenna.layout, duty.scan_sine, [np.zeros((0, 2))]
-    for ray in ring(antenna, 1.0, 8)[: 1 if layout.is_line else 4] if sine else ():
-        rates, offsets = (
-            layout.positions[:, :2] @ ray * 2**bits,
-            np.angle(layout.weights) / (2 * np.pi) * 2**bits,
-        )
+    beams_per_sine: float = 100 if subarray.layout.is_line else 16
+    beams_per_sine = max(beams_per_sine, 16 * subarray.element.extent)
+    if is_sharp or subarray.interacts or subarray.layout.has_heights:
+        size_at_top_of_band = array_size(subarray) * conditions.ratios[1]
+        beams_per_sine = max(beams_per_sine, 3 * size_at_top_of_band)
+    return 1 / beams_per_sine
+
+
+def _tabulated_ratios(subarray: Subarray) -> Floats:
+    """Return the ratios at which a file has data, and those on each side of a switch between two tables."""
+    element_hz = np.array(subarray.element.frequencies_hz)
+    midpoints_hz = (element_hz[1:] + element_hz[:-1]) / 2
+    switches_hz = np.outer(midpoints_hz, [1 - 1e-9, 1 + 1e-9]).ravel()
+    coupling_hz = np.array(subarray.coupling.frequencies_hz if subarray.coupling else ())
+    return np.concatenate([element_hz, switches_hz, coupling_hz]) / (subarray.wave.frequency_hz or 1)
+
+
+def frequency_ratios(
+    subarray: Subarray, conditions: OperatingConditions, max_intervals: int, *, is_jagged: bool = False
+) -> list[float]:
+    """Return the ratios to sample: the ends of the band, an even grid, and those that a file singles out.
+
+    The even grid has at most `max_intervals` intervals. It is finest if the level `is_jagged` in frequency.
+    """
+    if is_jagged:
+        intervals_per_ratio = array_size(subarray) * 200
+    elif subarray.interacts:
+        intervals_per_ratio = array_size(subarray) * 4
+    else:
+        intervals_per_ratio = 20
+    low, high = conditions.ratios
+    intervals = min(max_intervals, math.ceil((high - low) * intervals_per_ratio))
+    even_grid = np.linspace(low, high, 1 + intervals)
+    tabulated = _tabulated_ratios(subarray)
+    in_band = tabulated[(low < tabulated) & (tabulated < high)]
+    return np.unique([low, high, *even_grid, *in_band]).tolist()
+
+
+def ring(subarray: Subarray, sine: float, count: int = _MIN_AZIMUTHS) -> Floats:
+    """Return `count` rows (u0, v0) at this distance from broadside. A line has just the two on its axis."""
+    line_azimuth_deg = subarray.layout.line_azimuth_deg
+    if line_azimuth_deg is None:
+        azimuths = np.arange(count) * 2 * np.pi / count
+    else:
+        azimuths = np.radians([line_azimuth_deg, line_azimuth_deg + 180])
+    return sine * np.column_stack([np.cos(azimuths), np.sin(azimuths)])
+
+
+def beam_grid(
+    subarray: Subarray,
+    conditions: OperatingConditions,
+    step: float,
+    max_beams: float,
+    *,
+    is_even: bool = False,
+) -> BeamGrid:
+    """Cover the scan range with rings about `step` apart, or further apart if that takes too many beams.
+
+    If opposite beams have the same level (`is_even`), only half of each ring is returned.
+    """
+    scan_sine = conditions.scan_sine
+    if not scan_sine:
+        return BeamGrid(np.array([conditions.beam]), 0.0)
+    if subarray.layout.is_line:
+        max_rings = max(_MIN_BEAMS_ON_A_LINE, max_beams) / 2
+    else:
+        max_rings = math.sqrt(max_beams / math.pi)
+    ring_count = max(2, min(math.ceil(scan_sine / step), int(max_rings)))
+    rings = []
+    for number in range(1, ring_count + 1):
+        azimuth_count = 8 * math.ceil(math.pi * number / 4)
+        if number == ring_count:  # The worst beam is usually on the edge of the range.
+            azimuth_count = max(_MIN_AZIMUTHS, 2 * azimuth_count)
+        beams = ring(subarray, scan_sine * number / ring_count, azimuth_count)
+        if is_even:
+            beams = beams[: len(beams) // 2]
+        rings.append(beams)
+    return BeamGrid(np.vstack([[0, 0], conditions.beam, *rings]), scan_sine / ring_count)
+
+
+def blind_spots(subarray: Subarray, conditions: OperatingConditions) -> Floats:
+    """Return a few of the beams at which the element is weakest, however narrow its dip is."""
+    if subarray.element == ISOTROPIC or not conditions.scan_sine:
+        return np.zeros((0, 2))
+    beams = beam_grid(subarray, conditions, _BLIND_SPOT_STEP, 4000 * subarray.element.extent).beams
+    weakest_first = np.argsort(subarray.element.power(*beams.T), kind="stable")
+    return np.asarray(beams[weakest_first[:64:8]])
+
+
+def _between_switches(rates: Floats, offsets: Floats, scan_sine: float) -> Floats:
+    """Return a sine in each stretch of a scan over which no phase shifter changes its state.
+
+    The ideal phase of element i, in steps of its shifter, is `offsets[i] - rates[i] * sine`.
+    """
+    switches = []
+    for rate, offset in zip(rates, offsets, strict=True):
+        if abs(rate) > 1e-9:
+            max_state = np.ceil(abs(rate) * scan_sine + abs(offset))
+            switches.append((offset + np.arange(-max_state, max_state) + 0.5) / rate)
+    bounds = np.concatenate([[-scan_sine, scan_sine], *switches])
+    bounds = np.unique(bounds.clip(-scan_sine, scan_sine).round(12))
+    return (bounds[1:] + bounds[:-1]) / 2
+
+
+def phase_states(subarray: Subarray, conditions: OperatingConditions, bits: int, max_beams: float) -> Floats:
+    """Return a beam for each setting of the phase shifters along a line, or a plane's axes and diagonals.
+
+    The pattern changes only where a shifter does. The beams at whole degrees are added, since a shifter
+    switches exactly at some of them. A cut with more than `max_beams` settings gets only those.
+    """
+    layout = subarray.layout
+    scan_sine = conditions.scan_sine
+    if not scan_sine:
+        return np.zeros((0, 2))
+    cut_count = 1 if layout.is_line else 4
+    offsets = np.angle(layout.weights) / (2 * np.pi) * 2**bits
+    beams = []
+    for cut in ring(subarray, 1.0, 8)[:cut_count]:
+        rates = layout.positions[:, :2] @ cut * 2**bits
         sines = np.sin(np.radians(np.arange(-90, 91)))
-        if 2 * sine * abs(rates).sum() <= most:
-            reaches = np.ceil(abs(rates) * sine + abs(offsets))
-            each = zip(rates, offsets, reaches, strict=True)
-            changes = [
-                (offset + np.arange(-n, n) + 0.5) / rate for rate, offset, n in each if abs(rate) > 1e-9
-            ]
-            ends = np.unique(np.concatenate([[-sine, sine], *changes]).clip(-sine, sine).round(12))
-            sines = np.append(sines, (ends[1:] + ends[:-1]) / 2)
-        found.append(np.outer(sines[abs(sines) <= sine], ray))
-    return np.vstack(found)
+        if 2 * scan_sine * abs(rates).sum() <= max_beams:
+            sines = np.append(sines, _between_switches(rates, offsets, scan_sine))
+        beams.append(np.outer(sines[abs(sines) <= scan_sine], cut))
+    return np.vstack(beams)
 
 
-def case_of(antenna: Subarray, duty: OperatingConditions, beam: Floats, ratio: float) -> Case:
-    """With its angles as a user would give them."""
-    if not (most := duty.scan_range_deg):
-        return Case(duty.scan_deg, ratio)
-    (theta, azimuth), along = angles_deg(*beam), antenna.layout.line_azimuth_deg
-    if along is not None:
-        theta, azimuth = angles_deg(float(beam @ ring(antenna, 1.0)[0]), 0.0)[0], along
-    theta = min(most, max(-most, round(theta, 7)))
-    return Case((theta + 0.0, round(azimuth, 7) + 0.0 if theta else 0.0), ratio)
+def case_of(subarray: Subarray, conditions: OperatingConditions, beam: Floats, ratio: float) -> Case:
+    """Return the case of this beam and ratio, with its angles as a user would give them."""
+    range_deg = conditions.scan_range_deg
+    if not range_deg:
+        return Case(conditions.scan_deg, ratio)
+    azimuth_deg = subarray.layout.line_azimuth_deg
+    if azimuth_deg is None:
+        theta_deg, azimuth_deg = angles_deg(*beam)
+    else:
+        line_axis = ring(subarray, 1.0)[0]
+        theta_deg = angles_deg(float(beam @ line_axis), 0.0)[0]
+    theta_deg = min(range_deg, max(-range_deg, round(theta_deg, _ANGLE_DIGITS)))
+    if not theta_deg:
+        return Case((0.0, 0.0), ratio)
+    # Adding 0.0 makes a float of an integer, and 0.0 of -0.0.
+    return Case((theta_deg + 0.0, round(azimuth_deg, _ANGLE_DIGITS) + 0.0), ratio)
 
 
-def edge_cases(antenna: Subarray, duty: OperatingConditions) -> list[Case]:
+def edge_cases(subarray: Subarray, conditions: OperatingConditions) -> list[Case]:
     """Return the nominal beam and a few on the edge of the scan range, at each end of the band."""
-    beams = np.vstack([duty.beam, ring(antenna, duty.scan_sine, 8)])
-    cases = (case_of(antenna, duty, beam, ratio) for ratio in duty.ratios for beam in beams)
+    beams = np.vstack([conditions.beam, ring(subarray, conditions.scan_sine, 8)])
+    cases = [case_of(subarray, conditions, beam, ratio) for ratio in conditions.ratios for beam in beams]
     return list(dict.fromkeys(cases))

@@ -1,4 +1,16 @@
-"""Compiled loops over one pattern of a `Sweep`. A line's grid has one column."""
+"""Compiled loops that read figures off one coarsely sampled pattern of a `Sweep`.
+
+Peaks are found among the samples and refined by a quadratic fit. Elsewhere the complex field, which is
+smooth, is interpolated by cubics. The kernels share these arguments, all on one grid that has a margin around
+the visible region, and a single column for a line:
+
+- `field`: the complex array factor at each sample.
+- `gain`: the element's power at each sample.
+- `power`: the squared magnitude of `field`, times `gain`.
+- `visible`: whether each sample is inside the horizon.
+
+(i, j) are the indices of a sample, and (x, y) are fractional indices.
+"""
 
 import math
 
@@ -7,122 +19,155 @@ from numpy.typing import NDArray
 
 from adsrepo.runtime.jit import kernel
 
-_MOST_ON_A_RAY = 96
+_MAX_RAY_SAMPLES = 96
+_TINY = 1e-30
+"""This keeps divisors above zero."""
 
 
 @kernel
 def powers(field: NDArray, gain: NDArray) -> NDArray:
-    values, result = field.ravel(), np.empty(len(gain), np.float32)
+    """Return the squared magnitude of the field times `gain`, which is flat, in the shape of the field."""
+    values = field.ravel()
+    result = np.empty(len(gain), np.float32)
     for i in range(len(gain)):
         result[i] = (values[i].real * values[i].real + values[i].imag * values[i].imag) * gain[i]
     return result.reshape(field.shape)
 
 
 @kernel
-def _highest_around(power: NDArray, i: int, j: int) -> tuple[int, int]:
-    reach, best_i, best_j = 1 if power.shape[1] > 1 else 0, i, j
-    for a in range(i - 1, i + 2):
-        for b in range(j - reach, j + reach + 1):
-            if power[a, b] > power[best_i, best_j]:
-                best_i, best_j = a, b
+def _highest_neighbour(power: NDArray, i: int, j: int) -> tuple[int, int]:
+    """Return the indices of the highest among a sample and its neighbours. The sample wins a tie."""
+    column_reach = 1 if power.shape[1] > 1 else 0
+    best_i, best_j = i, j
+    for row in range(i - 1, i + 2):
+        for column in range(j - column_reach, j + column_reach + 1):
+            if power[row, column] > power[best_i, best_j]:
+                best_i, best_j = row, column
     return best_i, best_j
 
 
 @kernel
-def _summit(power: NDArray, i: int, j: int) -> float:
-    """The top of the quadric through the field's size around a local maximum."""
-    centre, before, after = math.sqrt(power[i, j]), math.sqrt(power[i - 1, j]), math.sqrt(power[i + 1, j])
-    x, xx, y, yy, xy = (after - before) / 2, 2 * centre - before - after, 0.0, centre, 0.0
+def _peak_power(power: NDArray, i: int, j: int) -> float:
+    """Return the power at the top of a quadratic that is fitted to the magnitudes around a local maximum."""
+    centre = math.sqrt(power[i, j])
+    before = math.sqrt(power[i - 1, j])
+    after = math.sqrt(power[i + 1, j])
+    slope_x = (after - before) / 2
+    bend_xx = 2 * centre - before - after
+    # On a line these values leave the parabola along x.
+    slope_y = 0.0
+    bend_yy = centre
+    bend_xy = 0.0
     if power.shape[1] > 1:
-        before, after = math.sqrt(power[i, j - 1]), math.sqrt(power[i, j + 1])
-        y, yy = (after - before) / 2, 2 * centre - before - after
-        xy = math.sqrt(power[i + 1, j - 1]) + math.sqrt(power[i - 1, j + 1])
-        xy = (xy - math.sqrt(power[i + 1, j + 1]) - math.sqrt(power[i - 1, j - 1])) / 4
-    rise = (yy * x * x - 2 * xy * x * y + xx * y * y) / max(1e-30, 2 * (xx * yy - xy * xy))
-    return (centre + min(max(0.0, rise), 0.1 * centre)) ** 2 + 1e-30
+        before = math.sqrt(power[i, j - 1])
+        after = math.sqrt(power[i, j + 1])
+        slope_y = (after - before) / 2
+        bend_yy = 2 * centre - before - after
+        antidiagonal = math.sqrt(power[i + 1, j - 1]) + math.sqrt(power[i - 1, j + 1])
+        bend_xy = (antidiagonal - math.sqrt(power[i + 1, j + 1]) - math.sqrt(power[i - 1, j - 1])) / 4
+    numerator = bend_yy * slope_x * slope_x - 2 * bend_xy * slope_x * slope_y + bend_xx * slope_y * slope_y
+    rise = numerator / max(_TINY, 2 * (bend_xx * bend_yy - bend_xy * bend_xy))
+    return (centre + min(max(0.0, rise), 0.1 * centre)) ** 2 + _TINY
 
 
 @kernel
-def beam(power: NDArray, visible: NDArray, cell: NDArray) -> tuple[float, int, int]:
-    """The power and the place of the peak above a cell; for a negative cell, of the highest peak."""
-    i, j = cell[0], cell[1]
+def find_beam(power: NDArray, visible: NDArray, scan_cell: NDArray) -> tuple[float, int, int]:
+    """Return the power and the indices of the peak that lies uphill of the indices in `scan_cell`.
+
+    If those are negative, return the highest visible peak.
+    """
+    i, j = scan_cell[0], scan_cell[1]
     if i < 0:
         i, j = divmod(np.argmax(power * visible), power.shape[1])
     while True:
-        a, b = _highest_around(power, i, j)
-        if (a == i and b == j) or not visible[a, b]:
-            return _summit(power, i, j), i, j
-        i, j = a, b
+        next_i, next_j = _highest_neighbour(power, i, j)
+        if (next_i == i and next_j == j) or not visible[next_i, next_j]:
+            return _peak_power(power, i, j), i, j
+        i, j = next_i, next_j
 
 
 @kernel
-def highest_peak(power: NDArray, visible: NDArray, beam_i: int, beam_j: int) -> float:
-    """Of the local maxima but the beam."""
-    best = 0.0
+def highest_sidelobe(power: NDArray, visible: NDArray, beam_i: int, beam_j: int) -> float:
+    """Return the power of the highest visible local maximum other than the beam, or 0."""
+    highest = 0.0
     for i in range(len(power)):
         for j in range(power.shape[1]):
+            # These cheap tests rule out nearly every sample. The fit adds at most a tenth to a magnitude.
             if (
-                power[i, j] > 0.8 * best
+                power[i, j] > 0.8 * highest
                 and visible[i, j]
                 and power[i, j] >= max(power[i - 1, j], power[i + 1, j])
             ):
-                a, b = _highest_around(power, i, j)
-                if a == i and b == j and max(abs(i - beam_i), abs(j - beam_j)) > 1:
-                    best = max(best, _summit(power, i, j))
-    return best
+                top_i, top_j = _highest_neighbour(power, i, j)
+                if top_i == i and top_j == j and max(abs(i - beam_i), abs(j - beam_j)) > 1:
+                    highest = max(highest, _peak_power(power, i, j))
+    return highest
 
 
 @kernel
-def _cubic(t: float, node: int) -> float:
-    """Lagrange's weight for a node at -1, 0, 1 or 2."""
+def _lagrange_weight(fraction: float, node: int) -> float:
+    """Return the weight of the node at -1, 0, 1 or 2 in the cubic that interpolates at `fraction`."""
     weight = 1.0
     for other in range(-1, 3):
         if other != node:
-            weight *= (t - other) / (node - other)
+            weight *= (fraction - other) / (node - other)
     return weight
 
 
 @kernel
-def _between(field: NDArray, x: float, y: float) -> float:
-    """The squared size of the cubic through the samples."""
-    i, j, total = int(x), int(y), 0j
-    for a in range(-1, 3):
-        row = field[i + a, 0] + 0j
+def _power_at(field: NDArray, x: float, y: float) -> float:
+    """Return the squared magnitude of the field between the samples, by cubic interpolation."""
+    i, j = int(x), int(y)
+    total = 0j
+    for di in range(-1, 3):
+        along_row = field[i + di, 0] + 0j
         if field.shape[1] > 1:
-            row = 0j
-            for b in range(-1, 3):
-                row += _cubic(y - j, b) * field[i + a, j + b]
-        total += _cubic(x - i, a) * row
+            along_row = 0j
+            for dj in range(-1, 3):
+                along_row += _lagrange_weight(y - j, dj) * field[i + di, j + dj]
+        total += _lagrange_weight(x - i, di) * along_row
     return total.real * total.real + total.imag * total.imag
 
 
 @kernel
-def between(field: NDArray, cells: NDArray) -> NDArray:
-    found = np.empty(len(cells))
+def interpolate_powers(field: NDArray, cells: NDArray) -> NDArray:
+    """Return the squared magnitude of the field at each row (x, y) of `cells`."""
+    result = np.empty(len(cells))
     for n in range(len(cells)):
-        found[n] = _between(field, cells[n, 0], cells[n, 1])
-    return found
+        result[n] = _power_at(field, cells[n, 0], cells[n, 1])
+    return result
 
 
 @kernel
-def highest_on_rim(field: NDArray, cells: NDArray, gain: NDArray, i: int, j: int, clearance: float) -> float:
-    """Of the crests along the rim toward which the power rises, further than `clearance` from the beam."""
-    count, best = cells.shape[1], 0.0
+def highest_on_rim(
+    field: NDArray, cells: NDArray, gain: NDArray, beam_i: int, beam_j: int, min_distance: float
+) -> float:
+    """Return the power of the highest crest along the horizon toward which the power rises, or 0.
+
+    `cells[ring, n]` is the (x, y) of sample n on one of three rings, from the innermost to the horizon, and
+    here `gain[ring, n]` is the element's power there. A crest within `min_distance` samples of the beam does
+    not count.
+    """
+    count = cells.shape[1]
     outer = np.zeros(count)
     for n in range(count):
         for ring in (1, 2):
-            outer[n] = max(outer[n], gain[ring, n] * _between(field, cells[ring, n, 0], cells[ring, n, 1]))
+            outer[n] = max(outer[n], gain[ring, n] * _power_at(field, cells[ring, n, 0], cells[ring, n, 1]))
+    highest = 0.0
     for n in range(count):
+        # The horizon of a line is just its two ends, and each is a crest.
         is_crest = count == 2 or outer[n] >= max(outer[n - 1], outer[(n + 1) % count])
         x, y = cells[0, n, 0], cells[0, n, 1]
-        if is_crest and outer[n] > best and math.hypot(x - i, y - j) > clearance:
-            best = outer[n] if outer[n] >= gain[0, n] * _between(field, x, y) else best
-    return best
+        if is_crest and outer[n] > highest and math.hypot(x - beam_i, y - beam_j) > min_distance:
+            inner = gain[0, n] * _power_at(field, x, y)
+            if outer[n] >= inner:
+                highest = outer[n]
+    return highest
 
 
 @kernel
-def _gain_between(gain: NDArray, x: float, y: float) -> float:
-    """The element's power between the samples, by straight lines."""
+def _gain_at(gain: NDArray, x: float, y: float) -> float:
+    """Return the element's power between the samples, by bilinear interpolation."""
     i, j = int(x), int(y)
     next_j = min(j + 1, gain.shape[1] - 1)
     near = gain[i, j] + (y - j) * (gain[i, next_j] - gain[i, j])
@@ -131,14 +176,14 @@ def _gain_between(gain: NDArray, x: float, y: float) -> float:
 
 
 @kernel
-def _top(power: NDArray, i: int, j: int) -> tuple[float, float]:
-    """The place between the samples at which a local maximum peaks, by a parabola along each axis."""
+def _peak_position(power: NDArray, i: int, j: int) -> tuple[float, float]:
+    """Return the (x, y) at which a local maximum peaks, from a parabola along each axis."""
     x, y = float(i), float(j)
     bend = 2 * power[i, j] - power[i - 1, j] - power[i + 1, j]
-    x += min(0.5, max(-0.5, (power[i + 1, j] - power[i - 1, j]) / max(1e-30, 2 * bend)))
+    x += min(0.5, max(-0.5, (power[i + 1, j] - power[i - 1, j]) / max(_TINY, 2 * bend)))
     if power.shape[1] > 1:
         bend = 2 * power[i, j] - power[i, j - 1] - power[i, j + 1]
-        y += min(0.5, max(-0.5, (power[i, j + 1] - power[i, j - 1]) / max(1e-30, 2 * bend)))
+        y += min(0.5, max(-0.5, (power[i, j + 1] - power[i, j - 1]) / max(_TINY, 2 * bend)))
     return x, y
 
 
@@ -148,47 +193,59 @@ def rays_from_beam(
     gain: NDArray,
     visible: NDArray,
     power: NDArray,
-    i: int,
-    j: int,
-    ways: NDArray,
+    beam_i: int,
+    beam_j: int,
+    ray_steps: NDArray,
     reach: float,
 ) -> tuple[NDArray, NDArray]:
-    """Sample the pattern on rays from the beam's peak, as `shoulder.along_rays` takes it.
+    """Sample the pattern on rays from the beam's peak, and return the radii and the levels, a row to a ray.
 
-    Each row of `ways` is one step of a ray. A ray ends at the rim, or at `reach` half-power distances.
+    Each row of `ray_steps` is one step (dx, dy) of a ray. A ray ends at the horizon, or at `reach` times its
+    distance to half power, and its row is then padded with zeros.
     """
-    top_x, top_y = _top(power, i, j)
-    peak = _between(field, top_x, top_y) * _gain_between(gain, top_x, top_y) + 1e-30
-    radii = np.zeros((len(ways), _MOST_ON_A_RAY))
-    levels = np.zeros((len(ways), _MOST_ON_A_RAY))
+    peak_x, peak_y = _peak_position(power, beam_i, beam_j)
+    peak = _power_at(field, peak_x, peak_y) * _gain_at(gain, peak_x, peak_y) + _TINY
+    radii = np.zeros((len(ray_steps), _MAX_RAY_SAMPLES))
+    levels = np.zeros((len(ray_steps), _MAX_RAY_SAMPLES))
     longest = 1
-    for ray in range(len(ways)):
-        end = np.inf
-        for step in range(_MOST_ON_A_RAY):
-            x, y = top_x + step * ways[ray, 0], top_y + step * ways[ray, 1]
-            if step > end or not visible[round(x), round(y)]:
+    for ray in range(len(ray_steps)):
+        last_step = np.inf
+        for step in range(_MAX_RAY_SAMPLES):
+            x = peak_x + step * ray_steps[ray, 0]
+            y = peak_y + step * ray_steps[ray, 1]
+            if step > last_step or not visible[round(x), round(y)]:
                 break
             radii[ray, step] = step
-            levels[ray, step] = _between(field, x, y) * _gain_between(gain, x, y) / peak
+            levels[ray, step] = _power_at(field, x, y) * _gain_at(gain, x, y) / peak
             longest = max(longest, step + 1)
-            if end == np.inf and levels[ray, step] <= 0.5:
-                end = reach * step
+            if last_step == np.inf and levels[ray, step] <= 0.5:
+                last_step = reach * step
     return radii[:, :longest].copy(), levels[:, :longest].copy()
 
 
 @kernel
-def half_power(power: NDArray, visible: NDArray, peak: float, i: int, j: int, ways: NDArray) -> NDArray:
-    """For each way and its opposite, the place at which the beam has fallen to half; -1 past the rim."""
-    ends = np.full((len(ways), 2, 2), -1.0)
-    for way in range(len(ways)):
+def half_power_cells(
+    power: NDArray, visible: NDArray, peak: float, beam_i: int, beam_j: int, cuts: NDArray
+) -> NDArray:
+    """Return the (x, y) at which the beam has fallen to half of `peak`, on both sides of each cut.
+
+    Each row of `cuts` is a unit vector. The result has the shape (cuts, 2, 2), and holds -1 for a side on
+    which the horizon comes first.
+    """
+    ends = np.full((len(cuts), 2, 2), -1.0)
+    for cut in range(len(cuts)):
         for side in range(2):
-            x, y, before, sign = float(i), float(j), peak, (2 * side - 1) / 4
+            step = (2 * side - 1) / 4  # A quarter of a sample, backward and then forward.
+            x, y = float(beam_i), float(beam_j)
+            previous = peak
             while visible[round(x), round(y)]:
-                x, y = x + sign * ways[way, 0], y + sign * ways[way, 1]
-                here = math.sqrt(_between(power, x, y))
+                x = x + step * cuts[cut, 0]
+                y = y + step * cuts[cut, 1]
+                here = math.sqrt(_power_at(power, x, y))  # The root undoes that function's squaring.
                 if here <= peak / 2:
-                    back = sign * (peak / 2 - here) / (before - here)
-                    ends[way, side, 0], ends[way, side, 1] = x - back * ways[way, 0], y - back * ways[way, 1]
+                    overshoot = step * (peak / 2 - here) / (previous - here)
+                    ends[cut, side, 0] = x - overshoot * cuts[cut, 0]
+                    ends[cut, side, 1] = y - overshoot * cuts[cut, 1]
                     break
-                before = here
+                previous = here
     return ends

@@ -1,20 +1,21 @@
-"""The worst case: the beam and frequency of a duty at which a figure is poorest.
+"""The worst case: the beam and frequency, among the operating conditions, at which a figure is poorest.
 
-Every sample of the duty gets an estimate; the poorest few are climbed by compass steps; and where they end,
-the figure is measured exactly. So what is reported is always the figure of a real case.
+Where steering only slides the pattern, a single pattern has the worst level of all (see `stand_in`).
+Otherwise this module chooses the samples and the estimates, and `climbing` finds the maximum.
 """
 
 import math
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from adsrepo.arrays.evaluation import offsets, sampling, split, sweep
+from adsrepo.arrays.evaluation import climbing, offsets, sampling, split_beam
+from adsrepo.arrays.evaluation.climbing import Climber, Estimator, SamplePlan, Worst
 from adsrepo.arrays.evaluation.criteria.criterion import Criterion
 from adsrepo.arrays.evaluation.criteria.shaped import Shaped
-from adsrepo.arrays.evaluation.sweep import FeedErrors, Sweep
+from adsrepo.arrays.evaluation.sweep import NO_HALF_POWER_DEG, FeedErrors, Sweep, work_per_beam
 from adsrepo.arrays.physics.array import Subarray
 from adsrepo.arrays.physics.conditions import Case, OperatingConditions
 from adsrepo.arrays.physics.elements.cosine import ISOTROPIC
@@ -25,234 +26,252 @@ from adsrepo.arrays.physics.patterns.pattern import Pattern
 from adsrepo.vectors import Floats
 
 WORK = 3e9
-"""For the samples of one search, in the nanoseconds of `sweep.nanoseconds`. Most need far less."""
-OVERSAMPLING, _FOR_THE_BEAM = 6, 4
-_SMALL = 5
-"""In wavelengths. A smaller plane has lopsided lobes, and needs twice the samples, which cost it little."""
-_MOST_STARTS, _MOST_MEASURED, _ENOUGH = 8, 24, 3
-"""Climbs; exact measurements; and those that do, where they bear their estimates out."""
-_ROUNDS = 4
-"""Of climbing and measuring, for as long as the highest estimates prove false."""
-_BESIDE_SUSPECTS = 60
-"""Where the offsets have named the likely cases, the grid of beams gets so small a part of the work."""
-_IN_CLOSED_FORM = 2000
-"""Beams to sample where one transform gives the directivity of all."""
-_CLIMB = (1 / 2, 1 / 2, 1 / 4, 1 / 8, 1 / 16, 1 / 32)
-"""Its steps, as shares of the distance between the samples."""
-_WORTH_CLIMBING, _ESTIMATE_MISSES = 0.8, 0.985
-"""Of the highest estimate, what a climb may gain; and of a figure, the least that its estimate is."""
-
-Estimate = Callable[[float, Floats], Floats]
-"""For a ratio of frequencies and rows of beams. Higher is poorer."""
+"""The budget for the samples of one search, in the units of `work_per_beam`. Most searches need far less."""
+OVERSAMPLING = 6
+"""Samples per lobe in an estimate of the sidelobe level."""
+_BEAM_OVERSAMPLING = 4
+"""Samples per lobe in an estimate of the directivity or the beamwidth."""
+_SMALL_PLANE = 5
+"""In wavelengths. A smaller plane has lopsided lobes and needs twice the samples, which cost it little."""
+_SAVING_WITH_SUSPECTS = 60
+"""The budget for the grid of beams is divided by this where `offsets` has named the likely cases."""
+_SAVING_FOR_BEAM_FIGURES = 20
+"""The budget is divided by this for the directivity and the beamwidth."""
+_CLOSED_FORM_BEAMS = 2000
+"""The number of beams to sample where one transform gives the directivity of them all."""
+_BEAMS_PER_FREQUENCY = 200
+_BEAMS_PER_JAGGED_FREQUENCY = 25
+"""A band gets one more frequency for each so many beams that the budget pays for."""
 
 
-class Worst(NamedTuple):
-    level: float
-    case: Case
+def _pattern_slides(subarray: Subarray) -> bool:
+    """Tell whether steering only slides the pattern, and a change of frequency only stretches it."""
+    layout = subarray.layout
+    if layout.has_heights or layout.is_phased:
+        return False
+    return subarray.element == ISOTROPIC and not subarray.coupling
 
 
-def _slides(antenna: Subarray) -> bool:
-    """Whether steering only slides the pattern, and frequency only stretches it."""
-    is_flat = not antenna.layout.has_heights and not antenna.layout.is_phased
-    return antenna.element == ISOTROPIC and not antenna.coupling and is_flat
+def stand_in(subarray: Subarray, conditions: OperatingConditions, criterion: Criterion) -> Case | None:
+    """Return a single case whose level is the worst of all, or None if no such case is known.
 
-
-def stand_in(antenna: Subarray, duty: OperatingConditions, ceiling: Criterion) -> Case | None:
-    """One case whose level is the worst of all, where there is such a thing. It need not be the duty's.
-
-    If the pattern slides, all that can come into view does so at broadside at `reach` times the frequency.
+    The case need not be among the conditions. If the pattern slides, every lobe that some case brings into
+    view is in view at broadside at `conditions.reach` times the frequency.
     """
-    if not duty.is_spread:
-        return Case(duty.scan_deg)
-    if not (_slides(antenna) and ceiling.is_flat):
+    if not conditions.is_spread:
+        return Case(conditions.scan_deg)
+    if not (_pattern_slides(subarray) and criterion.is_flat):
         return None
-    return Case((0.0, 0.0), duty.reach) if duty.scan_range_deg else Case(duty.scan_deg, duty.ratios[1])
+    if conditions.scan_range_deg:
+        return Case((0.0, 0.0), conditions.reach)
+    return Case(conditions.scan_deg, conditions.ratios[1])
 
 
-def pattern_in(antenna: Subarray, case: Case, spoil: FeedErrors | None = None) -> Pattern:
-    tuned = antenna.at(case.ratio)
-    if not spoil:
+def pattern_in(subarray: Subarray, case: Case, feed_errors: FeedErrors | None = None) -> Pattern:
+    """Return the exact pattern in one case, with any errors applied to the feeds."""
+    tuned = subarray.at(case.ratio)
+    if not feed_errors:
         return pattern_of(tuned, case.beam)
-    return FreePattern(tuned, case.beam, spoil(tuned.layout.excitation(case.beam)))
+    return FreePattern(tuned, case.beam, feed_errors(tuned.layout.excitation(case.beam)))
 
 
-class Search:
-    """Over one duty. It keeps its transforms' set-up, so the trials of a Monte Carlo share one."""
+class WorstCaseSearch:
+    """Finds the worst cases of one subarray under one set of operating conditions.
 
-    def __init__(self, antenna: Subarray, duty: OperatingConditions, work: float = WORK) -> None:
-        self.subarray, self.conditions, self.work = antenna, duty, work
-        self.sweep = lru_cache(maxsize=8)(lambda ratio, fineness: Sweep(antenna.at(ratio), fineness))
+    It keeps the set-up of its transforms, so the trials of a Monte Carlo simulation share one search.
+    """
+
+    def __init__(self, subarray: Subarray, conditions: OperatingConditions, work: float = WORK) -> None:
+        self.subarray = subarray
+        self.conditions = conditions
+        self.work = work
         self.samples = np.zeros((0, 4))
-        """Of the last search: rows of the estimate, u0, v0 and the ratio."""
+        """The table of samples of the last search for a level, as `climbing` describes it, highest first."""
 
-    def _affordable(self, oversampling: float, work: float) -> float:
-        return work / sweep.nanoseconds(self.subarray.at(self.conditions.ratios[1]), oversampling)
+        @lru_cache(maxsize=8)
+        def sweep(ratio: float, oversampling: float) -> Sweep:
+            return Sweep(subarray.at(ratio), oversampling)
 
-    def worst(
+        self.sweep = sweep
+
+    def worst_level(
         self,
-        ceiling: Criterion,
-        spoil: FeedErrors | None = None,
-        bits: int | None = None,
-        seeds: Floats | None = None,
+        criterion: Criterion,
+        feed_errors: FeedErrors | None = None,
+        phase_bits: int | None = None,
+        extra_beams: Floats | None = None,
     ) -> Worst:
-        """`spoil` may quantise the phases to so many `bits`. `seeds` are beams to try besides the samples."""
-        antenna, duty, top = self.subarray, self.conditions, self.conditions.ratios[1]
-        if (case := stand_in(antenna, duty, ceiling)) and not (bits and duty.is_spread):
-            pattern = pattern_in(antenna, case, spoil)
-            level, offset = ceiling.level(pattern), np.array(pattern.sidelobe) * (1 + duty.scan_sine)
-            if not duty.scan_range_deg or np.hypot(*offset) <= 1:
-                return Worst(level, Case(case.scan_deg, top))
-            azimuth = round(math.degrees(math.atan2(offset[1], offset[0])), 3) % 180
-            along = antenna.layout.line_azimuth_deg
-            return Worst(level, Case((duty.scan_range_deg, azimuth if along is None else along), top))
-        is_small = not antenna.layout.is_line and sampling.size_of(antenna) < _SMALL
-        fineness = OVERSAMPLING * (1 + is_small)
-        more = offsets.suspects(antenna, duty, ceiling) if isinstance(ceiling, Shaped) else []
-        count = self._affordable(OVERSAMPLING, self.work / (_BESIDE_SUSPECTS if more else 1))
-        step = sampling.finest_step(antenna, duty, is_sharp=not (ceiling.is_flat or more))
-        if _slides(antenna) and ceiling.is_flat and duty.scan_range_deg:
-            ratios = [top]  # it has every setting of the shifters that a lower one has, and shows more
-        else:
-            is_jagged = not duty.scan_range_deg and (
-                (bool(bits) and any(duty.beam)) or not (ceiling.is_flat or more)
-            )
-            ratios = sampling.ratios(
-                antenna, duty, 2 + int(count / (25 if is_jagged else 200)), is_jagged=is_jagged
-            )
-        if bits:
-            step = min(step, 1 / (2 ** min(bits + 3, 9) * sampling.size_of(antenna)))
-        is_even = antenna.is_even and ceiling.is_flat and not spoil
-        grid, step = sampling.beams(antenna, duty, step, count / len(ratios), is_even=is_even)
+        """Return the highest level under a criterion, and its case.
 
-        def beams_at(ratio: float) -> Floats:
-            tuned = antenna.at(ratio)
-            states = [sampling.phase_states(tuned, duty, bits, count / len(ratios))] if bits else []
-            return np.vstack(
-                [grid, sampling.blind_spots(tuned, duty), *states, *([] if seeds is None else [seeds])]
-            )
+        Args:
+            criterion: What counts as a sidelobe, and how much.
+            feed_errors: The errors of one trial, if any.
+            phase_bits: The number of bits to which `feed_errors` quantises the phases, if it does.
+            extra_beams: Rows (u0, v0) to try besides the usual samples.
+        """
+        subarray = self.subarray
+        conditions = self.conditions
+        single_case = stand_in(subarray, conditions, criterion)
+        if single_case and not (phase_bits and conditions.is_spread):
+            return self._worst_from_stand_in(single_case, criterion, feed_errors)
+
+        suspects = offsets.suspects(subarray, conditions, criterion) if isinstance(criterion, Shaped) else []
+        is_even = subarray.is_even and criterion.is_flat and not feed_errors
+        plan = self._plan_for_level(criterion, phase_bits, extra_beams, bool(suspects), is_even)
+        oversampling = OVERSAMPLING
+        if not subarray.layout.is_line and sampling.array_size(subarray) < _SMALL_PLANE:
+            oversampling *= 2
 
         def estimate(ratio: float, beams: Floats) -> Floats:
-            return self.sweep(ratio, fineness).levels(beams, ceiling, spoil)
+            return self.sweep(ratio, oversampling).levels(beams, criterion, feed_errors)
 
-        pattern_at = lru_cache(maxsize=_MOST_MEASURED)(lambda case: pattern_in(antenna, case, spoil))
+        @lru_cache(maxsize=climbing.MAX_MEASUREMENTS)
+        def exact_pattern(case: Case) -> Pattern:
+            return pattern_in(subarray, case, feed_errors)
 
-        def exact(case: Case) -> float:
-            return ceiling.level(pattern_at(case))
+        def measure(case: Case) -> float:
+            return criterion.level(exact_pattern(case))
 
-        found = self._poorest(estimate, exact, {ratio: beams_at(ratio) for ratio in ratios}, step, count)
-        more += [] if spoil else [Case(duty.scan_deg)]
-        for level, case in found[:_MOST_STARTS] if duty.scan_sine and ceiling.is_flat else ():
-            if split.is_split(pattern_at(case), level):
-                more += split.toward_the_jump(pattern_at, case, duty)
-        return max(found + [Worst(exact(case), case) for case in more])
+        climber = Climber(subarray, conditions, plan, estimate, measure)
+        self.samples = climber.samples
+        measured = climber.worst_cases()
+        if not feed_errors:
+            suspects.append(Case(conditions.scan_deg))
+        if conditions.scan_sine and criterion.is_flat:
+            for level, case in measured[: climbing.MAX_CLIMBS]:
+                if split_beam.is_split(exact_pattern(case), level):
+                    suspects += split_beam.cases_beside_jump(exact_pattern, case, conditions)
+        measured += [Worst(measure(case), case) for case in suspects]
+        return max(measured)
 
-    def _poorest(
+    def _worst_from_stand_in(self, case: Case, criterion: Criterion, feed_errors: FeedErrors | None) -> Worst:
+        """Measure the stand-in case, and return its level with a real case that has the same lobe in view."""
+        pattern = pattern_in(self.subarray, case, feed_errors)
+        level = criterion.level(pattern)
+        range_deg = self.conditions.scan_range_deg
+        top_ratio = self.conditions.ratios[1]
+        lobe_offset = np.array(pattern.sidelobe) * (1 + self.conditions.scan_sine)
+        if not range_deg or np.hypot(*lobe_offset) <= 1:
+            return Worst(level, Case(case.scan_deg, top_ratio))
+        azimuth_deg = self.subarray.layout.line_azimuth_deg
+        if azimuth_deg is None:
+            azimuth_deg = round(math.degrees(math.atan2(lobe_offset[1], lobe_offset[0])), 3) % 180
+        return Worst(level, Case((range_deg, azimuth_deg), top_ratio))
+
+    def _affordable_beams(self, oversampling: float, work: float) -> float:
+        """Return how many beams can be estimated, at the top of the band, with so much work."""
+        return work / work_per_beam(self.subarray.at(self.conditions.ratios[1]), oversampling)
+
+    def _plan_for_level(
         self,
-        estimate: Estimate,
-        exact: Callable[[Case], float],
-        beams: dict[float, Floats],
-        step: float,
-        count: float,
-    ) -> list[Worst]:
-        """The measured cases, poorest first. The samples are `step` apart; `count` can be afforded."""
-        rows = np.vstack(
-            [np.column_stack([estimate(r, each), each, np.full(len(each), r)]) for r, each in beams.items()]
-        )
-        self.samples = left = rows[np.argsort(-rows[:, 0], kind="stable")]
-        gap, measured = float(np.diff(sorted(beams)).max(initial=0)), dict[Case, float]()
-        # Along the ridge of a fan beam an estimate can be far too high, and must not hide the true ones.
-        for _ in range(_ROUNDS):
-            apart, least = list[Floats](), _WORTH_CLIMBING * left[0, 0]
-            while len(left) and len(apart) < _MOST_MEASURED and left[0, 0] >= least:
-                apart.append(left[0])
-                away = abs(left - left[0])
-                left = left[(np.hypot(away[:, 1], away[:, 2]) > 1.5 * step) | (away[:, 3] > 1.01 * gap)]
-            starts = np.array(apart[: int(np.clip(count // 200, 1, _MOST_STARTS))])
-            climbed = self._climbed(estimate, starts, step, gap, _CLIMB[:: 1 if count > 200 else 3])
-            measured |= self._measured(exact, np.vstack([climbed, *apart]), count)
-            if not len(left) or max(measured.values()) >= min(least, left[0, 0] / _WORTH_CLIMBING):
-                break
-        return sorted((Worst(figure, case) for case, figure in measured.items()), reverse=True)
+        criterion: Criterion,
+        phase_bits: int | None,
+        extra_beams: Floats | None,
+        has_suspects: bool,
+        is_even: bool,
+    ) -> SamplePlan:
+        """Choose the beams and frequencies at which to estimate a level."""
+        subarray = self.subarray
+        conditions = self.conditions
+        work = self.work / _SAVING_WITH_SUSPECTS if has_suspects else self.work
+        affordable = self._affordable_beams(OVERSAMPLING, work)
+        is_sharp = not criterion.is_flat and not has_suspects
 
-    def _measured(self, exact: Callable[[Case], float], rows: Floats, count: float) -> dict[Case, float]:
-        """An estimate can take a bend in the beam's flank for a lobe, so measuring goes on down the list."""
-        rows = rows[np.argsort(-rows[:, 0], kind="stable")[: int(np.clip(count // 50, 2, _MOST_MEASURED))]]
-        measured: dict[Case, float] = {}
-        for row in rows:
-            case = sampling.case_of(self.subarray, self.conditions, row[1:3], float(row[3]))
-            bar = min(rows[0, 0], max(measured.values(), default=0))
-            if case not in measured and row[0] >= _ESTIMATE_MISSES * bar:
-                measured[case] = exact(case)
-                if len(measured) >= _ENOUGH and max(measured.values()) >= _ESTIMATE_MISSES * row[0]:
-                    break
-        return measured
+        if _pattern_slides(subarray) and criterion.is_flat and conditions.scan_range_deg:
+            # The top of the band has every setting of the shifters that the rest has, and shows more.
+            ratios = [conditions.ratios[1]]
+        else:
+            has_quantised_scan = bool(phase_bits) and any(conditions.beam)
+            is_jagged = not conditions.scan_range_deg and (has_quantised_scan or is_sharp)
+            beams_per_frequency = _BEAMS_PER_JAGGED_FREQUENCY if is_jagged else _BEAMS_PER_FREQUENCY
+            max_intervals = 2 + int(affordable / beams_per_frequency)
+            ratios = sampling.frequency_ratios(subarray, conditions, max_intervals, is_jagged=is_jagged)
 
-    def _climbed(
-        self, estimate: Estimate, best: Floats, step: float, gap: float, shares: tuple[float, ...]
-    ) -> Floats:
-        """All the starts at once, within the duty."""
-        compass = sampling.ring(self.subarray, step, 8)[: 8 * bool(step)]
-        moves = np.reshape(
-            [*([0, *way, 0] for way in compass), *([0, 0, 0, sign * gap] for sign in (-1, 1) if gap)], (-1, 4)
-        )
-        for share in shares if len(moves) else ():
-            tries = (best[:, None] + share * moves).reshape(-1, 4)
-            tries[:, 3] = tries[:, 3].clip(*self.conditions.ratios)
-            if step:
-                tries[:, 1:3] /= np.maximum(1, np.hypot(*tries[:, 1:3].T) / self.conditions.scan_sine)[
-                    :, None
-                ]
-            for ratio in np.unique(tries[:, 3]).tolist():
-                tries[tries[:, 3] == ratio, 0] = estimate(ratio, tries[tries[:, 3] == ratio, 1:3])
-            options = np.concatenate([best[:, None], tries.reshape(len(best), -1, 4)], axis=1)
-            best = options[np.arange(len(best)), options[:, :, 0].argmax(axis=1)]
-        return best
+        step = sampling.finest_step(subarray, conditions, is_sharp=is_sharp)
+        if phase_bits:
+            step = min(step, 1 / (2 ** min(phase_bits + 3, 9) * sampling.array_size(subarray)))
+        max_beams = affordable / len(ratios)
+        grid = sampling.beam_grid(subarray, conditions, step, max_beams, is_even=is_even)
 
-    def _of_the_beam(self, estimate: Estimate, figure: Callable[[Pattern], float], count: float = 0) -> float:
-        """Lobes that cross the horizon make such a figure ripple as fast as the array's own pattern."""
-        antenna, duty, count = (
-            self.subarray,
-            self.conditions,
-            count or self._affordable(_FOR_THE_BEAM, self.work / 20),
-        )
-        ratios = sampling.ratios(antenna, duty, 2 + int(count / 200))
-        step = min(sampling.finest_step(antenna, duty), 1 / (2 * sampling.size_of(antenna) * duty.ratios[1]))
-        grid, step = sampling.beams(antenna, duty, step, count / len(ratios), is_even=antenna.is_even)
-        beams = {ratio: np.vstack([grid, sampling.blind_spots(antenna.at(ratio), duty)]) for ratio in ratios}
+        beams_by_ratio = {}
+        for ratio in ratios:
+            tuned = subarray.at(ratio)
+            beams = [grid.beams, sampling.blind_spots(tuned, conditions)]
+            if phase_bits:
+                beams.append(sampling.phase_states(tuned, conditions, phase_bits, max_beams))
+            if extra_beams is not None:
+                beams.append(extra_beams)
+            beams_by_ratio[ratio] = np.vstack(beams)
+        return SamplePlan(beams_by_ratio, grid.step, affordable)
 
-        def exact(case: Case) -> float:
-            return figure(pattern_in(antenna, case))
+    def _highest_beam_figure(
+        self, estimate: Estimator, figure: Callable[[Pattern], float], affordable: float | None = None
+    ) -> float:
+        """Return the maximum of a figure of the main beam, such as its width.
 
-        return max(self._poorest(estimate, exact, beams, step, count)[0].level, exact(Case(duty.scan_deg)))
+        `affordable` is the number of beams to sample, if their estimates do not come from sweeps.
+        """
+        subarray = self.subarray
+        conditions = self.conditions
+        if affordable is None:
+            affordable = self._affordable_beams(_BEAM_OVERSAMPLING, self.work / _SAVING_FOR_BEAM_FIGURES)
+        ratios = sampling.frequency_ratios(subarray, conditions, 2 + int(affordable / _BEAMS_PER_FREQUENCY))
+        # Lobes that cross the horizon make such a figure ripple as fast as the array's pattern.
+        ripple_step = 1 / (2 * sampling.array_size(subarray) * conditions.ratios[1])
+        step = min(sampling.finest_step(subarray, conditions), ripple_step)
+        max_beams = affordable / len(ratios)
+        grid = sampling.beam_grid(subarray, conditions, step, max_beams, is_even=subarray.is_even)
+        beams_by_ratio = {
+            ratio: np.vstack([grid.beams, sampling.blind_spots(subarray.at(ratio), conditions)])
+            for ratio in ratios
+        }
+
+        def measure(case: Case) -> float:
+            return figure(pattern_in(subarray, case))
+
+        plan = SamplePlan(beams_by_ratio, grid.step, affordable)
+        worst = Climber(subarray, conditions, plan, estimate, measure).worst_cases()[0]
+        return max(worst.level, measure(Case(conditions.scan_deg)))
 
     def lowest_directivity_dbi(self) -> float:
-        antenna, broadside = (
-            self.subarray,
-            lru_cache(maxsize=2)(lambda ratio: pattern_of(self.subarray.at(ratio))),
-        )
-        is_closed = _slides(antenna) and isinstance(broadside(self.conditions.ratios[1]), LatticePattern)
+        """Return the lowest directivity of any beam at any frequency."""
 
-        def estimate(ratio: float, beams: Floats) -> Floats:
-            source: Any = broadside(ratio) if is_closed else self.sweep(ratio, _FOR_THE_BEAM)
-            return np.asarray(source.dilutions(beams))
+        @lru_cache(maxsize=2)
+        def broadside_pattern(ratio: float) -> Any:
+            return pattern_of(self.subarray.at(ratio))
 
-        most = self._of_the_beam(
-            estimate, lambda one: 10 ** (-one.directivity_dbi() / 10), _IN_CLOSED_FORM * is_closed
-        )
-        return -10 * math.log10(most)
+        def from_closed_form(ratio: float, beams: Floats) -> Floats:
+            return np.asarray(broadside_pattern(ratio).dilutions(beams))
+
+        def from_sweep(ratio: float, beams: Floats) -> Floats:
+            return self.sweep(ratio, _BEAM_OVERSAMPLING).inverse_directivities(beams)
+
+        def inverse_directivity(pattern: Pattern) -> float:
+            return 10 ** (-pattern.directivity_dbi() / 10)
+
+        top_ratio = self.conditions.ratios[1]
+        if _pattern_slides(self.subarray) and isinstance(broadside_pattern(top_ratio), LatticePattern):
+            highest = self._highest_beam_figure(from_closed_form, inverse_directivity, _CLOSED_FORM_BEAMS)
+        else:
+            highest = self._highest_beam_figure(from_sweep, inverse_directivity)
+        return -10 * math.log10(highest)
 
     def widest_beam_deg(self) -> float | None:
-        """None if some beam does not fall to half power before the horizon."""
-        antenna, duty = self.subarray, self.conditions
-        if _slides(antenna):  # the beam keeps its shape in sines, so the edge and the lowest frequency do
-            edge = [
-                sampling.case_of(antenna, duty, beam, duty.ratios[0])
-                for beam in sampling.ring(antenna, duty.scan_sine, 16)[:8]
-            ]
-            widest = max(pattern_in(antenna, case).hpbw_deg or sweep.UNHALVED for case in dict.fromkeys(edge))
+        """Return the widest half-power beamwidth, or None if some beam does not fall to half power."""
+        subarray = self.subarray
+        conditions = self.conditions
+
+        def estimate(ratio: float, beams: Floats) -> Floats:
+            return self.sweep(ratio, _BEAM_OVERSAMPLING).widths_deg(beams)
+
+        def width_deg(pattern: Pattern) -> float:
+            return pattern.hpbw_deg or NO_HALF_POWER_DEG
+
+        if _pattern_slides(subarray):
+            # The beam keeps its shape in sines, so it is widest on the edge and at the lowest frequency.
+            edge = sampling.ring(subarray, conditions.scan_sine, 16)[:8]
+            cases = [sampling.case_of(subarray, conditions, beam, conditions.ratios[0]) for beam in edge]
+            widest = max(width_deg(pattern_in(subarray, case)) for case in dict.fromkeys(cases))
         else:
-            widest = self._of_the_beam(
-                lambda ratio, beams: self.sweep(ratio, _FOR_THE_BEAM).widths_deg(beams),
-                lambda one: one.hpbw_deg or sweep.UNHALVED,
-            )
-        return widest if widest < sweep.UNHALVED else None
+            widest = self._highest_beam_figure(estimate, width_deg)
+        return widest if widest < NO_HALF_POWER_DEG else None

@@ -1,1 +1,1 @@
-"""The level that a pattern may have in each direction."""
+"""Sidelobe criteria, which say where the main lobe ends and what level is allowed outside it."""

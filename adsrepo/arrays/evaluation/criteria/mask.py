@@ -1,4 +1,4 @@
-"""A mask: the level allowed at each angle from the beam, which moves with the beam."""
+"""A mask: the level that is allowed at each angle from the beam. It moves with the beam."""
 
 import math
 from dataclasses import dataclass
@@ -13,26 +13,34 @@ from adsrepo.arrays.physics.patterns.pattern import Pattern
 from adsrepo.vectors import Floats
 
 _NUDGE_DEG = 1e-6
-_MOST_EDGES = 12
+"""An edge is sampled so far to the stricter side of a corner."""
+_MAX_EDGES = 12
+_MIN_SAMPLES_ON_A_CONE = 16
 
 
 def angles_from_deg(beam: Any, us: Any, vs: Any) -> Floats:
-    heights = (np.sqrt(np.maximum(0.0, 1 - u * u - v * v)) for u, v in (beam, (us, vs)))
-    chords = np.sqrt((us - beam[0]) ** 2 + (vs - beam[1]) ** 2 + np.subtract(*heights) ** 2)
+    """Return the angle in degrees between the beam (u0, v0) and each direction. Any of them may be arrays."""
+    u0, v0 = beam
+    w0 = np.sqrt(np.maximum(0.0, 1 - u0 * u0 - v0 * v0))
+    ws = np.sqrt(np.maximum(0.0, 1 - us * us - vs * vs))
+    chords = np.sqrt((us - u0) ** 2 + (vs - v0) ** 2 + (w0 - ws) ** 2)
     return np.asarray(np.degrees(2 * np.arcsin(np.minimum(1, chords / 2))))
 
 
 @dataclass(frozen=True)
 class Mask(Shaped):
-    """Straight lines join its rows. The cone inside the first is free, and the last level holds beyond."""
+    """Rows of an angle from the beam and a level, joined by straight lines.
+
+    The cone inside the first angle is free, and the last level holds beyond the last angle.
+    """
 
     angles_deg: tuple[float, ...]
-    """They never fall. One that is repeated makes a step."""
+    """The angles never decrease. A repeated angle makes a step."""
     levels_db: tuple[float, ...]
     unit: str = "dB"
-    """Against the beam's peak, or `dBi`."""
+    """Either "dB", relative to the beam's peak, or "dBi"."""
     expected_dbi: float = 0.0
-    """So much of the directivity is in `weight`, where an optimiser sees it, and not in `scale`."""
+    """So much of the directivity is counted in `weight`, where an optimiser sees it, and not in `scale`."""
 
     @property
     def is_in_dbi(self) -> bool:
@@ -40,38 +48,53 @@ class Mask(Shaped):
 
     @property
     def text(self) -> str:
-        """As --mask takes it."""
+        """The mask as the `mask` option takes it, such as "3:-20,10:-30"."""
         rows = zip(self.angles_deg, self.levels_db, strict=True)
-        return ",".join(f"{angle:.10g}:{level:.10g}" for angle, level in rows) + "dBi" * self.is_in_dbi
+        text = ",".join(f"{angle:.10g}:{level:.10g}" for angle, level in rows)
+        return f"{text}dBi" if self.is_in_dbi else text
 
     def weight(self, x: Floats, y: Floats, beam: Beam) -> Floats:
-        angles = angles_from_deg(beam, beam[0] + x, beam[1] + y)
-        levels = np.interp(angles, self.angles_deg, self.levels_db) - self.expected_dbi
-        return np.asarray(np.exp(levels * (-math.log(10) / 10)) * (angles >= self.angles_deg[0]))
+        """Return one over the allowed power at these offsets from a beam, and 0 inside the free cone."""
+        angles_deg = angles_from_deg(beam, beam[0] + x, beam[1] + y)
+        levels_db = np.interp(angles_deg, self.angles_deg, self.levels_db) - self.expected_dbi
+        weights = np.exp(levels_db * (-math.log(10) / 10))
+        return np.where(angles_deg >= self.angles_deg[0], weights, 0.0)
 
     def scale(self, pattern: Pattern) -> float:
+        """Return the power of the beam's peak on the mask's scale, less what `weight` already counts."""
         return float(super().scale(pattern) / 10 ** (self.expected_dbi / 10))
 
     @cached_property
     def _corners_deg(self) -> Floats:
-        """Where it begins, steps, or has the bottom of a notch."""
-        angles, levels = np.array(self.angles_deg), np.array(self.levels_db)
-        falls, is_step = np.diff(levels, prepend=np.inf, append=levels[-1]), np.diff(angles) == 0
-        after = np.append(True, is_step) & (falls[:-1] < 0)
-        before = (np.append(is_step, False) | (falls[:-1] < 0)) & (falls[1:] > 0)
-        before[0] = False
-        found = np.append(angles[after] + _NUDGE_DEG, angles[before] - _NUDGE_DEG)
-        return np.asarray(found[:_MOST_EDGES])
+        """The angles just on the lower side of where the mask begins, steps, or bottoms out in a notch."""
+        angles = np.array(self.angles_deg)
+        levels = np.array(self.levels_db)
+        changes = np.diff(levels, prepend=np.inf, append=levels[-1])
+        falls_into_row = changes[:-1] < 0
+        rises_from_row = changes[1:] > 0
+        is_step = np.diff(angles) == 0
+        is_lower_after = np.append(True, is_step) & falls_into_row
+        is_lower_before = (np.append(is_step, False) | falls_into_row) & rises_from_row
+        is_lower_before[0] = False
+        corners = np.append(angles[is_lower_after] + _NUDGE_DEG, angles[is_lower_before] - _NUDGE_DEG)
+        return np.asarray(corners[:_MAX_EDGES])
 
-    def edges(self, beam: Beam, step: float, along_deg: float | None) -> Floats:
-        axis = np.array([*beam, math.sqrt(max(0.0, 1 - beam[0] ** 2 - beam[1] ** 2))])
-        azimuth = math.degrees(math.atan2(beam[1], beam[0])) if along_deg is None else along_deg
-        (c, s), found = axis_of(azimuth).ravel(), []
-        across = np.array([-s, c, 0])
+    def edges(self, beam: Beam, step: float, line_azimuth_deg: float | None) -> Floats:
+        """Return the visible directions on a cone around the beam for each corner of the mask."""
+        u0, v0 = beam
+        cone_axis = np.array([u0, v0, math.sqrt(max(0.0, 1 - u0**2 - v0**2))])
+        azimuth_deg = math.degrees(math.atan2(v0, u0)) if line_azimuth_deg is None else line_azimuth_deg
+        cosine, sine = axis_of(azimuth_deg).ravel()
+        sideways = np.array([-sine, cosine, 0])
+        downward = np.cross(sideways, cone_axis)
+        cones = []
         for angle in np.radians(self._corners_deg):
-            count = 2 if along_deg is not None else max(16, math.ceil(2 * np.pi * math.sin(angle) / step))
-            turns = np.arange(count) * 2 * np.pi / count
-            ring = np.outer(np.cross(across, axis), np.cos(turns)) + np.outer(across, np.sin(turns))
-            cone = axis[:, None] * math.cos(angle) + ring * math.sin(angle)
-            found.append(cone[:2, cone[2] >= 0])
-        return np.hstack(found)
+            if line_azimuth_deg is None:
+                count = max(_MIN_SAMPLES_ON_A_CONE, math.ceil(2 * np.pi * math.sin(angle) / step))
+            else:
+                count = 2
+            around = np.arange(count) * 2 * np.pi / count
+            circle = np.outer(downward, np.cos(around)) + np.outer(sideways, np.sin(around))
+            cone = cone_axis[:, None] * math.cos(angle) + circle * math.sin(angle)
+            cones.append(cone[:2, cone[2] >= 0])
+        return np.hstack(cones)

@@ -6,83 +6,124 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from adsrepo.arrays.evaluation.criteria.shaped import Shaped, Suspect, axis_of
+from adsrepo.arrays.evaluation.criteria.shaped import CandidateCase, Shaped, axis_of
 from adsrepo.arrays.physics.conditions import Beam, OperatingConditions
 from adsrepo.vectors import Floats
 
-_ON = 1e-9
-"""In sines: a direction so close to the sector is in it."""
+_TOLERANCE = 1e-9
+"""A direction within this distance of the sector, in sines, is inside it."""
+_ALL_AZIMUTHS_DEG = (0, 360)
 
 
 @dataclass(frozen=True)
 class Null(Shaped):
+    """A sector of directions in which the power, relative to the beam's peak, may be at most `limit_db`."""
+
     thetas_deg: tuple[float, float]
+    """The lowest and the highest angle from broadside. For a linear array they have a sign."""
     azimuths_deg: tuple[float, float] | None
-    """Anticlockwise from the first; all round, if there are none."""
+    """The sector runs anticlockwise from the first azimuth to the second, or all round if this is None."""
     limit_db: float
-    along_deg: float | None = None
-    """The azimuth of a line. On a line θ has a sign."""
+    line_azimuth_deg: float | None = None
+    """The direction of a linear array, and None for a planar one."""
 
     @property
     def sector(self) -> str:
-        spans = filter(None, (self.thetas_deg, self.azimuths_deg))
+        """The sector as text, such as "20..23" or "20..23,0..10"."""
+        spans = [self.thetas_deg]
+        if self.azimuths_deg:
+            spans.append(self.azimuths_deg)
         return ",".join(f"{low:.10g}..{high:.10g}" for low, high in spans)
 
     @property
     def text(self) -> str:
-        """As --null takes it."""
+        """The null as the `null` option takes it, such as "20..23:-40"."""
         return f"{self.sector}:{self.limit_db:.10g}"
 
     @property
     def _sines(self) -> Floats:
         return np.sin(np.radians(self.thetas_deg))
 
-    def _ray(self, us: Floats, vs: Floats) -> tuple[Floats, Floats]:
-        """The unit vector of the sector's azimuth that is nearest to each direction's."""
-        low, high = np.radians(
-            self.azimuths_deg or (0, 360) if self.along_deg is None else [self.along_deg] * 2
-        )
+    def _nearest_azimuth(self, us: Floats, vs: Floats) -> tuple[Floats, Floats]:
+        """Return the cosine and the sine of the sector's azimuth that is nearest to each direction's."""
+        if self.line_azimuth_deg is None:
+            low, high = np.radians(self.azimuths_deg or _ALL_AZIMUTHS_DEG)
+        else:
+            low = high = np.radians(self.line_azimuth_deg)
         middle = (low + high) / 2
-        turns = np.clip((np.arctan2(vs, us) - middle + np.pi) % (2 * np.pi) - np.pi + middle, low, high)
-        return np.cos(turns), np.sin(turns)
+        from_middle = (np.arctan2(vs, us) - middle + np.pi) % (2 * np.pi) - np.pi
+        azimuths = np.clip(from_middle + middle, low, high)
+        return np.cos(azimuths), np.sin(azimuths)
 
     def nearest(self, us: Floats, vs: Floats) -> tuple[Floats, Floats]:
-        """The point of the sector that is nearest to each (u, v)."""
-        c, s = self._ray(us, vs)
-        sines = np.clip(us * c + vs * s, *self._sines)
-        return c * sines, s * sines
+        """Return the u and v of the point of the sector that is nearest to each direction."""
+        axis_u, axis_v = self._nearest_azimuth(us, vs)
+        sines = np.clip(us * axis_u + vs * axis_v, *self._sines)
+        return axis_u * sines, axis_v * sines
 
     def weight(self, x: Floats, y: Floats, beam: Beam) -> Floats:
+        """Return one over the allowed power at the offsets that fall in the sector, and 0 elsewhere."""
         us, vs = np.broadcast_arrays(beam[0] + x, beam[1] + y)
-        squares, found = us * us + vs * vs, np.zeros(us.shape)
-        least, most = max(0, self._sines[0], -self._sines[1]), abs(self._sines).max()
-        close = (least**2 - 2 * _ON <= squares) & (squares <= most**2 + 2 * _ON)
-        misses = np.subtract(self.nearest(us[close], vs[close]), (us[close], vs[close]))
-        found[close] = (np.hypot(*misses) <= _ON) * 10 ** (-self.limit_db / 10)
-        return found
+        # The distance from broadside is a cheap test that rules out most directions.
+        min_sine = max(0, self._sines[0], -self._sines[1])
+        max_sine = abs(self._sines).max()
+        squares = us * us + vs * vs
+        in_ring = (min_sine**2 - 2 * _TOLERANCE <= squares) & (squares <= max_sine**2 + 2 * _TOLERANCE)
+        nearest_us, nearest_vs = self.nearest(us[in_ring], vs[in_ring])
+        distances = np.hypot(nearest_us - us[in_ring], nearest_vs - vs[in_ring])
+        weights = np.zeros(us.shape)
+        weights[in_ring] = np.where(distances <= _TOLERANCE, 10 ** (-self.limit_db / 10), 0.0)
+        return weights
 
-    def edges(self, beam: Beam, step: float, along_deg: float | None) -> Floats:
-        if self.along_deg is not None:
-            return axis_of(self.along_deg) * self._sines
-        (inner, outer), (low, high) = self._sines, np.radians(self.azimuths_deg or (0, 360))
-        turns = np.linspace(low, high, 2 + math.ceil((high - low) * outer / step))
-        sines = np.linspace(inner, outer, 2 + math.ceil((outer - inner) / step))
-        sides = [sines * np.exp(1j * turn) for turn in (low, high) if self.azimuths_deg]
-        points = np.concatenate([inner * np.exp(1j * turns), outer * np.exp(1j * turns), *sides])
+    def edges(self, beam: Beam, step: float, line_azimuth_deg: float | None) -> Floats:
+        """Return directions along the sector's boundary, which is the same for every beam."""
+        if self.line_azimuth_deg is not None:
+            return axis_of(self.line_azimuth_deg) * self._sines
+        inner, outer = self._sines
+        low, high = np.radians(self.azimuths_deg or _ALL_AZIMUTHS_DEG)
+        azimuths = np.linspace(low, high, 2 + math.ceil((high - low) * outer / step))
+        curves = [inner * np.exp(1j * azimuths), outer * np.exp(1j * azimuths)]
+        if self.azimuths_deg:
+            sines = np.linspace(inner, outer, 2 + math.ceil((outer - inner) / step))
+            curves += [sines * np.exp(1j * low), sines * np.exp(1j * high)]
+        points = np.concatenate(curves)
         return np.array([points.real, points.imag])
 
-    def suspects(self, x: Floats, y: Floats, duty: OperatingConditions, ratio: float) -> Iterator[Suspect]:
-        """However narrow the sector is, some of them bring into it each offset that can be brought there."""
-        yield from super().suspects(x, y, duty, ratio)
-        if duty.scan_sine:
-            c, s = self._ray(x, y)
-            for u, v in (self.nearest(x / ratio, y / ratio), *((c * own, s * own) for own in self._sines)):
-                beams = np.array([u - x / ratio, v - y / ratio])
-                u0, v0 = beams / np.maximum(1, np.hypot(*beams) / duty.scan_sine)
-                yield u0, v0, ratio
-        if duty.band and ratio == duty.band[1]:
-            (u0, v0), length = duty.beam, np.maximum(np.hypot(x, y), 1e-300)
-            along = (x * u0 + y * v0) / length
-            root = np.sqrt(np.maximum(0, along**2 - u0 * u0 - v0 * v0 + self._sines.mean() ** 2))
-            for distance in (root - along, -root - along):
-                yield u0, v0, np.clip(length / np.maximum(distance, 1e-9), *duty.band)
+    def candidate_cases(
+        self, x: Floats, y: Floats, conditions: OperatingConditions, ratio: float
+    ) -> Iterator[CandidateCase]:
+        """Yield the usual cases, and those that bring each offset into the sector, however narrow it is."""
+        yield from super().candidate_cases(x, y, conditions, ratio)
+        if conditions.scan_sine:
+            yield from self._beams_into_sector(x, y, conditions.scan_sine, ratio)
+        if (
+            conditions.band and ratio == conditions.band[1]
+        ):  # Once is enough, since these choose their ratios.
+            yield from self._frequencies_into_sector(x, y, conditions.beam, conditions.band)
+
+    def _beams_into_sector(
+        self, x: Floats, y: Floats, scan_sine: float, ratio: float
+    ) -> Iterator[CandidateCase]:
+        """Yield the beams in the scan range that bring each offset nearest to some points of the sector."""
+        axis_u, axis_v = self._nearest_azimuth(x, y)
+        targets = [self.nearest(x / ratio, y / ratio)]
+        targets += [(axis_u * sine, axis_v * sine) for sine in self._sines]
+        for u, v in targets:
+            beams = np.array([u - x / ratio, v - y / ratio])
+            u0, v0 = beams / np.maximum(1, np.hypot(*beams) / scan_sine)
+            yield CandidateCase(u0, v0, ratio)
+
+    def _frequencies_into_sector(
+        self, x: Floats, y: Floats, beam: Beam, band: tuple[float, float]
+    ) -> Iterator[CandidateCase]:
+        """Yield the ratios in the band that bring each offset from this beam nearest to the sector's middle.
+
+        As the frequency changes, an offset moves along a ray from the beam. That ray meets the circle through
+        the middle of the sector at the two roots of a quadratic.
+        """
+        u0, v0 = beam
+        length = np.maximum(np.hypot(x, y), 1e-300)
+        beam_along_ray = (x * u0 + y * v0) / length
+        root = np.sqrt(np.maximum(0, beam_along_ray**2 - u0 * u0 - v0 * v0 + self._sines.mean() ** 2))
+        for distance in (root - beam_along_ray, -root - beam_along_ray):
+            yield CandidateCase(u0, v0, np.clip(length / np.maximum(distance, 1e-9), *band))

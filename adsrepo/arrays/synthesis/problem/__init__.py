@@ -1,1 +1,1 @@
-"""What an optimiser sees: directions with weights, the moves that are allowed, and a cost."""
+"""The problem that an optimiser sees: directions with weights, the moves that are allowed, and a cost."""

@@ -1,20 +1,29 @@
-"""How the levels of several subarrays make one cost."""
+"""The ways in which the levels of several subarrays make one cost.
+
+This is apart from `problem` so that options and files can be checked without loading Numba.
+"""
 
 from typing import NamedTuple
 
 
 class Compromise(NamedTuple):
-    is_sum: bool
-    """Of power ratios. Otherwise the highest counts."""
-    only: int | None = None
+    """A choice of the subarrays whose levels count, and of the way to combine them."""
 
-    def judged(self, subarrays: int) -> list[int]:
-        return list(range(subarrays)) if self.only is None else [min(self.only, subarrays - 1)]
+    is_sum: bool
+    """Whether the power ratios are added. Otherwise the highest counts."""
+    only_subarray: int | None = None
+    """The number of the one subarray that counts, or None if all do."""
+
+    def judged(self, subarray_count: int) -> list[int]:
+        """Return the numbers of the subarrays whose levels count."""
+        if self.only_subarray is None:
+            return list(range(subarray_count))
+        return [min(self.only_subarray, subarray_count - 1)]
 
 
 COMPROMISES = {
-    "sum": Compromise(True),
-    "worst": Compromise(False),
-    "first": Compromise(False, 0),
-    "second": Compromise(False, 1),
+    "sum": Compromise(is_sum=True),
+    "worst": Compromise(is_sum=False),
+    "first": Compromise(is_sum=False, only_subarray=0),
+    "second": Compromise(is_sum=False, only_subarray=1),
 }

@@ -1,17 +1,20 @@
-"""One subarray's part of the cost, as a weight for each offset from its beam.
+"""One subarray's part of the cost, as a weight for each offset (x, y) from its beam.
 
-Weights come from samples of the duty, and so only estimate its worst case. The evaluator has the last word.
+The array factor depends on the offset alone, so the element, the scan range and the band can all be folded
+into one weight on its power. The weights come from samples of the operating conditions, and so only estimate
+the worst case. They steer a search, and the evaluator gives the figures that are reported.
 """
 
 import itertools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 from adsrepo.arrays.evaluation import offsets
-from adsrepo.arrays.evaluation.criteria.criterion import Criterion, Region
+from adsrepo.arrays.evaluation.criteria.criterion import Criterion, MainLobeRegion
 from adsrepo.arrays.evaluation.criteria.shaped import Shaped
 from adsrepo.arrays.geometry.aperture import Aperture
 from adsrepo.arrays.physics.array import Subarray
@@ -20,15 +23,21 @@ from adsrepo.arrays.physics.elements.cosine import ISOTROPIC, Cosine
 from adsrepo.arrays.physics.elements.element import Element
 from adsrepo.vectors import Floats
 
+_ElementPatterns = dict[float, Callable[..., Floats]]
+"""The element's power as a function of (u, v), for each of a few ratios of frequencies."""
+
 
 @dataclass(frozen=True)
 class Objective:
+    """What one subarray's pattern is judged by."""
+
     subarray: Subarray
-    """With every usable slot filled, so that its weights are the amplitude that each slot would have."""
+    """The subarray with every usable slot filled, so that its weights are the amplitudes of all the slots."""
     conditions: OperatingConditions
     criterion: Criterion
+    """The criterion whose level is to be lowered."""
     limits: tuple[Shaped, ...] = ()
-    """Ceilings that must be met, where `ceiling` only gives a level to lower."""
+    """The criteria that must be met."""
 
     @property
     def aperture(self) -> Aperture:
@@ -39,81 +48,126 @@ class Objective:
         return self.subarray.element
 
     @property
-    def main_lobe(self) -> Region | None:
+    def main_lobe(self) -> MainLobeRegion | None:
+        """The criterion's fixed main lobe, or None if that ends at each pattern's first null."""
         return self.criterion.main_lobe(self.aperture)
 
     @property
     def is_tilted(self) -> bool:
+        """Whether the element pulls the beam's peak away from the direction of the scan."""
         return self.element != ISOTROPIC and any(self.conditions.beam)
 
     @property
     def beams(self) -> list[tuple[float, float]]:
-        """A few scans, the nominal first, for where each has its own pattern, as with coupling."""
+        """A few scans in degrees, the nominal one first. They serve where coupling reshapes each beam."""
         if self.aperture.is_line:
             return self.conditions.beams([-1, -0.5, 0.5, 1], [0.0])
         return self.conditions.beams([1], [45.0 * i for i in range(8)])
 
     @property
     def cases(self) -> list[Case]:
+        """The scans of `beams`, at the design frequency and at each end of the band."""
         ratios = dict.fromkeys((1.0, *self.conditions.ratios))
-        return [Case(scan, ratio) for ratio in ratios for scan in self.beams]
-
-    def weights(self, x: Floats, y: Floats) -> Floats:
-        """What the array factor's power counts for, at these offsets or at their opposites, in any case."""
-        if not isinstance(self.criterion, Shaped):
-            return np.maximum(self._gain(x, y), self._gain(-x, -y))
-        each = (
-            offsets.worst(self.subarray, self.conditions, self.criterion, s * x.ravel(), s * y.ravel())
-            for s in (1, -1)
-        )
-        return np.maximum(*(rows[0] for rows in each)).reshape(x.shape)
+        return [Case(scan_deg, ratio) for ratio in ratios for scan_deg in self.beams]
 
     @property
-    def hard(self) -> list["Objective"]:
+    def limit_objectives(self) -> list["Objective"]:
+        """An objective for each limit, with that limit as its criterion."""
         return [Objective(self.subarray, self.conditions, limit) for limit in self.limits]
 
+    @property
+    def shaped_criteria(self) -> list[Shaped]:
+        """The criterion if it is shaped, and the limits."""
+        return [criterion for criterion in (self.criterion, *self.limits) if isinstance(criterion, Shaped)]
+
+    def weights(self, x: Floats, y: Floats) -> Floats:
+        """Return the highest weight that any case gives to the array factor's power at each offset.
+
+        Real amplitudes give opposite offsets the same power, so each gets the higher weight of the two.
+        """
+        return np.maximum(self._one_sided_weights(x, y), self._one_sided_weights(-x, -y))
+
     def both(self, x: Floats, y: Floats) -> Floats:
-        """The weights; and those of the limits, by which the power may be at most 1."""
-        return np.array(
-            [self.weights(x, y), np.max([0 * x, *(one.weights(x, y) for one in self.hard)], axis=0)]
-        )
+        """Return two rows: the criterion's weights, and the limits', which must leave the power below 1."""
+        limit_weights = [limit.weights(x, y) for limit in self.limit_objectives]
+        return np.array([self.weights(x, y), np.max([np.zeros_like(x), *limit_weights], axis=0)])
 
     def edges(self, step: float) -> Floats:
-        """The rows x, y and `both`, at offsets where a weight jumps."""
-        shaped = [one for one in (self.criterion, *self.limits) if isinstance(one, Shaped)]
-        places = np.hstack(
-            [np.zeros((2, 0)), *(offsets.edges(self.subarray, self.conditions, one, step) for one in shaped)]
-        )
-        return np.vstack([places, self.both(*places)]) if shaped else np.zeros((4, 0))
+        """Return the offsets, about `step` apart, at which a weight jumps.
 
-    def _gain(self, x: Floats, y: Floats) -> Floats:
-        """The most that the element favours these offsets over the beam itself."""
-        duty, hertz = self.conditions, self.subarray.wave.frequency_hz
-        powers = {
-            ratio: self.element.at(hertz and hertz * ratio).power
-            for ratio in offsets.ratios(self.subarray, duty)
+        The result has four rows: x, y, the criterion's weights and the limits' weights.
+        """
+        curves = [
+            offsets.edges(self.subarray, self.conditions, criterion, step)
+            for criterion in self.shaped_criteria
+        ]
+        if not curves:
+            return np.zeros((4, 0))
+        points = np.hstack(curves)
+        return np.vstack([points, self.both(*points)])
+
+    def _one_sided_weights(self, x: Floats, y: Floats) -> Floats:
+        """Return the highest weight that any case gives to each offset, regardless of its opposite."""
+        if isinstance(self.criterion, Shaped):
+            worst = offsets.worst_weights(
+                self.subarray, self.conditions, self.criterion, x.ravel(), y.ravel()
+            )
+            return worst[0].reshape(x.shape)
+        # Under a flat criterion, the weight is the element's gain at the offset over its gain at the beam.
+        design_hz = self.subarray.wave.frequency_hz
+        patterns = {
+            ratio: self.element.at(design_hz * ratio if design_hz else None).power
+            for ratio in offsets.ratios(self.subarray, self.conditions)
         }
-        if not duty.scan_range_deg:
-            u, v = duty.beam
-            return np.asarray(np.max([f(u + x / r, v + y / r) / f(u, v) for r, f in powers.items()], axis=0))
-        if isinstance(self.element, Cosine):  # it is round, so the worst beam lies opposite the offset
-            radii, sines = np.linspace(0, duty.reach, 2000), np.linspace(0, duty.scan_sine, 40)[:, None]
-            table = np.max([f(radii / r - sines) / f(sines) for r, f in powers.items()], axis=(0, 1))
-            return np.interp(np.hypot(x, y) * (1 - 1e-12), radii, table, right=0.0)
-        length, worst = np.maximum(np.hypot(x, y), 1e-300), np.zeros(np.shape(x))
-        rings = max(5, math.ceil(4 * self.element.extent * duty.scan_sine))  # a table may have a narrow dip
-        for turn in np.radians([0, -45, 45, -100, 100, 180] if np.any(y) else [0, 180]):
-            away = -(x + 1j * y) / length * np.exp(1j * turn)
-            sines = np.array([duty.scan_sine]) if turn else np.linspace(0, duty.scan_sine, rings)
-            for sine, (ratio, power) in itertools.product(sines, powers.items()):
-                us, vs = (sine * away).real, (sine * away).imag
-                gains = power(us + x / ratio, vs + y / ratio) / np.maximum(power(us, vs), 1e-8)
-                worst = np.maximum(worst, gains)
-        return worst
+        if not self.conditions.scan_range_deg:
+            return self._gain_for_fixed_beam(patterns, x, y)
+        if isinstance(self.element, Cosine):
+            return self._gain_of_round_element(patterns, x, y)
+        return self._gain_of_any_element(patterns, x, y)
+
+    def _gain_for_fixed_beam(self, patterns: _ElementPatterns, x: Floats, y: Floats) -> Floats:
+        """Return the element's highest relative gain at each offset, over the band."""
+        u0, v0 = self.conditions.beam
+        gains = [power(u0 + x / ratio, v0 + y / ratio) / power(u0, v0) for ratio, power in patterns.items()]
+        return np.asarray(np.max(gains, axis=0))
+
+    def _gain_of_round_element(self, patterns: _ElementPatterns, x: Floats, y: Floats) -> Floats:
+        """Return the highest relative gain over the range and the band, for a pattern that depends only on θ.
+
+        The worst beam then lies opposite the offset, so one table over the offset's length serves.
+        """
+        lengths = np.linspace(0, self.conditions.reach, 2000)
+        beam_sines = np.linspace(0, self.conditions.scan_sine, 40)[:, None]
+        gains = [power(lengths / ratio - beam_sines) / power(beam_sines) for ratio, power in patterns.items()]
+        table = np.max(gains, axis=(0, 1))
+        return np.interp(np.hypot(x, y) * (1 - 1e-12), lengths, table, right=0.0)
+
+    def _gain_of_any_element(self, patterns: _ElementPatterns, x: Floats, y: Floats) -> Floats:
+        """Return the highest relative gain over the range and the band, from a few beams for each offset.
+
+        The beams lie along the ray opposite the offset, and at a few other angles on the edge of the range.
+        """
+        scan_sine = self.conditions.scan_sine
+        beams_on_ray = max(
+            5, math.ceil(4 * self.element.extent * scan_sine)
+        )  # A table may have a narrow dip.
+        angles_deg = [0, -45, 45, -100, 100, 180] if np.any(y) else [0, 180]
+        opposite = -(x + 1j * y) / np.maximum(np.hypot(x, y), 1e-300)
+        highest = np.zeros(np.shape(x))
+        for angle in np.radians(angles_deg):
+            heading = opposite * np.exp(1j * angle)
+            sines = np.array([scan_sine]) if angle else np.linspace(0, scan_sine, beams_on_ray)
+            for sine, (ratio, power) in itertools.product(sines, patterns.items()):
+                beams = sine * heading
+                u0, v0 = beams.real, beams.imag
+                gains = power(u0 + x / ratio, v0 + y / ratio) / np.maximum(power(u0, v0), 1e-8)
+                highest = np.maximum(highest, gains)
+        return highest
 
 
 @lru_cache(maxsize=64)
 def in_case(objective: Objective, case: Case) -> Objective:
+    """Return the objective with its conditions narrowed to one beam at one frequency."""
     return Objective(
         objective.subarray.at(case.ratio),
         OperatingConditions(case.scan_deg),

@@ -1,4 +1,4 @@
-"""A choice of layout as a value: what is allowed, and what each layout costs."""
+"""The choice of a layout as a value: which layouts are allowed, and what each of them costs."""
 
 import itertools
 import math
@@ -12,193 +12,224 @@ import numpy as np
 from adsrepo.arrays.constraints.constraint import Constraint
 from adsrepo.arrays.constraints.feasible_set import Assignment, FeasibleSet
 from adsrepo.arrays.evaluation import worst_case
-from adsrepo.arrays.evaluation.criteria.criterion import Criterion
-from adsrepo.arrays.evaluation.criteria.first_null import FirstNull
+from adsrepo.arrays.evaluation.criteria.criterion import Criterion, FirstNull
 from adsrepo.arrays.evaluation.criteria.shaped import Shaped
 from adsrepo.arrays.evaluation.evaluator import Evaluation, evaluate
 from adsrepo.arrays.physics.array import Array, Subarray
 from adsrepo.arrays.physics.conditions import OperatingConditions
 from adsrepo.arrays.physics.patterns import shoulder
+from adsrepo.arrays.physics.patterns.virtual import virtual
 from adsrepo.arrays.synthesis.problem import laying
 from adsrepo.arrays.synthesis.problem.compromises import COMPROMISES, Compromise
 from adsrepo.arrays.synthesis.problem.objective import Objective
 from adsrepo.sets.subset import Subset
 from adsrepo.vectors import Floats
 
-_FINE = 8
-"""Samples to a lobe, where a cost comes from samples: a peak is then missed by about a tenth of a dB."""
-_ROUGH = 4
-"""Where it only chooses the next move."""
 BROKEN = 1e12
-"""A layout that breaks a limit costs so many times its quotient, which is more than any other can."""
-_SAMPLES_MISS = 1.07
-"""Of a limit's quotient over a range or a band."""
+"""A layout that breaks a limit costs this times its level under that limit, which is more than any other."""
+_TOO_WIDE = BROKEN * 1e3
+"""The standing of a subarray whose beam is too wide, which is worse than that of a broken limit."""
+_FINE_OVERSAMPLING = 8
+"""Samples per lobe where a cost comes from samples. A peak is then missed by about a tenth of a dB."""
+_ROUGH_OVERSAMPLING = 4
+"""Samples per lobe where a level only chooses the next move."""
+_SAMPLING_MARGIN = 1.07
+"""A limit's sampled level over a range or a band is raised by this factor, for what the samples miss."""
 _SHOULDER_SLACK = 0.12
 """The share by which the nominal beam keeps under the bound on shoulders, for the sake of the other beams."""
 
 
 def in_decibels(cost: float) -> str:
-    if BROKEN <= cost < math.inf:
+    """Describe a cost for a progress message. A cost of 0 or infinity gets an empty text."""
+    if not 0 < cost < math.inf:
+        return ""
+    if cost >= BROKEN:
         return f"a limit is {10 * math.log10(cost / BROKEN):.2f} dB too high"
-    return f"{10 * math.log10(cost):.2f} dB" if 0 < cost < math.inf else ""
+    return f"{10 * math.log10(cost):.2f} dB"
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """All that an optimiser knows about a design. It seeks the feasible assignment with the lowest `cost`.
+
+    `conditions`, `criteria` and `limits` have an entry for each pattern that is judged, which usually means
+    for each subarray.
+    """
+
     array: Array
-    """With each subarray on every usable slot. A layout thins it."""
+    """The array with every subarray on every usable slot. An assignment thins it."""
     conditions: tuple[OperatingConditions, ...]
     criteria: tuple[Criterion, ...]
+    """The criteria whose levels are to be lowered."""
     feasible_set: FeasibleSet
     compromise: Compromise
     limits: tuple[tuple[Shaped, ...], ...] = ()
-    """If any subarray has some: for each, the ceilings that it must meet before a level counts at all."""
+    """The criteria that must be met before a level counts at all. It is empty if no subarray has any."""
     lowest_allowed: float | None = None
-    """Where the cost must reach a goal: the lowest power ratio that a cost of 1 allows in any direction."""
+    """If the cost must reach a goal: the lowest power ratio that a cost of 1 allows in any direction."""
 
     @classmethod
     def of(
         cls,
-        hardware: Array,
-        duties: Sequence[OperatingConditions],
-        ceiling: Criterion,
-        rules: Sequence[Constraint] = (),
+        array: Array,
+        conditions: Sequence[OperatingConditions],
+        criterion: Criterion,
+        constraints: Sequence[Constraint] = (),
         compromise: str | None = None,
     ) -> Self:
-        space = FeasibleSet.open(hardware.subarrays[0].aperture, len(hardware.subarrays))
-        for rule in rules:
-            space = rule.applied(space)
-        ceilings = (ceiling,) * len(duties)
-        return cls(hardware, tuple(duties), ceilings, space, COMPROMISES[compromise or "sum"])
+        """Make a problem with one criterion for all subarrays. `compromise` is a key of COMPROMISES."""
+        feasible_set = FeasibleSet.open(array.subarrays[0].aperture, len(array.subarrays))
+        for constraint in constraints:
+            feasible_set = constraint.applied(feasible_set)
+        criteria = (criterion,) * len(conditions)
+        return cls(array, tuple(conditions), criteria, feasible_set, COMPROMISES[compromise or "sum"])
 
-    def radiating(self, hardware: Array) -> Array:
-        """The antennas whose patterns are judged, one for each duty."""
-        return hardware
-
-    @property
-    def one_way(self) -> "Problem":
-        """With an objective for each subarray."""
-        return self
+    def judged_array(self, array: Array) -> Array:
+        """Return the array whose patterns are judged, with a subarray for each of the conditions."""
+        return array
 
     @cached_property
     def objectives(self) -> list[Objective]:
-        antennas, limits = self.radiating(self.array).subarrays, self.limits or [()] * len(self.conditions)
-        return list(map(Objective, antennas, self.conditions, self.criteria, limits))
+        """The objective of each judged pattern."""
+        subarrays = self.judged_array(self.array).subarrays
+        limits = self.limits or [()] * len(self.conditions)
+        return list(map(Objective, subarrays, self.conditions, self.criteria, limits))
 
     @cached_property
     def judged(self) -> list[int]:
-        """The subarrays whose level counts."""
+        """The numbers of the subarrays whose levels count."""
         return self.compromise.judged(len(self.conditions))
 
     @cached_property
     def pairs(self) -> list[tuple[int, int]]:
-        """The owners between whom an exchange can change the cost."""
-        return [
-            pair
-            for pair in itertools.combinations(self.feasible_set.by_size, 2)
-            if set(pair) & set(self.judged)
-        ]
+        """The pairs of owners between which an exchange can change the cost."""
+        pairs = itertools.combinations(self.feasible_set.by_size, 2)
+        return [(first, second) for first, second in pairs if first in self.judged or second in self.judged]
 
     @property
     def is_shared(self) -> bool:
+        """Whether several subarrays, each judged by itself, share the aperture."""
         return len(self.conditions) > 1
 
     @property
     def is_coupled(self) -> bool:
-        return any(antenna.coupling for antenna in self.array.subarrays)
+        """Whether mutual coupling is modelled."""
+        return any(subarray.coupling for subarray in self.array.subarrays)
 
     @property
     def slides(self) -> bool:
-        """Whether a shift of a set slides a window along one periodic sequence."""
+        """Whether shifting a set just slides a window along one periodic sequence of weights."""
         return self.feasible_set.is_unconstrained and not self.array.taper
 
     @property
     def is_simple(self) -> bool:
-        """Whether the kernels of a full line or rectangle give the cost, and quickly."""
-        each = (one.subarray.is_simple and one.criterion.is_flat for one in self.objectives)
-        is_alike = len({(one.aperture, one.conditions) for one in self.objectives}) == 1
-        is_free = self.feasible_set.aperture.is_full and not self.feasible_set.needs_repair
-        return bool(self.stand_in) and is_free and is_alike and all(each)
+        """Whether the fast kernels for a full line or rectangle give the cost."""
+        if not self.stand_in or not self.feasible_set.aperture.is_full or self.feasible_set.needs_repair:
+            return False
+        if len({(objective.aperture, objective.conditions) for objective in self.objectives}) != 1:
+            return False
+        return all(
+            objective.subarray.is_simple and objective.criterion.is_flat for objective in self.objectives
+        )
+
+    @property
+    def one_way(self) -> "Problem":
+        """This problem with an objective for each subarray. Only a two-way problem differs from it."""
+        return self
 
     @cached_property
     def stand_in(self) -> "Problem | None":
-        """A problem of one case whose levels are the worst of this one's, if there is such a problem."""
-        if not any(duty.is_spread for duty in self.conditions):
+        """A problem of a single case whose levels are the worst of this one's, or None if there is none."""
+        if not any(conditions.is_spread for conditions in self.conditions):
             return self
-        each = (worst_case.stand_in(one.subarray, one.conditions, one.criterion) for one in self.objectives)
-        cases = list(filter(None, each))
-        if len(cases) < len(self.conditions):
-            return None
-        scaled = self.changed(lambda i, antenna: antenna.at(cases[i % len(cases)].ratio))
+        cases = []
+        for objective in self.objectives:
+            case = worst_case.stand_in(objective.subarray, objective.conditions, objective.criterion)
+            if case is None:
+                return None
+            cases.append(case)
+        # The two subarrays of a two-way problem share its one case.
+        scaled = self.changed(lambda number, subarray: subarray.at(cases[number % len(cases)].ratio))
         return replace(scaled, conditions=tuple(OperatingConditions(case.scan_deg) for case in cases))
 
     @cached_property
     def unlimited(self) -> "Problem":
-        """With any beamwidth allowed."""
+        """This problem with any beamwidth allowed."""
         return replace(self, feasible_set=replace(self.feasible_set, max_broadening=None))
 
     @cached_property
     def flat(self) -> "Problem":
-        """With the PSL in the place of masks and nulls, to rank the starts of a refinement."""
-        ceilings = tuple(one if one.is_flat else FirstNull() for one in self.criteria)
-        return replace(self, criteria=ceilings, limits=(), lowest_allowed=None)
+        """This problem with the PSL in place of masks and nulls, for ranking the starts of a refinement."""
+        criteria = tuple(criterion if criterion.is_flat else FirstNull() for criterion in self.criteria)
+        return replace(self, criteria=criteria, limits=(), lowest_allowed=None)
 
     def with_counts(self, *counts: int) -> "Problem":
+        """Return this problem with so many elements in each subarray."""
         return replace(self, feasible_set=replace(self.feasible_set, counts=counts))
 
     def changed(self, change: Callable[[int, Subarray], Subarray]) -> "Problem":
-        antennas = list(itertools.starmap(change, enumerate(self.array.subarrays)))
-        return replace(self, array=Array.of(antennas, self.array.taper))
+        """Return this problem with each subarray replaced by `change(number, subarray)`."""
+        subarrays = [change(number, subarray) for number, subarray in enumerate(self.array.subarrays)]
+        return replace(self, array=Array.of(subarrays, self.array.taper))
 
-    def fitted(self, owners: Assignment) -> "Problem":
-        """With the ceilings that this layout has, whatever the layout."""
-        pairs = zip(self.criteria, self.thinned(owners).subarrays, strict=True)
-        return replace(self, criteria=tuple(ceiling.fitted(antenna.layout) for ceiling, antenna in pairs))
+    def fitted(self, assignment: Assignment) -> "Problem":
+        """Return this problem with its criteria fitted to one layout, so that no other changes them."""
+        pairs = zip(self.criteria, self.thinned(assignment).subarrays, strict=True)
+        criteria = tuple(criterion.fitted(subarray.layout) for criterion, subarray in pairs)
+        return replace(self, criteria=criteria)
 
     def laid(self, subset: Subset) -> Assignment:
+        """Return the feasible layout that is nearest to a set."""
         return laying.laid(self.feasible_set, subset)
 
-    def thinned(self, owners: Assignment) -> Array:
-        return self.radiating(self.array.thinned(owners))
+    def thinned(self, assignment: Assignment) -> Array:
+        """Return the array that is judged for a layout."""
+        return self.judged_array(self.array.thinned(assignment))
 
-    def evaluated(self, owners: Assignment) -> list[Evaluation]:
-        return evaluate(self.thinned(owners), self.conditions)
+    def evaluated(self, assignment: Assignment) -> list[Evaluation]:
+        """Return an evaluation of each judged pattern of a layout."""
+        return evaluate(self.thinned(assignment), self.conditions)
 
-    def levels(self, owners: Assignment, only: Sequence[int] | None = None) -> list[float]:
-        """Each subarray's in its worst case: the evaluator's, unless it would have to search for that."""
-        wanted = range(len(self.conditions)) if only is None else only
+    def levels(self, assignment: Assignment, subarrays: Sequence[int] | None = None) -> list[float]:
+        """Return the worst-case level of each of these subarrays, or of all.
+
+        The levels are exact if there is a stand-in. Otherwise the evaluator would have to search for the
+        worst case, so they are estimates.
+        """
+        if subarrays is None:
+            subarrays = range(len(self.conditions))
         if not self.stand_in:
-            return self.estimated_levels(owners, wanted, _FINE)
-        evaluations = self.stand_in.evaluated(owners)
-        return [evaluations[i].level(self.criteria[i]) for i in wanted]
+            return self.estimated_levels(assignment, subarrays, _FINE_OVERSAMPLING)
+        evaluations = self.stand_in.evaluated(assignment)
+        return [evaluations[number].level(self.criteria[number]) for number in subarrays]
 
-    def sampled_levels(self, owners: Assignment, wanted: Sequence[int], oversampling: int) -> list[float]:
+    def sampled_levels(
+        self, assignment: Assignment, subarrays: Sequence[int], oversampling: int
+    ) -> list[float]:
+        """Return the level of each of these subarrays, from so many samples per lobe."""
         from adsrepo.arrays.synthesis.problem import sampled
 
-        antennas = self.thinned(owners).subarrays
-        return [sampled.level(self.objectives[i], antennas[i], oversampling) for i in wanted]
+        thinned = self.thinned(assignment).subarrays
+        return [sampled.level(self.objectives[number], thinned[number], oversampling) for number in subarrays]
 
     def estimated_levels(
-        self, owners: Assignment, subarrays: Sequence[int], oversampling: int
+        self, assignment: Assignment, subarrays: Sequence[int], oversampling: int
     ) -> list[float]:
-        """The sampled levels, raised to any shoulder that the nominal beam has or comes close to having."""
-        levels = self.sampled_levels(owners, subarrays, oversampling)
-        evaluations = self.evaluated(owners)
-        for place, subarray in enumerate(subarrays):
-            if isinstance(self.criteria[subarray], FirstNull):
-                merged = shoulder.cautious_level(
-                    evaluations[subarray].pattern, levels[place], _SHOULDER_SLACK
+        """Return the sampled levels, raised to any shoulder that the nominal beam has or nearly has."""
+        sampled_levels = self.sampled_levels(assignment, subarrays, oversampling)
+        evaluations = self.evaluated(assignment)
+        levels = []
+        for number, level in zip(subarrays, sampled_levels, strict=True):
+            if isinstance(self.criteria[number], FirstNull):
+                level = max(
+                    level, shoulder.cautious_level(evaluations[number].pattern, level, _SHOULDER_SLACK)
                 )
-                levels[place] = max(levels[place], merged)
+            levels.append(level)
         return levels
 
     def combine(self, levels: Sequence[Floats] | Sequence[float]) -> Floats:
-        """One cost from the levels of the judged subarrays."""
+        """Return one cost from the levels of the judged subarrays, or an array of costs from arrays."""
         return np.asarray(reduce(np.add if self.compromise.is_sum else np.maximum, levels))
-
-    def _is_wide(self, evaluations: Sequence[Evaluation]) -> bool:
-        widest = self.feasible_set.max_broadening
-        return bool(widest and any(evaluation.is_wider_than(widest) for evaluation in evaluations))
 
     def with_errors(self, cost: float, k: int) -> float:
         """Raise the cost of K elements by about what the first subarray's errors will add to it."""
@@ -207,42 +238,78 @@ class Problem:
             return cost
         return (math.sqrt(cost) + errors.added_field(k, k) / math.sqrt(self.lowest_allowed)) ** 2
 
-    def _breaches(self, evaluations: Sequence[Evaluation]) -> list[float]:
-        """Each subarray's highest quotient over a limit."""
+    def _has_wide_beam(self, evaluations: Sequence[Evaluation]) -> bool:
+        max_broadening = self.feasible_set.max_broadening
+        if not max_broadening:
+            return False
+        return any(evaluation.is_wider_than(max_broadening) for evaluation in evaluations)
+
+    def _limit_levels(self, evaluations: Sequence[Evaluation]) -> list[float]:
+        """Return each subarray's highest level under any of its limits. A level over 1 breaks the limit."""
         from adsrepo.arrays.synthesis.problem import sampled
 
-        def quotient(hard: Objective, one: Evaluation) -> float:
-            if one.conditions.is_spread:
-                return _SAMPLES_MISS * sampled.level(hard, one.subarray, _FINE)
-            return one.level(hard.criterion)
+        def level_under(limit: Objective, evaluation: Evaluation) -> float:
+            if evaluation.conditions.is_spread:
+                return _SAMPLING_MARGIN * sampled.level(limit, evaluation.subarray, _FINE_OVERSAMPLING)
+            return evaluation.level(limit.criterion)
 
-        each = zip(self.objectives, evaluations, strict=True)
-        return [max((quotient(hard, one) for hard in own.hard), default=0.0) for own, one in each]
+        highest = []
+        for objective, evaluation in zip(self.objectives, evaluations, strict=True):
+            levels = [level_under(limit, evaluation) for limit in objective.limit_objectives]
+            highest.append(max(levels, default=0.0))
+        return highest
 
-    def standings(self, owners: Assignment) -> Floats:
-        """About each subarray's cost, were it alone; 0 for one that does not count."""
-        evaluations, found = self.evaluated(owners), np.zeros(len(self.conditions))
-        found[self.judged] = self.estimated_levels(owners, self.judged, _ROUGH)
-        for i, breach in enumerate(self._breaches(evaluations)):
-            is_wide = self._is_wide(evaluations[i : i + 1])
-            found[i] = BROKEN * 1e3 if is_wide else BROKEN * breach if breach > 1 else found[i]
-        return found
+    def standings(self, assignment: Assignment) -> Floats:
+        """Estimate the cost that each subarray would have alone. A level that does not count is 0."""
+        evaluations = self.evaluated(assignment)
+        standings = np.zeros(len(self.conditions))
+        standings[self.judged] = self.estimated_levels(assignment, self.judged, _ROUGH_OVERSAMPLING)
+        for number, limit_level in enumerate(self._limit_levels(evaluations)):
+            if self._has_wide_beam([evaluations[number]]):
+                standings[number] = _TOO_WIDE
+            elif limit_level > 1:
+                standings[number] = BROKEN * limit_level
+        return standings
 
-    def cost(self, owners: Assignment) -> float:
-        """Infinite if a beam is too wide."""
-        if self.feasible_set.max_broadening and self._is_wide(self.evaluated(owners)):
+    def cost(self, assignment: Assignment) -> float:
+        """Return a layout's cost. It is over BROKEN for a broken limit, and infinite for too wide a beam."""
+        if self.feasible_set.max_broadening and self._has_wide_beam(self.evaluated(assignment)):
             return math.inf
-        if self.limits and (breach := max(self._breaches(self.evaluated(owners)))) > 1:
-            return BROKEN * breach
-        level = float(self.combine(self.levels(owners, self.judged)))
-        return self.with_errors(level, int(np.count_nonzero(owners == 0)))
+        if self.limits:
+            limit_level = max(self._limit_levels(self.evaluated(assignment)))
+            if limit_level > 1:
+                return BROKEN * limit_level
+        level = float(self.combine(self.levels(assignment, self.judged)))
+        return self.with_errors(level, int(np.count_nonzero(assignment == 0)))
 
     def measured(self, evaluations: Sequence[Evaluation]) -> float:
-        """The cost of any arrays, from the evaluator alone."""
-        if self._is_wide(evaluations):
+        """Return the cost of any subarrays, on the lattice or off it, from exact worst cases alone."""
+        if self._has_wide_beam(evaluations):
             return math.inf
-        each = zip(evaluations, self.limits, strict=False)
-        if (breach := max((one.worst(own).level for one, limits in each for own in limits), default=0)) > 1:
-            return BROKEN * breach
-        level = float(self.combine([evaluations[i].worst(self.criteria[i]).level for i in self.judged]))
-        return self.with_errors(level, len(evaluations[0].subarray.layout.weights))
+        limit_level = 0.0
+        for evaluation, limits in zip(evaluations, self.limits, strict=False):
+            for limit in limits:
+                limit_level = max(limit_level, evaluation.worst(limit).level)
+        if limit_level > 1:
+            return BROKEN * limit_level
+        levels = [evaluations[number].worst(self.criteria[number]).level for number in self.judged]
+        return self.with_errors(float(self.combine(levels)), len(evaluations[0].subarray.layout.weights))
+
+
+@dataclass(frozen=True, eq=False)
+class TwoWayProblem(Problem):
+    """A transmitter and a receiver that are judged by the product of their patterns.
+
+    That is the pattern of their virtual array. So there are two subarrays, but only one entry in
+    `conditions`, `criteria` and `objectives`.
+    """
+
+    def judged_array(self, array: Array) -> Array:
+        """Return the virtual array of the transmitter and the receiver."""
+        return Array((virtual(array),))
+
+    @cached_property
+    def one_way(self) -> Problem:
+        """The problem in which each of the two patterns is judged alone, which lowers their product too."""
+        criteria = (FirstNull(), FirstNull())
+        return Problem(self.array, self.conditions * 2, criteria, self.feasible_set, COMPROMISES["sum"])
