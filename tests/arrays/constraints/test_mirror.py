@@ -1,3 +1,5 @@
+"""The mirror layout of a line."""
+
 import plain
 import pytest
 from hypothesis import given
@@ -7,17 +9,22 @@ import adsrepo
 from adsrepo.arrays.constraints import mirror
 from adsrepo.sets.shape import Shape
 
+PLANAR_SET = "{(0,1),(2,3)} mod 3x4"
+
 
 @given(plain.subsets(st.builds(Shape, st.integers(2, 40))))
 def test_a_reflection_is_symmetric_and_gives_its_half_back(half):
     whole = mirror.reflected(half)
     assert whole.mask.tolist() == whole.mask[::-1].tolist()
-    assert (mirror.outward_half(whole), mirror.half_count(whole.k)) == (half, half.k)
+    assert mirror.outward_half(whole) == half
+    assert mirror.half_count(whole.k) == half.k
 
 
-@pytest.mark.parametrize(
-    "command", [adsrepo.analyze, lambda text, **more: adsrepo.design(from_=text, **more)]
-)
-def test_a_plane_has_no_mirror_layout(command):
+def test_analyze_refuses_to_mirror_a_plane():
     with pytest.raises(adsrepo.InputError, match="not defined for a plane"):
-        command("{(0,1),(2,3)} mod 3x4", mirror=True)
+        adsrepo.analyze(PLANAR_SET, mirror=True)
+
+
+def test_design_refuses_to_mirror_a_plane():
+    with pytest.raises(adsrepo.InputError, match="not defined for a plane"):
+        adsrepo.design(from_=PLANAR_SET, mirror=True)

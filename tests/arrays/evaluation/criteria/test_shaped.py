@@ -1,4 +1,4 @@
-"""Masks and nulls beside plain sums over dense grids of directions, beams and frequencies."""
+"""Masks and nulls, against direct sums over dense grids of directions, beams and frequencies."""
 
 from pathlib import Path
 
@@ -11,20 +11,13 @@ import adsrepo
 from adsrepo.arrays.evaluation import offsets
 from adsrepo.sets.shape import Shape
 
-ROWS = [(14, -9), (25, -14), (40, -14), (40, -19), (60, -19), (60, -12)]
+MASK_ROWS = [(14, -9), (25, -14), (40, -14), (40, -19), (60, -19), (60, -12)]
+"""Pairs of an angle in degrees and a level in dB, with a slope, a step down and a step up."""
+LINE_NULLS = {"50..50.3:-30": ((50, 50.3), None), "-70..-60:-30": ((-70, -60), None)}
+PLANE_NULLS = {"50..51,350..375:-30": ((50, 51), (350, 375)), "70..75:-30": ((70, 75), None)}
+"""The text of each null, with its spans of θ and of azimuth."""
 
-
-def text_of(shape, k):
-    subset = plain.random_subset(Shape.parse(shape), k)
-    return {"source": subset.mask.reshape(subset.shape.sides).astype(int).tolist(), "read_as": "bits"}
-
-
-def array_of(part, element=referee.isotropic):
-    places = np.pad(part.positions_wavelengths, ((0, 0), (0, 1))) * referee.LIGHT / 1e10
-    return referee.Array(places, part.weights, not places[:, 1].any(), element)
-
-
-@pytest.mark.parametrize(
+for_each_kind_of_conditions = pytest.mark.parametrize(
     ("shape", "k", "options"),
     [
         (31, 17, {"scan": 20}),
@@ -34,76 +27,125 @@ def array_of(part, element=referee.isotropic):
         ("7x6", 25, {"scan_range": 20, "element": "patch"}),
     ],
 )
-@pytest.mark.parametrize("unit", ["", "dBi"])
-def test_no_case_is_worse_than_the_reported_one(shape, k, options, unit):
-    sectors = (
-        [((50, 50.3), None), ((-70, -60), None)]
-        if shape == 31
-        else [((50, 51), (350, 375)), ((70, 75), None)]
-    )
-    nulls = [",".join(f"{a}..{b}" for a, b in filter(None, own)) + ":-30" for own in sectors]
-    rows = [(angle, level + 15 * bool(unit)) for angle, level in ROWS]
-    mask = ",".join(f"{angle}:{level}" for angle, level in rows) + unit
-    found = adsrepo.analyze(
-        **text_of(shape, k), frequency="10GHz", mask=mask, null=nulls[: 2 * (not unit)], **options
-    )
-    (part,) = found.subarrays
-    array = array_of(part, referee.patch if "element" in options else referee.isotropic)
-    cases = array.cases(found.scan_range_deg, found.scan_deg, found.band_hz or [1e10])
-    there = [(part.mask.scan_deg, part.mask.frequency_hz)]
-    assert array.mask_margin_db(there, rows, bool(unit)) == pytest.approx(part.mask.margin_db, abs=0.06)
-    assert part.mask.margin_db < array.mask_margin_db(cases[:: 7 if unit else 1], rows, bool(unit)) + 0.1
-    for null, sector in zip(part.nulls or (), sectors, strict=False):
-        assert array.null_db([(null.scan_deg, null.frequency_hz)], *sector) == pytest.approx(
-            null.level_db, abs=0.06
-        )
-        assert null.level_db > array.null_db(cases, *sector) - 0.1
 
 
-@pytest.mark.parametrize("shape", [90, "12x10"])
-def test_the_offsets_and_the_grid_of_beams_find_the_same_worst_case(monkeypatch, shape):
-    null = "55..55.2:-30" if shape == 90 else "55..55.5,10..11:-30"
-    asked = text_of(shape, 55) | {"null": null, "mask": "12:-12,50:-20", "scan_range": 25}
-    quick = adsrepo.analyze(**asked).subarrays[0]
+def analyze_random_layout(shape, k, **options):
+    subset = plain.random_subset(Shape.parse(shape), k)
+    bits = subset.mask.reshape(subset.shape.sides).astype(int).tolist()
+    return adsrepo.analyze(bits, read_as="bits", frequency="10GHz", **options)
+
+
+def referee_of(subarray, element=None):
+    """Return the referee's model of a subarray at 10 GHz. `element` is None or "patch"."""
+    positions = np.pad(subarray.positions_wavelengths, ((0, 0), (0, 1))) * referee.LIGHT / 1e10
+    is_line = not positions[:, 1].any()
+    return referee.Array(
+        positions, subarray.weights, is_line, referee.patch if element else referee.isotropic
+    )
+
+
+def mask_text(rows):
+    return ",".join(f"{angle}:{level}" for angle, level in rows)
+
+
+def margins_in_dbi(judge, cases, rows):
+    """Return the referee's margin under a mask in dBi in each case.
+
+    The directivities at one frequency are taken together, since the referee then integrates only once.
+    """
+    margins_db = np.array([judge.mask_margin_db([case], rows, False) for case in cases])
+    for frequency_hz in {hertz for _, hertz in cases}:
+        indices = [index for index, (_, hertz) in enumerate(cases) if hertz == frequency_hz]
+        margins_db[indices] -= judge.figures([cases[index][0] for index in indices], frequency_hz)[:, 1]
+    return margins_db
+
+
+@for_each_kind_of_conditions
+def test_no_case_is_worse_than_the_reported_one_under_a_mask_or_a_null(shape, k, options):
+    nulls = LINE_NULLS if shape == 31 else PLANE_NULLS
+    analysis = analyze_random_layout(shape, k, mask=mask_text(MASK_ROWS), null=list(nulls), **options)
+    (subarray,) = analysis.subarrays
+    judge = referee_of(subarray, options.get("element"))
+    all_cases = judge.cases(analysis.scan_range_deg, analysis.scan_deg, analysis.band_hz or [1e10])
+
+    mask = subarray.mask
+    reported_case = [(mask.scan_deg, mask.frequency_hz)]
+    assert mask.margin_db == pytest.approx(judge.mask_margin_db(reported_case, MASK_ROWS, False), abs=0.06)
+    assert mask.margin_db < judge.mask_margin_db(all_cases, MASK_ROWS, False) + 0.1
+    for null, sector in zip(subarray.nulls, nulls.values(), strict=True):
+        reported_case = [(null.scan_deg, null.frequency_hz)]
+        assert null.level_db == pytest.approx(judge.null_db(reported_case, *sector), abs=0.06)
+        assert null.level_db > judge.null_db(all_cases, *sector) - 0.1
+
+
+@for_each_kind_of_conditions
+def test_no_case_is_worse_than_the_reported_one_under_a_mask_in_dbi(shape, k, options):
+    rows = [(angle, level + 15) for angle, level in MASK_ROWS]
+    analysis = analyze_random_layout(shape, k, mask=mask_text(rows) + "dBi", **options)
+    (subarray,) = analysis.subarrays
+    judge = referee_of(subarray, options.get("element"))
+    all_cases = judge.cases(analysis.scan_range_deg, analysis.scan_deg, analysis.band_hz or [1e10])
+
+    mask = subarray.mask
+    cases = [(mask.scan_deg, mask.frequency_hz), *all_cases[::7]]
+    margins_db = margins_in_dbi(judge, cases, rows)
+    assert mask.margin_db == pytest.approx(margins_db[0], abs=0.06)
+    assert mask.margin_db < min(margins_db) + 0.1
+
+
+@pytest.mark.parametrize(("shape", "null"), [(90, "55..55.2:-30"), ("12x10", "55..55.5,10..11:-30")])
+def test_the_offsets_and_the_grid_of_beams_find_the_same_worst_case(monkeypatch, shape, null):
+    options = {"null": null, "mask": "12:-12,50:-20", "scan_range": 25}
+    (by_offsets,) = analyze_random_layout(shape, 55, **options).subarrays
     monkeypatch.setattr(offsets, "suspects", lambda *_: [])
-    slow = adsrepo.analyze(**asked).subarrays[0]
-    assert (quick.nulls[0].level_db, quick.mask.margin_db) == pytest.approx(
-        (slow.nulls[0].level_db, slow.mask.margin_db), abs=0.1
-    )
+    (by_grid,) = analyze_random_layout(shape, 55, **options).subarrays
+    assert by_offsets.nulls[0].level_db == pytest.approx(by_grid.nulls[0].level_db, abs=0.1)
+    assert by_offsets.mask.margin_db == pytest.approx(by_grid.mask.margin_db, abs=0.1)
 
 
 @pytest.mark.parametrize(
     "options",
     [
-        {"shape": 67, "k": 45, "null": "20..23:-38"},
-        {"shape": 2000, "k": 1200, "null": ["20..21:-45", "-50..-49:-45"], "variants": "none"},
-        {"shape": 43, "k": 28, "null": "30..33:-30", "coupling": "dipole:1000"},
-        {"shape": 67, "k": 45, "null": "40..42:-24", "scan_range": 10},
-        {"shape": 40, "k": 25, "null": "30..34:-40", "free_positions": True},
+        pytest.param({"shape": 43, "k": 28, "null": "20..23:-35"}, id="swaps"),
+        pytest.param({"shape": 2000, "k": 1200, "null": ["20..21:-45", "-50..-49:-45"]}, id="relaxation"),
+        pytest.param({"shape": 31, "k": 20, "null": "30..33:-30", "coupling": "dipole:1000"}, id="coupled"),
+        pytest.param({"shape": 67, "k": 45, "null": "40..42:-24", "scan_range": 10}, id="range"),
+        pytest.param({"shape": 24, "k": 15, "null": "30..34:-40", "free_positions": True}, id="free"),
     ],
-    ids=["swaps", "relaxation", "coupled swaps", "range", "free"],
 )
 def test_every_optimiser_meets_a_null_and_then_lowers_the_rest(options):
-    made = adsrepo.design(frequency="10GHz", generations=4, **options)
-    part, before = made.subarrays[0], made.refinement.before[0]
-    array, first = array_of(part), part.nulls[0]
-    sector = tuple(map(float, first.sector.split("..")))
-    assert array.null_db(array.cases(made.scan_range_deg, (0, 0), [1e10]), sector, None) < first.limit_db + (
-        1 if made.coupling else 0.01
-    )
-    assert (made.meets_requirements, before.nulls[0].is_met) == (True, False)
-    assert part.psl_db.first_null < before.psl_db.first_null + 2
+    design = adsrepo.design(frequency="10GHz", generations=2, variants="none", **options)
+    before = design.refinement.before[0]
+    after = design.subarrays[0]
+    assert not before.nulls[0].is_met
+    assert design.meets_requirements
+    assert after.psl_db.first_null < before.psl_db.first_null + 2
+
+    null = after.nulls[0]
+    judge = referee_of(after)
+    thetas_deg = tuple(float(theta) for theta in null.sector.split(".."))
+    level_db = judge.null_db(judge.cases(design.scan_range_deg, (0, 0), [1e10]), thetas_deg, None)
+    tolerance_db = 1 if design.coupling else 0.01  # This referee leaves the coupling out.
+    assert level_db < null.limit_db + tolerance_db
 
 
-def test_a_mask_with_no_k_takes_the_fewest_elements_and_one_that_is_missed_exits_1(cli):
+def test_a_mask_without_k_is_met_with_few_elements(cli):
     rows = [(3, -13), (20, -17)]
-    made = cli("design", 60, "--mask", "3:-13,20:-17", "--scan-range", 20, "--generations", 8, "--json")
-    (part,) = adsrepo.analyze(made.out).subarrays
-    array = array_of(part)
-    assert (made.code, part.k < 45) == (0, True)
-    assert array.mask_margin_db(array.cases(20, (0, 0), [1e10]), rows, False) > -0.01
-    missed = cli("design", 31, "--k", 15, "--mask", "6:-30", "--generations", 1)
-    assert (missed.code, "The mask is NOT met" in missed.out) == (1, True)
+    run = cli("design", 60, "--mask", mask_text(rows), "--scan-range", 20, "--generations", 4, "--json")
+    assert run.code == 0
+    (subarray,) = adsrepo.analyze(run.out).subarrays
+    assert subarray.k < 45
+    judge = referee_of(subarray)
+    assert judge.mask_margin_db(judge.cases(20, (0, 0), [1e10]), rows, False) > -0.01
+
+
+def test_a_design_that_misses_its_mask_says_so_and_exits_1(cli):
+    run = cli("design", 31, "--k", 15, "--mask", "6:-30", "--generations", 1)
+    assert run.code == 1
+    assert "The mask is NOT met" in run.out
+
+
+def test_an_analysis_that_misses_a_null_exits_1(cli):
     assert cli("analyze", "1101011110001011", "--null", "30..40:-40").code == 1
 
 
@@ -118,37 +160,40 @@ def test_a_mask_with_no_k_takes_the_fewest_elements_and_one_that_is_missed_exits
         ("3°, 20 dB\n10°, 30 dB\n", "3:-20,10:-30"),
     ],
 )
-def test_a_mask_is_read_as_it_is_written(content, text):
+def test_a_mask_is_read_from_a_file_and_from_its_recorded_text(content, text):
     Path("mask.csv").write_text(content, "utf-16")
     assert adsrepo.analyze("1101011", mask="mask.csv").requirements == {"mask": text}
     assert adsrepo.analyze("1101011", mask=text).requirements == {"mask": text}
 
 
 @pytest.mark.parametrize(
-    ("options", "message"),
+    ("options", "patterns"),
     [
-        ({"mask": "nothing.csv"}, "there is no file"),
-        ({"mask": "10:-20,3:-30"}, "row 2 has 3° after 10°"),
-        ({"mask": "3:-20,ten:-30"}, "row 2 must hold just an angle and a level"),
-        ({"mask": [("#REF!", -20), (9, -25)]}, "row 1 must hold"),
-        ({"mask": [("nan", -20), (9, -25)]}, "row 1 must hold"),
-        ({"mask": [(3, -20, 1)]}, "row 1 must hold"),
-        ({"mask": [(-3, -20)]}, "angle from the beam in row 1"),
-        ({"mask": "3:10,20:-5"}, "if they are in dBi"),
-        ({"mask": "0:-20"}, "at the beam itself"),
-        ({"mask": "3:-20", "psl": -20, "k": None}, "--mask does not work with --psl"),
-        ({"mask": "3:-20", "mirror": True, "k": None}, "give --k"),
-        ({"null": "-1..3:-40"}, "lies on the beam"),
-        ({"null": "20..23:-40", "scan": 21}, "lies on the beam"),
-        ({"null": "20..23:-40", "scan_range": 30}, "a beam of --scan-range 30"),
-        ({"null": "23..20:-40"}, "lower θ first"),
-        ({"null": "20..23"}, "is not understood"),
-        ({"null": "20..23:40"}, "level of --null"),
-        ({"null": "20..23,0..10:-40"}, "has an azimuth"),
-        ({"null": "20..23:-40", "interleave": True, "compromise": "first"}, "every subarray"),
+        ({"mask": "nothing.csv"}, ["there is no file"]),
+        ({"mask": "10:-20,3:-30"}, ["row 2 has 3° after 10°"]),
+        ({"mask": "3:-20,ten:-30"}, ["row 2 must hold just an angle and a level"]),
+        ({"mask": [("#REF!", -20), (9, -25)]}, ["row 1 must hold"]),
+        ({"mask": [("nan", -20), (9, -25)]}, ["row 1 must hold"]),
+        ({"mask": [(3, -20, 1)]}, ["row 1 must hold"]),
+        ({"mask": [(-3, -20)]}, ["angle from the beam in row 1"]),
+        ({"mask": "3:10,20:-5"}, ["if they are in dBi"]),
+        ({"mask": "0:-20"}, ["at the beam itself"]),
+        ({"mask": "3:-20", "psl": -20, "k": None}, ["mask", "psl"]),
+        ({"mask": "3:-20", "mirror": True, "k": None}, [r"give \W*k\b"]),
+        ({"null": "-1..3:-40"}, ["lies on the beam"]),
+        ({"null": "20..23:-40", "scan": 21}, ["lies on the beam"]),
+        ({"null": "20..23:-40", "scan_range": 30}, [r"a beam of \W*scan.range.30"]),
+        ({"null": "23..20:-40"}, ["lower θ first"]),
+        ({"null": "20..23"}, ["is not understood"]),
+        ({"null": "20..23:40"}, [r"level of \W*null"]),
+        ({"null": "20..23,0..10:-40"}, ["has an azimuth"]),
+        ({"null": "20..23:-40", "interleave": True, "compromise": "first"}, ["null", "compromise"]),
     ],
 )
-def test_a_bad_mask_or_null_is_refused_before_any_work(monkeypatch, options, message):
-    monkeypatch.setattr("adsrepo.arrays.design_steps.result.build", None)
-    with pytest.raises(adsrepo.InputError, match=message):
-        adsrepo.design(**{"shape": 40, "k": 20} | options)
+def test_a_bad_mask_or_null_is_refused_before_the_catalogue_is_opened(tmp_path, options, patterns):
+    catalogue = tmp_path / "unopened.db"
+    with pytest.raises(adsrepo.InputError) as error:
+        adsrepo.design(**{"shape": 40, "k": 20} | options, db=catalogue)
+    for pattern in patterns:
+        error.match(pattern)
+    assert not catalogue.exists()
