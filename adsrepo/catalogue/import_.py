@@ -1,10 +1,9 @@
-"""`import`: bringing sets and layouts in, each verified, in one transaction for each file."""
+"""`import`: verifying sets and layouts, and storing them in one transaction for each file."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
-from typing import Any
 
 from adsrepo import limits
 from adsrepo.arrays.preparation.given_layouts import hints_of
@@ -19,6 +18,7 @@ from adsrepo.io import pipeline
 from adsrepo.io.item import Fact, Fault, Found, Hints, Item, Note, Part, Saved, Skipped
 from adsrepo.io.references import Reference
 from adsrepo.io.sources import Source, check_present, name_of
+from adsrepo.naming import flag, option
 from adsrepo.runtime import progress
 from adsrepo.runtime.running import Budget
 from adsrepo.sets.cell import Cell
@@ -27,14 +27,20 @@ from adsrepo.sets.shape import ShapeLike
 from adsrepo.sets.subset import Subset
 from adsrepo.units import Amount, Amounts
 
-_SURVEY_UP_TO = 20_000
+_CONSTRUCTED_UP_TO = 20_000
+"""Up to so many slots, a cell's constructions are tried first, so that a known set keeps its citation."""
 _MANY_SETS = 2000
+"""After so many sets, loading the compiled way to measure a set takes less time than it saves."""
 _PROOF_SECONDS = 60.0
-"""For all the proofs of one file. One that cannot be made again in that time is kept as a claim."""
+"""The time for all the proofs of one file. A proof that is not made again in it is kept as a claim."""
+_CLAIMS_PER_BATCH = 20_000
+_ENTRIES_PER_REPORT = 500
 
 
 @dataclass(frozen=True)
 class Rejection:
+    """An entry of a file that was not stored, and why."""
+
     file: str
     line: int | None
     reason: str
@@ -42,176 +48,27 @@ class Rejection:
 
 @dataclass(frozen=True)
 class ImportResult:
+    """What `import_` did with the entries of its files."""
+
     added: int
+    """The sets and layouts that were new."""
     known: int
-    """Sets of which the catalogue had a shift, multiple or complement. Their origins are kept."""
+    """Those that the catalogue had, perhaps as a shift, multiple or complement. Their origins are kept."""
     rejected: tuple[Rejection, ...]
     claims: int
-    """Statements that a cell has a set or has none, kept with their citation and not believed."""
+    """The statements that a cell has a set or none. They are kept with their citation, and not believed."""
     proofs: int
-    """Exported proofs that were made again."""
+    """The exported proofs that were made again."""
     skipped: int
-    """Entries for groups with more than two axes or too many slots."""
+    """The entries for groups with more than two axes or too many slots."""
     notes: tuple[str, ...] = ()
     """What in the files was not used, or could be read in another way."""
     layouts: tuple[str, ...] = ()
     """The ids of the layouts that were read. One that is not also a set counts as `added` or `known`."""
 
     def to_dict(self) -> Json:
+        """Return the document that `adsrepo import` prints as JSON."""
         return asdict(self)
-
-
-def _depends_on_files(saved: Saved) -> bool:
-    """Tell whether a layout has a far field, Touchstone data or port numbers, which a bare set would lose."""
-    models = [
-        saved.options.get("element"),
-        saved.options.get("coupling"),
-        *((part.own or {}).get("element") for part in saved.parts),
-    ]
-    return saved.ports is not None or any(isinstance(model, Reference) for model in models)
-
-
-def _roles(one: Item | Saved, *, near: bool, as_layouts: bool) -> tuple[bool, Saved | None]:
-    """Whether it goes in as a set; and the layout, if it goes in as that."""
-    if isinstance(one, Saved):
-        return False, one
-    saved = one.saved
-    if as_layouts or (saved and (saved.about.get("kind") == "layout" or saved.options.get("two_way"))):
-        return False, saved or Saved((Part(one.subset),))
-    if saved and one.subset.is_exact and _depends_on_files(saved):
-        return True, saved
-    is_layout = saved and (saved.about or saved.spacing or saved.parts[0].positions is not None)
-    return (near or one.is_near, saved) if is_layout and not one.subset.is_exact else (True, None)
-
-
-class _Intake:
-    def __init__(self, catalogue: Catalogue, *, near: bool, spec: Spec) -> None:
-        self.catalogue, self.near, self.spec = catalogue, near, spec
-        self.layouts: list[str] = []
-        self.counts: Counter[str] = Counter()
-        self.rejected: list[Rejection] = []
-        self.notes: dict[str, None] = {}
-        self._surveyed: set[Cell] = set()
-        self._measure: Callable[[Subset], str | None] | None = None
-
-    def result(self) -> ImportResult:
-        """Return what has been stored and rejected so far."""
-        counts = {name: self.counts[name] for name in ("added", "known", "claims", "proofs", "skipped")}
-        return ImportResult(
-            rejected=tuple(self.rejected), notes=tuple(self.notes), layouts=tuple(self.layouts), **counts
-        )
-
-    def take(self, source: Source, found: Iterable[Found], *, as_layouts: bool) -> None:
-        name, last = name_of(source), None
-        claims: list[tuple[Cell, Claim]] = []
-        self._proving = _PROOF_SECONDS
-        for index, one in enumerate(found):
-            if isinstance(one, Fact):
-                claims += self._fact(one, name)
-            elif isinstance(one, Skipped):
-                self.counts["skipped"] += one.too_large
-            elif isinstance(one, Note):
-                if len(self.notes) < pipeline.MOST_NOTES:
-                    self.notes[f"{name}: {one.text}"] = None
-            elif isinstance(one, Fault):
-                self.rejected.append(Rejection(name, one.line, one.reason))
-            else:
-                is_set, saved = _roles(one, near=self.near, as_layouts=as_layouts)
-                reason = self._set(one) if is_set and isinstance(one, Item) else None
-                if saved and saved is not last:  # a pair is two items
-                    reason = self._layout(last := saved, source, is_counted=not is_set) or reason
-                self.rejected += [Rejection(name, getattr(one, "line", None), reason)] if reason else []
-            if index % 20_000 == 19_999:
-                self.catalogue.facts.add_claims(claims)
-                claims = []
-            if index % 500 == 499:
-                self._hurry()
-                progress.advance(f"Importing {name}", 0, f"{index + 1:,} entries")
-        self.catalogue.facts.add_claims(claims)
-
-    def _layout(self, saved: Saved, source: Source, *, is_counted: bool) -> str | None:
-        """Why it is rejected, or None once it is stored."""
-        from adsrepo.catalogue.layouts import measuring
-
-        notes = list[str]()
-        try:
-            name, is_new = measuring.import_layout(self.catalogue, saved, self.spec, source, notes)
-        except InputError as error:
-            return str(error)
-        self.counts["added" if is_new else "known"] += is_counted
-        self.layouts.append(name)
-        self.notes |= dict.fromkeys(
-            f"{name_of(source)}: {note}" for note in notes[: pipeline.MOST_NOTES - len(self.notes)]
-        )
-        return None
-
-    def _hurry(self) -> None:
-        if not self._measure and self.counts["added"] + self.counts["known"] >= _MANY_SETS:
-            from adsrepo.sets import quick
-
-            self._measure = quick.measured
-
-    def _set(self, item: Item) -> str | None:
-        """Why the set is rejected, or None once it is stored."""
-        subset, cell = item.subset, item.subset.cell.normal
-        if item.misprint:
-            return item.misprint
-        digest = self._measure(subset) if self._measure else None
-        if not subset.is_exact and not (self.near or item.is_near):
-            return f"not an exact set (defect {subset.defect}); `verify` says why, and --near keeps it"
-        if cell.k >= 2 and subset.is_exact and cell.n <= _SURVEY_UP_TO and cell not in self._surveyed:
-            known_sets.survey(self.catalogue, [cell])
-            self._surveyed.add(cell)
-        is_new = cell.k >= 2 and self.catalogue.sets.add(subset, item.source, digest)
-        for other, source in item.others if cell.k >= 2 else ():
-            self.catalogue.sets.add(other, source)
-        self.counts["added" if is_new else "known"] += 1
-        return None
-
-    def _fact(self, fact: Fact, name: str) -> list[tuple[Cell, Claim]]:
-        """Store a proof or an effort; a claim is returned, to be stored with many others."""
-        facts, cell = self.catalogue.facts, fact.cell.normal
-        if fact.kind == "effort":
-            method, *spent = fact.values
-            mine = facts.efforts([cell.shape], cell.k).get((cell, method))
-            if mine is None or mine.rounds < spent[0]:
-                facts.set_effort(cell, method, Effort(*spent))
-            return []
-        if fact.kind == "proof" and (facts.proofs([cell.shape], cell.k) or self._prove(cell)):
-            facts.add_proof(cell)
-            self.counts["proofs"] += 1
-            return []
-        self.counts["claims"] += 1
-        return [
-            (cell, Claim(*fact.values) if fact.kind == "claim" else Claim("no", name, "exhaustive search"))
-        ]
-
-    def _prove(self, cell: Cell) -> bool:
-        if self._proving <= 0 or cell.n > most_exhaustive(cell) or cell.k < 2:
-            return False
-        from adsrepo.sets.search import runner
-
-        budget = Budget(self._proving)
-        outcome = runner.run(cell, budget, method="exhaustive")
-        self._proving -= budget.elapsed
-        return outcome.proved_empty
-
-
-def _scan(source: Source, hints: Hints) -> Iterator[Found]:
-    """A file that yields no set may be a list of positions."""
-    is_empty = True
-    try:
-        for one in pipeline.scan(source, hints, limits.IMPORT_BYTES):
-            is_empty = is_empty and isinstance(one, Note)
-            yield one
-    except InputError as error:
-        if not is_empty or hints.any_layout or not is_file(source):
-            raise
-        try:
-            found = list(pipeline.scan(source, replace(hints, any_layout=True)))
-        except InputError:
-            raise error from None
-        yield from found
 
 
 def import_(
@@ -230,49 +87,246 @@ def import_(
     scan_range: Amount = None,
     db: PathLike | None = None,
 ) -> ImportResult:
-    """Verify the sets in these files and store them.
+    """Verify the sets and layouts in some files, and store them in the catalogue.
 
-    A bad set is rejected and the rest go in. A file that cannot be read as a whole is an error, and
-    nothing of it is stored. A near set goes in only if its record calls it that, or with `near`.
+    A bad set is rejected, and the rest go in. Exported layouts, saved designs and lists of positions go in as
+    layouts, with their figures computed here. With `layouts`, or any of the arguments after it, all that the
+    files hold goes in as layouts.
 
-    Exported layouts, saved designs and lists of positions go in as layouts, with their figures computed
-    here. With `layouts`, or any of the arguments after it, all that the files hold does. A layout that
-    already has a name in the catalogue keeps it.
+    Args:
+        *sources: The names of files, or the sets themselves as text, lists or arrays.
+        shape: The shape, where the input does not give it.
+        one_based: The input counts from 1, as MATLAB does.
+        read_as: What the input's numbers are: indices, bits, pairs, rows, gaps, runs, hex or positions.
+        columns: What a table's columns hold, such as "x_mm,y_mm".
+        symmetric: The input is half a line: outward or inward, and with -odd if it has a centre slot.
+        near: Keep sets that are not exact. Otherwise only those go in whose record calls them near sets.
+        layouts: Keep everything as a layout, also if it is a set.
+        name: A label for the layout. A layout that already has a name in the catalogue keeps that.
+        unit: The unit of positions that state none.
+        frequency: The frequency, for positions in a unit of length.
+        spacing: The distance between slots; half a wavelength unless given.
+        scan_range: The scan range, in degrees, for which the layout is judged.
+        db: The catalogue's file; else that of ADSREPO_DB, else your own.
+
+    Returns:
+        The counts of what was `added` and already `known`, and the entries that were `rejected`.
+
+    Raises:
+        InputError: A file cannot be read as a whole. Nothing of that file is stored.
+        CatalogueError: The catalogue cannot be written.
     """
     hints = Hints.parse(shape, one_based, read_as, unit=unit, columns=columns, symmetric=symmetric)
-    about: dict[str, Any] = {"frequency": frequency, "spacing": spacing, "scan_range": scan_range}
-    as_layouts = limits.switch(layouts, "layouts") or any(
-        own is not None for own in (name, unit, *about.values())
-    )
+    spec = Spec.read({"name": name, "frequency": frequency, "spacing": spacing, "scan_range": scan_range})
+    as_layouts = limits.switch(layouts, option("layouts")) or unit is not None or bool(spec.given())
+    keeps_near_sets = limits.switch(near, option("near"))
     if not sources:
         raise InputError("give at least one FILE to import")
     for source in sources:
         check_present(source, limits.IMPORT_BYTES, hints)
     with open_catalogue(db) as catalogue:
         catalogue.require_writable()
-        intake = _Intake(catalogue, near=limits.switch(near, "near"), spec=Spec.read(about | {"name": name}))
+        importer = _Importer(catalogue, spec, keeps_near_sets=keeps_near_sets)
         for index, source in enumerate(sources):
-            found = _scan(source, replace(hints, any_layout=as_layouts))
+            entries = _entries(source, replace(hints, any_layout=as_layouts))
             try:
-                catalogue.write(partial(intake.take, source, found, as_layouts=as_layouts))
+                catalogue.write(partial(importer.store, source, entries, as_layouts=as_layouts))
             except InputError as error:
-                done = f" (the {index} before it went in)" if index else ""
-                raise InputError(f"{error}; nothing of this file was stored{done}") from None
-    return intake.result()
+                earlier = f" (the {index} before it went in)" if index else ""
+                raise InputError(f"{error}; nothing of this file was stored{earlier}") from None
+    return importer.result()
 
 
-def store_as_analyzed(source: Source, options: Spec, *, with_set: bool) -> ImportResult:
-    """Store a layout under all the conditions of `analyze` that are given, and if asked also its set."""
-    hints = hints_of(options, options.shape)
-    with open_catalogue(options.db) as catalogue:
+def store_as_analyzed(source: Source, spec: Spec, *, with_set: bool) -> ImportResult:
+    """Store a layout under all the conditions that `analyze` was given, and if asked also its set."""
+    hints = hints_of(spec, spec.shape)
+    with open_catalogue(spec.db) as catalogue:
         catalogue.require_writable()
-        intake = _Intake(catalogue, near=False, spec=options)
+        importer = _Importer(catalogue, spec, keeps_near_sets=False)
 
         def store() -> None:
             if with_set:
-                items = pipeline.read(source, hints).items
-                intake.take(source, [replace(item, saved=None) for item in items], as_layouts=False)
-            intake.take(source, _scan(source, replace(hints, any_layout=True)), as_layouts=True)
+                bare_sets = [replace(item, saved=None) for item in pipeline.read(source, hints).items]
+                importer.store(source, bare_sets, as_layouts=False)
+            importer.store(source, _entries(source, replace(hints, any_layout=True)), as_layouts=True)
 
         catalogue.write(store)
-    return intake.result()
+    return importer.result()
+
+
+def _entries(source: Source, hints: Hints) -> Iterator[Found]:
+    """Yield the entries of an input. A file that cannot be read as sets is tried as a list of positions."""
+    has_only_notes = True
+    try:
+        for entry in pipeline.scan(source, hints, limits.IMPORT_BYTES):
+            has_only_notes = has_only_notes and isinstance(entry, Note)
+            yield entry
+    except InputError as error:
+        if not has_only_notes or hints.any_layout or not is_file(source):
+            raise
+        try:
+            entries = list(pipeline.scan(source, replace(hints, any_layout=True)))
+        except InputError:
+            raise error from None
+        yield from entries
+
+
+def _depends_on_files(saved: Saved) -> bool:
+    """Tell whether a layout has a far field, Touchstone data or port numbers, which a bare set would lose."""
+    models = [saved.options.get("element"), saved.options.get("coupling")]
+    models += [part.own.get("element") for part in saved.parts if part.own]
+    return saved.ports is not None or any(isinstance(model, Reference) for model in models)
+
+
+def _set_and_layout(entry: Item | Saved, *, keeps_near_sets: bool, as_layouts: bool) -> tuple[Item | None, Saved | None]:
+    """Decide whether an entry goes in as a set, as a layout, or as both."""
+    if isinstance(entry, Saved):
+        return None, entry
+    saved = entry.saved
+    if as_layouts:
+        return None, saved or Saved((Part(entry.subset),))
+    if not saved:
+        return entry, None
+    if saved.about.get("kind") == "layout" or saved.options.get("two_way"):
+        return None, saved
+    if entry.subset.is_exact:
+        return entry, saved if _depends_on_files(saved) else None
+    if not (saved.about or saved.spacing or saved.parts[0].positions is not None):
+        return entry, None
+    return entry if keeps_near_sets or entry.is_near else None, saved
+
+
+class _Importer:
+    """Stores the entries of one file after another, and counts what became of them."""
+
+    def __init__(self, catalogue: Catalogue, spec: Spec, *, keeps_near_sets: bool) -> None:
+        self._catalogue = catalogue
+        self._spec = spec
+        self._keeps_near_sets = keeps_near_sets
+        self._counts: Counter[str] = Counter()
+        self._layout_ids: list[str] = []
+        self._rejected: list[Rejection] = []
+        self._notes: list[str] = []
+        self._claims: list[tuple[Cell, Claim]] = []
+        self._constructed_cells: set[Cell] = set()
+        self._seconds_for_proofs = _PROOF_SECONDS
+        self._last_layout: Saved | None = None
+        self._measure_quickly: Callable[[Subset], str | None] | None = None
+
+    def result(self) -> ImportResult:
+        """Return what has been stored and rejected so far."""
+        counts = {name: self._counts[name] for name in ("added", "known", "claims", "proofs", "skipped")}
+        return ImportResult(
+            rejected=tuple(self._rejected), notes=tuple(self._notes), layouts=tuple(self._layout_ids), **counts
+        )
+
+    def store(self, source: Source, entries: Iterable[Found], *, as_layouts: bool) -> None:
+        """Store the entries of one input. Call this inside `Catalogue.write`."""
+        file_name = name_of(source)
+        self._seconds_for_proofs = _PROOF_SECONDS
+        for count, entry in enumerate(entries, 1):
+            if isinstance(entry, Fact):
+                self._store_fact(entry, file_name)
+            elif isinstance(entry, Skipped):
+                self._counts["skipped"] += int(entry.too_large)
+            elif isinstance(entry, Note):
+                self._note(file_name, entry.text)
+            elif isinstance(entry, Fault):
+                self._rejected.append(Rejection(file_name, entry.line, entry.reason))
+            elif reason := self._store_set_or_layout(entry, source, as_layouts=as_layouts):
+                line = entry.line if isinstance(entry, Item) else None
+                self._rejected.append(Rejection(file_name, line, reason))
+            if len(self._claims) >= _CLAIMS_PER_BATCH:
+                self._store_claims()
+            if count % _ENTRIES_PER_REPORT == 0:
+                self._load_quick_measure_if_worthwhile()
+                progress.advance(f"Importing {file_name}", 0, f"{count:,} entries")
+        self._store_claims()
+
+    def _note(self, file_name: str, text: str) -> None:
+        note = f"{file_name}: {text}"
+        if len(self._notes) < pipeline.MOST_NOTES and note not in self._notes:
+            self._notes.append(note)
+
+    def _load_quick_measure_if_worthwhile(self) -> None:
+        if not self._measure_quickly and self._counts["added"] + self._counts["known"] >= _MANY_SETS:
+            from adsrepo.sets import quick
+
+            self._measure_quickly = quick.measured
+
+    def _store_set_or_layout(self, entry: Item | Saved, source: Source, *, as_layouts: bool) -> str | None:
+        """Store an entry, and return None, or else the reason for rejecting it."""
+        item, saved = _set_and_layout(entry, keeps_near_sets=self._keeps_near_sets, as_layouts=as_layouts)
+        reason = self._store_set(item) if item else None
+        if saved and saved is not self._last_layout:  # Each subarray of one layout is an entry of its own.
+            self._last_layout = saved
+            reason = self._store_layout(saved, source, is_counted=item is None) or reason
+        return reason
+
+    def _store_layout(self, saved: Saved, source: Source, *, is_counted: bool) -> str | None:
+        from adsrepo.catalogue.layouts import measuring
+
+        notes: list[str] = []
+        try:
+            layout_id, is_new = measuring.import_layout(self._catalogue, saved, self._spec, source, notes)
+        except InputError as error:
+            return str(error)
+        if is_counted:
+            self._counts["added" if is_new else "known"] += 1
+        self._layout_ids.append(layout_id)
+        for note in notes:
+            self._note(name_of(source), note)
+        return None
+
+    def _store_set(self, item: Item) -> str | None:
+        subset = item.subset
+        cell = subset.cell.normal
+        if item.misprint:
+            return item.misprint
+        fingerprint = self._measure_quickly(subset) if self._measure_quickly else None
+        if not subset.is_exact and not (self._keeps_near_sets or item.is_near):
+            return f"not an exact set (defect {subset.defect}); `verify` says why, and {flag('near')} keeps it"
+        if cell.k < 2:  # A trivial set needs no storing.
+            self._counts["known"] += 1
+            return None
+        if subset.is_exact and cell.n <= _CONSTRUCTED_UP_TO and cell not in self._constructed_cells:
+            known_sets.survey(self._catalogue, [cell])
+            self._constructed_cells.add(cell)
+        is_new = self._catalogue.sets.add(subset, item.source, fingerprint)
+        for other, origin in item.others:
+            self._catalogue.sets.add(other, origin)
+        self._counts["added" if is_new else "known"] += 1
+        return None
+
+    def _store_fact(self, fact: Fact, file_name: str) -> None:
+        """Store an effort, or a proof that can be made again. Anything else waits as a claim."""
+        facts = self._catalogue.facts
+        cell = fact.cell.normal
+        if fact.kind == "effort":
+            method, *amounts = fact.values
+            effort = Effort(*amounts)
+            known_effort = facts.efforts([cell.shape], cell.k).get((cell, method))
+            if known_effort is None or known_effort.rounds < effort.rounds:
+                facts.set_effort(cell, method, effort)
+        elif fact.kind == "proof" and (facts.proofs([cell.shape], cell.k) or self._prove_again(cell)):
+            facts.add_proof(cell)
+            self._counts["proofs"] += 1
+        else:
+            claim = Claim(*fact.values) if fact.kind == "claim" else Claim("no", file_name, "exhaustive search")
+            self._claims.append((cell, claim))
+            self._counts["claims"] += 1
+
+    def _store_claims(self) -> None:
+        self._catalogue.facts.add_claims(self._claims)
+        self._claims = []
+
+    def _prove_again(self, cell: Cell) -> bool:
+        """Tell whether an exhaustive search, within the time that is left, finds that a cell has no set."""
+        if self._seconds_for_proofs <= 0 or cell.n > most_exhaustive(cell) or cell.k < 2:
+            return False
+        from adsrepo.sets.search import runner
+
+        budget = Budget(self._seconds_for_proofs)
+        outcome = runner.run(cell, budget, method="exhaustive")
+        self._seconds_for_proofs -= budget.elapsed
+        return outcome.proved_empty

@@ -1,4 +1,4 @@
-"""A short mark by which a reader sees whether some numbers of a file have been edited."""
+"""A short mark by which a reader sees whether the positions or phases in a saved design have been edited."""
 
 import zlib
 
@@ -7,5 +7,7 @@ from numpy.typing import ArrayLike
 
 
 def of_numbers(*arrays: ArrayLike) -> str:
+    """Return a checksum of the numbers, rounded so that a trip through JSON does not change it."""
+    # Adding zero turns a negative zero into zero.
     content = b"".join((np.asarray(array, "<f8").round(7) + 0.0).tobytes() for array in arrays)
     return f"{zlib.crc32(content):08x}"

@@ -1,4 +1,4 @@
-"""An aperture as a document. `readers/formats/stored.py` reads it."""
+"""Writing an aperture as the `grid` of a stored layout. `adsrepo.io.formats.stored` reads it."""
 
 import base64
 import zlib
@@ -12,27 +12,38 @@ from adsrepo.vectors import Flags
 
 
 def packed(flags: Flags, *, deflated: bool = False) -> str:
+    """Write flags as bits in Base64, compressed first if `deflated`."""
     content = np.packbits(flags).tobytes()
-    return base64.b64encode(zlib.compress(content, 9) if deflated else content).decode()
+    if deflated:
+        content = zlib.compress(content, 9)
+    return base64.b64encode(content).decode()
 
 
 def tidied(value: Any) -> Any:
-    """Without the digits that a unit's conversion disturbs."""
+    """Round a number, or each in nested lists, to 12 digits, which a conversion of units does not disturb."""
     if isinstance(value, list | tuple | np.ndarray):
-        return list(map(tidied, value))
-    return float(f"{value:.12g}") + 0.0 if isinstance(value, float) else value
+        return [tidied(item) for item in value]
+    if isinstance(value, float):
+        return float(f"{value:.12g}") + 0.0
+    return value
 
 
 def grid_of(aperture: Aperture) -> Json:
+    """Describe an aperture, leaving out all that a full rectangle at half a wavelength has too."""
+    grid: Json = {"shape": list(aperture.shape.sides)}
     spacing = tidied(aperture.spacing[: len(aperture.shape.sides)])
-    grid = {
-        "shape": list(aperture.shape.sides),
-        "spacing": set(spacing) != {0.5} and spacing,
-        "lattice": aperture.lattice.is_staggered and aperture.lattice.kind,
-        "slots": aperture.usable and packed(aperture.mask, deflated=True),
-        "kept": aperture.kept and packed(aperture.kept_mask, deflated=True),
-        "origin": any(aperture.origin) and tidied(aperture.origin),
-        "options": aperture.usable and dict(aperture.options),
-        "loops": aperture.usable and {role: tidied(own) for role, own in aperture.loops.items()},
-    }
-    return {key: value for key, value in grid.items() if value}
+    if set(spacing) != {0.5}:
+        grid["spacing"] = spacing
+    if aperture.lattice.is_staggered:
+        grid["lattice"] = aperture.lattice.kind
+    if not aperture.is_full:
+        grid["slots"] = packed(aperture.mask, deflated=True)
+    if aperture.kept:
+        grid["kept"] = packed(aperture.kept_mask, deflated=True)
+    if any(aperture.origin):
+        grid["origin"] = tidied(aperture.origin)
+    if aperture.options and not aperture.is_full:
+        grid["options"] = dict(aperture.options)
+    if aperture.loops and not aperture.is_full:
+        grid["loops"] = {role: tidied(loops) for role, loops in aperture.loops.items()}
+    return grid

@@ -1,4 +1,4 @@
-"""A set laid on its slots, as a look-up shows it."""
+"""How a set lies on its slots: its multiplier and its shift."""
 
 from dataclasses import dataclass
 
@@ -13,34 +13,46 @@ from adsrepo.sets.shape import Ints, Shape
 class Placement:
     """The layout is multiplier * set + shift.
 
-    On a plane the multiplier (a, b, c, d) sends (x, y) to (ax + by, cx + dy).
+    On a plane, the multiplier (a, b, c, d) sends (x, y) to (ax + by, cx + dy).
     """
 
     shift: tuple[int, ...]
     multiplier: tuple[int, ...]
     ranked: int
-    """The layouts that were compared, of `total`. Mirror images, with their equal patterns, count once."""
+    """The number of layouts that were compared. Mirror images have equal patterns, and count once."""
     total: int
+    """The number of layouts that there are."""
 
     def to_dict(self) -> Json:
-        line = len(self.shift) == 1
+        """Return the JSON object PLACEMENT of the reference, which has plain numbers on a line."""
+        is_line = len(self.shift) == 1
         return {
-            "shift": self.shift[0] if line else list(self.shift),
-            "multiplier": self.multiplier[0] if line else list(self.multiplier),
+            "shift": self.shift[0] if is_line else list(self.shift),
+            "multiplier": self.multiplier[0] if is_line else list(self.multiplier),
             "ranked": self.ranked,
             "total": self.total,
         }
 
     @staticmethod
     def from_dict(document: Json) -> "Placement":
-        shift, multiplier = (tuple(np.ravel(document[key]).tolist()) for key in ("shift", "multiplier"))
+        """Read what `to_dict` wrote."""
+        shift = tuple(np.ravel(document["shift"]).tolist())
+        multiplier = tuple(np.ravel(document["multiplier"]).tolist())
         return Placement(shift, multiplier, document["ranked"], document["total"])
 
 
+def placement_of(shape: Shape, automorphism: Ints, shift: int, ranked: int, total: int) -> Placement:
+    """Return the placement of an automorphism's four numbers and a shift that is the index of a slot."""
+    axes = len(shape.sides)
+    multiplier = tuple(automorphism[: axes**2].tolist())
+    return Placement(divmod(shift, shape.q)[:axes], multiplier, ranked, total)
+
+
 def moves_of(placement: Placement, shape: Shape) -> tuple[Ints, int]:
-    """The automorphism, and the shift as the index of a slot."""
+    """Undo `placement_of`: return the automorphism, and the shift as the index of a slot."""
     automorphism = np.array([*placement.multiplier, 0, 0, 0][:4])
-    return automorphism, int(shape.index(*(*placement.shift, 0)[:2]))
+    x, y = (*placement.shift, 0)[:2]
+    return automorphism, int(shape.index(x, y))
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,26 +60,23 @@ class BestLayout(Figures):
     """The best layout of one set, as a look-up shows it: broadside, isotropic, by the first-null rule."""
 
     elements: Ints
+    """The active slots."""
     placement: Placement
 
     def to_dict(self) -> Json:
+        """Return the layout as the JSON object LAYOUT of the reference."""
         slots = {"elements": self.elements.tolist(), "weights": [1.0] * len(self.elements)}
         return slots | super().to_dict() | self.placement.to_dict()
 
 
-def placement_of(shape: Shape, automorphism: Ints, shift: int, ranked: int, total: int) -> Placement:
-    axes = len(shape.sides)
-    multiplier = tuple(automorphism[: axes**2].tolist())
-    return Placement(divmod(shift, shape.q)[:axes], multiplier, ranked, total)
-
-
 @dataclass(frozen=True)
 class Pick:
-    """A set that an engineer would start from."""
+    """A set that `find` suggests when no K is given."""
 
     set: SetRecord
     layout: BestLayout | None
-    """None in a range, or where ranking would take long."""
+    """None in a range of shapes, or where ranking would take long."""
 
     def to_dict(self) -> Json:
-        return {"id": self.set.id, "layout": self.layout and self.layout.to_dict()}
+        """Return the pick as an entry of the JSON's `picks`."""
+        return {"id": self.set.id, "layout": self.layout.to_dict() if self.layout else None}

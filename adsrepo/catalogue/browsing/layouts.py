@@ -1,4 +1,4 @@
-"""What the atlas asks about layouts."""
+"""What the atlas asks about stored layouts, beyond the public functions."""
 
 from typing import Any
 
@@ -25,47 +25,47 @@ def ids_of_users(db: PathLike | None) -> list[str]:
 
 
 def is_layout(content: bytes, options: dict[str, Any]) -> bool:
-    """Whether it says more than a set does: positions, states, amplitudes or settings."""
-    asked = Spec.read(options)
+    """Tell whether an input says more than a set does: positions, states, amplitudes or conditions."""
     try:
-        return any(
-            item.saved
-            for item in pipeline.read(content, hints_of(asked.changed(unit=None), asked.shape)).items
-        )
+        spec = Spec.read(options).changed(unit=None)
+        return any(item.saved for item in pipeline.read(content, hints_of(spec, spec.shape)).items)
     except InputError:
-        return True
+        return True  # It could be analysed but is no set, so it is a list of positions.
 
 
-def fits(arguments: dict[str, Any], name: str, db: PathLike | None) -> bool:
-    """Whether these arguments of `design` still ask for that layout's slots, subarrays and count."""
-    kept, asked = document_of(record(name, db)), Spec.read(arguments)
-    if not kept["grid"] or asked.from_ is not None or not apertures.is_named(asked):
+def fits(arguments: dict[str, Any], layout_id: str, db: PathLike | None) -> bool:
+    """Tell whether these arguments of `design` still ask for a stored layout's slots, subarrays and count."""
+    document = document_of(record(layout_id, db))
+    spec = Spec.read(arguments)
+    if not document["grid"] or spec.from_ is not None or not apertures.is_named(spec):
         return False
-    ours, theirs = apertures.build_aperture(asked, []), stored.aperture_of(kept["grid"])
-    sizes = [part.subset.k if part.subset else 0 for part in stored.saved_of(kept).parts]
-    count, counts = Count.parse(asked.single_k, asked.fill), [own.k for own in asked.each or ()]
-    is_sized = not count.is_given or count.cell(Shape(ours.count)).k == sizes[0]
-    is_sized = counts == sizes if any(counts) else is_sized and all(sizes)
-    is_alike = (asked.mirror, len(counts) or 1 + asked.interleave) == (
-        "mirror" in kept["conditions"],
-        len(kept["subarrays"]),
-    )
-    return is_sized and is_alike and ours.shape == theirs.shape and bool((ours.mask == theirs.mask).all())
+    aperture = apertures.build_aperture(spec, [])
+    stored_aperture = stored.aperture_of(document["grid"])
+    if aperture.shape != stored_aperture.shape or (aperture.mask != stored_aperture.mask).any():
+        return False
+    stored_counts = [part.subset.k if part.subset else 0 for part in stored.saved_of(document).parts]
+    counts = [subarray.k for subarray in spec.each or ()]
+    subarray_count = len(counts) or (2 if spec.interleave else 1)
+    if subarray_count != len(stored_counts) or spec.mirror != ("mirror" in document["conditions"]):
+        return False
+    if any(counts):
+        return counts == stored_counts
+    count = Count.parse(spec.single_k, spec.fill)
+    return not count.is_given or count.cell(Shape(aperture.count)).k == stored_counts[0]
 
 
-def with_layout(arguments: dict[str, Any], name: str, db: PathLike | None) -> dict[str, Any]:
-    """Those arguments for the layout as it stands, with none of the conditions that it was made for."""
-    kept = document_of(record(name, db))
-    grid = {key: value for key, value in kept["grid"].items() if key in ("shape", "slots", "lattice")}
-    source = {
+def with_layout(arguments: dict[str, Any], layout_id: str, db: PathLike | None) -> dict[str, Any]:
+    """Return the arguments that design a stored layout as it stands, without its saved conditions."""
+    document = document_of(record(layout_id, db))
+    grid = {key: value for key, value in document["grid"].items() if key in ("shape", "slots", "lattice")}
+    if "lattice" in grid:
+        grid["spacing"] = [0.25]  # The columns of a triangular lattice are half its spacing apart.
+    bare_layout = {
         "kind": "layout",
-        "grid": grid | ({"spacing": [0.25]} if "lattice" in grid else {}),
-        "subarrays": [{"elements": own["elements"]} for own in kept["subarrays"]],
-        "conditions": {"mirror": "mirror" in kept["conditions"]},
+        "grid": grid,
+        "subarrays": [{"elements": subarray["elements"]} for subarray in document["subarrays"]],
+        "conditions": {"mirror": "mirror" in document["conditions"]},
     }
-    others = {
-        key: value
-        for key, value in arguments.items()
-        if key != "best" and (key != "psl" or arguments.get("refine"))
-    }
-    return others | {"from_": source, "variants": "none"}
+    dropped = {"best"} if arguments.get("refine") else {"best", "psl"}
+    kept = {name: value for name, value in arguments.items() if name not in dropped}
+    return kept | {"from_": bare_layout, "variants": "none"}

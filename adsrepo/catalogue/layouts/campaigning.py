@@ -1,8 +1,9 @@
-"""`campaign --layouts`: rounds of refinement over the cells of the table, and proofs of the small ones."""
+"""A campaign for layouts: rounds of refinement over the cells of the table, and proofs of the small ones."""
 
 import heapq
 import zlib
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,17 +15,39 @@ from adsrepo.catalogue.layouts.table import RANGES_DEG, Site
 from adsrepo.catalogue.store.findings import Findings, save
 from adsrepo.catalogue.store.opening import Catalogue
 from adsrepo.errors import AdsrepoError
+from adsrepo.naming import flag
 from adsrepo.runtime.dispatch import Campaign
 from adsrepo.sets.shape import Shape
 
-Cell = tuple[str, int, float]
-"""A site's name; a K, or 0 for the proof of all; and a scan range, or 0."""
-_MOST_DOUBLINGS = 4
+_SHORT_LINE_SLOTS = 64
+_STEPS_ON_SHORT_LINE = 400
+"""Short lines are many, and their best layouts are soon found."""
+_STEPS = 1300
+_MAX_DOUBLINGS = 4
+"""Each round takes twice as many steps as the last, up to so many times."""
+_LEAST_GAIN_DB = 0.002
+
+
+class TableCell(NamedTuple):
+    """One entry of the table."""
+
+    site_name: str
+    k: int
+    """0 stands for the proof of every K."""
+    range_deg: float
+    """0 stands for a fixed beam."""
+
+
+class _Priority(NamedTuple):
+    """The cell that has had the fewest rounds comes first, and of those the smallest."""
+
+    rounds: int
+    slots: int
 
 
 def _steps(slots: int, rounds: int, *, is_line: bool) -> int:
-    """Short lines are many, and their best is soon found."""
-    return (400 if is_line and slots <= 64 else 1300) << min(rounds, _MOST_DOUBLINGS)
+    first_steps = _STEPS_ON_SHORT_LINE if is_line and slots <= _SHORT_LINE_SLOTS else _STEPS
+    return first_steps << min(rounds, _MAX_DOUBLINGS)
 
 
 def _unproved_counts(catalogue: Catalogue, site: Site) -> tuple[int, ...]:
@@ -35,28 +58,70 @@ def _unproved_counts(catalogue: Catalogue, site: Site) -> tuple[int, ...]:
     records = lookup.on(catalogue, site.task().aperture)
     if not any(record.optimal for record in records):
         return tuple(site.counts)
-    unproved = set[int]()
+    unproved: set[int] = set()
     for range_deg in RANGES_DEG:
         proved = {record.k for record in lookup.serving(records, range_deg) if record.optimal}
         unproved |= {record.k for record in records if counts_for_table(record)} - proved
     return tuple(sorted(unproved & set(site.counts)))
 
 
+def _open_cells(catalogue: Catalogue, site: Site) -> list[TableCell]:
+    """Return the cells of an aperture that a campaign can improve."""
+    if site.is_proved:
+        return [TableCell(site.name, 0, 0.0)] if _unproved_counts(catalogue, site) else []
+    # Steering does not change the PSL of a line, so a line needs no second layout.
+    ranges_deg = RANGES_DEG[:1] if site.task().aperture.is_line else RANGES_DEG
+    return [TableCell(site.name, k, range_deg or 0.0) for k in site.counts for range_deg in ranges_deg]
+
+
+def _measure(site: Site, assignment: Assignment, range_deg: float | None, *, is_optimal: bool) -> LayoutRecord:
+    """Return the record of a worker's layout, with figures that are computed here."""
+    setup = site.task(range_deg).setup
+    document = measuring.measured_document(setup.with_array(setup.array.thinned(assignment)))
+    source = {
+        "method": "exhaustive" if is_optimal else "campaign",
+        "command": f"adsrepo campaign {site.name} {flag('layouts')}",
+    }
+    return LayoutRecord.of(document | {"name": None, "mine": True, "optimal": is_optimal, "source": source})
+
+
+def _records_of(attempt: Attempt, layouts: attempts.LayoutsByCell) -> list[tuple[Site, LayoutRecord]]:
+    """Measure an attempt's layouts for every cell that they may serve."""
+    site = attempt.site
+    aperture = site.task().aperture
+    sides = aperture.shape.sides
+    records = []
+    for (k, range_deg), assignment in layouts.items():
+        if len(assignment) != aperture.count or np.count_nonzero(assignment == 0) != k:
+            raise AdsrepoError(f"a worker answered for {site.name} with other slots; is it the same release?")
+        if attempt.k:
+            # A layout for one kind of beam may also be the best for the other.
+            records += [(site, _measure(site, assignment, any_range, is_optimal=False)) for any_range in RANGES_DEG]
+            continue
+        records.append((site, _measure(site, assignment, range_deg, is_optimal=True)))
+        if len(set(sides)) > 1:
+            turned_site = Site(str(Shape(*sides[::-1])))
+            turned = assignment.reshape(sides).T.ravel()
+            records.append((turned_site, _measure(turned_site, turned, range_deg, is_optimal=True)))
+    return records
+
+
 class Layouts(Campaign):
-    """The cell that has had the fewest rounds comes next, and of those the smallest."""
+    """Refines every open cell of some apertures in turn, for ever longer, and keeps each improvement."""
 
     make = staticmethod(attempts.make)
 
     def __init__(self, catalogue: Catalogue, sites: Sequence[Site]) -> None:
-        self.catalogue, self.improved = catalogue, dict[Cell, LayoutRecord]()
-        self._open, spent = dict[Cell, tuple[int, int]](), catalogue.layouts.rounds()
+        self.catalogue = catalogue
+        self.improved: dict[TableCell, LayoutRecord] = {}
+        self._open: dict[TableCell, _Priority] = {}
+        self._queue: list[tuple[_Priority, TableCell]] = []
+        rounds_so_far = catalogue.layouts.rounds()
         for site in sites:
             aperture = site.task().aperture
-            key, ranges = aperture_key(aperture), RANGES_DEG[: 1 if aperture.is_line else 2]
-            cells = [(k, most or 0.0) for k in site.counts for most in ranges]
-            if site.is_proved:
-                cells = [(0, 0.0)] if _unproved_counts(catalogue, site) else []
-            self._open |= {(site.name, *cell): (spent.get((key, *cell), 0), aperture.count) for cell in cells}
+            key = aperture_key(aperture)
+            for cell in _open_cells(catalogue, site):
+                self._open[cell] = _Priority(rounds_so_far.get((key, cell.k, cell.range_deg), 0), aperture.count)
 
     @property
     def is_open(self) -> bool:
@@ -64,94 +129,66 @@ class Layouts(Campaign):
 
     @property
     def status(self) -> str:
-        return f"{len(self.improved)} improved, round {1 + min(self._open.values(), default=(0,))[0]}"
+        finished_rounds = min((priority.rounds for priority in self._open.values()), default=0)
+        return f"{len(self.improved)} improved, round {finished_rounds + 1}"
 
     @property
     def unproved(self) -> int:
+        """The number of cells whose best layout is not proved."""
         return len(self._open)
 
     def restart(self) -> None:
-        self._queue = sorted((*order, cell) for cell, order in self._open.items())
+        self._queue = sorted((priority, cell) for cell, priority in self._open.items())
 
     def take(self) -> Attempt | None:
-        """It starts from the best of its own cell and of the neighbouring ones."""
+        """Return the next attempt, which starts from the best layouts of its cell and of the neighbours."""
         if not self._queue:
             return None
-        rounds, slots, (name, k, most) = heapq.heappop(self._queue)
-        if not k:
-            return Attempt(Site(name), counts=_unproved_counts(self.catalogue, Site(name)))
-        problem = attempts.problem_of(Site(name), most or None).with_counts(k)
-        near = starts.nearest(self.catalogue, problem, elsewhere=False)
-        seed = zlib.crc32(f"{name} {k} {most} {rounds} {near[0].tobytes()!r}".encode())
+        (rounds, slots), cell = heapq.heappop(self._queue)
+        site = Site(cell.site_name)
+        if not cell.k:
+            return Attempt(site, counts=_unproved_counts(self.catalogue, site))
+        range_deg = cell.range_deg or None
+        problem = attempts.problem_of(site, range_deg).with_counts(cell.k)
+        nearest = starts.nearest(self.catalogue, problem, elsewhere=False)
+        seed = zlib.crc32(f"{site.name} {cell.k} {cell.range_deg} {rounds} {nearest[0].tobytes()!r}".encode())
         steps = _steps(slots, rounds, is_line=problem.feasible_set.aperture.is_line)
-        return Attempt(Site(name), k, most or None, steps, seed, tuple(near))
+        return Attempt(site, cell.k, range_deg, steps, seed, tuple(nearest))
 
-    def keep(self, attempt: Attempt, result: attempts.Layouts) -> None:
+    def keep(self, attempt: Attempt, result: attempts.LayoutsByCell) -> None:
         if not result:
             return
-        site, aperture = attempt.site, attempt.site.task().aperture
-        found = list[tuple[Site, LayoutRecord]]()
-        for (k, most), owners in result.items():
-            if len(owners) != aperture.count or np.count_nonzero(owners == 0) != k:
-                raise AdsrepoError(
-                    f"a worker answered for {site.name} with other slots; is it the same release?"
-                )
-            if attempt.k:  # a layout for one duty may also be the best for the other
-                found += [(site, self._measured(site, owners, own)) for own in RANGES_DEG]
-                continue
-            found.append((site, self._measured(site, owners, most, is_optimal=True)))
-            if len(set(aperture.shape.sides)) > 1:
-                turned, box = (
-                    Site(str(Shape(*aperture.shape.sides[::-1]))),
-                    owners.reshape(aperture.shape.sides),
-                )
-                found.append((turned, self._measured(turned, box.T.ravel(), most, is_optimal=True)))
-        cell = site.name, attempt.k, attempt.range_deg or 0.0
+        records = _records_of(attempt, result)
+        cell = TableCell(attempt.site.name, attempt.k, attempt.range_deg or 0.0)
         rounds, slots = self._open.pop(cell)
         findings = Findings()
         rivals_by_cell: dict[tuple[str, int], list[LayoutRecord]] = {}
-        for layout_site, record in found:
-            key = document_of(record)["site"], record.k
-            if key not in rivals_by_cell:
-                rivals_by_cell[key] = lookup.matching(self.catalogue, site=key[0], k=record.k)
-            self._offer(layout_site, record, rivals_by_cell[key], findings)
-        findings.set_layout_rounds((aperture_key(aperture), *cell[1:]), rounds + 1)
+        for site, record in records:
+            key = document_of(record)["site"]
+            if (key, record.k) not in rivals_by_cell:
+                rivals_by_cell[key, record.k] = lookup.matching(self.catalogue, site=key, k=record.k)
+            self._offer(site, record, rivals_by_cell[key, record.k], findings)
+        findings.set_layout_rounds((aperture_key(attempt.site.task().aperture), cell.k, cell.range_deg), rounds + 1)
         save(self.catalogue.database, findings, required=True)
-        if attempt.k:
-            self._open[cell] = rounds + 1, slots
-            heapq.heappush(self._queue, (rounds + 1, slots, cell))
+        if attempt.k:  # A proof closes its cell, and a refinement only ends a round.
+            self._open[cell] = _Priority(rounds + 1, slots)
+            heapq.heappush(self._queue, (self._open[cell], cell))
 
-    def _measured(
-        self, site: Site, owners: Assignment, most: float | None, *, is_optimal: bool = False
-    ) -> LayoutRecord:
-        wanted = site.task(most)
-        document = measuring.measured_document(wanted.setup.with_array(wanted.setup.array.thinned(owners)))
-        source = {
-            "method": "exhaustive" if is_optimal else "campaign",
-            "command": f"adsrepo campaign {site.name} --layouts",
-        }
-        return LayoutRecord.of(
-            document | {"name": None, "mine": True, "optimal": is_optimal, "source": source}
-        )
-
-    def _offer(
-        self, site: Site, record: LayoutRecord, rivals: list[LayoutRecord], findings: Findings
-    ) -> None:
+    def _offer(self, site: Site, record: LayoutRecord, rivals: list[LayoutRecord], findings: Findings) -> None:
         """Add the layout to the findings and to its rivals if it is the best of its cell.
 
         Earlier layouts of campaigns stay only if they are still the best for some scan range.
         """
-        most = record.scan_range_deg
-        best = lookup.serving(rivals, most)
-        if not counts_for_table(record) or (
-            best and lookup.rank(best[0])[0] <= lookup.rank(record)[0] + 0.002
-        ):
+        if not counts_for_table(record):
             return
-        needed = {own.id for each in RANGES_DEG for own in lookup.serving([*rivals, record], each)}
-        for old in list(rivals):
-            if old.id not in needed and old.source.get("method") == "campaign" and not old.name:
-                findings.forget_layout(old.id)
-                rivals.remove(old)
+        for best in lookup.serving(rivals, record.scan_range_deg):
+            if lookup.rank(best).level_db <= lookup.rank(record).level_db + _LEAST_GAIN_DB:
+                return
+        needed = {best.id for range_deg in RANGES_DEG for best in lookup.serving([*rivals, record], range_deg)}
+        for rival in list(rivals):
+            if rival.id not in needed and rival.source.get("method") == "campaign" and not rival.name:
+                findings.forget_layout(rival.id)
+                rivals.remove(rival)
         findings.add_layout(document_of(record))
         rivals.append(record)
-        self.improved[site.name, record.k, most or 0.0] = record
+        self.improved[TableCell(site.name, record.k, record.scan_range_deg or 0.0)] = record

@@ -1,4 +1,4 @@
-"""`layouts`: the stored layouts, and the table of the best known."""
+"""`layouts`: the table of the best known layouts, and the user's own."""
 
 from adsrepo import limits
 from adsrepo.arrays.preparation import apertures
@@ -15,36 +15,9 @@ from adsrepo.catalogue.layouts import lookup
 from adsrepo.catalogue.store.opening import open_catalogue
 from adsrepo.errors import InputError
 from adsrepo.files import PathLike
+from adsrepo.naming import option
 from adsrepo.sets.shape import ShapeLike
 from adsrepo.units import Amount, Amounts
-
-
-def _forgotten(name: str, db: PathLike | None) -> Layouts:
-    with open_catalogue(db) as catalogue:
-        if not (record := lookup.resolve(catalogue, name)).mine:
-            raise InputError(f"{record.id} came with adsrepo, and only your own layouts can be forgotten")
-        catalogue.write(lambda: catalogue.layouts.forget(record.id))
-    return Layouts((), record)
-
-
-def _shown(records: list[LayoutRecord], most: float | None, *, mine: bool) -> list[LayoutRecord]:
-    """The best of each cell, and those of the user's that no campaign made."""
-    own = [
-        one
-        for one in records
-        if one.mine
-        and (most is None or (one.scan_range_deg or 0) >= most > 0 or not (most or one.scan_range_deg))
-    ]
-    if mine:
-        return own
-    every = {STEERABLE_DEG, *(one.scan_range_deg for one in records if counts_for_table(one))}
-    ranges = every if most is None else [most]
-    best = {
-        one.id: one
-        for each in sorted(ranges, key=lambda r: -(r or 0))
-        for one in lookup.serving(records, each)
-    }
-    return list(({one.id: one for one in own if one.source.get("method") != "campaign"} | best).values())
 
 
 def layouts(
@@ -60,42 +33,80 @@ def layouts(
     forget: str | None = None,
     db: PathLike | None = None,
 ) -> Layouts:
-    """The best known layout of each K on an aperture, or on all, beside your own.
+    """List the best known layout for each K on an aperture, or on all apertures, beside your own layouts.
 
-    With `scan_range` they are those that hold over at least that range; 0 is a fixed beam. `forget`
-    removes one of your own instead.
+    Args:
+        shape: The slots, such as 109 or "16x16".
+        k: List only the layouts with so many elements.
+        aperture: An outline in place of the shape, such as "circle:25".
+        lattice: "square", which is the default, or "triangular".
+        spacing: The distance between slots; half a wavelength unless given.
+        frequency: The frequency, if the outline or the spacing is in metres.
+        scan_range: List only the layouts that hold over at least this range, in degrees. 0 is a fixed beam.
+        mine: List only your own layouts.
+        forget: The id of one of your own layouts, which is then removed. Nothing is listed.
+        db: The catalogue's file; else that of ADSREPO_DB, else your own.
 
-    >>> [(round(own.psl_db, 2), own.optimal) for own in layouts(18, k=10).layouts]
+    Returns:
+        The list, whose `layouts` has a record for each layout, sorted by aperture and K.
+
+    Raises:
+        InputError: An argument is wrong, or the layout to forget is not one of your own.
+
+    >>> [(round(layout.psl_db, 2), layout.optimal) for layout in layouts(18, k=10).layouts]
     [(-10.99, True)]
     """
-    site = Spec.read(
-        {"shape": shape, "aperture": aperture, "lattice": lattice, "spacing": spacing, "frequency": frequency}
-    )
-    wanted: dict[str, object] = {} if k is None else {"k": limits.whole_number(k, "--k", 1)}
-    most = None if scan_range is None else limits.real_number(scan_range, "--scan-range", 0, 90)
+    slots = {"shape": shape, "aperture": aperture, "lattice": lattice, "spacing": spacing, "frequency": frequency}
+    spec = Spec.read(slots | {"k": k, "scan_range": scan_range})
+    if spec.each:
+        raise InputError(f"give one value each for {option('k')} and {option('frequency')}")
     if forget is not None:
-        if apertures.is_named(site) or wanted or most is not None:
-            raise InputError("--forget takes an id alone; leave out what selects layouts")
-        return _forgotten(forget, db)
-    if apertures.is_named(site):
-        wanted["site"] = aperture_key(apertures.build_aperture(site, []))
-    elif lattice or spacing is not None:
-        raise InputError("--lattice and --spacing need a SHAPE or --aperture")
-    if limits.switch(mine, "mine"):
-        wanted["mine"] = True
+        if apertures.is_named(spec) or spec.has("k") or spec.has("scan_range"):
+            raise InputError(f"{option('forget')} takes an id alone; leave out what selects layouts")
+        return _forget(forget, db)
+    columns: dict[str, object] = {}
+    if spec.k:
+        columns["k"] = spec.k
+    if apertures.is_named(spec):
+        columns["site"] = aperture_key(apertures.build_aperture(spec, []))
+    elif spec.lattice or spec.spacing:
+        raise InputError(f"{option('lattice')} and {option('spacing')} need {option('shape')} or {option('aperture')}")
+    if limits.switch(mine, option("mine")):
+        columns["mine"] = True
     with open_catalogue(db) as catalogue:
-        found = _shown(lookup.matching(catalogue, **wanted), most, mine=mine)
-    return Layouts(
-        tuple(
-            sorted(
-                found,
-                key=lambda own: (
-                    own.slots,
-                    document_of(own)["site"],
-                    own.k,
-                    own.scan_range_deg or 0,
-                    lookup.rank(own),
-                ),
-            )
-        )
-    )
+        records = lookup.matching(catalogue, **columns)
+    listed = _users_layouts(records, spec.scan_range) if mine else _best_and_users(records, spec.scan_range)
+    return Layouts(tuple(sorted(listed, key=_listing_order)))
+
+
+def _listing_order(record: LayoutRecord) -> tuple:
+    return record.slots, document_of(record)["site"], record.k, record.scan_range_deg or 0, lookup.rank(record)
+
+
+def _forget(layout_id: str, db: PathLike | None) -> Layouts:
+    with open_catalogue(db) as catalogue:
+        record = lookup.resolve(catalogue, layout_id)
+        if not record.mine:
+            raise InputError(f"{record.id} came with adsrepo, and only your own layouts can be forgotten")
+        catalogue.write(lambda: catalogue.layouts.forget(record.id))
+    return Layouts((), forgotten=record)
+
+
+def _users_layouts(records: list[LayoutRecord], range_deg: float | None) -> list[LayoutRecord]:
+    """Return the user's layouts for a scan range, or with None for any."""
+    return [record for record in records if record.mine and (range_deg is None or lookup.holds_over(record, range_deg))]
+
+
+def _best_and_users(records: list[LayoutRecord], range_deg: float | None) -> list[LayoutRecord]:
+    """Return the best layout of each cell of the table, and those of the user's that no campaign made."""
+    listed = {}
+    for record in _users_layouts(records, range_deg):
+        if record.source.get("method") != "campaign":
+            listed[record.id] = record
+    ranges_deg: set[float | None] = {range_deg}
+    if range_deg is None:
+        ranges_deg = {STEERABLE_DEG, *(record.scan_range_deg for record in records if counts_for_table(record))}
+    # A layout that serves several ranges is listed for the narrowest, which is the one it was made for.
+    for served_deg in sorted(ranges_deg, key=lambda degrees: degrees or 0, reverse=True):
+        listed |= {record.id: record for record in lookup.serving(records, served_deg)}
+    return list(listed.values())

@@ -1,4 +1,4 @@
-"""Stored layouts as starts for a problem that none of them was made for."""
+"""Turning stored layouts into starts for a problem that none of them was made for."""
 
 import math
 
@@ -12,51 +12,74 @@ from adsrepo.arrays.synthesis.problem.problem import Problem
 from adsrepo.catalogue.layouts import lookup
 from adsrepo.catalogue.store.opening import Catalogue
 from adsrepo.io.formats import stored
-from adsrepo.vectors import Floats
+from adsrepo.vectors import Flags
 
-_MOST = 4
-_SITES_TRIED = 12
-_OTHER_DUTY = 0.25
+_MAX_STARTS = 4
+_APERTURES_COMPARED = 12
+_LINE_AGAINST_PLANE = 9
+"""A line is this unlike a plane, where one lattice against another, or a factor of e in size, counts 1."""
+_FILL_FOR_OTHER_BEAM = 0.25
 """A layout for a fixed beam is as far from a steerable one as a layout with so much more fill is."""
-
-
-def _elsewhere(catalogue: Catalogue, aperture: Aperture) -> list[LayoutRecord]:
-    """Those of the stored aperture that is most like it."""
-
-    def distance(name: str) -> float:
-        other = stored.aperture_of(document_of(lookup.resolve(catalogue, name))["grid"])
-        unlike = 9 * (other.is_line != aperture.is_line) + (other.lattice.kind != aperture.lattice.kind)
-        sides = np.log(np.divide((other.shape.p, other.shape.q), (aperture.shape.p, aperture.shape.q)))
-        return float(unlike + abs(sides).sum() + abs(math.log(other.count / aperture.count)))
-
-    near = sorted(catalogue.layouts.sites(), key=lambda site: abs(math.log(site[1] / aperture.count)))
-    site = min(near[:_SITES_TRIED], key=lambda site: distance(site[2]), default=None)
-    return lookup.matching(catalogue, site=site[0]) if site else []
-
-
-def _filled(record: LayoutRecord, aperture: Aperture) -> Floats:
-    """Whether it has an element on each slot, with the boxes centred on each other and its edge drawn out."""
-    theirs, subset = (
-        stored.aperture_of(document_of(record)["grid"]),
-        stored.saved_of(document_of(record)).parts[0].subset,
-    )
-    assert subset
-    mine, sides = (np.array([own.shape.p, own.shape.q]) for own in (aperture, theirs))
-    places = np.column_stack(np.divmod(aperture.slots, aperture.shape.q)) - mine // 2 + sides // 2
-    return np.asarray(subset.mask[theirs.shape.index(*places.clip(0, sides - 1).T)] * 1.0)
+_STEERING_REACH = 1.1
+_PULL_TO_CENTRE = 0.1
 
 
 def nearest(catalogue: Catalogue, problem: Problem, *, elsewhere: bool = True) -> list[Assignment]:
-    """With the problem's counts and rules, the nearest first; or with none stored, a tapered guess."""
-    aperture, duty, rng = problem.feasible_set.aperture, problem.conditions[0], np.random.default_rng(0)
-    records = lookup.on(catalogue, aperture) or (_elsewhere(catalogue, aperture) if elsewhere else [])
-    steers, fill = duty.reach > 1.1, problem.feasible_set.counts[0] / aperture.count
+    """Return the nearest stored layouts, changed to meet the problem's counts and constraints.
 
-    def distance(record: LayoutRecord) -> tuple[float, tuple]:
-        other_duty = not aperture.is_line and steers != bool(record.scan_range_deg)
-        return abs(record.k / record.slots - fill) + _OTHER_DUTY * other_duty, lookup.rank(record)
+    If the aperture has none, those of the most similar aperture serve, unless `elsewhere` is false. With no
+    layout at all, the one start is a random layout that is denser toward its centre.
+    """
+    feasible_set = problem.feasible_set
+    aperture = feasible_set.aperture
+    records = lookup.on(catalogue, aperture)
+    if not records and elsewhere:
+        records = _of_most_similar_aperture(catalogue, aperture)
+    is_steered = problem.conditions[0].reach > _STEERING_REACH
+    fill = feasible_set.counts[0] / aperture.count
 
-    places = aperture.positions(aperture.slots)
-    radii = np.linalg.norm((places - places.mean(axis=0)) @ np.linalg.inv(aperture.spread), axis=1)
-    each = [2 * _filled(own, aperture) for own in sorted(records, key=distance)[:_MOST]] or [0 * radii]
-    return [laying.by_keys(problem.feasible_set, own + rng.random(len(own)) - 0.1 * radii) for own in each]
+    def distance(record: LayoutRecord) -> float:
+        difference = abs(record.k / record.slots - fill)
+        if not aperture.is_line and is_steered != bool(record.scan_range_deg):
+            difference += _FILL_FOR_OTHER_BEAM
+        return difference
+
+    records.sort(key=lambda record: (distance(record), lookup.rank(record)))
+    patterns = [_filled_slots(record, aperture) for record in records[:_MAX_STARTS]]
+    positions = aperture.positions(aperture.slots)
+    radii = np.linalg.norm((positions - positions.mean(axis=0)) @ np.linalg.inv(aperture.spread), axis=1)
+    rng = np.random.default_rng(0)
+    starts = []
+    for is_filled in patterns or [np.zeros(aperture.count, bool)]:
+        # The stored layout's slots come first. Chance and the distance from the centre order the rest.
+        priorities = 2.0 * is_filled + rng.random(aperture.count) - _PULL_TO_CENTRE * radii
+        starts.append(laying.by_keys(feasible_set, priorities))
+    return starts
+
+
+def _of_most_similar_aperture(catalogue: Catalogue, aperture: Aperture) -> list[LayoutRecord]:
+    """Return the layouts of the stored aperture that is most like this one in kind, proportions and size."""
+
+    def unlikeness(layout_id: str) -> float:
+        other = stored.aperture_of(document_of(lookup.resolve(catalogue, layout_id))["grid"])
+        penalty = int(other.lattice.kind != aperture.lattice.kind)
+        if other.is_line != aperture.is_line:
+            penalty += _LINE_AGAINST_PLANE
+        side_ratios = np.divide((other.shape.p, other.shape.q), (aperture.shape.p, aperture.shape.q))
+        return float(penalty + abs(np.log(side_ratios)).sum() + abs(math.log(other.count / aperture.count)))
+
+    by_size = sorted(catalogue.layouts.sites(), key=lambda site: abs(math.log(site[1] / aperture.count)))
+    example_of = {key: layout_id for key, _, layout_id in by_size[:_APERTURES_COMPARED]}
+    if not example_of:
+        return []
+    return lookup.matching(catalogue, site=min(example_of, key=lambda key: unlikeness(example_of[key])))
+
+
+def _filled_slots(record: LayoutRecord, aperture: Aperture) -> Flags:
+    """Lay a stored layout on an aperture, centre on centre. Beyond its own box, its edge is drawn out."""
+    subset = stored.saved_of(document_of(record)).parts[0].subset
+    assert subset
+    sides = np.array([aperture.shape.p, aperture.shape.q])
+    stored_sides = np.array([subset.shape.p, subset.shape.q])
+    pairs = np.column_stack(np.divmod(aperture.slots, aperture.shape.q)) - sides // 2 + stored_sides // 2
+    return np.asarray(subset.mask[subset.shape.index(*pairs.clip(0, stored_sides - 1).T)])
