@@ -178,7 +178,9 @@ def _depends_on_files(saved: Saved) -> bool:
     return saved.ports is not None or any(isinstance(model, Reference) for model in models)
 
 
-def _set_and_layout(entry: Item | Saved, *, keeps_near_sets: bool, as_layouts: bool) -> tuple[Item | None, Saved | None]:
+def _set_and_layout(
+    entry: Item | Saved, *, keeps_near_sets: bool, as_layouts: bool
+) -> tuple[Item | None, Saved | None]:
     """Decide whether an entry goes in as a set, as a layout, or as both."""
     if isinstance(entry, Saved):
         return None, entry
@@ -217,7 +219,10 @@ class _Importer:
         """Return what has been stored and rejected so far."""
         counts = {name: self._counts[name] for name in ("added", "known", "claims", "proofs", "skipped")}
         return ImportResult(
-            rejected=tuple(self._rejected), notes=tuple(self._notes), layouts=tuple(self._layout_ids), **counts
+            rejected=tuple(self._rejected),
+            notes=tuple(self._notes),
+            layouts=tuple(self._layout_ids),
+            **counts,
         )
 
     def store(self, source: Source, entries: Iterable[Found], *, as_layouts: bool) -> None:
@@ -285,7 +290,9 @@ class _Importer:
             return item.misprint
         fingerprint = self._measure_quickly(subset) if self._measure_quickly else None
         if not subset.is_exact and not (self._keeps_near_sets or item.is_near):
-            return f"not an exact set (defect {subset.defect}); `verify` says why, and {flag('near')} keeps it"
+            return (
+                f"not an exact set (defect {subset.defect}); `verify` says why, and {flag('near')} keeps it"
+            )
         if cell.k < 2:  # A trivial set needs no storing.
             self._counts["known"] += 1
             return None
@@ -312,7 +319,9 @@ class _Importer:
             facts.add_proof(cell)
             self._counts["proofs"] += 1
         else:
-            claim = Claim(*fact.values) if fact.kind == "claim" else Claim("no", file_name, "exhaustive search")
+            claim = (
+                Claim(*fact.values) if fact.kind == "claim" else Claim("no", file_name, "exhaustive search")
+            )
             self._claims.append((cell, claim))
             self._counts["claims"] += 1
 

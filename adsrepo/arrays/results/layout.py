@@ -54,7 +54,8 @@ class LayoutRecord:
     def of(cls, document: Json) -> "LayoutRecord":
         """Make the record of a document of the catalogue."""
         values: dict[str, Any] = {item.name: document.get(item.name) for item in fields(cls)}
-        return cls(**values | {"_document": document})
+        values["_document"] = document
+        return cls(**values)
 
     @property
     def scan_range_deg(self) -> float | None:

@@ -47,7 +47,9 @@ def make(attempt: Attempt, seconds_left: float) -> LayoutsByCell:
     starts = list(attempt.starts)
     if len(starts) > 1:
         starts.sort(key=problem.cost)
-    outcome = driver.run(SingleRun, driver.Job(problem, starts, attempt.seed, first_steps=attempt.steps), budget, 1)
+    outcome = driver.run(
+        SingleRun, driver.Job(problem, starts, attempt.seed, first_steps=attempt.steps), budget, 1
+    )
     if not outcome.has_tried or outcome.assignment is None:
         return {}
     return {(attempt.k, attempt.range_deg): outcome.assignment}
@@ -60,7 +62,9 @@ def _prove(site: Site, counts: tuple[int, ...], budget: Budget) -> LayoutsByCell
     fixed = exhaustive.best_layouts(fixed_problem, counts, lambda: budget.out_of_time) or {}
     layouts: LayoutsByCell = {(k, None): assignment for k, assignment in fixed.items()}
     worse_when_steered = [
-        k for k, assignment in fixed.items() if steered_problem.cost(assignment) > fixed_problem.cost(assignment) * (1 + _ROUNDING)
+        k
+        for k, assignment in fixed.items()
+        if steered_problem.cost(assignment) > fixed_problem.cost(assignment) * (1 + _ROUNDING)
     ]
     if not worse_when_steered:
         return layouts

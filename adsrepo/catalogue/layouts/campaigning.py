@@ -74,7 +74,9 @@ def _open_cells(catalogue: Catalogue, site: Site) -> list[TableCell]:
     return [TableCell(site.name, k, range_deg or 0.0) for k in site.counts for range_deg in ranges_deg]
 
 
-def _measure(site: Site, assignment: Assignment, range_deg: float | None, *, is_optimal: bool) -> LayoutRecord:
+def _measure(
+    site: Site, assignment: Assignment, range_deg: float | None, *, is_optimal: bool
+) -> LayoutRecord:
     """Return the record of a worker's layout, with figures that are computed here."""
     setup = site.task(range_deg).setup
     document = measuring.measured_document(setup.with_array(setup.array.thinned(assignment)))
@@ -96,7 +98,9 @@ def _records_of(attempt: Attempt, layouts: attempts.LayoutsByCell) -> list[tuple
             raise AdsrepoError(f"a worker answered for {site.name} with other slots; is it the same release?")
         if attempt.k:
             # A layout for one kind of beam may also be the best for the other.
-            records += [(site, _measure(site, assignment, any_range, is_optimal=False)) for any_range in RANGES_DEG]
+            records += [
+                (site, _measure(site, assignment, any_range, is_optimal=False)) for any_range in RANGES_DEG
+            ]
             continue
         records.append((site, _measure(site, assignment, range_deg, is_optimal=True)))
         if len(set(sides)) > 1:
@@ -121,7 +125,9 @@ class Layouts(Campaign):
             aperture = site.task().aperture
             key = aperture_key(aperture)
             for cell in _open_cells(catalogue, site):
-                self._open[cell] = _Priority(rounds_so_far.get((key, cell.k, cell.range_deg), 0), aperture.count)
+                self._open[cell] = _Priority(
+                    rounds_so_far.get((key, cell.k, cell.range_deg), 0), aperture.count
+                )
 
     @property
     def is_open(self) -> bool:
@@ -168,13 +174,17 @@ class Layouts(Campaign):
             if (key, record.k) not in rivals_by_cell:
                 rivals_by_cell[key, record.k] = lookup.matching(self.catalogue, site=key, k=record.k)
             self._offer(site, record, rivals_by_cell[key, record.k], findings)
-        findings.set_layout_rounds((aperture_key(attempt.site.task().aperture), cell.k, cell.range_deg), rounds + 1)
+        findings.set_layout_rounds(
+            (aperture_key(attempt.site.task().aperture), cell.k, cell.range_deg), rounds + 1
+        )
         save(self.catalogue.database, findings, required=True)
         if attempt.k:  # A proof closes its cell, and a refinement only ends a round.
             self._open[cell] = _Priority(rounds + 1, slots)
             heapq.heappush(self._queue, (self._open[cell], cell))
 
-    def _offer(self, site: Site, record: LayoutRecord, rivals: list[LayoutRecord], findings: Findings) -> None:
+    def _offer(
+        self, site: Site, record: LayoutRecord, rivals: list[LayoutRecord], findings: Findings
+    ) -> None:
         """Add the layout to the findings and to its rivals if it is the best of its cell.
 
         Earlier layouts of campaigns stay only if they are still the best for some scan range.
@@ -184,7 +194,9 @@ class Layouts(Campaign):
         for best in lookup.serving(rivals, record.scan_range_deg):
             if lookup.rank(best).level_db <= lookup.rank(record).level_db + _LEAST_GAIN_DB:
                 return
-        needed = {best.id for range_deg in RANGES_DEG for best in lookup.serving([*rivals, record], range_deg)}
+        needed = {
+            best.id for range_deg in RANGES_DEG for best in lookup.serving([*rivals, record], range_deg)
+        }
         for rival in list(rivals):
             if rival.id not in needed and rival.source.get("method") == "campaign" and not rival.name:
                 findings.forget_layout(rival.id)

@@ -56,7 +56,13 @@ def layouts(
     >>> [(round(layout.psl_db, 2), layout.optimal) for layout in layouts(18, k=10).layouts]
     [(-10.99, True)]
     """
-    slots = {"shape": shape, "aperture": aperture, "lattice": lattice, "spacing": spacing, "frequency": frequency}
+    slots = {
+        "shape": shape,
+        "aperture": aperture,
+        "lattice": lattice,
+        "spacing": spacing,
+        "frequency": frequency,
+    }
     spec = Spec.read(slots | {"k": k, "scan_range": scan_range})
     if spec.each:
         raise InputError(f"give one value each for {option('k')} and {option('frequency')}")
@@ -70,7 +76,9 @@ def layouts(
     if apertures.is_named(spec):
         columns["site"] = aperture_key(apertures.build_aperture(spec, []))
     elif spec.lattice or spec.spacing:
-        raise InputError(f"{option('lattice')} and {option('spacing')} need {option('shape')} or {option('aperture')}")
+        raise InputError(
+            f"{option('lattice')} and {option('spacing')} need {option('shape')} or {option('aperture')}"
+        )
     if limits.switch(mine, option("mine")):
         columns["mine"] = True
     with open_catalogue(db) as catalogue:
@@ -80,7 +88,13 @@ def layouts(
 
 
 def _listing_order(record: LayoutRecord) -> tuple:
-    return record.slots, document_of(record)["site"], record.k, record.scan_range_deg or 0, lookup.rank(record)
+    return (
+        record.slots,
+        document_of(record)["site"],
+        record.k,
+        record.scan_range_deg or 0,
+        lookup.rank(record),
+    )
 
 
 def _forget(layout_id: str, db: PathLike | None) -> Layouts:
@@ -94,7 +108,11 @@ def _forget(layout_id: str, db: PathLike | None) -> Layouts:
 
 def _users_layouts(records: list[LayoutRecord], range_deg: float | None) -> list[LayoutRecord]:
     """Return the user's layouts for a scan range, or with None for any."""
-    return [record for record in records if record.mine and (range_deg is None or lookup.holds_over(record, range_deg))]
+    return [
+        record
+        for record in records
+        if record.mine and (range_deg is None or lookup.holds_over(record, range_deg))
+    ]
 
 
 def _best_and_users(records: list[LayoutRecord], range_deg: float | None) -> list[LayoutRecord]:
@@ -105,7 +123,10 @@ def _best_and_users(records: list[LayoutRecord], range_deg: float | None) -> lis
             listed[record.id] = record
     ranges_deg: set[float | None] = {range_deg}
     if range_deg is None:
-        ranges_deg = {STEERABLE_DEG, *(record.scan_range_deg for record in records if counts_for_table(record))}
+        ranges_deg = {
+            STEERABLE_DEG,
+            *(record.scan_range_deg for record in records if counts_for_table(record)),
+        }
     # A layout that serves several ranges is listed for the narrowest, which is the one it was made for.
     for served_deg in sorted(ranges_deg, key=lambda degrees: degrees or 0, reverse=True):
         listed |= {record.id: record for record in lookup.serving(records, served_deg)}

@@ -86,7 +86,9 @@ def sites(selection: "ShapeLike | range") -> list[Site]:
     if isinstance(selection, str) and ":" in selection:
         return [Site(selection.strip().lower())]
     # The proof for a small plane also serves the same plane turned by a right angle.
-    shapes = [Shape(*sorted(shape.sides)) if shape.n <= PROVED_UP_TO else shape for shape in many_shapes(selection)]
+    shapes = [
+        Shape(*sorted(shape.sides)) if shape.n <= PROVED_UP_TO else shape for shape in many_shapes(selection)
+    ]
     in_table = set(_table_shapes())
     chosen = [shape for shape in shapes if shape in in_table] or shapes
     if len(chosen) > _MAX_APERTURES:
