@@ -1,113 +1,189 @@
-"""The rules of docs/architecture.md."""
+"""The rules of CONTRIBUTING.md about how the package is put together."""
 
 import ast
 import graphlib
+import re
 from collections import Counter
 from functools import cache
 
 import plain
 
-MATHEMATICS = {"constructions", "searches", "existence", "arrays"}
-LAYERS = [
-    {"cli"}, {"web"}, {"api"}, {"solvers", "options"}, {"readers", "writers"}, {"plots"}, {"wording"},
-    {"results", "catalogue"}, MATHEMATICS, {"sets"}, {"base"},
-]  # fmt: skip
-ARRAY_LAYERS = [
-    {"positions"}, {"refinement"}, {"ranking"}, {"problem"}, {"evaluation", "rules"}, {"ceilings"},
-    {"patterns"}, {"hardware", "duty", "bounds"}, {"coupling", "errors"}, {"geometry", "elements"},
-]  # fmt: skip
-HEAVY = {
-    "alembic", "deap", "defusedxml", "distributed", "finufft", "llvmlite", "matplotlib", "numba",
-    "openpyxl", "platformdirs", "rich", "scipy", "shapely", "skrf", "typer",
-    "sympy", "fastapi", "jinja2", "uvicorn", "PIL", "ezdxf", "pymap3d", "tomli_w",
-}  # fmt: skip
 PACKAGE = plain.ROOT / "adsrepo"
-TREES = {
-    ".".join(path.relative_to(plain.ROOT).with_suffix("").parts).removesuffix(".__init__"): ast.parse(
-        path.read_text("utf-8")
-    )
-    for path in PACKAGE.glob("*/**/*.py")
+LAYERS = [
+    ["runtime", *(path.stem for path in PACKAGE.glob("[a-z]*.py") if path.stem != "plots")],
+    ["sets"],
+    ["arrays.geometry", "arrays.physics"],
+    ["arrays.constraints", "arrays.evaluation"],
+    ["arrays.spec", "arrays.requirements", "arrays.setup", "arrays.results", "arrays.synthesis"],
+    ["arrays.checks", "arrays.notes", "catalogue.store", "io", "report", "plots"],
+    ["arrays", "catalogue"],
+    ["web"],
+    ["", "__main__", "cli"],
+]
+"""From the lowest to the highest. A module belongs to the layer that has the longest prefix of its name."""
+HEAVY_LIBRARIES = {
+    "alembic", "deap", "defusedxml", "distributed", "ezdxf", "fastapi", "finufft", "jinja2", "llvmlite",
+    "matplotlib", "numba", "openpyxl", "pebble", "PIL", "platformdirs", "pydantic", "pymap3d", "rich", "safer",
+    "scipy", "shapely", "skrf", "sympy", "tomli_w", "typer", "uvicorn",
+}  # fmt: skip
+ONLY_USED_IN = {
+    "sqlalchemy": ("catalogue.store",),
+    "sqlite3": ("catalogue.store",),
+    "fastapi": ("web",),
+    "starlette": ("web",),
+    "uvicorn": ("web",),
+    "jinja2": ("web", "report"),
+    "typer": ("cli",),
+    "rich": ("cli",),
 }
+MAX_FUNCTION_LINES = 60
+MAX_MODULES_IN_FOLDER = 16
 
 
-def imports(nodes):
-    """Our modules by their full names, and other packages by their first."""
+def module_name(path):
+    return ".".join(path.relative_to(plain.ROOT).with_suffix("").parts).removesuffix(".__init__")
+
+
+TREES = {module_name(path): ast.parse(path.read_text("utf-8")) for path in PACKAGE.rglob("*.py")}
+
+
+def is_within(module, *prefixes):
+    return any(f"{module}.".startswith(f"adsrepo.{prefix}.".replace("..", ".")) for prefix in prefixes)
+
+
+def layer_of(module):
+    matches = [
+        (len(prefix), height)
+        for height, layer in enumerate(LAYERS)
+        for prefix in layer
+        if is_within(module, prefix)
+    ]
+    return max(matches)[1]
+
+
+def imported_by(nodes):
+    """Return what these statements import: our modules by their full names, and libraries by their first."""
+    names = set()
     for node in nodes:
         if isinstance(node, ast.Import):
-            names = [alias.name for alias in node.names]
+            names.update(alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            names = [f"{node.module}.{alias.name}" for alias in node.names]
-            names = [name if name in TREES else node.module for name in names]
-        else:
-            continue
-        yield from (name if name in TREES else name.split(".")[0] for name in names)
+            for alias in node.names:
+                submodule = f"{node.module}.{alias.name}"
+                names.add(submodule if submodule in TREES else node.module)
+    return {name if name in TREES else name.split(".")[0] for name in names}
 
 
-def functions(tree):
-    return [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]
+def functions_in(tree):
+    return [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef)]
+
+
+IMPORTS = {module: imported_by(ast.walk(tree)) for module, tree in TREES.items()}
 
 
 @cache
 def is_heavy(name):
-    return name in HEAVY or (name in TREES and any(map(is_heavy, imports(TREES[name].body))))
+    """Tell whether importing a library or a module of ours loads a heavy library."""
+    if name not in TREES:
+        return name in HEAVY_LIBRARIES
+    return any(is_heavy(imported) for imported in imported_by(TREES[name].body))
 
 
 def test_imports_point_down():
-    depth, inner = (
-        {part: i for i, layer in enumerate(own) for part in layer} for own in (LAYERS, ARRAY_LAYERS)
-    )
-    for module, tree in TREES.items():
-        _, part, *below = module.split(".")
-        for name in imports(ast.walk(tree)):
-            top, *rest = name.split(".")
-            assert not rest or rest[0] == part or depth[rest[0]] > depth[part], (module, name)
-            if part == "arrays" and rest[:1] == ["arrays"]:
-                assert rest[1] == below[0] or inner[rest[1]] > inner[below[0]], (module, name)
-            assert top not in ("sqlalchemy", "sqlite3") or part == "catalogue", module
-            assert top not in ("fastapi", "jinja2", "starlette", "uvicorn") or part == "web", module
-            assert part != "web" or not rest or rest[0] not in MATHEMATICS | {"catalogue"}, (module, name)
-            assert top not in ("typer", "rich") or part == "cli", module
-            assert name != "adsrepo.files" or part not in MATHEMATICS, module
-
-
-def test_figures_come_from_the_evaluator_and_optimisers_see_only_a_problem():
-    for module, tree in TREES.items():
-        names = [name.removeprefix("adsrepo.arrays.") for name in imports(ast.walk(tree))]
-        if not module.startswith("adsrepo.arrays"):
-            assert not {"patterns.choice", "problem.sampled", "evaluation.worst_case"} & set(names), module
-        if module.startswith(("adsrepo.arrays.synthesis.ranking", "adsrepo.arrays.synthesis.refinement")):
-            named = [name for name in names if name.startswith(("ceilings", "rules"))]
-            assert set(named) <= {"rules.space"}, module
+    upward = [
+        (module, imported)
+        for module in TREES
+        for imported in IMPORTS[module] & TREES.keys()
+        if layer_of(imported) > layer_of(module)
+    ]
+    assert upward == []
 
 
 def test_there_is_no_circle_even_through_a_late_import():
-    graph = {module: set(imports(ast.walk(tree))) & TREES.keys() for module, tree in TREES.items()}
+    graph = {module: IMPORTS[module] & TREES.keys() for module in TREES}
     assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(TREES)
+
+
+def test_no_import_is_hidden_from_these_tests():
+    """Only the package's own names and the commands are loaded by name, and no lower layer imports either."""
+    loading_by_name = {
+        module
+        for module, tree in TREES.items()
+        if re.search(r"\b(import_module|__import__)\(", ast.unparse(tree))
+    }
+    assert loading_by_name == {"adsrepo", "adsrepo.cli.app"}
+
+
+def test_each_library_stays_in_its_part():
+    for module, imports in IMPORTS.items():
+        for library in imports & ONLY_USED_IN.keys():
+            assert is_within(module, *ONLY_USED_IN[library]), (module, library)
+
+
+def test_the_atlas_reaches_the_catalogue_only_through_its_functions():
+    internals = ("catalogue.store", "sets.search", "sets.existence", "arrays.synthesis")
+    for module, imports in IMPORTS.items():
+        if is_within(module, "web"):
+            assert [name for name in imports if is_within(name, *internals)] == [], module
+
+
+def test_only_the_command_line_names_a_flag():
+    flag = re.compile(r"(?<![\w-])--[a-z][a-z-]+")
+    naming = [
+        (module, flag.search(node.value)[0])
+        for module, tree in TREES.items()
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Constant) and isinstance(node.value, str) and flag.search(node.value)
+    ]
+    assert [pair for pair in naming if not is_within(pair[0], "cli")] == []
+
+
+def test_only_the_evaluator_chooses_patterns_and_worst_cases():
+    internals = (
+        "arrays.physics.patterns.choice",
+        "arrays.synthesis.problem.sampled",
+        "arrays.evaluation.worst_case",
+    )
+    for module, imports in IMPORTS.items():
+        if not is_within(module, "arrays.physics", "arrays.evaluation", "arrays.synthesis"):
+            assert [name for name in imports if is_within(name, *internals)] == [], module
+
+
+def test_the_optimisers_on_a_lattice_see_only_a_problem():
+    for module, imports in IMPORTS.items():
+        if is_within(module, "arrays.synthesis.ranking", "arrays.synthesis.refinement"):
+            seen = {
+                name
+                for name in imports
+                if is_within(name, "arrays.evaluation.criteria", "arrays.constraints")
+            }
+            assert seen <= {"adsrepo.arrays.constraints.feasible_set"}, module
 
 
 def test_only_heavy_libraries_are_imported_late():
     late = {
         (module, name)
         for module, tree in TREES.items()
-        for function in functions(tree)
-        for name in imports(ast.walk(function))
+        for function in functions_in(tree)
+        for name in imported_by(ast.walk(function))
     }
-    assert [pair for pair in late if not is_heavy(pair[1])] == []
+    assert [(module, name) for module, name in late if not is_heavy(name)] == []
 
 
 def test_functions_are_short():
-    def length(function):
-        body = function.body[bool(ast.get_docstring(function)) :]
-        return body[-1].end_lineno - body[0].lineno + 1 if body else 0
-
-    long = [(module, f.name) for module, tree in TREES.items() for f in functions(tree) if length(f) > 60]
-    assert long == []
+    too_long = []
+    for module, tree in TREES.items():
+        for function in functions_in(tree):
+            body = function.body[1:] if ast.get_docstring(function) else function.body
+            if body and body[-1].end_lineno - body[0].lineno >= MAX_FUNCTION_LINES:
+                too_long.append((module, function.name))
+    assert too_long == []
 
 
 def test_folders_are_small():
-    counts = Counter(path.parent for path in PACKAGE.rglob("*.py") if path.name != "__init__.py")
-    large = {folder.name for folder, count in counts.items() if count > 16}
-    assert large <= {"api", "commands"}  # these have a module for each command
+    counts = Counter(path.parent for path in PACKAGE.rglob("*.py") if not path.name.startswith("__"))
+    large = {folder.name for folder, count in counts.items() if count > MAX_MODULES_IN_FOLDER}
+    assert large <= {"commands"}  # That folder has a module for each command.
 
 
 def test_the_folders_of_the_tests_are_those_of_the_package():

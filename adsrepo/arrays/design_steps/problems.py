@@ -8,9 +8,7 @@ from adsrepo.arrays.constraints.beamwidth import Beamwidth
 from adsrepo.arrays.constraints.feasible_set import Assignment
 from adsrepo.arrays.design_steps.task import DesignTask
 from adsrepo.arrays.evaluation.criteria.cone import HeldMask
-from adsrepo.arrays.evaluation.criteria.criterion import Criterion
-from adsrepo.arrays.evaluation.criteria.envelope import Envelope
-from adsrepo.arrays.evaluation.criteria.first_null import FirstNull
+from adsrepo.arrays.evaluation.criteria.criterion import MAIN_LOBES, Criterion
 from adsrepo.arrays.evaluation.criteria.mask import Mask
 from adsrepo.arrays.evaluation.criteria.null import Null
 from adsrepo.arrays.evaluation.criteria.shaped import Shaped
@@ -59,7 +57,7 @@ def _criteria_and_limits(
             criteria.append(mask)
             limits.append(required.nulls)
         else:
-            criteria.append(Envelope() if task.spec.mainlobe == "envelope" else FirstNull())
+            criteria.append(MAIN_LOBES[task.spec.mainlobe or "first-null"]())
             limits.append((*required.nulls, mask) if mask else required.nulls)
     return criteria, limits
 

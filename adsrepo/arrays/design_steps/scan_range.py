@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from adsrepo.arrays.evaluation import offsets
+from adsrepo.arrays.evaluation import sampling
 from adsrepo.arrays.geometry.aperture import Aperture
 from adsrepo.arrays.physics.array import Subarray
 from adsrepo.arrays.physics.conditions import OperatingConditions
@@ -69,7 +69,7 @@ def _within_element_beam_deg(subarray: Subarray, conditions: OperatingConditions
     azimuths = np.arange(azimuth_count) * 2 * np.pi / azimuth_count
     sines = np.sin(np.radians(np.arange(USUAL_DEG + 1)))[:, None]
     widest_deg = USUAL_DEG
-    for ratio in offsets.ratios(subarray, conditions).tolist():
+    for ratio in sampling.band_ratios(subarray, conditions).tolist():
         element = subarray.element.at(subarray.hertz_at(ratio))
         powers = element.power(sines * np.cos(azimuths), sines * np.sin(azimuths)).min(axis=1)
         too_weak_deg = np.flatnonzero(powers < _HALF_POWER * powers[0])

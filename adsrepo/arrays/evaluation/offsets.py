@@ -17,17 +17,9 @@ from adsrepo.arrays.physics.elements.cosine import ISOTROPIC
 from adsrepo.arrays.physics.patterns.free.pattern import FreePattern
 from adsrepo.vectors import Floats
 
-_FREQUENCIES = 5
-"""An element's pattern is broad, so a few samples of a band follow it."""
 _EDGE_AZIMUTHS = 24
 _MAX_SUSPECTS = 6
 _OFFSETS_AT_ONCE = 2**15
-
-
-def ratios(subarray: Subarray, conditions: OperatingConditions) -> Floats:
-    """Return a few ratios of frequencies across the band, with those at which the element has a table."""
-    tabulated = np.array(subarray.element.frequencies_hz) / (subarray.wave.frequency_hz or 1)
-    return np.unique([*np.linspace(*conditions.ratios, _FREQUENCIES), *tabulated.clip(*conditions.ratios)])
 
 
 def worst_weights(
@@ -43,7 +35,7 @@ def worst_weights(
     worst = np.zeros((4, len(x)))
     worst[1:] = np.array([*conditions.beam, 1.0])[:, None]
     design_hz = subarray.wave.frequency_hz
-    for sampled_ratio in ratios(subarray, conditions).tolist():
+    for sampled_ratio in sampling.band_ratios(subarray, conditions).tolist():
         element_power = subarray.element.at(design_hz * sampled_ratio if design_hz else None).power
         for u0, v0, ratio in criterion.candidate_cases(x, y, conditions, sampled_ratio):
             # A level in dBi does not rise as the beam's gain falls.

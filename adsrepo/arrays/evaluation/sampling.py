@@ -14,6 +14,8 @@ from adsrepo.arrays.physics.conditions import Case, OperatingConditions, angles_
 from adsrepo.arrays.physics.elements.cosine import ISOTROPIC
 from adsrepo.vectors import Floats
 
+_FREQUENCIES = 5
+"""An element's pattern is broad, so a few samples of a band follow it."""
 _MIN_AZIMUTHS = 32
 """The fewest beams on the edge of a plane's scan range."""
 _MIN_BEAMS_ON_A_LINE = 17
@@ -191,3 +193,9 @@ def edge_cases(subarray: Subarray, conditions: OperatingConditions) -> list[Case
     beams = np.vstack([conditions.beam, ring(subarray, conditions.scan_sine, 8)])
     cases = [case_of(subarray, conditions, beam, ratio) for ratio in conditions.ratios for beam in beams]
     return list(dict.fromkeys(cases))
+
+
+def band_ratios(subarray: Subarray, conditions: OperatingConditions) -> Floats:
+    """Return a few ratios of frequencies across the band, with those at which the element has a table."""
+    tabulated = np.array(subarray.element.frequencies_hz) / (subarray.wave.frequency_hz or 1)
+    return np.unique([*np.linspace(*conditions.ratios, _FREQUENCIES), *tabulated.clip(*conditions.ratios)])

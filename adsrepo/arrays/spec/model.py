@@ -246,7 +246,8 @@ class Spec(Fields):
         for name, declaration in taken.items():
             needs = [needed for needed in declaration.needs if needed in taken]
             if self.has(name) and needs and not any(self.has(needed) for needed in needs):
-                alternatives = " or ".join(option(needed) for needed in needs)
+                *others, last = (option(needed) for needed in needs)
+                alternatives = f"{', '.join(others)} or {last}" if others else last
                 raise InputError(f"{option(name)} has an effect only with {alternatives}; add that")
 
     # Writing.

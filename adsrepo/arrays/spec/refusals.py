@@ -56,7 +56,9 @@ REFUSED = (
     # Choosing the number of elements.
     Refusal("psl", ("k", "fill", "counts"), "it finds the number of elements itself; leave one out"),
     Refusal("psl", ("mask",), "a mask already gives the level to reach; leave one out"),
-    Refusal("psl", ("interleave", "mirror"), "the fewest elements are found only for one plain array"),
+    Refusal(
+        "psl", ("interleave", "mirror"), "the fewest elements are found only for one plain array; give {k}"
+    ),
     Refusal(
         "fewest_under_mask",
         ("interleave", "mirror", "free_positions"),
@@ -65,7 +67,7 @@ REFUSED = (
     Refusal(
         "fewest_under_mask",
         ("mask_in_dbi",),
-        "that is met by any array with little enough gain; give {k} or {fill}",
+        "such a mask is met by any array with little enough gain; give {k} or {fill}",
     ),
     # Stored layouts.
     Refusal(
@@ -74,13 +76,17 @@ REFUSED = (
     Refusal("best", ("counts", "free_positions"), "the catalogue has no table of such layouts; use {refine}"),
     # Masks, nulls and the rule that ranks.
     Refusal("envelope", ("mask",), "a mask says itself where the main lobe ends; leave one out"),
-    Refusal("envelope", ("outline",), "that rule is defined only for full lines and rectangles"),
+    Refusal("envelope", ("outline",), "the rule is defined only for full lines and rectangles"),
     Refusal(
         "envelope",
         ("steering", "band", "psl", "two_way", "free_positions"),
-        "that goes by the first-null rule; leave out {mainlobe}",
+        "only the first-null rule applies there; leave out {mainlobe}",
     ),
-    Refusal("one_subarray_counts", ("mask", "null"), "that holds for every subarray; leave out {compromise}"),
+    Refusal(
+        "one_subarray_counts",
+        ("mask", "null"),
+        "masks and nulls hold for every subarray; leave out {compromise}",
+    ),
     Refusal("balance", ("mask", "null"), "it evens two PSLs, and cannot meet limits as well; leave one out"),
     Refusal(
         "balance",
@@ -93,22 +99,26 @@ REFUSED = (
     Refusal(
         "off_lattice",
         ("mirror", "interleave", "taper", "tile"),
-        "that works on the slots of a lattice; leave it out",
+        "the option works on the slots of a lattice; leave it out",
     ),
     Refusal(
         "interleave",
         ("tight_gap", "tight_footprint"),
-        "it fills neighbouring slots, which that keeps apart; raise {spacing}",
+        "neighbouring slots would have to be filled; raise {spacing}",
     ),
     Refusal(
         "filling_tiles",
         ("tight_gap", "tight_footprint"),
-        "it fills neighbouring slots, which that keeps apart; raise {spacing}",
+        "neighbouring slots would have to be filled; raise {spacing}",
     ),
     # Free positions.
     Refusal("free_positions", ("psl",), "it moves a fixed number of elements; give {k}"),
     Refusal("free_positions", ("interleave", "counts"), "it moves the elements of one array; leave one out"),
-    Refusal("free_positions", ("mirror", "taper", "tile"), "that is defined on slots; leave one out"),
+    Refusal(
+        "free_positions",
+        ("mirror", "taper", "tile"),
+        "mirroring, tapers and tiles are defined on slots; leave one out",
+    ),
     Refusal(
         "free_positions",
         ("coupling",),
@@ -116,7 +126,9 @@ REFUSED = (
     ),
     # Several subarrays.
     Refusal("counts", ("fill", "interleave"), "the counts already say how full the slots are; leave one out"),
-    Refusal("counts", ("mirror", "balance"), "that is for one set and its complement; leave one out"),
+    Refusal(
+        "counts", ("mirror", "balance"), "mirroring and balancing start from a single set; leave one out"
+    ),
     Refusal("counts", ("shift", "multiplier"), "each subarray comes from a set of its own; leave one out"),
     Refusal(
         "coupling",
@@ -128,7 +140,8 @@ REFUSED = (
     Refusal(
         "two_way",
         ("coupling", "embedded", "solver", *_ERRORS),
-        "the product is the pattern of one virtual array only if the currents are fixed and exact",
+        "the product is the pattern of one virtual array only if the currents are fixed and exact; "
+        "leave one out",
     ),
     Refusal("two_way", ("compromise",), "only the product of the two patterns counts; leave one out"),
     Refusal("two_way", ("mask_in_dbi",), "a product has no directivity; give the mask in dB below the peak"),
@@ -151,7 +164,7 @@ REFUSED = (
     Refusal(
         "dipole_coupling",
         ("other_element",),
-        "that model is for dipoles; leave out {element}, or give a Touchstone file",
+        "the model is for dipoles; leave out {element}, or give a Touchstone file",
     ),
     Refusal(
         "embedded",

@@ -13,7 +13,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from adsrepo.arrays.evaluation import offsets
+from adsrepo.arrays.evaluation import offsets, sampling
 from adsrepo.arrays.evaluation.criteria.criterion import Criterion, MainLobeRegion
 from adsrepo.arrays.evaluation.criteria.shaped import Shaped
 from adsrepo.arrays.geometry.aperture import Aperture
@@ -117,7 +117,7 @@ class Objective:
         design_hz = self.subarray.wave.frequency_hz
         patterns = {
             ratio: self.element.at(design_hz * ratio if design_hz else None).power
-            for ratio in offsets.ratios(self.subarray, self.conditions)
+            for ratio in sampling.band_ratios(self.subarray, self.conditions)
         }
         if not self.conditions.scan_range_deg:
             return self._gain_for_fixed_beam(patterns, x, y)
