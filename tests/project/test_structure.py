@@ -23,8 +23,8 @@ LAYERS = [
 """From the lowest to the highest. A module belongs to the layer that has the longest prefix of its name."""
 HEAVY_LIBRARIES = {
     "alembic", "deap", "defusedxml", "distributed", "ezdxf", "fastapi", "finufft", "jinja2", "llvmlite",
-    "matplotlib", "numba", "openpyxl", "pebble", "PIL", "platformdirs", "pydantic", "pymap3d", "rich", "safer",
-    "scipy", "shapely", "skrf", "sympy", "tomli_w", "typer", "uvicorn",
+    "matplotlib", "numba", "openpyxl", "pebble", "PIL", "platformdirs", "pydantic", "pymap3d", "rich",
+    "safer", "scipy", "shapely", "skrf", "sympy", "tomli_w", "typer", "uvicorn",
 }  # fmt: skip
 ONLY_USED_IN = {
     "sqlalchemy": ("catalogue.store",),

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from adsrepo.arrays.evaluation.criteria.criterion import FirstNull
 from adsrepo.arrays.physics.array import Subarray
 from adsrepo.arrays.physics.conditions import OperatingConditions
 from adsrepo.arrays.results.checks import Steered
@@ -29,7 +30,6 @@ class SteeringStudy:
     def outcome(self) -> Steered | str:
         """The figure, or else a note that says why it cannot be given."""
         from adsrepo.arrays.evaluation import steering
-        from adsrepo.arrays.evaluation.criteria.first_null import FirstNull
         from adsrepo.arrays.evaluation.evaluator import Evaluation
 
         reported = 0.0 if self.reported_db is None else 10 ** (self.reported_db / 10)
