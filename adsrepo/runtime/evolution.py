@@ -1,14 +1,20 @@
-"""The DEAP evolution that the searches and the refinement of arrays share.
+"""The DEAP evolution that the searches for sets and the refinement of arrays share.
 
-A problem supplies the genetics and a local step. DEAP selects the parents, varies them and keeps the
-elite; every child then takes the local step, as a task that any thread may run.
+A problem supplies the genetic operators and a local search. DEAP selects the parents, varies them and keeps
+the elite. Every child then gets the local search, as a task that any thread may run.
+
+DEAP draws from the global `random` module. Each evolution therefore keeps a random state of its own, and puts
+it into that module only while DEAP breeds a generation. Evolutions in different threads take turns at this.
+Other code cannot be made to wait: a thread that draws from `random` at that very moment takes numbers from
+the evolution's sequence, so such a thread should use a `random.Random` of its own.
 """
 
 import random
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
-from types import FunctionType
 from typing import Any, Protocol
 
 import numpy as np
@@ -16,28 +22,42 @@ from deap import algorithms, base, tools
 
 Genome = Any
 
+_GLOBAL_RANDOM_LOCK = threading.Lock()
 
-class Problem(Protocol):
-    """Genomes are never changed in place: each operator returns a new one."""
 
-    def create(self, rng: np.random.Generator) -> Genome: ...
+class EvolutionProblem(Protocol):
+    """The operators of an evolution. None of them changes a genome in place; each returns a new genome."""
 
-    def cross(self, first: Genome, second: Genome, rng: np.random.Generator) -> Genome: ...
+    def create(self, rng: np.random.Generator) -> Genome:
+        """Return a genome for a new population."""
 
-    def mutate(self, genome: Genome, rng: np.random.Generator) -> Genome: ...
+    def cross(self, first: Genome, second: Genome, rng: np.random.Generator) -> Genome:
+        """Return a child of two parents."""
+
+    def mutate(self, genome: Genome, rng: np.random.Generator) -> Genome:
+        """Return a random variation of the genome."""
 
     def improve(self, genome: Genome, seed: int) -> tuple[Genome, float]:
-        """The local step: a genome and its cost. Lower is better."""
+        """Run a local search from the genome, and return the result and its cost. Lower is better."""
 
 
 class Cost(base.Fitness):
+    """A DEAP fitness with one objective, which is minimised."""
+
     weights = (-1.0,)
 
 
 @dataclass(eq=False)
 class Individual:
+    """A genome with the `fitness` attribute that DEAP expects."""
+
     genome: Genome
     fitness: Cost = field(default_factory=Cost)
+
+    @classmethod
+    def with_cost(cls, genome: Genome, cost: float) -> "Individual":
+        """Return an individual whose cost is already known."""
+        return cls(genome, Cost((cost,)))
 
     @property
     def cost(self) -> float:
@@ -46,67 +66,98 @@ class Individual:
 
 @dataclass(frozen=True)
 class Tuning:
+    """The settings of an evolution."""
+
     population: int = 16
+    """The number of individuals that survive a generation."""
     offspring: int = 8
+    """The number of children in a generation."""
     crossover: float = 0.5
-    """The share of children made by crossover; the rest are mutants."""
+    """The fraction of the children that are made by crossover; the rest are mutants."""
     tournament: int = 2
+    """The number of individuals that compete to become each parent."""
     patience: int = 30
-    """Generations without a better individual before the population starts afresh."""
-
-
-def _drawing_from(generator: random.Random, function: Any, **others: Any) -> Callable[..., Any]:
-    """A DEAP operator that sees `generator` as its `random` module, which all threads would share."""
-    scope = function.__globals__ | {"random": generator} | others
-    return FunctionType(function.__code__, scope, function.__name__, function.__defaults__)
+    """The number of generations without a better individual after which the population starts afresh."""
 
 
 class Evolution:
-    """A (mu + lambda) evolution with tournaments, elitism and restarts, one generation at a time."""
+    """A (mu + lambda) evolution with tournaments, elitism and restarts, advanced one generation at a time.
 
-    def __init__(self, problem: Problem, tuning: Tuning, rng: np.random.Generator) -> None:
-        self.problem, self.tuning, self.rng = problem, tuning, rng
+    Call `ask` for the tasks of a generation, run them in any threads, and pass their results to `tell`.
+    """
+
+    def __init__(self, problem: EvolutionProblem, settings: Tuning, rng: np.random.Generator) -> None:
+        self.problem = problem
+        self.settings = settings
+        self.rng = rng
         self.population: list[Individual] = []
-        self.hall_of_fame = tools.HallOfFame(1, similar=lambda a, b: a.cost == b.cost)
-        own = random.Random(int(rng.integers(2**62)))
-        self._select = _drawing_from(own, tools.selTournament, selRandom=_drawing_from(own, tools.selRandom))
-        self._vary = _drawing_from(own, algorithms.varOr)
-        self._stale = 0
+        self.hall_of_fame = tools.HallOfFame(1, similar=lambda first, second: first.cost == second.cost)
+        self._random_state = random.Random(int(rng.integers(2**62))).getstate()
+        self._stale_generations = 0
+
         self._toolbox = base.Toolbox()
+        # Genomes are never changed in place, so a clone can share its parent's genome.
         self._toolbox.register("clone", lambda parent: Individual(parent.genome))
+        self._toolbox.register("select", tools.selTournament, tournsize=settings.tournament)
         self._toolbox.register("mate", self._mate)
         self._toolbox.register("mutate", self._mutate)
 
+    @property
+    def best(self) -> Individual | None:
+        """The best individual so far, across restarts, or None before the first generation."""
+        if len(self.hall_of_fame) == 0:
+            return None
+        return self.hall_of_fame[0]
+
+    def ask(self) -> list[Callable[[], Individual]]:
+        """Return the tasks of the next generation: one local search for each child."""
+        if len(self.population) < self.settings.population:
+            genomes = [self.problem.create(self.rng) for _ in range(self.settings.offspring)]
+        else:
+            genomes = [child.genome for child in self._breed()]
+        return [partial(self._improve, genome, int(self.rng.integers(2**31))) for genome in genomes]
+
+    def tell(self, children: list[Individual]) -> None:
+        """Take the results of a generation's tasks, and select the survivors."""
+        previous_cost = self.population[0].cost if self.population else np.inf
+        self.hall_of_fame.update(children)
+        # Children come first, so that they win ties and the population drifts across a plateau.
+        self.population = tools.selBest(children + self.population, self.settings.population)
+        if self.population[0].cost < previous_cost:
+            self._stale_generations = 0
+        else:
+            self._stale_generations += 1
+        if self._stale_generations >= self.settings.patience:
+            self.population = []
+            self._stale_generations = 0
+
+    def _breed(self) -> list[Individual]:
+        """Select parents by tournaments, and make each child by either crossover or mutation."""
+        count = self.settings.offspring
+        crossover = self.settings.crossover
+        with self._private_random_state():
+            parents = self._toolbox.select(self.population, 2 * count)
+            return algorithms.varOr(parents, self._toolbox, count, cxpb=crossover, mutpb=1 - crossover)
+
+    @contextmanager
+    def _private_random_state(self) -> Iterator[None]:
+        """Make the `random` module continue this evolution's sequence, and restore its state afterwards."""
+        with _GLOBAL_RANDOM_LOCK:
+            caller_state = random.getstate()
+            try:
+                random.setstate(self._random_state)
+                yield
+            finally:
+                self._random_state = random.getstate()
+                random.setstate(caller_state)
+
     def _mate(self, first: Individual, second: Individual) -> tuple[Individual, Individual]:
+        # DEAP expects two children, but `varOr` keeps only the first.
         return Individual(self.problem.cross(first.genome, second.genome, self.rng)), second
 
     def _mutate(self, parent: Individual) -> tuple[Individual]:
         return (Individual(self.problem.mutate(parent.genome, self.rng)),)
 
-    def ask(self) -> list[Callable[[], Individual]]:
-        """The tasks of the next generation; `tell` takes their results."""
-        count, crossover = self.tuning.offspring, self.tuning.crossover
-        if len(self.population) < self.tuning.population:
-            genomes = [self.problem.create(self.rng) for _ in range(count)]
-        else:
-            parents = self._select(self.population, 2 * count, self.tuning.tournament)
-            children = self._vary(parents, self._toolbox, count, crossover, 1 - crossover)
-            genomes = [child.genome for child in children]
-        return [partial(self._improve, genome, int(self.rng.integers(2**31))) for genome in genomes]
-
     def _improve(self, genome: Genome, seed: int) -> Individual:
-        genome, cost = self.problem.improve(genome, seed)
-        return Individual(genome, Cost((cost,)))
-
-    def tell(self, children: list[Individual]) -> None:
-        before = self.population[0].cost if self.population else np.inf
-        self.hall_of_fame.update(children)
-        # Children come first, so that they win ties and the population drifts across a plateau.
-        self.population = tools.selBest(children + self.population, self.tuning.population)
-        self._stale = 0 if self.population[0].cost < before else self._stale + 1
-        if self._stale >= self.tuning.patience:
-            self.population, self._stale = [], 0
-
-    @property
-    def best(self) -> Individual | None:
-        return self.hall_of_fame[0] if len(self.hall_of_fame) else None
+        improved, cost = self.problem.improve(genome, seed)
+        return Individual.with_cost(improved, cost)
