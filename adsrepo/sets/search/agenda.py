@@ -1,4 +1,4 @@
-"""What a campaign tries next: of all cells and lanes, the one that should decide most for its time."""
+"""The order of a campaign's work: next comes the cell and strategy with the most decisions per second."""
 
 import heapq
 import math
@@ -11,37 +11,57 @@ from adsrepo.sets.search.attempt import Attempt, Report
 from adsrepo.sets.search.exhaustive.plan import Ledger
 from adsrepo.sets.search.exhaustive.strategy import may_finish
 
+_NO_DEFECT_YET = 2**62
+
 
 def lanes_of(cell: Cell, method: str) -> list[str]:
-    return ["genetic", "orbit", "exhaustive"][: 2 + may_finish(cell)] if method == "auto" else [method]
+    """Return the names of the strategies that a campaign with this method tries on the cell."""
+    if method != "auto":
+        return [method]
+    if may_finish(cell):
+        return ["genetic", "orbit", "exhaustive"]
+    return ["genetic", "orbit"]
 
 
 @dataclass(slots=True)
 class Track:
-    """One lane on one cell, and what has been spent there."""
+    """One strategy applied to one cell, and the effort that has gone into it."""
 
     cell: Cell
-    lane: str
+    strategy: str
     rounds: int = 0
+    """The number of rounds completed, which sets the length of the next attempt."""
     seconds: float = 0.0
-    defect: int = 2**62
+    defect: int = _NO_DEFECT_YET
+    """The lowest defect that an attempt has reached."""
     ended_parts: Iterable[str] = ()
+    """The parts of the exhaustive search that ended in earlier campaigns."""
     ledger: Ledger | None = None
-    """Opened at the first attempt of an exhaustive track, or at once if it has begun."""
+    """An exhaustive track's ledger. It is opened at the first attempt, or at once if parts have ended."""
     running: set[str | None] = field(default_factory=set)
+    """The parts that workers are searching now; None stands for an attempt of a strategy without parts."""
 
-    def promise(self) -> float:
-        """The log of the cells that it should decide in a second."""
+    def log_decision_rate(self) -> float:
+        """Return the log of the number of cells that this track is expected to decide in a second."""
         if self.ledger and self.ledger.ended and self.seconds:
-            return -math.log(self.seconds * max(1, len(self.ledger.left)) / len(self.ledger.ended))
-        return prospects.of(self.cell, self.lane).promise(self.seconds)
+            # The parts that have ended tell how long the others will take.
+            seconds_left = self.seconds * max(1, len(self.ledger.left)) / len(self.ledger.ended)
+            return -math.log(seconds_left)
+        return prospects.of(self.cell, self.strategy).log_decision_rate(self.seconds)
 
 
 class Agenda:
+    """A priority queue of tracks, which hands out attempts and takes their reports.
+
+    Attributes:
+        tracks: Every track, by its cell and strategy.
+        open: The cells that are still undecided.
+    """
+
     def __init__(self, tracks: Iterable[Track]) -> None:
-        self.tracks = {(track.cell, track.lane): track for track in tracks}
+        self.tracks = {(track.cell, track.strategy): track for track in tracks}
         self.open = {cell for cell, _ in self.tracks}
-        # With fixed seeds, a new catalogue would repeat the attempts whose finds are shipped already.
+        # With fixed seeds, a new catalogue would repeat the attempts whose sets are shipped already.
         self._first_seed = 100 * len(self.open)
         for track in self.tracks.values():
             if track.ended_parts:
@@ -49,48 +69,67 @@ class Agenda:
         self.restart()
 
     def restart(self) -> None:
-        """Forget the attempts that are out; they will be made again."""
+        """Forget the attempts that are running, so that they are handed out again."""
         for track in self.tracks.values():
             track.running.clear()
-        self._queue = sorted((-track.promise(), *key) for key, track in self.tracks.items())
+        self._queue = sorted(_queue_entry(track) for track in self.tracks.values())
         self._queued = set(self.tracks)
 
-    def _offer(self, track: Track) -> None:
-        if (key := (track.cell, track.lane)) not in self._queued:
-            self._queued.add(key)
-            heapq.heappush(self._queue, (-track.promise(), *key))
-
     def take(self) -> Attempt | None:
-        """None while all that is left is running. Several workers may take parts of one proof."""
+        """Return the most promising attempt, or None while all the remaining work is running."""
         while self._queue:
-            _, cell, lane = heapq.heappop(self._queue)
-            self._queued.remove((cell, lane))
-            track, part = self.tracks[cell, lane], None
+            _, cell, strategy = heapq.heappop(self._queue)
+            self._queued.remove((cell, strategy))
             if cell not in self.open:
                 continue
-            if lane == "exhaustive":
-                track.ledger = track.ledger or Ledger(cell)
-                part = next((name for name in track.ledger.left if name not in track.running), None)
+            track = self.tracks[cell, strategy]
+            part = None
+            if strategy == "exhaustive":
+                part = _idle_part(track)
                 if part is None:
                     continue
-                self._offer(track)
+                # Several workers may search parts of one proof, so the track stays in the queue.
+                self._enqueue(track)
             track.running.add(part)
-            return Attempt(cell, lane, track.rounds, part, self._first_seed + track.rounds)
+            return Attempt(cell, strategy, track.rounds, part, seed=self._first_seed + track.rounds)
         return None
 
     def tell(self, attempt: Attempt, report: Report) -> Track:
-        """The report's set must have been verified."""
+        """Record the report of an attempt, and return its track. The caller must have verified the set."""
         track = self.tracks[attempt.cell, attempt.lane]
         track.running.discard(attempt.part)
         track.seconds += report.seconds
-        if report.complete and not (attempt.part and report.ended):
-            track.rounds = max(track.rounds, attempt.round + 1)
         if report.best:
             track.defect = min(track.defect, report.best.defect)
-        if track.ledger and attempt.part and report.ended:
-            track.ledger.end([attempt.part])
-        if (report.best and report.best.is_exact) or (track.ledger and track.ledger.is_proof):
+
+        if attempt.part and report.ended:
+            if track.ledger:
+                track.ledger.end([attempt.part])
+        elif report.complete:
+            track.rounds = max(track.rounds, attempt.round + 1)
+
+        has_exact_set = report.best is not None and report.best.is_exact
+        has_proof = track.ledger is not None and track.ledger.is_proof
+        if has_exact_set or has_proof:
             self.open.discard(track.cell)
         elif attempt.part or not report.ended:
-            self._offer(track)
+            self._enqueue(track)
         return track
+
+    def _enqueue(self, track: Track) -> None:
+        key = (track.cell, track.strategy)
+        if key not in self._queued:
+            self._queued.add(key)
+            heapq.heappush(self._queue, _queue_entry(track))
+
+
+def _queue_entry(track: Track) -> tuple[float, Cell, str]:
+    """Return the track's entry in the heap, in which the highest rate of decisions sorts first."""
+    return -track.log_decision_rate(), track.cell, track.strategy
+
+
+def _idle_part(track: Track) -> str | None:
+    """Return the first part of an exhaustive track that has not ended and is not running, if there is one."""
+    if track.ledger is None:
+        track.ledger = Ledger(track.cell)
+    return next((part for part in track.ledger.left if part not in track.running), None)

@@ -1,4 +1,4 @@
-"""One attempt of a campaign. It runs in a worker, on one core."""
+"""One attempt of a campaign: a bounded piece of search that runs in a worker, on one core."""
 
 import itertools
 from dataclasses import dataclass
@@ -10,52 +10,63 @@ from adsrepo.sets.search.exhaustive.method import OutOfReach
 from adsrepo.sets.search.exhaustive.plan import Ledger
 from adsrepo.sets.subset import Subset
 
-_FIRST_SLICES = 128
-"""Most parts end within so many, in their first attempt."""
-_FOR_EVER = 1e9
-"""The seconds that a part out of reach is charged, so that it comes last."""
+_FIRST_ROUND_SLICES = 128
+"""Most parts of an exhaustive search end within this many slices, and so in their first attempt."""
+_OUT_OF_REACH_SECONDS = 1e9
+"""The time that is charged to a part which is out of reach, so that it comes last on the agenda."""
 
 
 @dataclass(frozen=True)
 class Attempt:
+    """The work that a worker is asked to do."""
+
     cell: Cell
     lane: str
+    """The name of the strategy."""
     round: int
-    """Each is about three times as long as the last."""
+    """The number of earlier rounds. Each round is about three times as long as the one before."""
     part: str | None = None
-    """Of the exhaustive search."""
+    """The name of the part to search, if the strategy is the exhaustive one."""
     seed: int = 0
 
 
 @dataclass(frozen=True)
 class Report:
+    """The result of an attempt."""
+
     best: Subset | None
     generations: int
+    """The number of generations that were run, or of slices for a part of an exhaustive search."""
     seconds: float
     complete: bool
-    """False if the campaign's time ran out first."""
+    """False if the campaign's time ran out before the attempt was over."""
     ended: bool
-    """The part, or the lane, has nothing left to try."""
+    """Whether the part, or the whole strategy, has nothing left to try."""
 
 
 def make(attempt: Attempt, seconds: float) -> Report:
+    """Run an attempt for at most this many seconds, and report on it."""
     if attempt.part:
-        return _search_part(attempt, Budget(seconds))
-    budget = Budget(seconds, 2 ** min(attempt.round + 1, 40))
+        return _search_part(attempt.cell, attempt.part, attempt.round, Budget(seconds))
+    budget = Budget(seconds, generations=2 ** min(attempt.round + 1, 40))
     outcome = runner.run(attempt.cell, budget, method=attempt.lane, seed=attempt.seed, jobs=1)
     complete = not budget.out_of_time
     ended = complete and outcome.generations < budget.generations
     return Report(outcome.best, outcome.generations, budget.elapsed, complete, ended)
 
 
-def _search_part(attempt: Attempt, budget: Budget) -> Report:
-    slices = Ledger(attempt.cell).searches[str(attempt.part)]()
-    most, taken = _FIRST_SLICES * 4 ** min(attempt.round, 20), 0
+def _search_part(cell: Cell, part: str, round_number: int, budget: Budget) -> Report:
+    """Search one part from its beginning, until it yields a set or ends, or the round's slices are used."""
+    slices = Ledger(cell).searches[part]()
+    max_slices = _FIRST_ROUND_SLICES * 4 ** min(round_number, 20)
+    slice_count = 0
     try:
-        for met in itertools.islice(slices, most):
-            taken += 1
-            if met or budget.out_of_time:
-                return Report(met, taken, budget.elapsed, complete=bool(met), ended=False)
+        for subset in itertools.islice(slices, max_slices):
+            slice_count += 1
+            if subset is not None:
+                return Report(subset, slice_count, budget.elapsed, complete=True, ended=False)
+            if budget.out_of_time:
+                return Report(None, slice_count, budget.elapsed, complete=False, ended=False)
     except OutOfReach:
-        return Report(None, taken, _FOR_EVER, complete=True, ended=False)
-    return Report(None, taken, budget.elapsed, complete=True, ended=taken < most)
+        return Report(None, slice_count, _OUT_OF_REACH_SECONDS, complete=True, ended=False)
+    return Report(None, slice_count, budget.elapsed, complete=True, ended=slice_count < max_slices)

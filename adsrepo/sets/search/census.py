@@ -1,4 +1,8 @@
-"""The classes of exact sets that one part of an exhaustive search meets."""
+"""The equivalence classes of the exact sets that one part of an exhaustive search meets.
+
+Two sets are equivalent if a shift and an automorphism take one to the other, or to its complement. A class
+is represented by its member whose mask comes last in dictionary order.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,56 +21,85 @@ from adsrepo.sets.shape import Ints, Shape
 from adsrepo.sets.subset import Subset
 
 
-@kernel
-def _greatest_image(tiled: NDArray, maps: NDArray, best: NDArray) -> None:
-    """Raise `best` to each image of the set that comes later in dictionary order.
+@dataclass(frozen=True)
+class Report:
+    """The result of searching one part for all its classes."""
 
-    The set is laid out twice each way, so that adding a shift needs no remainder.
+    found: frozenset[bytes]
+    """The canonical bits of each class that was met."""
+    ended: bool
+    """Whether the part was searched to its end."""
+    obstacle: str | None = None
+    """The reason why more time would not end the part, if there is one."""
+
+
+def make(attempt: tuple[Cell, str], seconds: float, is_stopped: Callable[[], bool] = lambda: False) -> Report:
+    """Collect the classes in one part of a cell's exhaustive search.
+
+    Args:
+        attempt: The cell, and the name of the part.
+        seconds: The time after which to give up.
+        is_stopped: A function that is called after each slice, and returns True to give up early.
     """
-    p, q, flat = tiled.shape[0] // 2, tiled.shape[1] // 2, tiled.ravel()
-    origins = [x * 2 * q + y for x in range(p) for y in range(q) if tiled[x, y]]
-    places = np.zeros(p * q, np.int64)
-    for a, b, c, d in maps:
-        for x in range(p):
-            for y in range(q):
-                places[x * q + y] = (a * x + b * y) % p * 2 * q + (c * x + d * y) % q
-        for origin in origins:
-            at = 0
-            while at < p * q and flat[origin + places[at]] == best[at]:
-                at += 1
-            for later in range(at, p * q if at < p * q and not best[at] else 0):
-                best[later] = flat[origin + places[later]]
-
-
-@lru_cache(maxsize=2)
-def _every_map(shape: Shape) -> Ints:
-    return automorphisms(shape, automorphism_count(shape))
+    cell, part = attempt
+    budget = Budget(seconds)
+    classes: set[bytes] = set()
+    try:
+        for subset in Ledger(cell).searches[part]():
+            if subset is not None:
+                classes.add(canonical(subset))
+            if budget.out_of_time or is_stopped():
+                return Report(frozenset(classes), ended=False)
+    except OutOfReach as error:
+        return Report(frozenset(classes), ended=False, obstacle=str(error))
+    return Report(frozenset(classes), ended=True)
 
 
 def canonical(subset: Subset) -> bytes:
-    """The bits of the one set that stands for its whole class."""
-    shape, best = subset.shape, np.zeros(subset.shape.n, bool)
-    for mask in (subset.mask, ~subset.mask)[: 1 + (2 * subset.k == shape.n)]:
-        _greatest_image(np.tile(mask.reshape(shape.p, shape.q), (2, 2)), _every_map(shape), best)
-    return np.packbits(best).tobytes()
+    """Return the packed mask of the set that represents this set's equivalence class."""
+    shape = subset.shape
+    masks = [subset.mask]
+    if 2 * subset.k == shape.n:
+        masks.append(~subset.mask)
+    greatest = np.zeros(shape.n, bool)
+    for mask in masks:
+        tiled = np.tile(mask.reshape(shape.p, shape.q), (2, 2))
+        _raise_to_greatest_image(tiled, _all_automorphisms(shape), greatest)
+    return np.packbits(greatest).tobytes()
 
 
-@dataclass(frozen=True)
-class Report:
-    found: frozenset[bytes]
-    ended: bool
-    obstacle: str | None = None
-    """Why more time would not end it."""
+@lru_cache(maxsize=2)
+def _all_automorphisms(shape: Shape) -> Ints:
+    return automorphisms(shape, automorphism_count(shape))
 
 
-def make(attempt: tuple[Cell, str], seconds: float, is_stopped: Callable[[], bool] = bool) -> Report:
-    (cell, part), budget, found = attempt, Budget(seconds), set[bytes]()
-    try:
-        for met in Ledger(cell).searches[part]():
-            if met:
-                found.add(canonical(met))
-            if budget.out_of_time or is_stopped():
-                return Report(frozenset(found), ended=False)
-    except OutOfReach as error:
-        return Report(frozenset(found), ended=False, obstacle=str(error))
-    return Report(frozenset(found), ended=True)
+@kernel
+def _raise_to_greatest_image(tiled: NDArray, maps: NDArray, greatest: NDArray) -> None:
+    """Replace `greatest` by each image of the set that comes later in dictionary order.
+
+    Args:
+        tiled: The set's mask, repeated twice along each axis, so that adding a shift needs no remainder.
+        maps: The automorphisms. A row (a, b, c, d) sends (x, y) to (ax + by, cx + dy).
+        greatest: The flat mask of the greatest image so far.
+    """
+    p = tiled.shape[0] // 2
+    q = tiled.shape[1] // 2
+    n = p * q
+    flat = tiled.ravel()
+    # The greatest image has an element in slot 0, so only the shifts by an element need to be tried.
+    origins = [x * 2 * q + y for x in range(p) for y in range(q) if tiled[x, y]]
+    offsets = np.zeros(n, np.int64)
+    for a, b, c, d in maps:
+        for x in range(p):
+            for y in range(q):
+                offsets[x * q + y] = (a * x + b * y) % p * 2 * q + (c * x + d * y) % q
+        for origin in origins:
+            first_difference = 0
+            while (
+                first_difference < n
+                and flat[origin + offsets[first_difference]] == greatest[first_difference]
+            ):
+                first_difference += 1
+            if first_difference < n and not greatest[first_difference]:
+                for slot in range(first_difference, n):
+                    greatest[slot] = flat[origin + offsets[slot]]

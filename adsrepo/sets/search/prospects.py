@@ -1,7 +1,7 @@
-"""How likely a lane is to decide a cell, and how soon. These only order the work of a campaign.
+"""Estimates of how likely a strategy is to decide a cell, and how soon.
 
-The constants are fits to campaigns on lines up to 200. `benchmarks/campaigning.py` compares what they
-predict with what a campaign finds.
+They only order the work of a campaign, and never affect an answer. The constants are fits to campaigns on
+lines of up to 200 slots. `benchmarks/campaigning.py` compares what they predict with what a campaign finds.
 """
 
 import math
@@ -10,91 +10,122 @@ from functools import lru_cache
 
 from adsrepo.sets.automorphisms import automorphism_count, primes_of
 from adsrepo.sets.cell import Cell
-from adsrepo.sets.search.exhaustive.method import log_classes
+from adsrepo.sets.search.exhaustive.method import MAX_LOG_SECONDS, log_binomial, log_classes
 from adsrepo.sets.search.exhaustive.plan import method_for
 from adsrepo.sets.shape import Shape, coprime_part
 
-_OVERHEAD = 0.01
-"""The seconds that any attempt costs."""
-
-
-def _log_logistic(x: float) -> float:
-    return -math.log1p(math.exp(-x)) if x > -30 else x
+_OVERHEAD_SECONDS = 0.01
+"""The time that even the shortest attempt takes."""
 
 
 @dataclass(frozen=True)
 class Prospect:
-    log_chance: float
-    """That the lane can decide the cell at all."""
-    log_seconds: float
-    """The median time that it then takes."""
-    spread: float
-    """The scale of the logistic law of the log of that time."""
+    """The chance that a strategy decides a cell, and a log-logistic distribution of the time it takes."""
 
-    def _log_by(self, seconds: float) -> float:
-        return self.log_chance + _log_logistic((math.log(seconds + 1e-9) - self.log_seconds) / self.spread)
+    log_chance: float
+    """The log of the probability that the strategy can decide the cell at all."""
+    log_seconds: float
+    """The log of the median time that it then takes."""
+    spread: float
+    """The scale of the logistic distribution of the log of that time."""
 
     def hazard(self, seconds: float) -> float:
-        """The rate of deciding the cell, summed over so much time in which it stayed open."""
-        return -math.log(1 + 1e-6 - math.exp(self._log_by(seconds)))
+        """Return the cumulative hazard: the rate of deciding the cell, integrated over this much search."""
+        return -math.log(1 + 1e-6 - math.exp(self._log_chance_within(seconds)))
 
-    def promise(self, spent: float) -> float:
-        """The log of the decisions in a second, over the next stretch of work that is worth beginning."""
-        until = max(3 * spent, math.exp(min(self.log_seconds, 200)) / 3, _OVERHEAD) + _OVERHEAD
-        before, after = self._log_by(spent), self._log_by(until)
-        gained = after + math.log(1e-12 - math.expm1(before - after))
-        return gained + self.hazard(spent) - math.log(until - spent)
+    def log_decision_rate(self, spent_seconds: float) -> float:
+        """Return the log of the expected decisions per second, given that this much search has failed.
+
+        The rate is averaged over the next stretch of work that is long enough to be worth beginning.
+        """
+        median_seconds = math.exp(min(self.log_seconds, MAX_LOG_SECONDS))
+        end_seconds = max(3 * spent_seconds, median_seconds / 3, _OVERHEAD_SECONDS) + _OVERHEAD_SECONDS
+        log_before = self._log_chance_within(spent_seconds)
+        log_after = self._log_chance_within(end_seconds)
+        log_gain = log_after + math.log(1e-12 - math.expm1(log_before - log_after))
+        return log_gain + self.hazard(spent_seconds) - math.log(end_seconds - spent_seconds)
+
+    def _log_chance_within(self, seconds: float) -> float:
+        """Return the log of the probability that the cell is decided within this time."""
+        return self.log_chance + _log_logistic((math.log(seconds + 1e-9) - self.log_seconds) / self.spread)
 
 
-def _log_choose(total: float, part: float) -> float:
-    return math.lgamma(total + 1) - math.lgamma(part + 1) - math.lgamma(total - part + 1)
+def of(cell: Cell, strategy: str) -> Prospect:
+    """Return the prospect of the strategy with this name on the cell."""
+    if strategy == "orbit":
+        return _orbit_prospect(cell)
+    if strategy == "exhaustive":
+        seconds = _OVERHEAD_SECONDS + method_for(cell).estimate_seconds(cell)
+        return Prospect(log_chance=0.0, log_seconds=math.log(seconds), spread=1.5)
+    return Prospect(
+        log_chance=_log_logistic((_log_exact_classes(cell) - 2.1) / 0.6),
+        log_seconds=0.5 * (rarity(cell) - 35.3),
+        spread=0.8,
+    )
 
 
 def rarity(cell: Cell) -> float:
-    """Minus the log of the chance that a random set is exact.
+    """Return minus the log of the probability that a random set of the cell is exact.
 
-    It takes the autocorrelations for independent binomial counts with a known sum. In a sparse set they
-    are far from independent, as a - b = c - d brings a - c = b - d with it; the last factor allows for that.
+    The autocorrelations at the pairs of opposite shifts are modelled as independent binomial counts with a
+    known sum. In a sparse set they are far from independent, because a - b = c - d implies a - c = b - d;
+    the last factor allows for that.
     """
-    pairs, mean = (cell.n - 1) / 2, cell.k * (cell.k - 1) / (cell.n - 1)
-    miss = (1 - cell.k / cell.n) ** 2
-    trials = max(mean / (1 - miss), cell.lambda_ + 1)
-    low, high = (
-        _log_choose(trials, count) + count * math.log(1 - miss) + (trials - count) * math.log(miss)
-        for count in (cell.lambda_, cell.lambda_ + 1)
+    shift_pairs = (cell.n - 1) / 2
+    low_pairs = cell.t / 2
+    mean = cell.k * (cell.k - 1) / (cell.n - 1)
+    failure = (1 - cell.k / cell.n) ** 2
+    trials = max(mean / (1 - failure), cell.lambda_ + 1)
+
+    def log_probability(count: int) -> float:
+        return (
+            log_binomial(trials, count) + count * math.log(1 - failure) + (trials - count) * math.log(failure)
+        )
+
+    log_exact = (
+        log_binomial(shift_pairs, low_pairs)
+        + low_pairs * log_probability(cell.lambda_)
+        + (shift_pairs - low_pairs) * log_probability(cell.lambda_ + 1)
     )
-    share = _log_choose(pairs, cell.t / 2) + cell.t / 2 * low + (pairs - cell.t / 2) * high
-    independent = -share - math.log(1 + 2 * math.pi * pairs * mean * miss) / 2
-    return max(0.0, independent) * max(0.6, 1.12 - 0.024 * cell.n / cell.k)
+    # The sum is known, so divide by its probability, which is about the peak of a normal density.
+    rarity_if_independent = -log_exact - math.log(1 + 2 * math.pi * shift_pairs * mean * failure) / 2
+    return max(0.0, rarity_if_independent) * max(0.6, 1.12 - 0.024 * cell.n / cell.k)
 
 
-def log_solutions(cell: Cell) -> float:
-    """The log of the expected number of classes of exact sets."""
+def _log_exact_classes(cell: Cell) -> float:
+    """Return the log of the expected number of equivalence classes of exact sets."""
     return log_classes(cell) - rarity(cell)
+
+
+def _orbit_prospect(cell: Cell) -> Prospect:
+    """Return the prospect of the search over orbits.
+
+    A multiplier of order h takes the h-th root of both the number of sets and the probability of exactness.
+    """
+    log_exact_classes = min(0.0, _log_exact_classes(cell))
+    log_chances = [log_exact_classes / 2 - 4]
+    for order, fixed_slots in _multiplier_orders(cell.shape):
+        if cell.k % order <= fixed_slots:
+            log_chances.append(log_exact_classes / order - math.log(5 * fixed_slots))
+    return Prospect(log_chance=max(log_chances), log_seconds=math.log(0.05), spread=0.8)
 
 
 @lru_cache(maxsize=4096)
 def _multiplier_orders(shape: Shape) -> list[tuple[int, int]]:
-    """Each odd prime order, with about the fewest slots that such a multiplier fixes."""
-    orders = [order for order in primes_of(automorphism_count(shape)) if order > 2]
-    moved = ([p for p in primes_of(shape.n) if (p * p if shape.q % p == 0 else p) % h == 1] for h in orders)
-    return [(h, coprime_part(shape.n, math.prod(own))) for h, own in zip(orders, moved, strict=True)]
+    """Return each odd prime order of a multiplier, with about the fewest slots that such a map fixes."""
+    orders = []
+    for order in primes_of(automorphism_count(shape)):
+        if order == 2:
+            continue
+        moved_primes = []
+        for prime in primes_of(shape.n):
+            socle_size = prime**2 if shape.q % prime == 0 else prime
+            if socle_size % order == 1:
+                moved_primes.append(prime)
+        orders.append((order, coprime_part(shape.n, math.prod(moved_primes))))
+    return orders
 
 
-def _of_orbits(cell: Cell) -> Prospect:
-    """A multiplier of order h takes the h-th root of both the number of sets and their rarity."""
-    solutions = min(0.0, log_solutions(cell))
-    chances = [
-        solutions / order - math.log(5 * fixed)
-        for order, fixed in _multiplier_orders(cell.shape)
-        if cell.k % order <= fixed
-    ]
-    return Prospect(max([solutions / 2 - 4, *chances]), math.log(0.05), 0.8)
-
-
-def of(cell: Cell, lane: str) -> Prospect:
-    if lane == "orbit":
-        return _of_orbits(cell)
-    if lane == "exhaustive":
-        return Prospect(0.0, math.log(_OVERHEAD + method_for(cell).seconds(cell)), 1.5)
-    return Prospect(_log_logistic((log_solutions(cell) - 2.1) / 0.6), 0.5 * (rarity(cell) - 35.3), 0.8)
+def _log_logistic(x: float) -> float:
+    """Return log(1 / (1 + exp(-x))), without overflow."""
+    return -math.log1p(math.exp(-x)) if x > -30 else x

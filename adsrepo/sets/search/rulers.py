@@ -1,9 +1,18 @@
-"""Modular Golomb rulers, by completing random beginnings.
+"""Search for modular Golomb rulers, by completing random beginnings.
 
-A ruler has K φ(N) images under shifts and multipliers, and any K - 6 marks of any of them lead to it. So an
-exhaustive search under each of many random beginnings meets one long before a single search of all would.
+A ruler of K marks modulo N repeats no difference. It has K φ(N) images under shifts and multipliers, and any
+K - 6 marks of any image lead to it. So exhaustive searches under many random beginnings meet a ruler long
+before a single search of everything would.
+
+The kernels share these arrays:
+
+- `marks[d]` is the mark chosen at depth d.
+- `candidates[d, :counts[d]]` lists the slots that can join the first d marks.
+- `differences` and `sums` flag the differences and the sums of the marks that are in place. Both span two
+  periods, so that a look-up needs no remainder.
 """
 
+import itertools
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from functools import partial
@@ -17,102 +26,159 @@ from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
 
 MOST_MARKS = 17
-"""From 16 marks on, the runs of algebraic rulers mostly reach shorter lengths than this does."""
-_SOUGHT = 6
-"""Marks after a beginning. At 14 and 15 marks, one more or one fewer takes up to three times as long."""
-_ROUND, _AT_ONCE = 1_000_000, 4
-"""Marks that a round tries, in about 50 ms; and the rounds between two looks at the clock."""
-
-
-@inlined
-def _switch(marks: NDArray, depth: int, differences: NDArray, sums: NDArray, is_on: int) -> None:
-    """What the mark at this depth adds. Both tables span two periods, so a look-up needs no remainder."""
-    n, mark = len(sums) // 2, marks[depth]
-    for at in range(depth + 1):
-        step, total = abs(mark - marks[at]), mark + marks[at]
-        total -= n * (total >= n)
-        sums[total] = sums[total + n] = is_on
-        if step:
-            differences[step] = differences[n + step] = is_on
-            differences[n - step] = differences[2 * n - step] = is_on
-
-
-@inlined
-def _sift(
-    slots: NDArray, mark: int, differences: NDArray, sums: NDArray, is_placed: bool, out: NDArray
-) -> int:
-    """The slots that can join the mark. Before it is placed, only most of the others are struck out."""
-    n, kept = np.uint64(len(sums) // 2), np.uint64(0)
-    for slot in slots:
-        x, y = np.uint64(mark), np.uint64(slot)  # unsigned, so that no index is tested for its sign
-        out[kept] = slot
-        kept += np.uint64(not differences[n + y - x] | sums[y + (y if is_placed else x)])
-    return int(kept)
-
-
-@kernel
-def _complete(
-    marks: NDArray, first: int, slots: NDArray, counts: NDArray, differences: NDArray, sums: NDArray
-) -> int:
-    """Backtracking from the depth `first`. It gives the marks that it tried, or -1 once all are in place."""
-    k, depth, tried, places = len(marks), first, 0, np.zeros(len(marks) + 1, np.int64)
-    while True:
-        at, needed = places[depth], k - depth - 1
-        if at + needed >= counts[depth]:
-            if depth == first:
-                return tried
-            depth -= 1
-            _switch(marks, depth, differences, sums, 0)
-            continue
-        mark = marks[depth] = slots[depth, at]
-        if not needed:
-            return -1
-        places[depth], tried, out = at + 1, tried + 1, slots[depth + 1]
-        kept = _sift(slots[depth, at + 1 : counts[depth]], mark, differences, sums, False, out)
-        if kept >= needed:
-            _switch(marks, depth, differences, sums, 1)
-            depth += 1
-            places[depth], counts[depth] = 0, _sift(out[:kept], mark, differences, sums, True, out)
-
-
-@kernel
-def _round(n: int, marks: NDArray, first: int, draws: NDArray, work: int) -> bool:
-    """Each row of `draws` makes a beginning."""
-    slots, counts = np.zeros((len(marks) + 1, n), np.int32), np.zeros(len(marks) + 1, np.int64)
-    differences, sums = np.zeros(2 * n, np.uint8), np.zeros(2 * n, np.uint8)
-    slots[0], counts[0] = np.arange(n), n
-    for row in draws:
-        differences[:], sums[:], depth = 0, 0, 0
-        differences[n] = 1
-        if n % 2 == 0:  # half the period is its own negative, and so would occur twice
-            differences[n // 2] = differences[n + n // 2] = 1
-        while depth < first and counts[depth]:
-            mark, out = slots[depth, int(row[depth] * counts[depth])], slots[depth + 1]
-            kept = _sift(slots[depth, : counts[depth]], mark, differences, sums, False, out)
-            marks[depth] = mark
-            _switch(marks, depth, differences, sums, 1)
-            depth += 1
-            counts[depth] = _sift(out[:kept], mark, differences, sums, True, out)
-        tried = _complete(marks, first, slots, counts, differences, sums) if depth == first else 0
-        work -= tried + 4 * len(marks)
-        if tried < 0 or work < 0:
-            return tried < 0
-    return False
-
-
-def one_round(n: int, k: int, seed: int, number: int) -> Subset | None:
-    marks, first = np.zeros(k, np.int64), max(1, k - _SOUGHT)
-    draws = np.random.default_rng([seed, number]).random((_ROUND // 200, first))
-    return Subset.of(Shape(n), marks) if _round(n, marks, first, draws, _ROUND) else None
+"""From 16 marks on, runs cut from algebraic rulers mostly reach shorter lengths than this search does."""
+_SEARCHED_MARKS = 6
+"""The marks after a beginning. At 14 and 15 marks, one more or one fewer takes up to 3 times as long."""
+_TRIES_PER_ROUND = 1_000_000
+"""The number of marks that a round tries, which takes about 50 ms."""
+_BEGINNINGS_PER_ROUND = _TRIES_PER_ROUND // 200
+_ROUNDS_PER_BATCH = 4
+"""The number of rounds that each thread runs between two looks at the clock."""
+_COMPLETED = -1
 
 
 def rounds(
     n: int, k: int, seed: int, jobs: int | None, is_stopped: Callable[[], bool]
 ) -> Iterator[tuple[int, Subset | None]]:
-    """Each with its number."""
+    """Run rounds in threads until `is_stopped` returns True, and yield each round's number and result."""
     with Workers(jobs) as workers:
-        numbers = range(0)
-        while not is_stopped():
-            numbers = range(numbers.stop, numbers.stop + _AT_ONCE * workers.jobs)
-            with closing(workers.run(partial(one_round, n, k, seed, own) for own in numbers)) as found:
-                yield from zip(numbers, found, strict=True)
+        batch_size = _ROUNDS_PER_BATCH * workers.jobs
+        for first in itertools.count(0, batch_size):
+            if is_stopped():
+                return
+            numbers = range(first, first + batch_size)
+            tasks = (partial(one_round, n, k, seed, number) for number in numbers)
+            with closing(workers.run(tasks)) as results:
+                yield from zip(numbers, results, strict=True)
+
+
+def one_round(n: int, k: int, seed: int, number: int) -> Subset | None:
+    """Return a ruler of k marks modulo n, or None if the round with this seed and number finds none."""
+    marks = np.zeros(k, np.int64)
+    beginning_length = max(1, k - _SEARCHED_MARKS)
+    draws = np.random.default_rng([seed, number]).random((_BEGINNINGS_PER_ROUND, beginning_length))
+    if _try_beginnings(n, marks, draws, _TRIES_PER_ROUND):
+        return Subset.of(Shape(n), marks)
+    return None
+
+
+@kernel
+def _try_beginnings(n: int, marks: NDArray, draws: NDArray, tries_left: int) -> bool:
+    """Try to complete one beginning after another, and return whether `marks` then holds a ruler.
+
+    Each row of `draws` makes a beginning: its numbers, between 0 and 1, pick the marks from the candidates.
+    """
+    k = len(marks)
+    beginning_length = draws.shape[1]
+    candidates = np.zeros((k + 1, n), np.int32)
+    counts = np.zeros(k + 1, np.int64)
+    differences = np.zeros(2 * n, np.uint8)
+    sums = np.zeros(2 * n, np.uint8)
+    candidates[0] = np.arange(n)
+    counts[0] = n
+    for row in draws:
+        sums[:] = 0
+        differences[:] = 0
+        differences[n] = 1  # the difference 0, so that no mark is chosen twice
+        if n % 2 == 0:  # Half the period is its own negative, and so would occur twice.
+            differences[n // 2] = differences[n + n // 2] = 1
+
+        depth = 0
+        while depth < beginning_length and counts[depth] > 0:
+            mark = candidates[depth, int(row[depth] * counts[depth])]
+            survivors = candidates[depth + 1]
+            kept = _sift(candidates[depth, : counts[depth]], mark, differences, sums, False, survivors)
+            marks[depth] = mark
+            _flag_mark(marks, depth, differences, sums, 1)
+            depth += 1
+            counts[depth] = _sift(survivors[:kept], mark, differences, sums, True, survivors)
+
+        if depth == beginning_length:
+            tries = _complete(marks, depth, candidates, counts, differences, sums)
+            if tries == _COMPLETED:
+                return True
+            tries_left -= tries
+        tries_left -= 4 * k  # what making a beginning costs
+        if tries_left < 0:
+            break
+    return False
+
+
+@kernel
+def _complete(
+    marks: NDArray,
+    first_depth: int,
+    candidates: NDArray,
+    counts: NDArray,
+    differences: NDArray,
+    sums: NDArray,
+) -> int:
+    """Backtrack over the marks from `first_depth` on.
+
+    Return `_COMPLETED` once all the marks are in place, or else the number of marks that were tried.
+    """
+    k = len(marks)
+    next_index = np.zeros(k + 1, np.int64)
+    depth = first_depth
+    tries = 0
+    while True:
+        index = next_index[depth]
+        later_marks = k - depth - 1
+        if index + later_marks >= counts[depth]:
+            if depth == first_depth:
+                return tries
+            depth -= 1
+            _flag_mark(marks, depth, differences, sums, 0)
+            continue
+        mark = candidates[depth, index]
+        marks[depth] = mark
+        if later_marks == 0:
+            return _COMPLETED
+        next_index[depth] = index + 1
+        tries += 1
+        survivors = candidates[depth + 1]
+        kept = _sift(candidates[depth, index + 1 : counts[depth]], mark, differences, sums, False, survivors)
+        if kept >= later_marks:
+            _flag_mark(marks, depth, differences, sums, 1)
+            depth += 1
+            next_index[depth] = 0
+            counts[depth] = _sift(survivors[:kept], mark, differences, sums, True, survivors)
+
+
+@inlined
+def _flag_mark(marks: NDArray, depth: int, differences: NDArray, sums: NDArray, value: int) -> None:
+    """Set to `value` the flags of the differences and sums that the mark at this depth adds."""
+    n = len(sums) // 2
+    mark = marks[depth]
+    for other in range(depth + 1):
+        total = mark + marks[other]
+        if total >= n:
+            total -= n
+        sums[total] = sums[total + n] = value
+        distance = abs(mark - marks[other])
+        if distance != 0:
+            differences[distance] = differences[n + distance] = value
+            differences[n - distance] = differences[2 * n - distance] = value
+
+
+@inlined
+def _sift(
+    slots: NDArray, mark: int, differences: NDArray, sums: NDArray, is_flagged: bool, survivors: NDArray
+) -> int:
+    """Copy the slots that can join the mark to the front of `survivors`, and return their number.
+
+    A first pass, before the mark is flagged in the tables, strikes out most of the slots that cannot join.
+    A second pass, with `is_flagged`, strikes out the rest.
+    """
+    # The indices are unsigned, so that Numba does not test them for a negative sign.
+    n = np.uint64(len(sums) // 2)
+    x = np.uint64(mark)
+    kept = np.uint64(0)
+    for slot in slots:
+        y = np.uint64(slot)
+        total = y + y if is_flagged else y + x
+        repeats = differences[n + y - x] | sums[total]
+        # Always writing, and counting only a slot that fits, avoids a branch that could not be predicted.
+        survivors[kept] = slot
+        kept += np.uint64(not repeats)
+    return int(kept)

@@ -1,10 +1,10 @@
-"""Runs the methods of search side by side, a generation at a time.
+"""Runs the search strategies side by side, one generation at a time.
 
 A generation is a fixed amount of work in a fixed order, so the seed and the number of generations
 decide the result, whatever the machine's speed and the number of jobs.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 
@@ -15,42 +15,33 @@ from adsrepo.runtime.evolution import Individual
 from adsrepo.runtime.running import Budget, Workers
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.search.exhaustive.plan import Ledger
-from adsrepo.sets.search.exhaustive.strategy import ExhaustiveLane, may_finish
-from adsrepo.sets.search.genetic import GeneticLane, SetProblem
-from adsrepo.sets.search.orbit import OrbitLane
+from adsrepo.sets.search.exhaustive.strategy import ExhaustiveStrategy, may_finish
+from adsrepo.sets.search.genetic import GeneticStrategy, SetProblem
+from adsrepo.sets.search.orbit import OrbitStrategy
 from adsrepo.sets.search.strategy import Strategy
 from adsrepo.sets.subset import Subset
+
+# How many parts of the exhaustive search advance in a generation, when it runs alone and when it shares the
+# time. These may not depend on the number of jobs, or the work of a generation would.
+_PARTS_WHEN_ALONE = 16
+_PARTS_WHEN_SHARING = 2
 
 
 @dataclass(frozen=True)
 class Outcome:
+    """The result of searching one cell."""
+
     best: Subset
+    """The set with the lowest defect."""
     method: str
-    """The method that found `best`."""
+    """The name of the strategy that found `best`, or "random" if none improved on a random set."""
     generations: int
     proved_empty: bool
-
-
-_PARTS_AT_ONCE = 16
-"""For `--method exhaustive` alone. It may not depend on the jobs, or a generation would."""
-
-
-def _openers(
-    cell: Cell, method: str, seed: int, starts: Sequence[Subset], ledger: Ledger | None
-) -> list[Callable[[], Strategy]]:
-    """One lane opens in each generation, so that an easy cell is done before the others are set up."""
-    openers: dict[str, Callable[[], Strategy]] = {
-        "genetic": lambda: GeneticLane(cell, np.random.default_rng([seed, 0]), starts),
-        "orbit": lambda: OrbitLane(cell, seed),
-    }
-    if ledger:
-        width = 2 if method == "auto" else _PARTS_AT_ONCE
-        openers["exhaustive"] = lambda: ExhaustiveLane(ledger, ledger.left, width)
-    return list(openers.values()) if method == "auto" else [openers[method]]
+    """Whether an exhaustive search has shown that the cell has no exact set."""
 
 
 def is_complete(cell: Cell, method: str) -> bool:
-    """Whether the exhaustive search takes part."""
+    """Return whether the exhaustive search takes part when the cell is searched by this method."""
     return method == "exhaustive" or (method == "auto" and may_finish(cell))
 
 
@@ -64,46 +55,90 @@ def run(
     starts: Sequence[Subset] = (),
     ledger: Ledger | None = None,
 ) -> Outcome:
-    """Search a cell in normal form until it has an exact set or a proof of none, or the budget ends."""
-    ledger = (ledger or Ledger(cell)) if is_complete(cell, method) else None
-    openers = _openers(cell, method, seed, starts, ledger)
-    best, finder = SetProblem(cell).create(np.random.default_rng(seed)), "random"
-    lanes: list[Strategy] = []
-    generations, proved = 0, bool(ledger and ledger.is_proof)
+    """Search a cell until it has an exact set or a proof that there is none, or the budget ends.
+
+    Args:
+        cell: A cell in normal form.
+        budget: The limit on time or generations.
+        method: The name of one strategy, or "auto" for all that suit the cell.
+        seed: The seed of all random choices.
+        jobs: The number of threads, or None for the default.
+        starts: Sets from which the genetic strategy starts. The last is used first.
+        ledger: The parts of the exhaustive search that have ended already. It is updated as more end.
+    """
+    if not is_complete(cell, method):
+        ledger = None
+    elif ledger is None:
+        ledger = Ledger(cell)
+    unopened = _open_strategies(cell, method, seed, starts, ledger)
+    strategies: list[Strategy] = []
+    best = SetProblem(cell).create(np.random.default_rng(seed))
+    best_method = "random"
+    generations = 0
+
     with Workers(jobs) as workers:
-        # Loading the libraries can use up a short budget, and a random set is no answer.
-        while not best.is_exact and not proved and (budget.used(generations) < 1 or not generations):
-            if openers:
-                lanes.append(openers.pop(0)())
-            lanes = [lane for lane in lanes if not lane.finished]
-            if not lanes:
+        while not best.is_exact and not _is_proved_empty(ledger):
+            # The first generation always runs: loading the libraries can use up a short budget, and a random
+            # set is no answer.
+            if generations > 0 and budget.used(generations) >= 1:
                 break
-            results, whole = _generation(lanes, workers, budget)
+            # One strategy opens per generation, so that an easy cell is done before the others are set up.
+            if (opened := next(unopened, None)) is not None:
+                strategies.append(opened)
+            strategies = [strategy for strategy in strategies if not strategy.finished]
+            if not strategies:
+                break
+            results, is_whole = _run_generation(strategies, workers, budget)
             # Part of a generation could not be repeated, so it counts only if there is nothing else.
-            if not whole and generations:
+            if generations > 0 and not is_whole:
                 break
             generations += 1
-            for lane, own in zip(lanes, results, strict=True):
-                found = lane.tell(own) if own else None
-                if found and found.defect < best.defect:
-                    best, finder = found, lane.name
-            proved, detail = bool(ledger and ledger.is_proof), f"best defect {best.defect}"
-            if ledger and method == "exhaustive":
-                detail = f"{len(ledger.ended)} of {len(ledger.searches)} parts"
-            progress.advance(f"Searching {cell}", budget.used(generations), detail)
-    if proved and best.is_exact:
+            for strategy, strategy_results in zip(strategies, results, strict=True):
+                candidate = strategy.tell(strategy_results) if strategy_results else None
+                if candidate is not None and candidate.defect < best.defect:
+                    best = candidate
+                    best_method = strategy.name
+            progress.advance(f"Searching {cell}", budget.used(generations), _status(method, best, ledger))
+
+    if _is_proved_empty(ledger) and best.is_exact:
         raise AssertionError(f"exhaustive search missed {best.id}")
-    return Outcome(best, finder, generations, proved)
+    return Outcome(best, best_method, generations, _is_proved_empty(ledger))
 
 
-def _generation(
-    lanes: list[Strategy], workers: Workers, budget: Budget
+def _open_strategies(
+    cell: Cell, method: str, seed: int, starts: Sequence[Subset], ledger: Ledger | None
+) -> Iterator[Strategy]:
+    """Yield the strategies of a method. Each is set up only when it is asked for."""
+    if method in ("auto", "genetic"):
+        yield GeneticStrategy(cell, np.random.default_rng([seed, 0]), starts)
+    if method in ("auto", "orbit"):
+        yield OrbitStrategy(cell, seed)
+    if ledger is not None:
+        yield ExhaustiveStrategy(ledger, _PARTS_WHEN_SHARING if method == "auto" else _PARTS_WHEN_ALONE)
+
+
+def _is_proved_empty(ledger: Ledger | None) -> bool:
+    return ledger is not None and ledger.is_proof
+
+
+def _status(method: str, best: Subset, ledger: Ledger | None) -> str:
+    """Return the detail that is shown beside the progress bar."""
+    if method == "exhaustive" and ledger is not None:
+        return f"{len(ledger.ended)} of {len(ledger.searches)} parts"
+    return f"best defect {best.defect}"
+
+
+def _run_generation(
+    strategies: list[Strategy], workers: Workers, budget: Budget
 ) -> tuple[list[list[Individual]], bool]:
-    """Each lane's results, up to the first exact set, and whether time lasted for them."""
-    tasks = [(index, task) for index, lane in enumerate(lanes) for task in lane.ask()]
-    results: list[list[Individual]] = [[] for _ in lanes]
-    # The long tasks of the last lane start first, so that no core is left idle at the end.
-    tasks.sort(key=lambda pair: -pair[0])
+    """Run the tasks of one generation, up to the first that finds an exact set.
+
+    Return each strategy's results, and whether the time lasted for them.
+    """
+    tasks = [(index, task) for index, strategy in enumerate(strategies) for task in strategy.ask()]
+    # The last strategy has the longest tasks. They start first, so that no core is left idle at the end.
+    tasks.sort(key=lambda indexed_task: -indexed_task[0])
+    results: list[list[Individual]] = [[] for _ in strategies]
     with closing(workers.run(task for _, task in tasks)) as finished:
         for (index, _), result in zip(tasks, finished, strict=True):
             results[index].append(result)

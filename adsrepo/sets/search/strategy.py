@@ -1,4 +1,4 @@
-"""What the runner needs from a method of search."""
+"""The interface between the runner and a search strategy, and the length of a strategy's tasks."""
 
 from collections.abc import Callable
 from typing import Protocol
@@ -7,27 +7,33 @@ from adsrepo.runtime.evolution import Individual
 from adsrepo.sets.subset import Subset
 
 Task = Callable[[], Individual]
+"""A few milliseconds of work that any thread may run. The cost of its result is a defect."""
 
 
 class Strategy(Protocol):
-    """A method, advanced a generation at a time. A task's cost is a defect; each takes milliseconds."""
+    """A method of search that is advanced one generation at a time."""
 
     name: str
 
     @property
     def finished(self) -> bool:
-        """Nothing is left for it to try."""
+        """Whether the strategy has nothing left to try."""
 
-    def ask(self) -> list[Task]: ...
+    def ask(self) -> list[Task]:
+        """Return the tasks of the next generation."""
 
     def tell(self, results: list[Individual]) -> Subset | None:
-        """Take the results, which stop short at an exact set, and give the best set among them."""
+        """Take the tasks' results, in order, and return the best set among them.
+
+        There may be fewer results than tasks, because a generation stops at the first exact set.
+        """
 
 
 def task_ns(generation: int) -> int:
-    """The length of a walk, in nanoseconds by estimate.
+    """Return how long a local search should take in this generation, in estimated nanoseconds.
 
-    The first are short, for the easy cells. Later ones are long enough that the steps between them,
-    which only one core can take, do not count.
+    The first searches are short, for the easy cells. Later ones are long enough that the work between
+    generations, which only one core can do, is negligible.
     """
-    return 1_000_000 * min(24, 2 + generation)
+    milliseconds = min(24, 2 + generation)
+    return 1_000_000 * milliseconds

@@ -1,4 +1,4 @@
-"""Counts in a quotient by congruences and lattices. One point missed would be a false no."""
+"""Counts in a quotient by congruences and lattices. One missed point would be a false proof of absence."""
 
 import itertools
 
@@ -9,44 +9,57 @@ import adsrepo
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.constructions.registry import constructible
 from adsrepo.sets.search.exhaustive import congruences, lattice_kernels
-from adsrepo.sets.search.exhaustive.quotients import Counts
+from adsrepo.sets.search.exhaustive.quotients import QuotientSolver
 from adsrepo.sets.shape import Shape
 
 
-def ending(steps):
+def run_to_end(generator):
+    """Exhaust a generator, and return its return value."""
     try:
         while True:
-            next(steps)
+            next(generator)
     except StopIteration as end:
         return end.value
 
 
-def classes(orbits, rows):
-    return {min(map(tuple, row[orbits.symmetries].tolist())) for row in rows}
+def classes_of(orbits, counts):
+    """Return the least image of each row of counts under the symmetries."""
+    return {min(map(tuple, row[orbits.symmetries].tolist())) for row in counts}
+
+
+@pytest.fixture(scope="module")
+def box():
+    """All the integer vectors in five dimensions with coordinates from -5 to 5."""
+    return np.array(list(itertools.product(range(-5, 6), repeat=5)))
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_a_reduced_basis_lists_the_points_that_a_plain_search_finds(seed):
+def test_a_reduced_basis_lists_the_points_that_brute_force_finds(box, seed):
     rng = np.random.default_rng(seed)
-    root, linear = rng.integers(-1, 2, (5, 5)), rng.integers(1, 7, 5)
-    form = root @ root.T + 2 * np.eye(5, dtype=int)
-    box = np.array(list(itertools.product(range(-5, 6), repeat=5)))
-    box = box[box @ linear % 7 == 0]
-    squares = (box @ form * box).sum(axis=1)
-    square = np.bincount(squares[squares < 72]).argmax()  # no longer point fits outside the box
-    basis = congruences._vanishing(np.eye(5, dtype=np.int64), linear, 7)
-    lattice_kernels.reduce(basis, np.linalg.cholesky(form))
-    triangle, out = np.linalg.cholesky(basis @ form @ basis.T), np.zeros((500, 5), np.int64)
-    found, left = lattice_kernels.on_sphere(triangle, float(square), 10**6, out)
-    points = out[:found] @ basis
-    assert left >= 0
-    assert sorted([*points.tolist(), *(-points).tolist()]) == box[squares == square].tolist()
-    assert lattice_kernels.on_sphere(triangle, float(square), 5, out)[1] < 0
-    assert lattice_kernels.on_sphere(triangle, float(square), 10**6, out[:1])[1] < 0
+    root = rng.integers(-1, 2, (5, 5))
+    quadratic_form = root @ root.T + 2 * np.eye(5, dtype=int)
+    linear_form = rng.integers(1, 7, 5)
+    lattice = box[box @ linear_form % 7 == 0]
+    norms = (lattice @ quadratic_form * lattice).sum(axis=1)
+    # The commonest norm below 72. Every point outside the box has a norm of at least 2 * 6².
+    norm = float(np.bincount(norms[norms < 72]).argmax())
+
+    basis = congruences._vanishing_sublattice(np.eye(5, dtype=np.int64), linear_form, 7)
+    lattice_kernels.reduce_basis(basis, np.linalg.cholesky(quadratic_form))
+    triangle = np.linalg.cholesky(basis @ quadratic_form @ basis.T)
+    buffer = np.zeros((500, 5), np.int64)
+    point_count, work_left = lattice_kernels.list_points(triangle, norm, 10**6, buffer)
+    points = buffer[:point_count] @ basis
+    assert work_left >= 0
+    assert sorted([*points.tolist(), *(-points).tolist()]) == lattice[norms == norm].tolist()
+
+    # A listing that runs out of work or of rows must say that it is incomplete.
+    assert lattice_kernels.list_points(triangle, norm, 5, buffer)[1] < 0
+    assert lattice_kernels.list_points(triangle, norm, 10**6, buffer[:1])[1] < 0
 
 
 @pytest.mark.parametrize(
-    ("shape", "k", "quotient", "count"),
+    ("shape", "k", "quotient", "class_count"),
     [
         ("57", 8, (57, 1), 1),
         ("33x3", 49, (33, 3), 3),
@@ -61,38 +74,44 @@ def test_a_reduced_basis_lists_the_points_that_a_plain_search_finds(seed):
         ("9901", 100, (9901, 1), 0),
     ],
 )
-def test_congruences_and_lifting_find_the_same_counts(shape, k, quotient, count):
-    known = Counts(cell := Cell(Shape.parse(shape), k))
-    orbits = known.orbits[quotient]
+def test_congruences_and_lifting_find_the_same_counts(shape, k, quotient, class_count):
+    cell = Cell(Shape.parse(shape), k)
+    solver = QuotientSolver(cell)
+    orbits = solver.orbits[quotient]
     assert congruences.applies(cell, orbits)
-    for a, b in list(known.orbits)[1:]:
-        if quotient[0] % a == 0 == quotient[1] % b:
-            ending(known.lifted((a, b), 20))
-    ours = classes(orbits, ending(congruences.solved(cell, orbits)))
-    assert ours == classes(orbits, known.counts[quotient])
-    assert len(ours) == count
+    for a, b in list(solver.orbits)[1:]:
+        if quotient[0] % a == 0 and quotient[1] % b == 0:
+            run_to_end(solver.solve_by_lifting((a, b), slices=20))
+    by_congruences = classes_of(orbits, run_to_end(congruences.solve(cell, orbits)))
+    assert by_congruences == classes_of(orbits, solver.counts[quotient])
+    assert len(by_congruences) == class_count
 
 
 @pytest.mark.parametrize(
-    ("n", "k", "w"), [(400, 57, 100), (553, 24, 79), (3391, 1695, 3391), (6043, 3021, 6043)]
+    ("n", "k", "modulus"), [(400, 57, 100), (553, 24, 79), (3391, 1695, 3391), (6043, 3021, 6043)]
 )
-def test_the_counts_of_a_real_set_are_met(n, k, w):
-    orbits = Counts(cell := Cell(Shape(n), k)).orbits[w, 1]
-    found = classes(orbits, ending(congruences.solved(cell, orbits)))
-    sets = [own.subset for own in constructible(cell.shape, k) if own.subset.cell == cell]
-    assert sets
-    for own in sets:
-        shifts = (np.roll(np.bincount(own.indices % w, minlength=w), step) for step in range(w))
-        fixed = next(row for row in shifts if (row == row[orbits.firsts][orbits.numbers]).all())
-        assert classes(orbits, [fixed[orbits.firsts]]) <= found
+def test_congruences_find_the_counts_of_every_constructed_set(n, k, modulus):
+    cell = Cell(Shape(n), k)
+    orbits = QuotientSolver(cell).orbits[modulus, 1]
+    solutions = classes_of(orbits, run_to_end(congruences.solve(cell, orbits)))
+    subsets = [built.subset for built in constructible(cell.shape, k) if built.subset.cell == cell]
+    assert subsets
+    for subset in subsets:
+        counts = np.bincount(subset.indices % modulus, minlength=modulus)
+        shifted = (np.roll(counts, shift) for shift in range(modulus))
+        constant_on_orbits = next(
+            row for row in shifted if (row == row[orbits.leaders][orbits.orbit_of]).all()
+        )
+        assert classes_of(orbits, [constant_on_orbits[orbits.leaders]]) <= solutions
 
 
 def test_a_lattice_that_stays_too_dense_proves_nothing():
-    orbits = Counts(cell := Cell(Shape(9423), 4711)).orbits[27, 1]
-    assert ending(congruences.solved(cell, orbits)) is None
+    cell = Cell(Shape(9423), 4711)
+    orbits = QuotientSolver(cell).orbits[27, 1]
+    assert run_to_end(congruences.solve(cell, orbits)) is None
 
 
 @pytest.mark.parametrize("n", [3567, 4495, 6351])
-def test_hadamard_cells_that_lifting_cannot_close(n):
-    """PARI/GP's ideals give the same: no counts in Z_87, Z_145 and Z_87."""
+def test_congruences_rule_out_hadamard_parameters_that_lifting_cannot(n):
+    """PARI/GP's ideals give the same result: no counts in Z_87, Z_145 and Z_87."""
     assert adsrepo.search(n, n // 2, method="exhaustive", fresh=True, time=200).status == "no"

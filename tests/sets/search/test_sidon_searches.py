@@ -20,71 +20,87 @@ def is_sidon(marks, n):
 
 
 @pytest.mark.parametrize(("n", "k"), [(48, 7), (107, 10), (200, 13), (300, 15)])
-def test_a_completed_beginning_repeats_no_difference(n, k):
-    number, found = next(pair for pair in rulers.rounds(n, k, 1, 2, bool) if pair[1])
-    assert found.k == k and is_sidon(found.indices.tolist(), n)
-    assert rulers.one_round(n, k, 1, number).id == found.id
+def test_a_ruler_repeats_no_difference_and_its_round_finds_it_again(n, k):
+    rounds = rulers.rounds(n, k, seed=1, jobs=2, is_stopped=lambda: False)
+    number, ruler = next((number, ruler) for number, ruler in rounds if ruler is not None)
+    rounds.close()
+    assert ruler.k == k
+    assert is_sidon(ruler.indices.tolist(), n)
+    assert rulers.one_round(n, k, seed=1, number=number).id == ruler.id
 
 
 @pytest.mark.parametrize("n", range(43, 50))
 def test_with_one_mark_given_the_completion_is_exhaustive(n):
-    """Seven marks fit from 48 on, and not below: J. B. Shearer's table."""
-    assert bool(rulers.one_round(n, 7, 0, 0)) == (n >= 48)
+    """By J. B. Shearer's table, seven marks fit from 48 on, and not below."""
+    ruler = rulers.one_round(n, 7, seed=0, number=0)
+    assert (ruler is not None) == (n >= 48)
 
 
-def test_a_timed_search_completes_beginnings_where_the_runs_fail(monkeypatch):
+def test_a_timed_search_completes_beginnings_where_the_runs_of_algebraic_rulers_fail(monkeypatch):
     monkeypatch.setattr("adsrepo.sets.constructions.ruler_runs.mended", lambda *_: None)
-    found = adsrepo.search(340, 16, time=300, seed=2)
-    source = found.set.source
-    assert (found.status, source["search"], source["seed"]) == ("yes", "ruler", 2)
-    assert rulers.one_round(340, 16, 2, source["round"]).id == found.set.id
+    result = adsrepo.search(340, 16, time=300, seed=2)
+    source = result.set.source
+    assert (result.status, source["search"], source["seed"]) == ("yes", "ruler", 2)
+    assert rulers.one_round(340, 16, seed=2, number=source["round"]).id == result.set.id
 
 
-def every_union(n, group, k):
-    orbits = sorted({tuple(sorted({x * t % n for t in group})) for x in range(n)})
+def brute_force_unions(n, multipliers, k):
+    """Return every union of orbits that has k elements and repeats no difference."""
+    orbits = sorted({tuple(sorted({x * multiplier % n for multiplier in multipliers})) for x in range(n)})
 
-    def grown(marks, first):
+    def extend(marks, candidates):
         if len(marks) == k:
-            yield marks
-        for at in range(first, len(orbits)):
-            if len(more := marks + orbits[at]) <= k and is_sidon(more, n):
-                yield from grown(more, at + 1)
+            yield frozenset(marks)
+            return
+        # An orbit that cannot join these marks cannot join any superset of them either.
+        fitting = [orbit for orbit in candidates if len(marks + orbit) <= k and is_sidon(marks + orbit, n)]
+        for index, orbit in enumerate(fitting):
+            yield from extend(marks + orbit, fitting[index + 1 :])
 
-    return grown((), 0)
+    return set(extend((), orbits))
 
 
-def images(marks, n, group):
-    units = [t for t in range(n) if math.gcd(t, n) == 1]
-    shifts = [s for s in range(n) if all(s * t % n == s for t in group)]
-    return {frozenset((t * x + s) % n for x in marks) for t in units for s in shifts}
+def equivalent_unions(marks, n, multipliers):
+    """Return the images of the marks under the units, and the shifts that the multipliers fix."""
+    units = [unit for unit in range(n) if math.gcd(unit, n) == 1]
+    shifts = [
+        shift for shift in range(n) if all(shift * multiplier % n == shift for multiplier in multipliers)
+    ]
+    return {frozenset((unit * x + shift) % n for x in marks) for unit in units for shift in shifts}
 
 
 @pytest.mark.parametrize(
     ("n", "multiplier", "k", "parts"),
     [(151, 32, 9, 1), (157, 12, 10, 4), (183, 13, 11, 2), (133, 11, 9, 8), (169, 22, 9, 1), (21, 1, 4, 3)],
 )
-def test_the_unions_of_orbits_meet_every_class(n, multiplier, k, parts):
-    group = sorted({pow(multiplier, power, n) for power in range(n)})
-    met = [own for part in range(parts) for own in planes.unions(n, np.array(group), k, part, parts) if own]
-    covered, classes = set(), 0
-    for marks in (frozenset(own.indices.tolist()) for own in met):
-        if marks not in covered:
-            covered, classes = covered | images(marks, n, group), classes + 1
-    assert classes > 1 and covered == set(map(frozenset, every_union(n, group, k)))
+def test_the_search_over_unions_of_orbits_meets_every_class(n, multiplier, k, parts):
+    multipliers = sorted({pow(multiplier, exponent, n) for exponent in range(n)})
+    covered = set()
+    class_count = 0
+    for part in range(parts):
+        for subset in filter(None, planes.sidon_unions(n, np.array(multipliers), k, part, parts)):
+            marks = frozenset(subset.indices.tolist())
+            if marks not in covered:
+                covered |= equivalent_unions(marks, n, multipliers)
+                class_count += 1
+    assert class_count > 1
+    assert covered == brute_force_unions(n, multipliers, k)
 
 
 @pytest.mark.parametrize("order", [8, 9, 11, 13, 16])
-def test_a_plane_has_the_classes_that_its_quotients_give(order):
+def test_the_methods_planes_and_quotients_find_the_same_single_class(order):
     cell = Cell(Shape(order**2 + order + 1), order + 1)
     assert method_for(cell) is planes.METHOD
-    found = [{census.canonical(own) for own in way.search(cell, 0, 1) if own} for way in (planes, quotients)]
-    assert found[0] == found[1] and len(found[0]) == 1
+
+    def classes_met(method):
+        return {census.canonical(subset) for subset in filter(None, method.search(cell, 0, 1))}
+
+    classes = classes_met(planes.METHOD)
+    assert len(classes) == 1
+    assert classes_met(quotients.METHOD) == classes
 
 
-def test_singers_is_the_only_plane_of_order_29():
-    found = adsrepo.classes(871, 30, fresh=True, time=300)
-    assert (found.count, found.complete, found.reason) == (
-        1,
-        True,
-        "An exhaustive search has met every class",
-    )
+def test_singers_set_is_the_only_cyclic_plane_of_order_29():
+    result = adsrepo.classes(871, 30, fresh=True, time=300)
+    assert (result.count, result.complete) == (1, True)
+    assert result.reason == "An exhaustive search has met every class"

@@ -1,10 +1,11 @@
-"""The genetics of a memetic algorithm: an evolution whose every child gets a local search.
+"""The genetic operators of a memetic algorithm: an evolution in which every child gets a local search.
 
 P. Moscato, "On evolution, search, optimization, genetic algorithms and martial arts: towards memetic
 algorithms", Caltech report C3P 826, 1989.
 
-A local search needs a fixed main lobe, so where the ceiling has none its radius is a gene. So is the
-weight of the limits, which must be just enough for them to be met.
+A genome is a layout with two settings of the local search, which evolve along with it. The local search
+needs a fixed main lobe, so the main lobe's radius is a gene, for criteria that do not fix it. The other gene
+is the weight of the limits (masks and nulls), which must be just high enough for them to be met.
 """
 
 import math
@@ -19,105 +20,162 @@ from adsrepo.arrays.synthesis.problem.exchange import Exchange
 from adsrepo.arrays.synthesis.problem.problem import Problem
 from adsrepo.vectors import Flags
 
-_LEAST_RADIUS = 0.85
-"""In samples of the DFT. A filled aperture's first null is at 1, and few thinned ones have it much nearer."""
-_SHARED_RADIUS = 1.2
-"""With more room, subarrays would divide up the aperture, and hide that as a shoulder of the beam."""
+_MIN_RADIUS = 0.85
+"""In DFT samples. A filled aperture's first null is at 1, and a thinned one's is seldom much nearer."""
+_MAX_SHARED_RADIUS = 1.2
+"""With a wider main lobe, subarrays would divide up the aperture, and hide that as a shoulder of the beam."""
 _RADIUS_NOISE = 0.04
 """A mutation's relative step: a fraction of the spacing of the directions, so that the parent stays fit."""
-_FIRST_AIMS, _AIM_NOISE = 40, 0.4
-"""The first aims span this factor upward, so that some layout meets the limits soon."""
-_MOST_MOVES, _STEPS_FOR_A_MOVE = 12, 30
-"""A mutation disturbs a layout no more than one local search can mend."""
+_INITIAL_WEIGHT_SPAN = 40
+"""The first weights of the limits span this factor upward, so that some layout meets the limits soon."""
+_WEIGHT_NOISE = 0.4
+"""A mutation's relative step in the weight of the limits."""
+_MAX_SWAPS = 12
+_STEPS_PER_SWAP = 30
+"""A mutation makes at most one swap for this many steps of the local search, which can then repair it."""
 
 
 class LocalSearch(Protocol):
+    """A search that improves a layout by exchanging slots between two subarrays, or one and the gaps."""
+
     steps: int
 
-    def run(self, exchange: Exchange, radius: float, seed: int, aim: float) -> Flags:
-        """The units that are on in the best layout that it met."""
+    def run(self, exchange: Exchange, radius: float, seed: int, limit_weight: float, /) -> Flags:
+        """Return which units of the exchange are on in the best layout that the search met."""
 
 
 @dataclass(frozen=True)
 class Genome:
+    """A layout, with the settings under which the local search improves it."""
+
     assignment: Assignment
     radius: float
-    """Of the main lobe, in samples of the DFT."""
+    """The radius of the main lobe, in samples of the DFT."""
     aim: float = 0.0
-    """The level that a direction counts for when it is at its limit."""
+    """The weight of the limits: the level that a direction counts for when it is just at its limit.
+
+    It is 0 if the problem has no limits.
+    """
 
 
 class Genetics:
-    def __init__(self, starts: Sequence[Assignment], problem: Problem, search: LocalSearch) -> None:
-        self.problem, self.search, self._starts, self._created = problem, search, starts, 0
-        # The first null lies at about the broadening, and is best near its limit; the wider range is for
-        # tapered beams, whose null lies further out than their width suggests.
-        limit = problem.feasible_set.max_broadening or 2.0
-        self._radii = _LEAST_RADIUS, min(limit, 8) * 1.3
-        self._first_radii = max(_LEAST_RADIUS, min(limit, 1.5) * 0.8), min(limit, 2.5) * 1.15
-        if problem.is_shared:
-            self._radii = self._first_radii = _LEAST_RADIUS, _SHARED_RADIUS
-        self._aim = max(1e-6, *problem.levels(starts[0])) / 4 if problem.limits else 0.0
+    """The operators that `Evolution` applies to layouts.
 
-    def adopted(self, owners: Assignment, rng: np.random.Generator) -> Genome:
-        """A layout from elsewhere, with a main lobe that ends about where its beam does."""
-        width = self.problem.evaluated(owners)[0].broadening or 1.0
-        aim = self._aim and max(self.problem.levels(owners))
-        return Genome(owners, float(np.clip(width * rng.uniform(0.95, 1.25), *self._radii)), aim)
+    They move whole units, where a unit is a group of slots that must belong to the same subarray.
+    """
+
+    def __init__(self, starts: Sequence[Assignment], problem: Problem, search: LocalSearch) -> None:
+        self.problem = problem
+        self.search = search
+        self._starts = starts
+        self._created_count = 0
+
+        if problem.is_shared:
+            self._radius_range = (_MIN_RADIUS, _MAX_SHARED_RADIUS)
+            self._initial_radius_range = self._radius_range
+        else:
+            # The first null lies at about the broadening, and is best near its limit. The wider range is for
+            # tapered beams, whose null lies further out than their width suggests.
+            broadening = problem.feasible_set.max_broadening or 2.0
+            self._radius_range = (_MIN_RADIUS, min(broadening, 8) * 1.3)
+            self._initial_radius_range = (
+                max(_MIN_RADIUS, min(broadening, 1.5) * 0.8),
+                min(broadening, 2.5) * 1.15,
+            )
+
+        self._min_initial_weight = 0.0
+        if problem.limits:
+            self._min_initial_weight = max(1e-6, *problem.levels(starts[0])) / 4
+
+    def adopted(self, assignment: Assignment, rng: np.random.Generator) -> Genome:
+        """Return a genome for another optimiser's layout, whose main lobe ends about where the beam does."""
+        broadening = self.problem.evaluated(assignment)[0].broadening or 1.0
+        limit_weight = max(self.problem.levels(assignment)) if self.problem.limits else 0.0
+        radius = self._clip_radius(broadening * rng.uniform(0.95, 1.25))
+        return Genome(assignment, radius, limit_weight)
 
     def create(self, rng: np.random.Generator) -> Genome:
-        self._created += 1
-        return Genome(
-            self._starts[(self._created - 1) % len(self._starts)],
-            rng.uniform(*self._first_radii),
-            self._aim and self._aim * _FIRST_AIMS ** rng.random(),
-        )
+        """Return the next starting layout in turn, with random settings."""
+        assignment = self._starts[self._created_count % len(self._starts)]
+        self._created_count += 1
+        radius = rng.uniform(*self._initial_radius_range)
+        limit_weight = self._min_initial_weight
+        if self.problem.limits:
+            limit_weight = limit_weight * _INITIAL_WEIGHT_SPAN ** rng.random()
+        return Genome(assignment, radius, limit_weight)
 
     def cross(self, first: Genome, second: Genome, rng: np.random.Generator) -> Genome:
-        """Keep what the parents share, with the second turned end for end if they then share more."""
-        space = self.problem.feasible_set
-        mine, theirs = first.assignment[space.units[:, 0]], second.assignment[space.units[:, 0]]
-        if space.is_unconstrained and (mine == theirs[::-1]).sum() > (mine == theirs).sum():
-            theirs = theirs[::-1]
-        disputed = np.flatnonzero(mine != theirs)
-        mine[rng.choice(disputed, len(disputed), replace=False)] = mine[disputed]
+        """Keep the units on which the parents agree, and shuffle the first parent's other units.
+
+        The second parent is turned end for end if that is allowed and the parents then agree more.
+        """
+        child = self._by_unit(first)
+        other = self._by_unit(second)
+        if self.problem.feasible_set.is_unconstrained:
+            reversed_other = other[::-1]
+            if (child == reversed_other).sum() > (child == other).sum():
+                other = reversed_other
+        disputed = np.flatnonzero(child != other)
+        shuffled = rng.choice(disputed, len(disputed), replace=False)
+        child[shuffled] = child[disputed]
         return Genome(
-            self._allowed(mine, first), (first.radius + second.radius) / 2, math.sqrt(first.aim * second.aim)
+            self._feasible_assignment(child, first),
+            (first.radius + second.radius) / 2,
+            math.sqrt(first.aim * second.aim),
         )
 
     def mutate(self, genome: Genome, rng: np.random.Generator) -> Genome:
-        """Swap a few units with the next, which keeps the density's taper."""
-        units = genome.assignment[self.problem.feasible_set.units[:, 0]]
-        moves = rng.integers(1 + min(_MOST_MOVES, self.search.steps // _STEPS_FOR_A_MOVE))
-        for at in rng.integers(len(units) - 1, size=moves):
-            units[[at, at + 1]] = units[[at + 1, at]]
-        radius = float(np.clip(genome.radius * math.exp(rng.normal(0, _RADIUS_NOISE)), *self._radii))
-        return Genome(
-            self._allowed(units, genome),
-            radius,
-            genome.aim and genome.aim * math.exp(rng.normal(0, _AIM_NOISE)),
-        )
-
-    def _allowed(self, units: Assignment, parent: Genome) -> Assignment:
-        space, owners = self.problem.feasible_set, parent.assignment.copy()
-        owners[space.units] = units[:, None]
-        return parent.assignment if space.has_clash(owners) else owners
-
-    def _pairs(self, owners: Assignment, seed: int) -> Iterator[tuple[int, int]]:
-        """One exchange; or, of many subarrays, one for each, since the cost is that of the worst."""
-        pairs, count = self.problem.pairs, len(self.problem.conditions)
-        if count <= 2:
-            yield pairs[seed % len(pairs)]
-            return
-        rng, present = np.random.default_rng(seed), set(owners.tolist())
-        for subarray in rng.permutation(self.problem.judged).tolist():
-            own = [pair for pair in pairs if subarray in pair and present.issuperset(pair)]
-            odds = np.array([count if EMPTY in pair else 1 for pair in own])
-            yield own[rng.choice(len(own), p=odds / odds.sum())]
+        """Swap a few units with their neighbours, which keeps the density taper, and vary the settings."""
+        child = self._by_unit(genome)
+        max_swaps = min(_MAX_SWAPS, self.search.steps // _STEPS_PER_SWAP)
+        swap_count = rng.integers(1 + max_swaps)
+        for unit in rng.integers(len(child) - 1, size=swap_count):
+            child[[unit, unit + 1]] = child[[unit + 1, unit]]
+        radius = self._clip_radius(genome.radius * math.exp(rng.normal(0, _RADIUS_NOISE)))
+        limit_weight = genome.aim
+        if limit_weight != 0:
+            limit_weight = limit_weight * math.exp(rng.normal(0, _WEIGHT_NOISE))
+        return Genome(self._feasible_assignment(child, genome), radius, limit_weight)
 
     def improve(self, genome: Genome, seed: int) -> tuple[Genome, float]:
-        problem, owners = self.problem, genome.assignment
-        for pair in self._pairs(owners, seed):
-            exchange = Exchange(problem.feasible_set, owners, pair)
-            owners = exchange.layout(self.search.run(exchange, genome.radius, seed, genome.aim))
-        return Genome(owners, genome.radius, genome.aim), problem.cost(owners)
+        """Run the local search under the genome's settings, and return the result and its true cost."""
+        assignment = genome.assignment
+        for pair in self._pairs_to_exchange(assignment, seed):
+            exchange = Exchange(self.problem.feasible_set, assignment, pair)
+            units_on = self.search.run(exchange, genome.radius, seed, genome.aim)
+            assignment = exchange.layout(units_on)
+        return Genome(assignment, genome.radius, genome.aim), self.problem.cost(assignment)
+
+    def _clip_radius(self, radius: float) -> float:
+        return float(np.clip(radius, *self._radius_range))
+
+    def _by_unit(self, genome: Genome) -> Assignment:
+        """Return a new array with the subarray of each unit."""
+        return genome.assignment[self.problem.feasible_set.units[:, 0]]
+
+    def _feasible_assignment(self, by_unit: Assignment, parent: Genome) -> Assignment:
+        """Return the assignment of slots that these units give, or the parent's if elements would clash."""
+        feasible_set = self.problem.feasible_set
+        assignment = parent.assignment.copy()
+        assignment[feasible_set.units] = by_unit[:, None]
+        if feasible_set.has_clash(assignment):
+            return parent.assignment
+        return assignment
+
+    def _pairs_to_exchange(self, assignment: Assignment, seed: int) -> Iterator[tuple[int, int]]:
+        """Yield the pairs of subarrays that trade slots in one local search; `EMPTY` stands for the gaps.
+
+        One pair is enough for one or two subarrays. With more, each gets a pair, because the cost is that
+        of the worst subarray.
+        """
+        pairs = self.problem.pairs
+        subarray_count = len(self.problem.conditions)
+        if subarray_count <= 2:
+            yield pairs[seed % len(pairs)]
+            return
+        rng = np.random.default_rng(seed)
+        present = set(assignment.tolist())
+        for subarray in rng.permutation(self.problem.judged).tolist():
+            candidates = [pair for pair in pairs if subarray in pair and present.issuperset(pair)]
+            odds = np.array([subarray_count if EMPTY in pair else 1 for pair in candidates])
+            yield candidates[rng.choice(len(candidates), p=odds / odds.sum())]

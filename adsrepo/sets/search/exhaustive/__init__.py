@@ -1,1 +1,18 @@
-"""Exhaustive search up to equivalence, in independent parts. When all end with no set, there is none."""
+"""Exhaustive search up to equivalence, in independent parts. If all parts end without a set, none exists.
+
+`plan` picks the cheapest of six methods for a cell, and divides its work into parts:
+
+| Method | Suits | Built on |
+|---|---|---|
+| `backtracking` | any cell, but above all sparse sets | |
+| `halving` | even N up to 64 | `words` |
+| `parity` | odd N up to 63 | `words`, `algebra` |
+| `lifting` | dense sets of composite N | |
+| `planes` | cyclic difference sets with Λ = 1 | `orbits` |
+| `quotients` | other difference sets | `orbits`, `count_kernels`, `congruences`, `lattice_kernels` |
+
+`method` says what each of them provides, and `strategy` lets the runner advance the parts.
+
+Parts that have ended are stored by name, so a method must keep dividing its work in the same way;
+see `plan.EDITION`.
+"""

@@ -1,175 +1,249 @@
 """Exhaustive search that adds one element at a time. It is strongest on sparse sets.
 
-A difference may occur only so often, so each element strikes candidates off the list. For symmetry,
-the triples of the group are sorted into classes under shifts and automorphisms. Any set has an
-equivalent that holds the first triple of its lowest class, and no triple of a lower one.
+A difference may occur only Λ or Λ + 1 times, so each new element strikes candidates off the list. A shift
+and its negative always occur together, so they share one *counter*.
+
+To use the symmetry, the triples of the group are sorted into classes under shifts and automorphisms, and the
+classes are ranked. Every set is equivalent to one that contains the *root*, or first triple, of the lowest
+class among its triples. So there is one search for each root, which allows no triple of a lower class.
 """
 
 import itertools
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from adsrepo.runtime.jit import kernel
+from adsrepo.runtime.jit import inlined, kernel
 from adsrepo.sets.automorphisms import automorphisms, image
 from adsrepo.sets.cell import Cell
-from adsrepo.sets.search.exhaustive.method import Method, Slices, log_classes
+from adsrepo.sets.search.exhaustive.method import MAX_LOG_SECONDS, Method, Slices, log_classes
 from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
 
-_SLICE = 4_000_000
+_WORK_PER_SLICE = 4_000_000
+_ROOTS_PER_SLICE = 16
+"""A root whose search ends quickly needs no pause of its own, so only one root in so many gets one."""
+_MAX_AUTOMORPHISMS = 4096
+_ROOT_SIZE = 3
+_SPLIT_DEPTH = 4
+"""The choices at this depth, which are those of the fifth element, are dealt out among the parts."""
+
+# The columns of `frames`, which has a row for each depth.
+_NEXT_INDEX = 0  # the index of the next candidate to try
+_CANDIDATE_COUNT = 1
+_SPARE = 2  # how many more counters may go above Λ
+
+_Triple = tuple[int, int, int]
+
+
+class _GroupTables(NamedTuple):
+    """Tables that depend only on the shape. Each is indexed by two slots [x, y]."""
+
+    difference: NDArray
+    """The slot y - x."""
+    counter_of: NDArray
+    """The counter of the pair, which is the lesser of y - x and x - y."""
+    triple_rank: NDArray
+    """The rank of the class of the triple {0, x, y}."""
+
+
+class _BacktrackingState(NamedTuple):
+    """The arrays in which the search under one root keeps its place between slices."""
+
+    chosen: NDArray
+    """The element that is chosen at each depth."""
+    candidates: NDArray
+    """For each depth, the slots that can still join the elements chosen before it."""
+    frames: NDArray
+    uses_left: NDArray
+    """How many more pairs each counter can take."""
 
 
 def search(cell: Cell, part: int, parts: int) -> Slices:
-    shape, k, slots = cell.shape, cell.k, np.arange(cell.n)
-    if k < 3:
-        starts = (Subset.of(shape, [0, other][:k]) for other in range(1 + part, cell.n, parts))
-        yield from (start for start in starts if start.is_exact)
+    """Search one part of the cell."""
+    k = cell.k
+    if k < _ROOT_SIZE:
+        subsets = (Subset.of(cell.shape, [0, other][:k]) for other in range(1 + part, cell.n, parts))
+        yield from (subset for subset in subsets if subset.is_exact)
         return
     low, high = cell.window()
-    if (low > high).any() or low.sum() > k * k or high.sum() < k * k:
+    if (low > high).any() or not low.sum() <= k * k <= high.sum():
         return
-    # A shift and its negative rise together, so they share a counter; one of order 2 rises by two.
-    paired = shape.scale(slots, 2) == 0
-    capacity = (np.where(paired, high // 2, high)).astype(np.int16)
+
+    # One pair adds 2 to the autocorrelation at a shift of order 2.
+    has_order_two = cell.shape.scale(np.arange(cell.n), 2) == 0
+    capacity = np.where(has_order_two, high // 2, high).astype(np.int16)
     slack = (high - low).astype(np.int16)
-    difference, counter, triple_class, roots = _tables(shape)
     spare = (k * k - int(low.sum())) // 2
+    tables, roots = _tables_and_roots(cell.shape)
     for rank, root in enumerate(roots):
-        candidates = np.zeros((k + 1, cell.n), np.uint16)
-        candidates[0] = [*root, *np.setdiff1d(slots, root)]
-        frames = np.zeros((k + 1, 3), np.int64)
-        frames[0] = 0, cell.n, spare
-        chosen, room, depth = np.zeros(k, np.uint16), capacity.copy(), 0
+        state = _initial_state(cell, root, capacity, spare)
+        depth = 0
         while depth >= 0:
-            depth = _descend(
-                counter,
-                difference,
-                triple_class,
-                rank,
-                slack,
-                room,
-                chosen,
-                candidates,
-                frames,
-                depth,
-                part,
-                parts,
-            )
+            depth = _search_slice(tables, state, slack, rank, depth, part, parts)
             if depth == k:
-                yield Subset.of(shape, chosen)
-            elif depth >= 0 or rank % 16 == 0:
+                yield Subset.of(cell.shape, state.chosen)
+            elif depth >= 0 or rank % _ROOTS_PER_SLICE == 0:
                 yield None
 
 
+def _initial_state(cell: Cell, root: _Triple, capacity: NDArray, spare: int) -> _BacktrackingState:
+    """Return the state in which nothing is chosen, and the root's slots lead the list of candidates."""
+    candidates = np.zeros((cell.k + 1, cell.n), np.uint16)
+    candidates[0] = [*root, *np.setdiff1d(np.arange(cell.n), root)]
+    frames = np.zeros((cell.k + 1, 3), np.int64)
+    frames[0, _CANDIDATE_COUNT] = cell.n
+    frames[0, _SPARE] = spare
+    return _BacktrackingState(np.zeros(cell.k, np.uint16), candidates, frames, capacity.copy())
+
+
 @lru_cache(maxsize=4)
-def _tables(shape: Shape) -> tuple[NDArray, NDArray, NDArray, list[tuple[int, int, int]]]:
-    slots, triple_class = np.arange(shape.n), np.full((shape.n, shape.n), -1, np.int32)
+def _tables_and_roots(shape: Shape) -> tuple[_GroupTables, list[_Triple]]:
+    slots = np.arange(shape.n)
     difference = shape.add(slots[None, :], slots[:, None], -1).astype(np.uint16)
-    return (
-        difference,
-        np.minimum(difference, difference.T),
-        triple_class,
-        _classify_triples(shape, triple_class),
-    )
+    triple_rank, roots = _classify_triples(shape)
+    return _GroupTables(difference, np.minimum(difference, difference.T), triple_rank), roots
 
 
-def _classify_triples(shape: Shape, table: NDArray) -> list[tuple[int, int, int]]:
-    """Fill in the class of each {0, x, y}, and return a triple of each class.
+def _classify_triples(shape: Shape) -> tuple[NDArray, list[_Triple]]:
+    """Return the rank of the class of each triple {0, x, y}, and the root of each class.
 
     Any automorphisms will do: with fewer, the classes are finer and the search only takes longer.
     """
-    maps = automorphisms(shape, 4096)
-    roots: list[tuple[int, int, int]] = []
-    generating = np.gcd(np.arange(shape.n) // shape.q, shape.p)
+    maps = automorphisms(shape, _MAX_AUTOMORPHISMS)
+    ranks = np.full((shape.n, shape.n), -1, np.int32)
+    roots: list[_Triple] = []
     # Differences that generate the most come first: nearly every set has one, so later roots die early.
-    for x in 1 + np.argsort(generating[1:], kind="stable"):
-        for y in np.flatnonzero(table[x] < 0)[::-1]:
-            if y not in (0, x) and table[x, y] < 0:
-                points = image(shape, maps, np.array([0, x, y])).T
-                for origin, first, second in itertools.permutations(points):
-                    index = shape.add(first, origin, -1), shape.add(second, origin, -1)
-                    table[index] = np.where(table[index] < 0, len(roots), table[index])
-                roots.append((0, int(x), int(y)))
-    return roots
+    subgroup_index = np.gcd(np.arange(shape.n) // shape.q, shape.p)
+    for x in 1 + np.argsort(subgroup_index[1:], kind="stable"):
+        for y in np.flatnonzero(ranks[x] < 0)[::-1]:
+            if y in (0, x) or ranks[x, y] >= 0:
+                continue
+            images = image(shape, maps, np.array([0, x, y])).T
+            for origin, first, second in itertools.permutations(images):
+                entries = shape.add(first, origin, -1), shape.add(second, origin, -1)
+                ranks[entries] = np.where(ranks[entries] < 0, len(roots), ranks[entries])
+            roots.append((0, int(x), int(y)))
+    return ranks, roots
 
 
 @kernel
-def _descend(
-    counter: NDArray,
-    difference: NDArray,
-    triple_class: NDArray,
-    rank: int,
+def _search_slice(
+    tables: _GroupTables,
+    state: _BacktrackingState,
     slack: NDArray,
-    room: NDArray,
-    chosen: NDArray,
-    candidates: NDArray,
-    frames: NDArray,
+    rank: int,
     depth: int,
     part: int,
     parts: int,
 ) -> int:
-    """Go on for one slice. Returns the depth reached: K with a set in `chosen`, or -1 at the end.
+    """Continue the search under the root of this rank for one slice, and return the depth that it reached.
 
-    A frame holds the next candidate, the number of candidates, and how many more counters may go
-    above Λ. Once K elements leave that number at 0 or more, no counter can be below Λ either.
-    The choices of a fifth element are dealt out among the parts.
+    The depth is K if `state.chosen` holds an exact set, and -1 at the end of the search.
+
+    `slack` is 1 for a counter that may go above Λ, and otherwise 0. Only upper bounds are tested: if K
+    elements put no more counters above Λ than an exact set has, then no counter can be below Λ either.
     """
-    k, work = len(chosen), 0
-    while work < _SLICE or depth == k:
-        at, count, spare = frames[depth, 0], frames[depth, 1], frames[depth, 2]
-        if count - at < max(1, k - depth) or (depth < 3 and at > 0):
+    chosen, candidates, frames, uses_left = state
+    counter_of = tables.counter_of
+    k = len(chosen)
+    work = 0
+    while work < _WORK_PER_SLICE or depth == k:
+        index = frames[depth, _NEXT_INDEX]
+        candidate_count = frames[depth, _CANDIDATE_COUNT]
+        spare = frames[depth, _SPARE]
+        leaves_root = depth < _ROOT_SIZE and index > 0
+        if leaves_root or candidate_count - index < max(1, k - depth):
             depth -= 1
             if depth < 0:
                 return -1
-            for x in range(depth):
-                room[counter[chosen[depth], chosen[x]]] += 1
+            for earlier in range(depth):
+                uses_left[counter_of[chosen[depth], chosen[earlier]]] += 1
             continue
-        y = chosen[depth] = candidates[depth, at]
-        frames[depth, 0] += 1
-        if depth == min(4, k - 1) and (at + 37 * frames[depth - 1, 0] + 11 * rank) % parts != part:
-            continue
+
+        element = candidates[depth, index]
+        chosen[depth] = element
+        frames[depth, _NEXT_INDEX] += 1
+        if depth == min(_SPLIT_DEPTH, k - 1):
+            branch_hash = index + 37 * frames[depth - 1, _NEXT_INDEX] + 11 * rank
+            if branch_hash % parts != part:
+                continue
         fits = True
-        for x in range(depth):
-            c = counter[y, chosen[x]]
-            room[c] -= 1
-            spare -= room[c] < slack[c]
-            fits &= room[c] >= 0
+        for earlier in range(depth):
+            counter = counter_of[element, chosen[earlier]]
+            uses_left[counter] -= 1
+            spare -= int(uses_left[counter] < slack[counter])
+            fits &= uses_left[counter] >= 0
+        fits &= spare >= 0
+
+        # An element that does not fit gets an empty list of candidates, so that the next turn removes it.
         depth += 1
-        if fits and spare >= 0 and depth == k:
-            frames[k, 0] = frames[k, 1] = 0
+        frames[depth, _NEXT_INDEX] = 0
+        frames[depth, _CANDIDATE_COUNT] = 0
+        frames[depth, _SPARE] = spare
+        if fits and depth == k:
             return k
-        kept, needed = 0, k - depth
-        for i in range(at + 1, count if fits and spare >= 0 else 0):
-            if kept + count - i < needed:
-                break
-            z, left = candidates[depth - 1, i], spare
-            for x in range(depth - 1, -1, -1):
-                c = counter[chosen[x], z]
-                left -= room[c] <= slack[c]
-                if room[c] == 0:
-                    left = -1
-                    break
-            for x in range(depth - 1 if rank > 0 and left >= 0 else 0):
-                if triple_class[difference[y, chosen[x]], difference[y, z]] < rank:
-                    left = -1
-                    break
-            if left >= 0:
-                candidates[depth, kept] = z
-                kept += 1
-            elif i <= 3 - depth:  # the root triple itself does not fit
-                break
-        frames[depth, 0], frames[depth, 1], frames[depth, 2] = 0, kept, spare
-        work += (count - at + 4) * (depth + 2)
+        if fits:
+            frames[depth, _CANDIDATE_COUNT] = _filter_candidates(
+                tables, state, slack, rank, depth, index + 1, candidate_count, spare
+            )
+        work += (candidate_count - index + 4) * (depth + 2)
     return depth
 
 
-def seconds(cell: Cell) -> float:
-    """A fit to timings: the denser the set, the later a difference runs out."""
-    growth = 0.71 + 0.07 * min(cell.lambda_, 4) if cell.lambda_ else 0.58
-    return math.exp(min(200, growth * log_classes(cell) - 15))
+@inlined
+def _filter_candidates(
+    tables: _GroupTables,
+    state: _BacktrackingState,
+    slack: NDArray,
+    rank: int,
+    depth: int,
+    start: int,
+    stop: int,
+    spare: int,
+) -> int:
+    """List the candidates at this depth, and return their number.
+
+    They are those of the previous depth, from `start` to `stop`, that can join the newest element too. The
+    listing gives up as soon as too few are left to complete a set.
+    """
+    difference, counter_of, triple_rank = tables
+    chosen, candidates, _, uses_left = state
+    newest = chosen[depth - 1]
+    needed = len(chosen) - depth
+    kept = 0
+    for index in range(start, stop):
+        if kept + stop - index < needed:
+            break
+        candidate = candidates[depth - 1, index]
+        spare_after = spare
+        for earlier in range(depth - 1, -1, -1):
+            counter = counter_of[chosen[earlier], candidate]
+            spare_after -= int(uses_left[counter] <= slack[counter])
+            if uses_left[counter] == 0:
+                spare_after = -1
+                break
+        fits = spare_after >= 0
+        if fits and rank > 0:
+            for earlier in range(depth - 1):
+                if triple_rank[difference[newest, chosen[earlier]], difference[newest, candidate]] < rank:
+                    fits = False
+                    break
+        if fits:
+            candidates[depth, kept] = candidate
+            kept += 1
+        elif index <= _ROOT_SIZE - depth:  # The root itself does not fit.
+            break
+    return kept
 
 
-METHOD = Method("backtracking", search, seconds)
+def estimate_seconds(cell: Cell) -> float:
+    """Return a fit to timings. The denser the set, the later a difference runs out."""
+    growth = 0.71 + 0.07 * min(cell.lambda_, 4) if cell.lambda_ > 0 else 0.58
+    return math.exp(min(MAX_LOG_SECONDS, growth * log_classes(cell) - 15))
+
+
+METHOD = Method("backtracking", search, estimate_seconds)

@@ -1,6 +1,7 @@
-"""The short vectors of a lattice, whose basis is in whole numbers, under a whole quadratic form.
+"""The vectors of a given length in an integer lattice, under an integer quadratic form.
 
-The reduction is Lenstra, Lenstra and Lovász's (1982), and the listing is Fincke and Pohst's (1985).
+The reduction of the basis is that of Lenstra, Lenstra and Lovász (1982), and the listing of the vectors is
+that of Fincke and Pohst (1985).
 """
 
 import math
@@ -10,78 +11,112 @@ from numpy.typing import NDArray
 
 from adsrepo.runtime.jit import kernel
 
-_LOVASZ, _MOST_SHARE, _MOST_STEPS = 0.99, 0.51, 1_000_000
+_LOVASZ_DELTA = 0.99
+_MAX_COEFFICIENT = 0.51
+"""A Gram-Schmidt coefficient is reduced if it exceeds this, which is a half with a margin for rounding."""
+_MAX_REDUCTION_STEPS = 1_000_000
 
 
 @kernel
-def reduce(basis: NDArray, axes: NDArray) -> int:
-    """Shorten the rows in place, where a row's length is that of `row @ axes`. Returns the steps taken.
+def reduce_basis(basis: NDArray, embedding: NDArray) -> int:
+    """LLL-reduce the rows of `basis` in place, and return the number of steps taken.
 
-    Rows are only swapped, or lose whole multiples of others. So rounding cannot change the lattice.
+    The length of a row is the Euclidean length of `row @ embedding`. Rows are only swapped, or lose integer
+    multiples of other rows, so rounding errors cannot change the lattice.
     """
-    size, at, steps = len(basis), 0, 0
-    upright, squares, shares = np.zeros((size, size)), np.zeros(size), np.zeros((size, size))
-    while at < size and steps < _MOST_STEPS:
+    size = len(basis)
+    # The Gram-Schmidt vectors, their squared lengths, and the coefficients of each row in those vectors.
+    orthogonal = np.zeros((size, size))
+    squared_lengths = np.zeros(size)
+    coefficients = np.zeros((size, size))
+    row = 0
+    steps = 0
+    while row < size and steps < _MAX_REDUCTION_STEPS:
         steps += 1
-        row = upright[at]
-        row[:] = 0
+        vector = orthogonal[row]
+        vector[:] = 0
         for i in range(size):
             for j in range(size):
-                row[j] += basis[at, i] * axes[i, j]
-        for i in range(at):
-            along = 0.0
+                vector[j] += basis[row, i] * embedding[i, j]
+        for earlier in range(row):
+            dot_product = 0.0
             for j in range(size):
-                along += row[j] * upright[i, j]
-            shares[at, i] = along / squares[i]
+                dot_product += vector[j] * orthogonal[earlier, j]
+            coefficients[row, earlier] = dot_product / squared_lengths[earlier]
             for j in range(size):
-                row[j] -= shares[at, i] * upright[i, j]
-        squares[at], shares[at, at] = 0, 1
+                vector[j] -= coefficients[row, earlier] * orthogonal[earlier, j]
+        coefficients[row, row] = 1
+        squared_lengths[row] = 0
         for j in range(size):
-            squares[at] += row[j] ** 2
-        for i in range(at - 1, -1, -1):
-            if abs(shares[at, i]) > _MOST_SHARE:
-                times = round(shares[at, i])
+            squared_lengths[row] += vector[j] ** 2
+
+        for earlier in range(row - 1, -1, -1):
+            if abs(coefficients[row, earlier]) > _MAX_COEFFICIENT:
+                multiple = round(coefficients[row, earlier])
                 for j in range(size):
-                    basis[at, j] -= times * basis[i, j]
-                    shares[at, j] -= times * shares[i, j] * (j <= i)
-        if at and squares[at] < (_LOVASZ - shares[at, at - 1] ** 2) * squares[at - 1]:
+                    basis[row, j] -= multiple * basis[earlier, j]
+                for j in range(earlier + 1):
+                    coefficients[row, j] -= multiple * coefficients[earlier, j]
+
+        if (
+            row > 0
+            and squared_lengths[row]
+            < (_LOVASZ_DELTA - coefficients[row, row - 1] ** 2) * squared_lengths[row - 1]
+        ):
             for j in range(size):
-                basis[at, j], basis[at - 1, j] = basis[at - 1, j], basis[at, j]
-            at -= 1
+                basis[row, j], basis[row - 1, j] = basis[row - 1, j], basis[row, j]
+            row -= 1
         else:
-            at += 1
+            row += 1
     return steps
 
 
 @kernel
-def on_sphere(triangle: NDArray, square: float, work: int, out: NDArray) -> tuple[int, int]:
-    """Put into `out` each whole x, or -x, for which `x @ triangle` has this whole square of its length.
+def list_points(triangle: NDArray, norm: float, work_left: int, points: NDArray) -> tuple[int, int]:
+    """List the integer vectors x for which `x @ triangle` has the squared length `norm`, an integer.
 
-    The triangle is lower. Returns the finds, and the work left; that is negative if it or `out` ran short.
+    `triangle` is lower triangular, so the coordinates are chosen from the last to the first. One of each pair
+    x and -x is written into a row of `points`. The result is the number of points and the work that is left,
+    which is negative if the work or the rows ran out, and the list may then be incomplete.
     """
-    size, found, is_new = len(triangle), 0, True
-    x, tops, centres, spent = np.zeros(size), np.zeros(size), np.zeros(size), np.zeros(size + 1)
-    at, slack = size - 1, 0.25 + 1e-6 * square
-    while at < size and work >= 0:
-        work -= 1
-        if is_new:
-            total = 0.0
-            for i in range(at + 1, size):
-                total += x[i] * triangle[i, at]
-            centres[at] = -total / triangle[at, at]
-            reach = math.sqrt(max(0.0, square + slack - spent[at + 1])) / triangle[at, at]
-            x[at], tops[at] = math.ceil(centres[at] - reach) if spent[at + 1] else 0, centres[at] + reach
+    size = len(triangle)
+    x = np.zeros(size)
+    centres = np.zeros(size)  # the real value of each coordinate that would add nothing to the length
+    upper_bounds = np.zeros(size)
+    partial_norms = np.zeros(size + 1)  # the squared length that the coordinates from each one onward add
+    tolerance = 0.25 + 1e-6 * norm
+    point_count = 0
+    axis = size - 1
+    is_first_visit = True
+    while axis < size and work_left >= 0:
+        work_left -= 1
+        if is_first_visit:
+            offset = 0.0
+            for later in range(axis + 1, size):
+                offset += x[later] * triangle[later, axis]
+            centres[axis] = -offset / triangle[axis, axis]
+            reach = math.sqrt(max(0.0, norm + tolerance - partial_norms[axis + 1])) / triangle[axis, axis]
+            upper_bounds[axis] = centres[axis] + reach
+            if partial_norms[axis + 1] == 0:
+                x[axis] = 0  # Of x and -x, take the one whose last non-zero coordinate is positive.
+            else:
+                x[axis] = math.ceil(centres[axis] - reach)
         else:
-            x[at] += 1
-        spent[at] = spent[at + 1] + ((x[at] - centres[at]) * triangle[at, at]) ** 2
-        is_new = x[at] <= tops[at] and at > 0
-        if x[at] > tops[at]:
-            at += 1
-        elif at:
-            at -= 1
-        elif abs(spent[0] - square) < slack:
+            x[axis] += 1
+        partial_norms[axis] = (
+            partial_norms[axis + 1] + ((x[axis] - centres[axis]) * triangle[axis, axis]) ** 2
+        )
+
+        is_first_visit = False
+        if x[axis] > upper_bounds[axis]:
+            axis += 1
+        elif axis > 0:
+            axis -= 1
+            is_first_visit = True
+        elif abs(partial_norms[0] - norm) < tolerance:
             for i in range(size):
-                out[found, i] = x[i]
-            found += 1
-            work = work if found < len(out) else -1
-    return found, work
+                points[point_count, i] = x[i]
+            point_count += 1
+            if point_count == len(points):
+                work_left = -1
+    return point_count, work_left

@@ -1,14 +1,18 @@
 """Exhaustive search through a chain of quotient groups. It is strongest on dense sets of composite N.
 
-The intersection numbers of a set with the cosets of a subgroup have an autocorrelation of their own:
-the set's, summed over each coset. So they are found for the smallest quotient, split in every way
-that fits the next, and so on up to the group itself. At each level one vector is followed for each
-class under shifts and the automorphisms that keep the subgroup.
+The counts of a set's elements in the cosets of a subgroup (its intersection numbers) have an autocorrelation
+of their own, which is the set's autocorrelation summed over each coset. So the counts are found for the
+smallest quotient, split in every way that fits the next quotient, and so on up to the group itself. At each
+level, one vector of counts is followed for each class under shifts and the automorphisms that keep the
+subgroup.
+
+A *fibre* is the list of the cosets into which one coset of the previous level splits.
 """
 
 import math
 import zlib
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,226 +20,313 @@ from numpy.typing import NDArray
 from adsrepo.runtime.jit import kernel
 from adsrepo.sets.automorphisms import automorphisms, image, primes_of
 from adsrepo.sets.cell import Cell
-from adsrepo.sets.search.exhaustive.method import Method, Slices, log_classes
+from adsrepo.sets.search.exhaustive.method import MAX_LOG_SECONDS, Method, Slices, log_classes
 from adsrepo.sets.shape import Ints
 from adsrepo.sets.subset import Subset
 
-_SLICE = 6_000_000
-_REMEMBERED = 1_000_000
-_INNER_MAPS, _COMPARED_FIBRES = 32, 5
-"""After the first few fibres, hardly any image still ties with the vector."""
-_SHARED_COSETS = 16
-"""Every part repeats the levels with up to so many cosets; the last of them is dealt out."""
+_WORK_PER_SLICE = 6_000_000
+_WORK_PER_KERNEL_CALL = 50_000
+_WORK_PER_VECTOR = 3000
+_VECTORS_PER_CALL = 64
+_MAX_REMEMBERED_CLASSES = 1_000_000
+_MAX_AUTOMORPHISMS = 2048
+_MAX_FIBRE_AUTOMORPHISMS = 32
+_COMPARED_FIBRES = 5
+"""A vector is compared with its images on this many fibres. After those, hardly any image still ties."""
+_MAX_SHARED_COSETS = 16
+"""Every part repeats the levels that have up to this many cosets. The classes of the last are dealt out."""
+_MAX_PRIME = 23
+"""A larger prime factor of N makes the first level as hard as the whole search."""
+_UNSET = -1
 
 
 @dataclass
 class _Level:
+    """One quotient in the chain, with the progress of the search in it."""
+
     fibres: Ints
-    """For each coset of the level before, the cosets of this level that it splits into."""
+    """A row for each coset of the previous level, with the cosets of this level that it splits into."""
     coset_size: int
+    counter_of: NDArray
+    """For cosets x and y, the lesser of x - y and y - x, under which their product is counted."""
     low: Ints
     high: Ints
-    counter: NDArray
-    """The lesser of x - y and y - x."""
-    sums: Ints
+    """The bounds on the autocorrelation of the counts, by counter."""
+    shifts: Ints
+    """Each shift, as a permutation of the cosets."""
     maps: Ints
-    inner: Ints
-    """The maps, with their shifts, that leave each coset of the level before where it is."""
-    share: tuple[int, int] = (0, 1)
-    """Of the classes at this level, part i of so many is followed."""
-    seen: set[bytes] = field(default_factory=set)
+    """Each automorphism that keeps the subgroup, as a permutation of the cosets."""
+    fibre_symmetries: Ints
+    """Those combinations of a map and a shift that keep every fibre."""
+    part: int = 0
+    parts: int = 1
+    """The classes at this level are dealt into this many parts, of which only `part` is followed."""
+    followed: set[bytes] = field(default_factory=set)
+    """The classes that have been followed already."""
     work: int = 0
+    """The work done since this level last ended a slice."""
 
 
-def _levels(cell: Cell) -> list[_Level]:
-    """The largest prime comes first, so that the costly last steps only halve a coset."""
-    shape, slots = cell.shape, np.arange(cell.n)
-    steps = [(prime, axis) for axis, side in enumerate((shape.p, shape.q)) for prime in _factors(side)]
-    steps = sorted(steps, key=lambda step: -step[0])
-    maps, window = image(shape, automorphisms(shape, 2048), slots), cell.window()
-    sides, before, levels = [1, 1], np.zeros(cell.n, np.int64), []
-    for prime, axis in steps:
-        sides[axis] *= prime
-        coset = slots // shape.q % sides[0] * sides[1] + slots % sides[1]
-        member = np.unique(coset, return_index=True)[1]
-        difference = coset[shape.add(member[:, None], member, -1)]
-        low, high = (np.bincount(coset, bound).astype(np.int64) for bound in window)
-        # The kernel counts each pair of cosets once; a shift that is its own negative gets two.
-        paired = np.flatnonzero(difference[0] == difference[:, 0])[1:]
-        low[paired], high[paired] = (low[paired] + 1) // 2, high[paired] // 2
-        low[difference[0] < difference[:, 0]] = 0
-        keeping = maps[(coset[maps[:, coset == 0]] == 0).all(axis=1)]
-        own, sums = np.unique(coset[keeping[:, member]], axis=0), coset[shape.add(member[:, None], member)]
-        still = own[(before[member][own] == before[member]).all(axis=1)][:_INNER_MAPS]
-        levels.append(
-            _Level(
-                fibres=np.argsort(before[member], kind="stable").reshape(-1, prime),
-                coset_size=cell.n // len(member),
-                low=low,
-                high=high,
-                counter=np.minimum(difference, difference.T).astype(np.uint16),
-                sums=sums,
-                maps=own,
-                inner=sums[before[member] == 0][:, still].reshape(-1, len(member)),
-            )
-        )
-        before = coset
-    return levels
+class _Splitting(NamedTuple):
+    """The task of splitting one vector of counts. The cosets are in search order, fibre by fibre."""
 
-
-def _factors(number: int) -> list[int]:
-    return [p for p in primes_of(number) for power in range(1, number.bit_length()) if number % p**power == 0]
+    totals: NDArray
+    """The sum that the counts of each fibre must have."""
+    fibre_size: int
+    max_count: int
+    counter_of: NDArray
+    low: NDArray
+    high: NDArray
+    min_later_squares: NDArray
+    """The entry f is the least possible sum of the squared counts in the fibres from f onward."""
+    first_free: int
+    """The first coset of the first fibre that can be split in more than one way."""
+    symmetries: NDArray
+    """Permutations of the cosets that keep every fibre."""
 
 
 def search(cell: Cell, part: int, parts: int) -> Slices:
-    (low, high), levels = cell.window(), _levels(cell)
-    shared = [level for level in levels[:-1] if len(level.low) <= _SHARED_COSETS]
-    if shared:
-        shared[-1].share = part, parts
-    if (low <= high).all() and (shared or part == 0):
-        yield from _lift(cell, levels, np.array([cell.k]))
+    """Search one part of the cell. If no level is small enough to share, the first part does all the work."""
+    low, high = cell.window()
+    if (low > high).any():
+        return
+    levels = _levels(cell)
+    shared_levels = [level for level in levels[:-1] if level.fibres.size <= _MAX_SHARED_COSETS]
+    if shared_levels:
+        shared_levels[-1].part = part
+        shared_levels[-1].parts = parts
+    elif part > 0:
+        return
+    yield from _lift(cell, levels, np.array([cell.k]))
 
 
-def _lift(cell: Cell, levels: list[_Level], parent: Ints) -> Slices:
-    level, width = levels[0], levels[0].fibres.shape[1]
-    # Cosets that are empty or full leave no choice, so they go first, where they are visited once.
-    freedom = np.minimum(parent, width * level.coset_size - parent)
-    order = np.argsort(freedom, kind="stable")
-    places, totals = level.fibres[order].ravel(), parent[order]
-    share, rest = np.divmod(totals, width)
-    least_norm = np.append(np.cumsum((width * share**2 + rest * (2 * share + 1))[::-1])[::-1], 0)
-    first_free = int(np.count_nonzero(freedom == 0)) * width
-    size = len(places)
-    values, sums, found = np.full(size + 1, -1), np.zeros(size, np.int64), np.zeros((64, size), np.int64)
-    counter, depth = level.counter[places][:, places].copy(), 0
-    inner = np.argsort(places)[level.inner[:, places]]
+def _prime_factors(number: int) -> list[int]:
+    """Return the prime factors of the number, each as often as it divides it."""
+    factors = []
+    for prime in primes_of(number):
+        while number % prime == 0:
+            factors.append(prime)
+            number //= prime
+    return factors
+
+
+def _levels(cell: Cell) -> list[_Level]:
+    """Return the chain of quotients, in which each is a prime factor larger than the one before.
+
+    The largest prime comes first, so that the costly last steps only halve a coset.
+    """
+    shape = cell.shape
+    slots = np.arange(cell.n)
+    steps = [(prime, axis) for axis, side in enumerate((shape.p, shape.q)) for prime in _prime_factors(side)]
+    steps.sort(key=lambda step: -step[0])
+    maps = image(shape, automorphisms(shape, _MAX_AUTOMORPHISMS), slots)
+
+    levels = []
+    sides = [1, 1]
+    previous_coset_of = np.zeros(cell.n, np.int64)
+    for prime, axis in steps:
+        sides[axis] *= prime
+        coset_of = slots // shape.q % sides[0] * sides[1] + slots % sides[1]
+        levels.append(_make_level(cell, maps, coset_of, previous_coset_of, prime))
+        previous_coset_of = coset_of
+    return levels
+
+
+def _make_level(cell: Cell, maps: Ints, coset_of: Ints, previous_coset_of: Ints, fibre_size: int) -> _Level:
+    """Return the level in which each slot lies in the coset `coset_of[slot]`. `maps` permute the slots."""
+    shape = cell.shape
+    leaders = np.unique(coset_of, return_index=True)[1]  # one slot of each coset
+    fibre_of = previous_coset_of[leaders]
+    shifts = coset_of[shape.add(leaders[:, None], leaders)]
+    difference = coset_of[shape.add(leaders[:, None], leaders, -1)]
+    cosets = difference[:, 0]
+    negatives = difference[0]
+
+    low, high = (np.bincount(coset_of, bound).astype(np.int64) for bound in cell.window())
+    # The kernel counts each pair of cosets once, but a pair adds twice to a shift that is its own negative.
+    of_order_two = np.flatnonzero(negatives == cosets)[1:]
+    low[of_order_two] = (low[of_order_two] + 1) // 2
+    high[of_order_two] //= 2
+    low[negatives < cosets] = 0  # These shifts are counted under their negatives.
+
+    keeps_subgroup = (coset_of[maps[:, coset_of == 0]] == 0).all(axis=1)
+    coset_maps = np.unique(coset_of[maps[keeps_subgroup][:, leaders]], axis=0)
+    keeps_fibres = (fibre_of[coset_maps] == fibre_of).all(axis=1)
+    fibre_maps = coset_maps[keeps_fibres][:_MAX_FIBRE_AUTOMORPHISMS]
+    return _Level(
+        fibres=np.argsort(fibre_of, kind="stable").reshape(-1, fibre_size),
+        coset_size=cell.n // len(leaders),
+        counter_of=np.minimum(difference, difference.T).astype(np.uint16),
+        low=low,
+        high=high,
+        shifts=shifts,
+        maps=coset_maps,
+        fibre_symmetries=shifts[fibre_of == 0][:, fibre_maps].reshape(-1, len(leaders)),
+    )
+
+
+def _lift(cell: Cell, levels: list[_Level], parent_counts: Ints) -> Slices:
+    """Split the previous level's counts in every way that fits `levels[0]`, and follow each new class."""
+    level = levels[0]
+    splitting, position_of = _plan_splitting(level, parent_counts)
+    coset_count = len(position_of)
+    counts = np.full(coset_count + 1, _UNSET)
+    correlation = np.zeros(coset_count, np.int64)
+    solutions = np.zeros((_VECTORS_PER_CALL, coset_count), np.int64)
+    depth = 0
     while depth >= 0:
-        depth, count, work = _split(
-            counter,
-            level.low,
-            level.high,
-            totals,
-            least_norm,
-            width,
-            level.coset_size,
-            first_free,
-            inner,
-            values,
-            sums,
-            depth,
-            found,
-        )
-        level.work += work + 50_000
-        for vector in found[:count, np.argsort(places)]:
+        depth, solution_count, work = _split(splitting, counts, correlation, depth, solutions)
+        level.work += work + _WORK_PER_KERNEL_CALL
+        for vector in solutions[:solution_count, position_of]:
             if len(levels) == 1:
                 yield Subset(cell.shape, vector)
                 continue
-            child = _greatest_image(np.ascontiguousarray(vector), level.maps, level.sums)
-            level.work += 4 * level.maps.size + 3000
-            key = child.astype("<i2").tobytes()
-            if key not in level.seen and zlib.crc32(key) % level.share[1] == level.share[0]:
-                if len(level.seen) < _REMEMBERED:
-                    level.seen.add(key)
-                yield from _lift(cell, levels[1:], child)
-        if level.work >= _SLICE:
+            representative = _greatest_image(np.ascontiguousarray(vector), level.maps, level.shifts)
+            level.work += 4 * level.maps.size + _WORK_PER_VECTOR
+            # The byte order is fixed, so that every machine deals the classes into the same parts.
+            key = representative.astype("<i2").tobytes()
+            if key not in level.followed and zlib.crc32(key) % level.parts == level.part:
+                if len(level.followed) < _MAX_REMEMBERED_CLASSES:
+                    level.followed.add(key)
+                yield from _lift(cell, levels[1:], representative)
+        if level.work >= _WORK_PER_SLICE:
             level.work = 0
             yield None
 
 
-@kernel
-def _greatest_image(vector: NDArray, maps: NDArray, sums: NDArray) -> NDArray:
-    best = vector.copy()
-    for permutation in maps:
-        for shift in sums:
-            for x in range(len(best)):
-                value = vector[shift[permutation[x]]]
-                if value > best[x]:
-                    for y in range(x, len(best)):
-                        best[y] = vector[shift[permutation[y]]]
-                if value != best[x]:
-                    break
-    return best
+def _plan_splitting(level: _Level, parent_counts: Ints) -> tuple[_Splitting, Ints]:
+    """Return the task of splitting these counts, and each coset's position in the order of the search."""
+    fibre_size = level.fibres.shape[1]
+    # Fibres that are empty or full leave no choice, so they go first, where they are visited once.
+    freedom = np.minimum(parent_counts, fibre_size * level.coset_size - parent_counts)
+    fibre_order = np.argsort(freedom, kind="stable")
+    coset_order = level.fibres[fibre_order].ravel()
+    position_of = np.argsort(coset_order)
+    totals = parent_counts[fibre_order]
+    # The sum of a fibre's squared counts is least when its total is spread evenly.
+    even_count, remainder = np.divmod(totals, fibre_size)
+    min_squares = fibre_size * even_count**2 + remainder * (2 * even_count + 1)
+    splitting = _Splitting(
+        totals=totals,
+        fibre_size=fibre_size,
+        max_count=level.coset_size,
+        counter_of=level.counter_of[coset_order][:, coset_order].copy(),
+        low=level.low,
+        high=level.high,
+        min_later_squares=np.append(np.cumsum(min_squares[::-1])[::-1], 0),
+        first_free=int(np.count_nonzero(freedom == 0)) * fibre_size,
+        symmetries=position_of[level.fibre_symmetries[:, coset_order]],
+    )
+    return splitting, position_of
 
 
 @kernel
-def _has_earlier_image(values: NDArray, first: int, last: int, inner: NDArray) -> bool:
-    """Whether the search has already met an image of these whole fibres."""
-    for permutation in inner:
-        x = first
-        while x < last and values[permutation[x]] == values[x]:
-            x += 1
-        if x > first and values[permutation[x]] < values[x]:
+def _split(
+    splitting: _Splitting, counts: NDArray, correlation: NDArray, depth: int, solutions: NDArray
+) -> tuple[int, int, int]:
+    """Continue dividing each total among its fibre's cosets, keeping the autocorrelation within bounds.
+
+    `counts` holds the counts chosen up to `depth`, and `correlation` their autocorrelation, by counter. Each
+    complete vector that fits is written into a row of `solutions`. The result is the depth from which to
+    continue (-1 at the end), the number of solutions, and the work done.
+    """
+    totals, fibre_size, max_count, counter_of, low, high, min_later_squares, first_free, symmetries = (
+        splitting
+    )
+    coset_count = len(correlation)
+    solution_count = 0
+    work = 0
+    while depth >= 0 and work < _WORK_PER_SLICE and solution_count < len(solutions):
+        fibre = depth // fibre_size
+        later_in_fibre = (fibre + 1) * fibre_size - depth - 1
+        missing = totals[fibre]
+        for coset in range(fibre * fibre_size, depth):
+            missing -= counts[coset]
+        # A shift within the subgroup turns all fibres alike, so the first free fibre may be taken to start
+        # with its largest count.
+        limit = counts[first_free] if first_free < depth < first_free + fibre_size else max_count
+        old_count = counts[depth]
+        count = max(old_count + 1, missing - later_in_fibre * max_count)
+        if count > min(missing, limit):
+            count = _UNSET
+        counts[depth] = count
+
+        fits = count != _UNSET
+        change = max(count, 0) - max(old_count, 0)
+        correlation[0] += max(count, 0) ** 2 - max(old_count, 0) ** 2
+        if change != 0:
+            for coset in range(depth):
+                counter = counter_of[depth, coset]
+                correlation[counter] += change * counts[coset]
+                fits &= correlation[counter] <= high[counter]
+        work += depth + 8
+        if count == _UNSET:
+            depth -= 1
+            continue
+
+        min_squares = min_later_squares[fibre + 1]
+        if later_in_fibre > 0:
+            min_squares += (missing - count) ** 2 // later_in_fibre
+        elif fits and first_free < depth < first_free + _COMPARED_FIBRES * fibre_size:
+            fits = not _has_earlier_image(counts, first_free, depth, symmetries)
+        if not fits or correlation[0] + min_squares > high[0]:
+            continue
+        if depth + 1 < coset_count:
+            depth += 1
+            continue
+        for coset in range(coset_count):
+            fits &= correlation[coset] >= low[coset]
+            solutions[solution_count, coset] = counts[coset]
+        if fits:
+            solution_count += 1
+    return depth, solution_count, work
+
+
+@kernel
+def _has_earlier_image(counts: NDArray, first: int, last: int, symmetries: NDArray) -> bool:
+    """Return whether the search has already met an image of the counts from `first` to `last`, inclusive.
+
+    Those counts must fill whole fibres.
+    """
+    for permutation in symmetries:
+        coset = first
+        while coset < last and counts[permutation[coset]] == counts[coset]:
+            coset += 1
+        # An image with a smaller first count is never met, since the first fibre starts with its maximum.
+        if coset > first and counts[permutation[coset]] < counts[coset]:
             return True
     return False
 
 
 @kernel
-def _split(
-    counter: NDArray,
-    low: NDArray,
-    high: NDArray,
-    totals: NDArray,
-    least_norm: NDArray,
-    width: int,
-    largest: int,
-    first_free: int,
-    inner: NDArray,
-    values: NDArray,
-    sums: NDArray,
-    depth: int,
-    found: NDArray,
-) -> tuple[int, int, int]:
-    """Go on dividing each total among `width` places, keeping the autocorrelation `sums` within bounds.
+def _greatest_image(counts: NDArray, maps: NDArray, shifts: NDArray) -> NDArray:
+    """Return the image of the counts, under a map and a shift, that comes last in dictionary order."""
+    greatest = counts.copy()
+    for permutation in maps:
+        for shift in shifts:
+            for coset in range(len(greatest)):
+                count = counts[shift[permutation[coset]]]
+                if count < greatest[coset]:
+                    break
+                if count > greatest[coset]:
+                    for later in range(coset, len(greatest)):
+                        greatest[later] = counts[shift[permutation[later]]]
+                    break
+    return greatest
 
-    A shift within the subgroup turns every group of places alike, so the first group that has a
-    choice may be taken to begin with its largest value. Returns the depth (-1 at the end), the number
-    of vectors put in `found`, and the work done.
+
+def estimate_seconds(cell: Cell) -> float:
+    """Return a fit to timings.
+
+    The method gains most near a difference set, and where the last step only halves a coset.
     """
-    size, count, work = len(sums), 0, 0
-    while depth >= 0 and work < _SLICE and count < len(found):
-        old, fibre = values[depth], depth // width
-        missing, later = totals[fibre], (fibre + 1) * width - depth - 1
-        for x in range(fibre * width, depth):
-            missing -= values[x]
-        top = min(missing, values[first_free] if first_free < depth < first_free + width else largest)
-        new = max(old + 1, missing - later * largest)
-        if new > top:
-            new = -1
-        values[depth] = new
-        change, fits = max(new, 0) - max(old, 0), new >= 0
-        sums[0] += max(new, 0) ** 2 - max(old, 0) ** 2
-        for x in range(depth if change != 0 else 0):
-            c = counter[depth, x]
-            sums[c] += change * values[x]
-            fits &= sums[c] <= high[c]
-        work += depth + 8
-        if fits and not later and first_free < depth < first_free + _COMPARED_FIBRES * width:
-            fits = not _has_earlier_image(values, first_free, depth, inner)
-        rest = (missing - new) ** 2 // later if later else 0
-        if new < 0:
-            depth -= 1
-        elif fits and sums[0] + rest + least_norm[fibre + 1] <= high[0]:
-            if depth + 1 < size:
-                depth += 1
-                continue
-            for c in range(size):
-                fits &= sums[c] >= low[c]
-                found[count, c] = values[c]
-            count += fits
-    return depth, count, work
-
-
-def seconds(cell: Cell) -> float:
-    """A fit to timings: it gains most near a difference set, and where the last step only halves a coset.
-
-    A large prime factor makes the first level as hard as the whole search.
-    """
-    factors = _factors(cell.n)
-    if cell.lambda_ == 0 or len(factors) == 1 or max(factors) > 23:
+    factors = _prime_factors(cell.n)
+    if cell.lambda_ == 0 or len(factors) == 1 or max(factors) > _MAX_PRIME:
         return math.inf
     growth = 0.38 + min(cell.t, cell.n - 1 - cell.t) / cell.n + 0.06 * (min(factors) - 2)
-    growth -= 0.05 * (max(factors) == 2)
-    return math.exp(min(200, growth * log_classes(cell) - 14))
+    if max(factors) == 2:
+        growth -= 0.05
+    return math.exp(min(MAX_LOG_SECONDS, growth * log_classes(cell) - 14))
 
 
-METHOD = Method("lifting", search, seconds, most_parts=16)
+METHOD = Method("lifting", search, estimate_seconds, max_parts=16)

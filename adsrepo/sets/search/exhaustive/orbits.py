@@ -1,8 +1,7 @@
-"""The orbits of a difference set's multipliers on a quotient, where its counts are constant."""
+"""The orbits of a difference set's multipliers on a quotient group. The set's counts are constant on them."""
 
 import itertools
 import math
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -12,64 +11,117 @@ from adsrepo.sets import multiplier_theorems as theorems
 from adsrepo.sets.multiplier_theorems import Quotient
 from adsrepo.sets.shape import Ints
 
-_MOST_SYMMETRIES = 2000
+_MAX_SYMMETRIES = 2000
 
 
-@dataclass(frozen=True, eq=False)
-class Orbits:
-    """Of a group of multipliers on a quotient, whose element (x, y) has the index x*b + y."""
+class QuotientOrbits:
+    """The orbits of a group of multipliers on the quotient Z_a x Z_b, whose element (x, y) has index x*b + y.
 
-    quotient: Quotient
-    group: Ints
+    The orbits are numbered in the order of their least elements, and are computed when first needed.
 
-    def mapped(self, indices: Ints, other: Quotient, factor: int = 1, shift: int = 0) -> Ints:
-        """factor * element + shift, reduced to a quotient of this one."""
-        b, (c, d) = self.quotient[1], other
-        return np.asarray((indices // b * factor + shift // b) % c * d + (indices * factor + shift) % d)
+    Attributes:
+        quotient: The sides (a, b), where b divides a.
+        multipliers: All the members of the group of multipliers, as units modulo a.
+        exponent: The side a.
+        element_count: The order of the quotient.
+    """
 
-    @cached_property
-    def _found(self) -> tuple[Ints, Ints, Ints]:
-        every = np.arange(math.prod(self.quotient))
-        least = every.copy()
-        for factor in theorems.generators(self.group, self.quotient[0]):
-            image = self.mapped(every, self.quotient, factor)
-            for _ in range(len(self.group).bit_length()):
-                least, image = np.minimum(least, least[image]), image[image]
-        return np.unique(least, return_inverse=True, return_counts=True)
+    def __init__(self, quotient: Quotient, multipliers: Ints) -> None:
+        self.quotient = quotient
+        self.multipliers = multipliers
+        self.exponent = quotient[0]
+        self.element_count = math.prod(quotient)
 
     @property
-    def firsts(self) -> Ints:
-        return self._found[0]
+    def elements(self) -> Ints:
+        """The indices of all the elements."""
+        return np.arange(self.element_count)
 
     @property
-    def numbers(self) -> Ints:
+    def leaders(self) -> Ints:
+        """The least element of each orbit."""
+        return self._partition[0]
+
+    @property
+    def orbit_of(self) -> Ints:
         """The orbit of each element."""
-        return self._found[1]
+        return self._partition[1]
 
     @property
     def sizes(self) -> Ints:
-        return self._found[2]
+        """The number of elements in each orbit."""
+        return self._partition[2]
+
+    @property
+    def count(self) -> int:
+        """The number of orbits."""
+        return len(self.sizes)
+
+    @property
+    def fixed_elements(self) -> Ints:
+        """The elements that every multiplier fixes. A shift by one of them takes orbits to orbits."""
+        return self.leaders[self.sizes == 1]
+
+    @cached_property
+    def _partition(self) -> tuple[Ints, Ints, Ints]:
+        least = self.elements
+        for multiplier in theorems.generators(self.multipliers, self.exponent):
+            # Squaring the permutation doubles how far the least label has spread along each cycle.
+            permutation = self.transform(self.elements, factor=multiplier)
+            for _ in range(len(self.multipliers).bit_length()):
+                least = np.minimum(least, least[permutation])
+                permutation = permutation[permutation]
+        return np.unique(least, return_inverse=True, return_counts=True)
+
+    def transform(self, elements: Ints, factor: int = 1, shift: int = 0) -> Ints:
+        """Return factor * element + shift for each element."""
+        a, b = self.quotient
+        x = (elements // b * factor + shift // b) % a
+        y = (elements * factor + shift) % b
+        return np.asarray(x * b + y)
+
+    def project(self, elements: Ints, smaller: Quotient) -> Ints:
+        """Return the image of each element in a quotient of this quotient."""
+        b = self.quotient[1]
+        c, d = smaller
+        return np.asarray(elements // b % c * d + elements % d)
+
+    def on_quotient(self, smaller: Quotient) -> "QuotientOrbits":
+        """Return the orbits of the same multipliers on a quotient of this quotient."""
+        return QuotientOrbits(smaller, np.unique(self.multipliers % smaller[0]))
 
     @cached_property
     def symmetries(self) -> Ints:
-        """As permutations of the orbits: each unit, up to the multipliers, with each shift that they fix."""
-        a = self.quotient[0]
-        factors = {int(self.numbers[t * self.quotient[1]]): int(t) for t in np.flatnonzero(theorems.units(a))}
-        pairs = itertools.product(factors.values(), self.firsts[self.sizes == 1].tolist())
-        return np.array([self.numbers[self.mapped(self.firsts, self.quotient, *pair)] for pair in pairs])
+        """The permutations of the orbits by each unit, up to the multipliers, with each fixed shift."""
+        b = self.quotient[1]
+        units = np.flatnonzero(theorems.units(self.exponent))
+        unit_of_orbit = {int(self.orbit_of[unit * b]): int(unit) for unit in units}
+        maps = itertools.product(unit_of_orbit.values(), self.fixed_elements.tolist())
+        return np.array([self.orbit_of[self.transform(self.leaders, unit, shift)] for unit, shift in maps])
 
-    def products(self, order: Ints) -> NDArray:
-        count, every = len(order), np.arange(len(self.numbers))
-        places = np.argsort(order)[self.numbers]
-        pairs = (
-            places * count + places[self.mapped(every, self.quotient, 1, int(s))] for s in self.firsts[1:]
-        )
-        found = np.array([np.bincount(own, minlength=count**2) for own in pairs]).reshape(-1, count, count)
-        both = found + found.transpose(0, 2, 1) * (1 - np.eye(count, dtype=int))
-        return np.ascontiguousarray(both.transpose(1, 2, 0), np.int32)
+    def pair_differences(self, order: Ints) -> NDArray:
+        """Count the pairs of elements of two orbits whose difference is the leader of each non-zero orbit.
 
-    def distinct(self, rows: NDArray) -> NDArray:
-        """One of each class at least: the highest of its images, by a hash."""
-        weights = np.random.default_rng(0).integers(2**40, size=len(self.sizes))
-        images = (rows @ weights[self.symmetries[:_MOST_SYMMETRIES]].T).argmax(axis=1)
-        return np.unique(np.take_along_axis(rows, np.argsort(self.symmetries[images], axis=1), 1), axis=0)
+        The entry [i, j, s] is for the orbits `order[i]` and `order[j]`, and the leader of orbit s + 1. If i
+        and j differ, it counts the pairs in both orders.
+        """
+        count = self.count
+        position_of = np.argsort(order)[self.orbit_of]
+        by_shift = []
+        for shift in self.leaders[1:]:
+            shifted_position_of = position_of[self.transform(self.elements, shift=int(shift))]
+            by_shift.append(np.bincount(position_of * count + shifted_position_of, minlength=count**2))
+        one_way = np.array(by_shift).reshape(-1, count, count)
+        off_diagonal = 1 - np.eye(count, dtype=int)
+        both_ways = one_way + one_way.transpose(0, 2, 1) * off_diagonal
+        return np.ascontiguousarray(both_ways.transpose(1, 2, 0), np.int32)
+
+    def drop_equivalent(self, counts: NDArray) -> NDArray:
+        """Return at least one row for each class among these rows of counts, and usually just one.
+
+        Each row is replaced by its image that has the highest hash, and then duplicates are dropped.
+        """
+        hash_weights = np.random.default_rng(0).integers(2**40, size=self.count)
+        hashes = counts @ hash_weights[self.symmetries[:_MAX_SYMMETRIES]].T
+        inverse_symmetries = np.argsort(self.symmetries[hashes.argmax(axis=1)], axis=1)
+        return np.unique(np.take_along_axis(counts, inverse_symmetries, axis=1), axis=0)

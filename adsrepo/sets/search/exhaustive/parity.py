@@ -1,13 +1,13 @@
 """Exhaustive search by the parity of the autocorrelation, for odd N up to 63. It needs no subgroup.
 
-A set D is a word of the group algebra over GF(2), where D·D̄ is its autocorrelation modulo 2. That
-says which shifts have Λ and which Λ + 1, so an exact set has one of few patterns. Squaring only
-permutes the slots, so a pattern has a symmetric square root r, and the words with that pattern are
-r·u for the units with u·ū = 1: about 2^(N/2) words, and not 2^N. Patterns are taken up to
-automorphisms, and units up to shifts and the bar.
+A set D is an element of the group algebra over GF(2), where D·D̄ is its autocorrelation modulo 2. That
+*pattern* says which shifts have Λ and which have Λ + 1, so an exact set has one of few patterns. Squaring
+only permutes the slots, so a pattern has a symmetric square root r. The sets with that pattern are the
+products r·u for the units u with u·ū = 1, and these are about 2^(N/2) in number, not 2^N. Patterns are taken
+up to automorphisms, and units up to shifts and conjugation.
 
-Where r vanishes in a pair of fields, D may still be non-zero in one of the two. Such a root is also
-tried with the identity of either added.
+Where r vanishes in a pair of conjugate fields, D may still be non-zero in one of the two. So such a root is
+also tried with the identity of either field added.
 """
 
 import math
@@ -19,94 +19,122 @@ from numpy.typing import NDArray
 from adsrepo.sets.automorphisms import automorphism_count, automorphisms, image
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.search.exhaustive import words
-from adsrepo.sets.search.exhaustive.algebra import Algebra, blocks_of
+from adsrepo.sets.search.exhaustive.algebra import GroupAlgebra, blocks_of
 from adsrepo.sets.search.exhaustive.method import Method, Slices
 from adsrepo.sets.shape import Ints, Shape
 
-_MOST_PATTERNS = 5_000_000
-"""They are listed before the first slice, and that should not take a second."""
-_SLICE = 10_000_000
-_ROOTS_AT_ONCE = 2**15
-_ROOTS_FOR_A_UNIT = 300
-"""Making a unit costs as much as trying it with so many roots."""
-
-
-def _leaders(shape: Shape) -> Ints:
-    """One of each pair of opposite shifts."""
-    slots = np.arange(shape.n)
-    return slots[slots < shape.scale(slots, -1)]
-
-
-def _odd_pairs(cell: Cell) -> int:
-    return (cell.t if cell.lambda_ % 2 else cell.n - 1 - cell.t) // 2
-
-
-def _patterns(cell: Cell) -> NDArray[np.uint64]:
-    """Which pairs of shifts have an odd autocorrelation: one choice from each class."""
-    shape, leaders = cell.shape, _leaders(cell.shape)
-    images = image(shape, automorphisms(shape, automorphism_count(shape)), leaders)
-    # The identity sorts first.
-    maps = np.unique(np.searchsorted(leaders, np.minimum(images, shape.scale(images, -1))), axis=0)
-    no_shift = words.moves_of(Shape(len(leaders)))[:1]
-    return words.least_of_classes(_odd_pairs(cell), np.uint64(0), 0, maps.astype(np.uint64), no_shift)
-
-
-@lru_cache(maxsize=4)
-def _roots(cell: Cell) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
-    """A basis, and for each root the flags of the basis words that it sums."""
-    algebra = Algebra(cell.shape)
-    symmetric = [1 << int(slot) | algebra.bar(1 << int(slot)) for slot in _leaders(cell.shape)] + [1]
-    basis, roots = list(symmetric), _patterns(cell) | np.uint64(cell.k % 2 << len(symmetric) - 1)
-    for block in blocks_of(cell.shape):
-        if block.halves:
-            inside = np.zeros_like(roots)
-            for flag, word in enumerate(symmetric):
-                inside ^= (roots >> flag & 1) * np.uint64(algebra.times(word, block.halves[0]))
-            vanishing = roots[inside == 0]
-            roots = np.concatenate([roots, vanishing | 1 << len(basis), vanishing | 2 << len(basis)])
-            basis += block.halves
-    return np.array(basis, np.uint64), np.sort(roots)
-
-
-def _units(shape: Shape) -> tuple[NDArray[np.uint64], Ints]:
-    """Generators, and how many powers of each are needed; the longest range first.
-
-    A shift brings the first block's exponent below order/shifts. The bar negates every exponent, so it
-    halves that range, or, if the exponent is 0 already, the next block's.
-    """
-    blocks = blocks_of(shape)
-    ranges = np.array([block.order for block in blocks])
-    ranges[0] //= blocks[0].shifts
-    halved = int(ranges[0] == 1 and len(blocks) > 1)
-    ranges[halved] = ranges[halved] // 2 + 1
-    order = np.argsort(-ranges, kind="stable")
-    return np.array([block.generator for block in blocks], np.uint64)[order], ranges[order]
+_MAX_PATTERNS = 5_000_000
+"""The patterns are listed before the first slice, and that should take less than a second."""
+_PRODUCTS_PER_SLICE = 10_000_000
+_ROOTS_PER_SLICE = 2**15
+_UNIT_COST = 300
+"""Making a unit costs as much as trying it with this many roots."""
 
 
 def search(cell: Cell, part: int, parts: int) -> Slices:
-    shape, moves = cell.shape, words.moves_of(cell.shape)
-    (basis, roots), (generators, ranges), shifts = _roots(cell), _units(shape), _leaders(shape)
-    first, last = (int(ranges.prod()) * end // parts for end in (part, part + 1))
-    step = 256 * max(1, _SLICE // (len(roots) + _ROOTS_FOR_A_UNIT) // 256)
-    for start in range(first, last, step):
-        units = words.products_of_powers(generators, ranges, start, min(last, start + step), moves)
-        for at in range(0, len(roots), _ROOTS_AT_ONCE):
-            some = roots[at : at + _ROOTS_AT_ONCE]
-            for word in words.exact_products(units, basis, some, cell.k, cell.lambda_, shifts, moves):
+    """Search one part of the cell. Each part tries an equal range of the units with all the roots."""
+    shape = cell.shape
+    shift_table = words.shift_table_of(shape)
+    shifts = _half_of_the_shifts(shape)
+    basis, roots = _roots(cell)
+    generators, exponent_counts = _unit_generators(shape)
+    unit_count = int(exponent_counts.prod())
+    first_unit = unit_count * part // parts
+    end_unit = unit_count * (part + 1) // parts
+    batches_per_slice = _PRODUCTS_PER_SLICE // (len(roots) + _UNIT_COST) // words.UNITS_PER_BATCH
+    units_per_slice = words.UNITS_PER_BATCH * max(1, batches_per_slice)
+
+    for start in range(first_unit, end_unit, units_per_slice):
+        stop = min(end_unit, start + units_per_slice)
+        units = words.products_of_powers(generators, exponent_counts, start, stop, shift_table)
+        for first_root in range(0, len(roots), _ROOTS_PER_SLICE):
+            some_roots = roots[first_root : first_root + _ROOTS_PER_SLICE]
+            for word in words.exact_products(
+                units, basis, some_roots, cell.k, cell.lambda_, shifts, shift_table
+            ):
                 yield words.subset_of(shape, word)
             yield None
 
 
-def seconds(cell: Cell) -> float:
+def _half_of_the_shifts(shape: Shape) -> Ints:
+    """Return the lesser of each pair of opposite non-zero shifts."""
+    slots = np.arange(shape.n)
+    return slots[slots < shape.scale(slots, -1)]
+
+
+def _odd_pair_count(cell: Cell) -> int:
+    """Return the number of pairs of opposite shifts at which an exact set's autocorrelation is odd."""
+    odd_shifts = cell.t if cell.lambda_ % 2 == 1 else cell.n - 1 - cell.t
+    return odd_shifts // 2
+
+
+def _patterns(cell: Cell) -> NDArray[np.uint64]:
+    """Return one pattern of each class, as a word with a bit for each pair of opposite shifts."""
+    shape = cell.shape
+    shifts = _half_of_the_shifts(shape)
+    images = image(shape, automorphisms(shape, automorphism_count(shape)), shifts)
+    pair_images = np.searchsorted(shifts, np.minimum(images, shape.scale(images, -1)))
+    maps = np.unique(pair_images, axis=0).astype(np.uint64)  # The identity sorts first.
+    only_zero_shift = words.shift_table_of(Shape(len(shifts)))[:1]
+    return words.class_representatives(_odd_pair_count(cell), np.uint64(0), 0, maps, only_zero_shift)
+
+
+@lru_cache(maxsize=4)
+def _roots(cell: Cell) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]:
+    """Return a basis, and the roots. Bit i of a root says whether the i-th basis word is in its sum."""
+    algebra = GroupAlgebra(cell.shape)
+    shift_words = [1 << int(shift) for shift in _half_of_the_shifts(cell.shape)]
+    symmetric_basis = [word | algebra.conjugate(word) for word in shift_words]
+    # Taking square roots is an automorphism, so the classes of the roots are those of the patterns. The last
+    # symmetric word is the shift 0, at which the autocorrelation is K.
+    roots = _patterns(cell) | np.uint64((cell.k % 2) << len(symmetric_basis))
+    symmetric_basis.append(1)
+
+    basis = list(symmetric_basis)
+    for block in blocks_of(cell.shape):
+        if not block.swapped_identities:
+            continue
+        components = np.zeros_like(roots)  # each root's component in the first of the two fields
+        for bit, word in enumerate(symmetric_basis):
+            components ^= ((roots >> bit) & 1) * np.uint64(
+                algebra.multiply(word, block.swapped_identities[0])
+            )
+        vanishing = roots[components == 0]
+        roots = np.concatenate([roots, vanishing | (1 << len(basis)), vanishing | (2 << len(basis))])
+        basis += block.swapped_identities
+    return np.array(basis, np.uint64), np.sort(roots)
+
+
+def _unit_generators(shape: Shape) -> tuple[NDArray[np.uint64], Ints]:
+    """Return the generators of the units, and how many powers of each are needed, the largest number first.
+
+    A shift brings the first block's exponent below order / shift_count. Conjugation negates every exponent,
+    so it halves that range or, if that exponent can only be 0, the next block's range.
+    """
+    blocks = blocks_of(shape)
+    exponent_counts = np.array([block.order for block in blocks])
+    exponent_counts[0] //= blocks[0].shift_count
+    halved = 1 if exponent_counts[0] == 1 and len(blocks) > 1 else 0
+    exponent_counts[halved] = exponent_counts[halved] // 2 + 1
+    generators = np.array([block.generator for block in blocks], np.uint64)
+    order = np.argsort(-exponent_counts, kind="stable")
+    return generators[order], exponent_counts[order]
+
+
+def estimate_seconds(cell: Cell) -> float:
+    """Return the time to list the patterns and to test each product of a root and a unit."""
     if cell.n % 2 == 0 or cell.n > words.BITS:
         return math.inf
-    patterns = math.comb(cell.n // 2, _odd_pairs(cell))
-    if patterns > _MOST_PATTERNS:
+    pattern_count = math.comb(cell.n // 2, _odd_pair_count(cell))
+    if pattern_count > _MAX_PATTERNS:
         return math.inf
-    roots, units = 2 * patterns // automorphism_count(cell.shape) + 1, 2 ** (cell.n // 2) / cell.shape.p / 2
-    units *= 1 if cell.shape.q % 3 else 10  # four of its fields are GF(4), whose one bit has three units
-    of_right_size = 2 * math.comb(cell.n, cell.k) / 2**cell.n
-    return float(3e-8 * patterns + units * (roots + _ROOTS_FOR_A_UNIT) * (6e-10 + 1e-8 * of_right_size))
+    root_count = 2 * pattern_count // automorphism_count(cell.shape) + 1
+    unit_count = 2 ** (cell.n // 2) / cell.shape.p / 2
+    if cell.shape.q % 3 == 0:
+        unit_count *= 10  # Four of the fields are GF(4), which has 3 units where the formula counts 2.
+    fraction_of_size_k = 2 * math.comb(cell.n, cell.k) / 2**cell.n
+    seconds_per_product = 6e-10 + 1e-8 * fraction_of_size_k
+    return float(3e-8 * pattern_count + unit_count * (root_count + _UNIT_COST) * seconds_per_product)
 
 
-METHOD = Method("parity", search, seconds)
+METHOD = Method("parity", search, estimate_seconds)

@@ -2,14 +2,16 @@
 
 L. D. Baumert, "Cyclic Difference Sets", Lecture Notes in Mathematics 182, 1971.
 
-The set's counts in the cosets of a subgroup are constant on those orbits, and add up to the counts in each
-smaller quotient. So they are lifted from quotient to quotient. None in some quotient means no set; those in
-the group itself are the sets. Where the lifting is too long, `congruences` may solve a quotient.
+The set's counts in the cosets of a subgroup are constant on those orbits, and add up to its counts in each
+smaller quotient, which are called their *margins*. So the counts are lifted from quotient to quotient. If
+some quotient has no possible counts, there is no set; and the counts in the group itself are the sets. Where
+the lifting takes too long, `congruences` may solve a quotient.
 """
 
 import itertools
 import math
-from collections.abc import Generator
+from collections.abc import Generator, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,176 +22,283 @@ from adsrepo.sets.cell import Cell
 from adsrepo.sets.multiplier_theorems import Quotient
 from adsrepo.sets.search.exhaustive import congruences, count_kernels, planes, words
 from adsrepo.sets.search.exhaustive.method import Method, OutOfReach, Slices
-from adsrepo.sets.search.exhaustive.orbits import Orbits
+from adsrepo.sets.search.exhaustive.orbits import QuotientOrbits
 from adsrepo.sets.shape import Ints
 from adsrepo.sets.subset import Subset
 
-_MOST_ORBITS, _MOST_FOUND = 260, 50_000
-"""The table of products has the cube of the orbits; and more counts than that could not be lifted further."""
-_MOST_PAIRS = 200_000
-_SLICE, _SET_UP = 300_000, 2000
-"""In steps of the kernel; the second is what a call of it costs."""
+_MAX_ORBITS = 260
+"""The table of differences grows as the cube of the number of orbits."""
+_MAX_SOLUTIONS = 50_000
+"""More rows of counts than this could not be lifted any further."""
+_MAX_MARGIN_PAIRS = 200_000
+_SOLUTIONS_PER_CALL = 256
+# Work is measured in steps of the kernel.
+_WORK_PER_SLICE = 300_000
+_WORK_PER_SET_UP = 2000
 
 
-class Counts:
-    """In each quotient that is solved: one row of counts for each class at least, by orbit."""
+class _Margin(NamedTuple):
+    """A solved quotient, whose counts those of a larger quotient must add up to."""
+
+    orbits: QuotientOrbits
+    """The orbits of the larger quotient's multipliers on the solved quotient."""
+    alternatives: NDArray
+    """A row for each possibility, with the count of every element."""
+
+
+def search(cell: Cell, part: int, parts: int) -> Slices:
+    """Search the cell, which is always one part, by trying both ways of solving each quotient in rounds.
+
+    Solving a quotient helps those above it. So each round gives the unsolved quotients four times as much
+    work as the last, and those with the least freedom get the most.
+    """
+    solver = QuotientSolver(cell)
+    whole_group = (cell.shape.p, cell.shape.q)
+    tractable = [quotient for quotient, orbits in solver.orbits.items() if 1 < orbits.count <= _MAX_ORBITS]
+    pending = list(itertools.product((solver.solve_by_lifting, solver.solve_by_congruences), tractable))
+    round_slices = 1
+    while pending:
+        for solve, quotient in list(pending):
+            may_try_again = False
+            if quotient not in solver.counts:
+                freedom = solver.freedom(quotient)
+                rivals = [rival for other_solve, rival in pending if other_solve == solve]
+                easier_count = sum(solver.freedom(rival) < freedom for rival in rivals)
+                divisor = (1 + easier_count) ** 2
+                may_try_again = yield from solve(quotient, (round_slices + divisor - 1) // divisor)
+            if not may_try_again:
+                pending.remove((solve, quotient))
+            if quotient not in solver.counts:
+                continue
+            if len(solver.counts[quotient]) == 0:
+                return
+            if quotient == whole_group:
+                for counts in solver.counts[whole_group]:
+                    yield Subset(cell.shape, counts[solver.orbits[whole_group].orbit_of])
+                return
+        round_slices *= 4
+    raise OutOfReach(f"The known multipliers of {cell} leave too many orbits for an exhaustive search")
+
+
+class QuotientSolver:
+    """Finds the counts that a difference set of the cell could have in the quotients of its group.
+
+    Attributes:
+        orbits: The orbits of the multipliers on each quotient.
+        counts: For each quotient that is solved, at least one row of counts, by orbit, for each class.
+    """
 
     def __init__(self, cell: Cell) -> None:
-        self.cell, self.counts = cell, {(1, 1): np.array([[cell.k]])}
-        self.orbits = {own: Orbits(own, theorems.fixing(cell, own)) for own in theorems.quotients(cell.shape)}
-        self._listings = {
-            own: congruences.solved(cell, orbits)
-            for own, orbits in self.orbits.items()
+        self.cell = cell
+        self.counts = {(1, 1): np.array([[cell.k]])}
+        self.orbits = {
+            quotient: QuotientOrbits(quotient, theorems.fixing(cell, quotient))
+            for quotient in theorems.quotients(cell.shape)
+        }
+        self._congruence_searches = {
+            quotient: congruences.solve(cell, orbits)
+            for quotient, orbits in self.orbits.items()
             if congruences.applies(cell, orbits)
         }
 
     def freedom(self, quotient: Quotient) -> int:
-        """Its orbits, less those of its largest solved quotient."""
-        return len(self.orbits[quotient].sizes) - max(
-            len(self.orbits[own].sizes) for own in self._below(quotient)
-        )
+        """Return how many more orbits the quotient has than any of its solved quotients."""
+        solved_orbits = max(self.orbits[smaller].count for smaller in self._solved_quotients_of(quotient))
+        return self.orbits[quotient].count - solved_orbits
 
-    def _below(self, quotient: Quotient) -> list[Quotient]:
-        return [own for own in self.counts if quotient[0] % own[0] == 0 == quotient[1] % own[1]]
+    def solve_by_lifting(self, quotient: Quotient, slices: int) -> Generator[None, None, bool]:
+        """Try to solve the quotient from its solved quotients, within this many slices.
 
-    def _margins(self, quotient: Quotient) -> list[tuple[Quotient, NDArray]]:
-        """The largest quotient of it that is solved; and one more that adds to that, if the pairs are few.
-
-        Units act on all at once, so the first takes one of each class, with its shifts, and the second all.
+        The generator yields after each slice, and returns whether another try with more slices could help.
+        Each try starts afresh, since more quotients may have been solved meanwhile.
         """
-        first, *others = sorted(self._below(quotient), key=lambda own: -math.prod(own))
-        orbits = self.orbits[quotient]
-        reached = orbits.mapped(orbits.firsts[orbits.sizes == 1], first)
-        found = [(first, self._spread(first, orbits.group, reached))]
-        for own in others:
-            is_new = first[0] % own[0] or first[1] % own[1]
-            if is_new and len(self.counts[own]) * len(self.orbits[own].symmetries) < _MOST_PAIRS:
-                every = self._spread(own, orbits.group, None)
-                if len(every) * len(found[0][1]) < _MOST_PAIRS:
-                    return [*found, (own, every)]
-        return found
-
-    def _spread(self, quotient: Quotient, group: Ints, reached: Ints | None) -> NDArray:
-        """The counts of each element there, in each shift that `group` fixes.
-
-        Shifts that differ by one `reached` from above count as one. With none, all units are taken too.
-        """
-        orbits, rows = self.orbits[quotient], self.counts[quotient]
-        every, coarse = np.arange(len(orbits.numbers)), Orbits(quotient, np.unique(group % quotient[0]))
-        shifts = coarse.firsts[coarse.sizes == 1]
-        if reached is None:
-            rows = np.unique(rows[:, orbits.symmetries].reshape(-1, rows.shape[1]), axis=0)
-            reached = orbits.firsts[orbits.sizes == 1]
-        shifts = np.unique([orbits.mapped(reached, quotient, 1, int(shift)).min() for shift in shifts])
-        return np.vstack([rows[:, orbits.numbers[orbits.mapped(every, quotient, 1, int(s))]] for s in shifts])
-
-    def lifted(self, quotient: Quotient, slices: int) -> Generator[None, None, bool]:
-        """Solve the quotient, if so many slices are enough. It ends with whether more could do better."""
-        cell, orbits, size = self.cell, self.orbits[quotient], math.prod(quotient)
-        margins, most = self._margins(quotient), cell.n // size
-        images = [orbits.mapped(orbits.firsts, own) for own, _ in margins]
-        coarse = [Orbits(own, np.unique(orbits.group % own[0])) for own, _ in margins]
-        rows = np.array([own.numbers[image] for own, image in zip(coarse, images, strict=True)])
-        order = np.lexsort([-orbits.sizes, rows[0]])
-        sizes, rows, images = (
-            orbits.sizes[order],
-            np.ascontiguousarray(rows[:, order]),
-            [own[order] for own in images],
-        )
-        weights = np.array([sizes // own.sizes[row] for own, row in zip(coarse, rows, strict=True)])
-        alike = (len(sizes) - 1) * (len(orbits.group) > 1 and isprime(size))
-        lifting = count_kernels.Lifting(
-            sizes, orbits.products(order), rows, weights, most, cell.lambda_ * most, most == 1, alike
-        )
-        out, found, work = (
-            np.zeros((256, len(sizes)), np.int64),
-            [np.zeros((0, len(sizes)), np.int64)],
-            _SLICE,
-        )
-        for chosen in itertools.product(*(each for _, each in margins)):
-            centre, sums = self._centre(quotient, [own for own, _ in margins], chosen, order), 0 * rows
-            for m, (own, counts) in enumerate(zip(coarse, chosen, strict=True)):
-                sums[m, : len(own.firsts)] = counts[own.firsts]
-            place, at, work = count_kernels.Place.first(lifting, sums), 0, work - _SET_UP
-            while work < 0 or (at >= 0 and centre is not None):
-                if work < 0:
-                    yield
-                    slices, work = slices - 1, _SLICE
-                    if (is_full := sum(map(len, found)) > _MOST_FOUND) or not slices:
-                        return not is_full
-                elif centre is not None:
-                    radius = cell.k + cell.lambda_ * (most - 1) - float(sizes @ centre**2)
-                    at, more, work = count_kernels.lift(lifting, centre, radius, place, at, work, out)
-                    found += [out[:more].copy()] * (more > 0)
-        self.counts[quotient] = orbits.distinct(np.vstack(found)[:, np.argsort(order)])
+        lifter = _Lifter(self.cell, self.orbits[quotient], self._margins(quotient))
+        for slice_count, _ in enumerate(lifter.run(), start=1):
+            yield
+            if lifter.solution_count > _MAX_SOLUTIONS:
+                return False
+            if slice_count == slices:
+                return True
+        self.counts[quotient] = self.orbits[quotient].drop_equivalent(lifter.solutions())
         return False
 
-    def listed(self, quotient: Quotient, slices: int) -> Generator[None, None, bool]:
-        """As `lifted`, but by congruences, which go on from where they stopped."""
-        if quotient not in self._listings:
+    def solve_by_congruences(self, quotient: Quotient, slices: int) -> Generator[None, None, bool]:
+        """Work like `solve_by_lifting`, but by congruences, and continue from where the last try stopped."""
+        if quotient not in self._congruence_searches:
             return False
         try:
             for _ in range(slices):
-                yield next(self._listings[quotient])
+                yield next(self._congruence_searches[quotient])
         except StopIteration as end:
-            del self._listings[quotient]
+            del self._congruence_searches[quotient]
             if end.value is not None:
-                self.counts[quotient] = self.orbits[quotient].distinct(end.value)
-        return quotient in self._listings
+                self.counts[quotient] = self.orbits[quotient].drop_equivalent(end.value)
+            return False
+        return True
 
-    def _centre(
-        self, quotient: Quotient, smaller: list[Quotient], chosen: tuple, order: Ints
-    ) -> NDArray | None:
-        """The most even real counts that have those sums; None if the sums contradict each other."""
-        orbits, size = self.orbits[quotient], math.prod(quotient)
-        terms = list(zip(smaller, chosen, (1, 1), strict=False))
-        if len(smaller) > 1:
-            (a, b), (c, d) = smaller
-            shared = math.gcd(a, c), math.gcd(b, d)
-            first, second = (
-                counts.reshape(own[0] // shared[0], shared[0], -1, shared[1]).sum(axis=(0, 2)).ravel()
-                for own, counts in zip(smaller, chosen, strict=True)
+    def _solved_quotients_of(self, quotient: Quotient) -> list[Quotient]:
+        return [solved for solved in self.counts if _is_quotient_of(solved, quotient)]
+
+    def _margins(self, quotient: Quotient) -> list[_Margin]:
+        """Return the largest solved quotient of this one, and a second that tells more, if the pairs are few.
+
+        A unit acts on both at once. So the first needs only one row of each class, with its shifts, but the
+        second needs all the rows.
+        """
+        orbits = self.orbits[quotient]
+        largest, *others = sorted(self._solved_quotients_of(quotient), key=lambda solved: -math.prod(solved))
+        free_shifts = orbits.project(orbits.fixed_elements, largest)
+        first = self._shifted_margin(orbits.on_quotient(largest), self.counts[largest], free_shifts)
+        for other in others:
+            counts = self.counts[other]
+            symmetries = self.orbits[other].symmetries
+            if _is_quotient_of(other, largest) or len(counts) * len(symmetries) >= _MAX_MARGIN_PAIRS:
+                continue
+            all_images = np.unique(counts[:, symmetries].reshape(-1, counts.shape[1]), axis=0)
+            second = self._shifted_margin(
+                orbits.on_quotient(other), all_images, self.orbits[other].fixed_elements
             )
-            if (first != second).any():
-                return None
-            terms.append((shared, first, -1))
-        return np.asarray(
-            sum(
-                sign * math.prod(own) / size * counts[orbits.mapped(orbits.firsts[order], own)]
-                for own, counts, sign in terms
-            )
+            if len(first.alternatives) * len(second.alternatives) < _MAX_MARGIN_PAIRS:
+                return [first, second]
+        return [first]
+
+    def _shifted_margin(self, margin_orbits: QuotientOrbits, counts: NDArray, free_shifts: Ints) -> _Margin:
+        """Return a margin with a solved quotient's counts, under each shift that keeps `margin_orbits`.
+
+        Shifts that differ by one of `free_shifts` lead to equivalent results, so only one of them is taken.
+        """
+        orbits = self.orbits[margin_orbits.quotient]
+        shifts = np.unique(
+            [orbits.transform(free_shifts, shift=int(shift)).min() for shift in margin_orbits.fixed_elements]
+        )
+        alternatives = [
+            counts[:, orbits.orbit_of[orbits.transform(orbits.elements, shift=int(shift))]]
+            for shift in shifts
+        ]
+        return _Margin(margin_orbits, np.vstack(alternatives))
+
+
+class _Lifter:
+    """One run of the search for the counts in a quotient that add up to any alternatives of its margins."""
+
+    def __init__(self, cell: Cell, orbits: QuotientOrbits, margins: list[_Margin]) -> None:
+        self._cell = cell
+        self._orbits = orbits
+        self._margins = margins
+        self._batches = [np.zeros((0, orbits.count), np.int64)]
+        self.solution_count = 0
+
+        margin_orbits = np.array(
+            [
+                margin.orbits.orbit_of[orbits.project(orbits.leaders, margin.orbits.quotient)]
+                for margin in margins
+            ]
+        )
+        # Orbits that add to the same count of the first margin are searched together, the largest first.
+        self._order = np.lexsort([-orbits.sizes, margin_orbits[0]])
+        margin_orbits = np.ascontiguousarray(margin_orbits[:, self._order])
+        sizes = orbits.sizes[self._order]
+        margin_weights = np.array(
+            [
+                sizes // margin.orbits.sizes[images]
+                for margin, images in zip(margins, margin_orbits, strict=True)
+            ]
+        )
+        # In a group of prime order the units permute all the non-zero orbits, and the orbit of 0 sorts last.
+        has_equivalent_orbits = len(orbits.multipliers) > 1 and isprime(orbits.element_count)
+        coset_size = cell.n // orbits.element_count
+        self._problem = count_kernels.LiftingProblem(
+            sizes=sizes,
+            pair_differences=orbits.pair_differences(self._order),
+            margin_orbits=margin_orbits,
+            margin_weights=margin_weights,
+            max_count=coset_size,
+            correlation=cell.lambda_ * coset_size,
+            is_sparse=coset_size == 1,
+            equivalent_orbits=orbits.count - 1 if has_equivalent_orbits else 0,
         )
 
-
-def search(cell: Cell, part: int, parts: int) -> Slices:
-    """Each round gives the open quotients four times the work, as one solved helps those above it.
-
-    Those with the least freedom get the most.
-    """
-    known, whole, slices = Counts(cell), (cell.shape.p, cell.shape.q), 1
-    few = [own for own, orbits in known.orbits.items() if 1 < len(orbits.sizes) <= _MOST_ORBITS]
-    left = list(itertools.product((known.lifted, known.listed), few))
-    while left:
-        for solve, quotient in list(left):
-            rivals = [own for way, own in left if way == solve]
-            easier = sum(known.freedom(own) < known.freedom(quotient) for own in rivals)
-            if quotient in known.counts or not (yield from solve(quotient, -(-slices // (1 + easier) ** 2))):
-                left.remove((solve, quotient))
-            if quotient in known.counts and not len(known.counts[quotient]):
-                return
-            if quotient == whole and whole in known.counts:
-                yield from (
-                    Subset(cell.shape, own[known.orbits[whole].numbers]) for own in known.counts[whole]
+    def run(self) -> Iterator[None]:
+        """Collect the solutions, yielding after each slice of work."""
+        problem = self._problem
+        sum_of_squares = self._cell.k + self._cell.lambda_ * (problem.max_count - 1)
+        buffer = np.zeros((_SOLUTIONS_PER_CALL, self._orbits.count), np.int64)
+        work_left = _WORK_PER_SLICE
+        for margin_counts in itertools.product(*(margin.alternatives for margin in self._margins)):
+            work_left -= _WORK_PER_SET_UP
+            if work_left < 0:
+                yield
+                work_left = _WORK_PER_SLICE
+            centre = self._centre(margin_counts)
+            if centre is None:
+                continue
+            squared_radius = sum_of_squares - float(problem.sizes @ centre**2)
+            state = self._initial_state(margin_counts)
+            orbit = 0
+            while orbit >= 0:
+                orbit, solution_count, work_left = count_kernels.lift(
+                    problem, centre, squared_radius, state, orbit, work_left, buffer
                 )
-                return
-        slices *= 4
-    raise OutOfReach(f"The known multipliers of {cell} leave too many orbits for an exhaustive search")
+                if solution_count > 0:
+                    self._batches.append(buffer[:solution_count].copy())
+                    self.solution_count += solution_count
+                if work_left < 0:
+                    yield
+                    work_left = _WORK_PER_SLICE
+
+    def solutions(self) -> NDArray:
+        """Return the rows of counts that have been found, with the orbits in their usual order."""
+        return np.vstack(self._batches)[:, np.argsort(self._order)]
+
+    def _initial_state(self, margin_counts: Sequence[NDArray]) -> count_kernels.LiftingState:
+        margins = np.zeros_like(self._problem.margin_orbits)
+        for row, margin, counts in zip(margins, self._margins, margin_counts, strict=True):
+            row[: margin.orbits.count] = counts[margin.orbits.leaders]
+        return count_kernels.LiftingState.initial(self._problem, margins)
+
+    def _centre(self, margin_counts: Sequence[NDArray]) -> NDArray | None:
+        """Return the most even real counts that have these margins, or None if the margins contradict."""
+        first_quotient = self._margins[0].orbits.quotient
+        centre = self._spread_evenly(margin_counts[0], first_quotient)
+        if len(self._margins) == 1:
+            return centre
+        # Two margins must agree in their common quotient, which adding them counts twice.
+        second_quotient = self._margins[1].orbits.quotient
+        common = (
+            math.gcd(first_quotient[0], second_quotient[0]),
+            math.gcd(first_quotient[1], second_quotient[1]),
+        )
+        common_counts = _sum_onto(margin_counts[0], first_quotient, common)
+        if (common_counts != _sum_onto(margin_counts[1], second_quotient, common)).any():
+            return None
+        centre = centre + self._spread_evenly(margin_counts[1], second_quotient)
+        return centre - self._spread_evenly(common_counts, common)
+
+    def _spread_evenly(self, counts: NDArray, smaller: Quotient) -> NDArray:
+        """Divide each count of a smaller quotient equally among its preimages, and return these by orbit."""
+        images = self._orbits.project(self._orbits.leaders[self._order], smaller)
+        return np.asarray(math.prod(smaller) / self._orbits.element_count * counts[images])
 
 
-def seconds(cell: Cell) -> float:
-    """Most cells take less, and the rest far more. A set that fits one word is left to the other methods."""
-    is_taken = cell.n <= words.BITS or planes.seconds(cell) < math.inf
-    return 2.0 if cell.is_difference_set and not is_taken else math.inf
+def _is_quotient_of(smaller: Quotient, larger: Quotient) -> bool:
+    return larger[0] % smaller[0] == 0 and larger[1] % smaller[1] == 0
 
 
-METHOD = Method("quotients", search, seconds, most_parts=1)
+def _sum_onto(counts: NDArray, quotient: Quotient, smaller: Quotient) -> NDArray:
+    """Add up the counts of a quotient's elements to give the counts in a smaller quotient."""
+    c, d = smaller
+    return np.asarray(counts.reshape(quotient[0] // c, c, -1, d).sum(axis=(0, 2)).ravel())
+
+
+def estimate_seconds(cell: Cell) -> float:
+    """Return a fixed guess for a difference set: most cells take less time, and the rest take far more.
+
+    Sets that fit one word, and planar sets, are left to the methods that are made for them.
+    """
+    has_special_method = cell.n <= words.BITS or planes.estimate_seconds(cell) < math.inf
+    if cell.is_difference_set and not has_special_method:
+        return 2.0
+    return math.inf
+
+
+METHOD = Method("quotients", search, estimate_seconds, max_parts=1)

@@ -1,4 +1,11 @@
-"""Kernels on sets of at most 64 slots, each held in one machine word with slot i in bit i."""
+"""Kernels on sets of at most 64 slots, each held in one machine word with slot i in bit i.
+
+They serve `halving`, `parity` and `algebra`. They stand in one file because they call each other, and Numba's
+cache would miss a change to a kernel in another file.
+
+A *shift table* describes a group to the kernels: see `shift_table_of`. The idiom `word &= word - 1` clears
+the lowest bit of a word.
+"""
 
 from functools import lru_cache
 from typing import Any
@@ -12,239 +19,338 @@ from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
 
 BITS = 64
-_ZERO, _ONE, _WIDTH = np.uint64(0), np.uint64(1), np.uint64(BITS)
-_UNITS_AT_ONCE = 256
-"""Their products with a basis then stay in the processor's nearest caches."""
+UNITS_PER_BATCH = 256
+"""With this many units at a time, their products with a basis stay in the processor's nearest caches."""
+_BATCHES_PER_TEST = 8
+"""Products of the right size are collected until they fill this many batches, and then tested together."""
+
+# Numba would turn the sum of an unsigned word and a signed number into a float, so these are unsigned too.
+_ZERO = np.uint64(0)
+_ONE = np.uint64(1)
+_WORD_BITS = np.uint64(BITS)
 
 Word = Any
-"""A np.uint64. Numba would turn its sum with a signed number into a float."""
-Move = tuple[Word, ...]
+"""A np.uint64."""
+ShiftRow = tuple[Word, ...]
+"""A row of a shift table."""
 
 
 def subset_of(shape: Shape, word: int) -> Subset:
-    return Subset.of(shape, [slot for slot in range(shape.n) if int(word) >> slot & 1])
+    """Return the set that a word holds."""
+    return Subset.of(shape, [slot for slot in range(shape.n) if (int(word) >> slot) & 1])
 
 
 @lru_cache(maxsize=8)
-def moves_of(shape: Shape) -> NDArray[np.uint64]:
-    """A row for each shift: it turns the whole word by some rows, then slides each row round."""
-    p, q, n = shape.p, shape.q, shape.n
+def shift_table_of(shape: Shape) -> NDArray[np.uint64]:
+    """Return a table with a row for each shift (x, y), which `_shift` applies to a word.
+
+    A shift rotates the whole word by x rows of Q slots, and then rotates each of those rows by y. The table
+    has the distances up and down for both rotations, and the masks of the slots that stay in their row or
+    wrap round it.
+    """
+    n, q = shape.n, shape.q
     table = []
-    for rows, slide in np.ndindex(p, q):
-        staying = sum(1 << slot for slot in range(n) if slot % q + slide < q)
-        table.append((rows * q, n - 1 - rows * q, slide, q - slide, staying, (2**n - 1) ^ staying))
+    for x, y in np.ndindex(shape.p, q):
+        staying = sum(1 << slot for slot in range(n) if slot % q + y < q)
+        wrapping = (2**n - 1) ^ staying
+        table.append((x * q, n - 1 - x * q, y, q - y, staying, wrapping))
     return np.array(table, np.uint64)
 
 
 @intrinsic
-def _count(_: Any, word: Any) -> Any:
-    """The number of elements."""
-    return word(word), lambda _context, builder, _signature, values: builder.ctpop(values[0])
+def _bit_count(_typing_context: Any, word: Any) -> Any:
+    """Return the number of bits that are set, by the processor's instruction for it."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return word(word), generate
 
 
 @kernel
-def _lowest(word: Word) -> Word:
-    return _count(~word & (word - _ONE))
+def _lowest_bit(word: Word) -> Word:
+    """Return the index of the lowest bit that is set."""
+    return _bit_count(~word & (word - _ONE))
 
 
 @kernel
-def _move(moves: NDArray, shift: int) -> Move:
+def _shift_row(table: NDArray, shift: int) -> ShiftRow:
+    """Return a row of a shift table as a tuple, which can stay in registers."""
     return (
-        moves[shift, 0],
-        moves[shift, 1],
-        moves[shift, 2],
-        moves[shift, 3],
-        moves[shift, 4],
-        moves[shift, 5],
+        table[shift, 0],
+        table[shift, 1],
+        table[shift, 2],
+        table[shift, 3],
+        table[shift, 4],
+        table[shift, 5],
     )
 
 
 @kernel
-def _shifted(word: Word, move: Move) -> Word:
-    up, down, slide, back, staying, wrapping = move
-    word = word << up | word >> _ONE >> down
-    return (word & staying) << slide | (word & wrapping) >> back
+def _shift(word: Word, row: ShiftRow) -> Word:
+    """Return the set shifted as a row of the shift table says."""
+    word_up, word_down, row_up, row_down, staying, wrapping = row
+    # The move down is made in two steps, since a single move by all 64 bits is undefined.
+    word = (word << word_up) | (word >> _ONE >> word_down)
+    return ((word & staying) << row_up) | ((word & wrapping) >> row_down)
 
 
 @kernel
-def _overlap(word: Word, move: Move) -> int:
-    """The autocorrelation at one shift."""
-    return int(np.int32(_count(word & _shifted(word, move))))
+def _autocorrelation(word: Word, row: ShiftRow) -> int:
+    """Return the set's autocorrelation at one shift."""
+    return int(np.int32(_bit_count(word & _shift(word, row))))
 
 
 @kernel
-def _sent(word: Word, places: NDArray) -> Word:
-    """The word with each bit i moved to places[i]."""
+def _move_bits(word: Word, destinations: NDArray) -> Word:
+    """Return the word with each bit i moved to `destinations[i]`."""
     result = _ZERO
     while word:
-        result |= _ONE << places[_lowest(word)]
+        result |= _ONE << destinations[_lowest_bit(word)]
         word &= word - _ONE
     return result
 
 
 @kernel
-def _next_alike(word: Word) -> Word:
-    """The next larger word with as many bits set (Gosper); the empty word is followed by the largest."""
+def _next_combination(word: Word) -> Word:
+    """Return the next larger word with as many bits set, by Gosper's method.
+
+    The empty word is followed by the largest word, which ends any loop over combinations.
+    """
     if not word:
         return ~_ZERO
     carried = word + (word & (~word + _ONE))
-    return carried | (word ^ carried) >> np.uint64(2) >> _lowest(word)
+    return carried | ((word ^ carried) >> np.uint64(2) >> _lowest_bit(word))
 
 
 @kernel
-def least_of_classes(size: int, tail: Word, tail_bits: int, maps: NDArray, moves: NDArray) -> NDArray:
-    """The words of `size` elements, ending in `tail`, that no map and shift makes smaller.
+def class_representatives(
+    size: int, tail: Word, tail_bits: int, maps: NDArray, shift_table: NDArray
+) -> NDArray:
+    """Return the words that no map and shift makes smaller. Every class has just one such word.
 
-    `maps` permutes the bits and holds the identity first. Every class has just one such word.
+    Args:
+        size: The number of bits that are set in each word.
+        tail: The value of the lowest `tail_bits` bits of each word.
+        tail_bits: The number of those bits.
+        maps: Permutations of the bits, with the identity first.
+        shift_table: The shifts.
     """
-    found, rest = [_ZERO][:0], size - np.int64(_count(tail))
-    head = (_ONE << np.uint64(rest)) - _ONE if rest >= 0 else ~_ZERO
-    while head < _ONE << np.uint64(maps.shape[1] - tail_bits):
-        word, least = head << np.uint64(tail_bits) | tail, True
+    representatives = []
+    head_size = size - np.int64(_bit_count(tail))
+    head = (_ONE << np.uint64(head_size)) - _ONE if head_size >= 0 else ~_ZERO
+    head_limit = _ONE << np.uint64(maps.shape[1] - tail_bits)
+    while head < head_limit:
+        word = (head << np.uint64(tail_bits)) | tail
+        is_least = True
         for index in range(len(maps)):
-            image = _sent(word, maps[index]) if index else word
-            for shift in range(len(moves)):
-                least = _shifted(image, _move(moves, shift)) >= word
-                if not least:
+            image = _move_bits(word, maps[index]) if index > 0 else word
+            for shift in range(len(shift_table)):
+                is_least = _shift(image, _shift_row(shift_table, shift)) >= word
+                if not is_least:
                     break
-            if not least:
+            if not is_least:
                 break
-        if least:
-            found.append(word)
-        head = _next_alike(head)
-    return np.array(found)
+        if is_least:
+            representatives.append(word)
+        head = _next_combination(head)
+    return np.array(representatives)
 
 
 @kernel
-def product(first: Word, second: Word, moves: NDArray) -> Word:
-    """In the group algebra over GF(2), where a word is the sum of its slots."""
+def product(first: Word, second: Word, shift_table: NDArray) -> Word:
+    """Multiply two words in the group algebra over GF(2), where a word is the sum of its slots."""
     total = _ZERO
     while first:
-        total ^= _shifted(second, _move(moves, _lowest(first)))
+        total ^= _shift(second, _shift_row(shift_table, _lowest_bit(first)))
         first &= first - _ONE
     return total
 
 
 @kernel
-def power(word: Word, exponent: int, moves: NDArray) -> Word:
-    total = _ONE
+def power(word: Word, exponent: int, shift_table: NDArray) -> Word:
+    """Return a power of a word in the group algebra over GF(2)."""
+    result = _ONE
     while exponent:
         if exponent & 1:
-            total = product(total, word, moves)
-        word, exponent = product(word, word, moves), exponent >> 1
-    return total
+            result = product(result, word, shift_table)
+        word = product(word, word, shift_table)
+        exponent >>= 1
+    return result
 
 
 @kernel
 def products_of_powers(
-    generators: NDArray, ranges: NDArray, start: int, stop: int, moves: NDArray
+    generators: NDArray, exponent_counts: NDArray, start: int, stop: int, shift_table: NDArray
 ) -> NDArray:
-    """Those numbered from start to stop, where the exponents are the digits of the number, lowest first."""
-    words = np.empty(stop - start, np.uint64)
+    """Return the products of powers of the generators that have the numbers from `start` up to `stop`.
+
+    The exponents are the digits of the number, the lowest first, in the mixed radix `exponent_counts`.
+    """
+    products = np.empty(stop - start, np.uint64)
     for number in range(start, stop):
-        if number > start and number % ranges[0]:
-            words[number - start] = product(generators[0], words[number - start - 1], moves)
+        if number > start and number % exponent_counts[0] != 0:  # Only the first exponent has changed.
+            products[number - start] = product(generators[0], products[number - start - 1], shift_table)
             continue
-        word, rest = _ONE, number
-        for place in range(len(ranges)):
-            word = product(power(generators[place], rest % ranges[place], moves), word, moves)
-            rest //= ranges[place]
-        words[number - start] = word
-    return words
+        word = _ONE
+        higher_digits = number
+        for index in range(len(generators)):
+            exponent = higher_digits % exponent_counts[index]
+            higher_digits //= exponent_counts[index]
+            word = product(power(generators[index], exponent, shift_table), word, shift_table)
+        products[number - start] = word
+    return products
 
 
 @inlined
-def _keep(source: NDArray, start: Word, flags: Word, target: NDArray, kept: Word) -> Word:
-    """Append the flagged words. Testing 64 at a time and copying afterwards needs few branches."""
+def _append_flagged(source: NDArray, start: Word, flags: Word, target: NDArray, length: Word) -> Word:
+    """Append `source[start + i]` to `target[:length]` for each bit i of `flags`, and return the new length.
+
+    Testing 64 words at a time and copying afterwards needs few branches.
+    """
     while flags:
-        target[kept] = source[start + _lowest(flags)]
-        kept, flags = kept + _ONE, flags & (flags - _ONE)
-    return kept
+        target[length] = source[start + _lowest_bit(flags)]
+        length += _ONE
+        flags &= flags - _ONE
+    return length
 
 
 @kernel
-def _exact_among(alive: NDArray, kept: Word, level: int, shifts: NDArray, moves: NDArray) -> Word:
-    """Leave at the front of `alive` those of its first words that are exact, and count them."""
+def _keep_exact(
+    candidates: NDArray, length: Word, lambda_: int, shifts: NDArray, shift_table: NDArray
+) -> Word:
+    """Move the exact sets among `candidates[:length]` to the front, and return their number."""
     for shift in shifts:
-        move, left, kept = _move(moves, shift), kept, _ZERO
-        for start in range(_ZERO, left, _WIDTH):
+        row = _shift_row(shift_table, shift)
+        kept = _ZERO
+        for start in range(_ZERO, length, _WORD_BITS):
             flags = _ZERO
-            for i in range(_WIDTH):
-                flags |= np.uint64(np.uint64(_overlap(alive[start + i], move) - level) <= _ONE) << i
-            kept = _keep(alive, start, flags & ~_ZERO >> (_WIDTH - min(_WIDTH, left - start)), alive, kept)
-    return kept
+            for i in range(_WORD_BITS):
+                # As an unsigned number, a negative excess is huge, so one comparison tests both bounds.
+                excess = np.uint64(_autocorrelation(candidates[start + i], row) - lambda_)
+                flags |= np.uint64(excess <= _ONE) << i
+            in_range = ~_ZERO >> (_WORD_BITS - min(_WORD_BITS, length - start))
+            kept = _append_flagged(candidates, start, flags & in_range, candidates, kept)
+        length = kept
+    return length
 
 
 @kernel
 def exact_products(
-    units: NDArray, basis: NDArray, roots: NDArray, k: int, level: int, shifts: NDArray, moves: NDArray
+    units: NDArray,
+    basis: NDArray,
+    roots: NDArray,
+    k: int,
+    lambda_: int,
+    shifts: NDArray,
+    shift_table: NDArray,
 ) -> NDArray:
-    """The exact sets among the products of a root and a unit. A root flags the basis words that it sums.
+    """Return the exact sets of k elements among the products of a root and a unit.
 
-    The product is linear in the root, so going on to the next root costs one XOR for each flag that changes.
+    Bit i of a root says whether `basis[i]` is in its sum. The product is linear in the root, so going on to
+    the next root costs one XOR for each bit that changes. `shifts` has one of each two opposite shifts.
     """
-    found, used = [_ZERO][:0], _ZERO
+    exact_sets = []
+    used_bits = _ZERO
     for root in roots:
-        used |= root
-    alive, kept = np.zeros(9 * _UNITS_AT_ONCE, np.uint64), _ZERO
-    for first in range(0, len(units), _UNITS_AT_ONCE):
-        rows, words = np.zeros((len(basis), _UNITS_AT_ONCE), np.uint64), np.zeros(_UNITS_AT_ONCE, np.uint64)
+        used_bits |= root
+    candidates = np.zeros((_BATCHES_PER_TEST + 1) * UNITS_PER_BATCH, np.uint64)
+    candidate_count = _ZERO
+    for first_unit in range(0, len(units), UNITS_PER_BATCH):
+        basis_products = np.zeros((len(basis), UNITS_PER_BATCH), np.uint64)
         for row in range(len(basis)):
-            for at in range(min(_UNITS_AT_ONCE, len(units) - first) if used >> np.uint64(row) & _ONE else 0):
-                rows[row, at] = product(basis[row], units[first + at], moves)
+            if (used_bits >> np.uint64(row)) & _ONE:
+                for unit in range(min(UNITS_PER_BATCH, len(units) - first_unit)):
+                    basis_products[row, unit] = product(basis[row], units[first_unit + unit], shift_table)
+
+        products = np.zeros(UNITS_PER_BATCH, np.uint64)
+        previous_root = _ZERO
         for index in range(len(roots)):
-            changed = roots[index] ^ (roots[index - 1] if index else _ZERO)
-            while changed:
-                flag = _lowest(changed)
-                for i in range(np.uint64(_UNITS_AT_ONCE)):
-                    words[i] ^= rows[flag, i]
-                changed &= changed - _ONE
-            for start in range(_ZERO, np.uint64(_UNITS_AT_ONCE), _WIDTH):
-                flags = _ZERO
-                for i in range(_WIDTH):
-                    flags |= np.uint64(_count(words[start + i]) == np.uint64(k)) << i
-                kept = _keep(words, start, flags, alive, kept)
-            if kept > 8 * _UNITS_AT_ONCE or index == len(roots) - 1:
-                for i in range(_exact_among(alive, kept, level, shifts, moves)):
-                    found.append(alive[i])
-                kept = _ZERO
-    return np.array(found)
+            changed_bits = roots[index] ^ previous_root
+            previous_root = roots[index]
+            while changed_bits:
+                bit = _lowest_bit(changed_bits)
+                for i in range(np.uint64(UNITS_PER_BATCH)):
+                    products[i] ^= basis_products[bit, i]
+                changed_bits &= changed_bits - _ONE
+            for start in range(_ZERO, np.uint64(UNITS_PER_BATCH), _WORD_BITS):
+                has_size_k = _ZERO
+                for i in range(_WORD_BITS):
+                    has_size_k |= np.uint64(_bit_count(products[start + i]) == np.uint64(k)) << i
+                candidate_count = _append_flagged(products, start, has_size_k, candidates, candidate_count)
+            if candidate_count > _BATCHES_PER_TEST * UNITS_PER_BATCH or index == len(roots) - 1:
+                for i in range(_keep_exact(candidates, candidate_count, lambda_, shifts, shift_table)):
+                    exact_sets.append(candidates[i])
+                candidate_count = _ZERO
+    return np.array(exact_sets)
 
 
 @kernel
 def exact_lifts(
-    singles: NDArray, doubles: int, low: NDArray, high: NDArray, shifts: NDArray, moves: NDArray
+    single_choices: NDArray,
+    full_count: int,
+    low: NDArray,
+    high: NDArray,
+    quotient_shifts: NDArray,
+    shift_table: NDArray,
 ) -> NDArray:
-    """The exact sets that have one of each pair {x, x + z} in a word of `singles`, and so many whole pairs.
+    """Return the exact sets with given single pairs {x, x + z}, and `full_count` full pairs.
 
-    Adding z swaps the two halves of a word. The sum a(τ) + a(τ + z) does not depend on which of a pair
-    is taken, so it is tested before any is chosen.
+    Adding z swaps the two halves of a word. The sum a(τ) + a(τ + z) does not depend on which slot of each
+    single pair is taken, so it is tested before any is chosen.
+
+    Args:
+        single_choices: Words with a bit for each pair of which the set has just one slot.
+        full_count: The number of pairs of which the set has both slots.
+        low: The least autocorrelation that an exact set can have at each shift.
+        high: The greatest autocorrelation that it can have.
+        quotient_shifts: The shifts τ at which to test the sum.
+        shift_table: The shifts of the whole group.
     """
-    found, half = [_ZERO][:0], len(moves) // 2
-    both, places = _ONE + (_ONE << np.uint64(half)), np.empty(half, np.uint64)
-    for single in singles:
-        free, size = 0, _overlap(single, _move(moves, 0))
-        for slot in range(half):
-            places[free] = slot
-            free += not single >> np.uint64(slot) & _ONE
-        choice = (_ONE << np.uint64(doubles)) - _ONE
-        while choice < _ONE << np.uint64(free):
-            word, fits = single | _sent(choice, places) * both, True
-            choice = _next_alike(choice)
-            for shift in shifts:
-                total = _overlap(word, _move(moves, shift)) + _overlap(word, _move(moves, shift + half))
-                fits = low[shift] + low[shift + half] <= total <= high[shift] + high[shift + half]
-                if not fits:
-                    break
-            # Each part of `single` moves to the upper half in turn; adding z lets its first slot stay.
-            movable = raised = single & (single - _ONE)
-            for _ in range(1 << max(0, size - 1) if fits else 0):
-                lifted, exact = word ^ raised * both, True
-                for shift in range(1, 2 * half):
-                    exact = low[shift] <= _overlap(lifted, _move(moves, shift)) <= high[shift]
-                    if not exact:
-                        break
-                if exact:
-                    found.append(lifted)
-                raised = (raised - _ONE) & movable
-    return np.array(found)
+    exact_sets = []
+    half = len(shift_table) // 2
+    both_halves = _ONE + (_ONE << np.uint64(half))  # Multiplying by this copies a lower half to the upper.
+    free_pairs = np.empty(half, np.uint64)
+    for singles in single_choices:
+        free_count = 0
+        for pair in range(half):
+            free_pairs[free_count] = pair
+            free_count += int(not (singles >> np.uint64(pair)) & _ONE)
+        # Adding z to the set lets its first single pair keep its lower slot. The others may take the upper.
+        movable = singles & (singles - _ONE)
+        lift_count = 1 << np.int64(_bit_count(movable))
+
+        combination = (_ONE << np.uint64(full_count)) - _ONE
+        while combination < _ONE << np.uint64(free_count):
+            word = singles | (_move_bits(combination, free_pairs) * both_halves)
+            combination = _next_combination(combination)
+            if not _fits_in_quotient(word, low, high, quotient_shifts, shift_table):
+                continue
+            moved = movable
+            for _ in range(lift_count):
+                lifted = word ^ (moved * both_halves)
+                if _is_exact(lifted, low, high, shift_table):
+                    exact_sets.append(lifted)
+                moved = (moved - _ONE) & movable  # the next smaller subset of the movable pairs
+    return np.array(exact_sets)
+
+
+@inlined
+def _fits_in_quotient(word: Word, low: NDArray, high: NDArray, shifts: NDArray, shift_table: NDArray) -> bool:
+    """Return whether a(τ) + a(τ + z) is within its bounds at each of these shifts τ."""
+    half = len(shift_table) // 2
+    for shift in shifts:
+        total = _autocorrelation(word, _shift_row(shift_table, shift))
+        total += _autocorrelation(word, _shift_row(shift_table, shift + half))
+        if not low[shift] + low[shift + half] <= total <= high[shift] + high[shift + half]:
+            return False
+    return True
+
+
+@inlined
+def _is_exact(word: Word, low: NDArray, high: NDArray, shift_table: NDArray) -> bool:
+    """Return whether the set's autocorrelation is within its bounds at every non-zero shift."""
+    for shift in range(1, len(shift_table)):
+        if not low[shift] <= _autocorrelation(word, _shift_row(shift_table, shift)) <= high[shift]:
+            return False
+    return True
