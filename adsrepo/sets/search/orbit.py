@@ -175,7 +175,7 @@ def _count_unions(sizes: NDArray, k: int) -> NDArray:
 
 
 @dataclass(frozen=True)
-class _Batch:
+class _SubgroupTasks:
     """The tasks of one subgroup in the current generation."""
 
     problem: OrbitProblem
@@ -193,7 +193,7 @@ class OrbitStrategy:
         self._to_enumerate: list[OrbitProblem] = []
         self._evolving: list[tuple[OrbitProblem, Evolution]] = []
         self._generation = 0
-        self._batches: list[_Batch] = []
+        self._batches: list[_SubgroupTasks] = []
 
         rng = np.random.default_rng([seed, 1])
         table_entries = 0
@@ -215,12 +215,12 @@ class OrbitStrategy:
         """Return the next few enumerations, and a generation of each evolution whose turn it is."""
         enumerated = self._to_enumerate[:_ENUMERATIONS_PER_GENERATION]
         del self._to_enumerate[:_ENUMERATIONS_PER_GENERATION]
-        self._batches = [_Batch(problem, None, [problem.enumerate]) for problem in enumerated]
+        self._batches = [_SubgroupTasks(problem, None, [problem.enumerate]) for problem in enumerated]
         if self._evolving:
             for index in self._evolutions_to_run():
                 problem, evolution = self._evolving[index]
                 problem.task_ns = task_ns(self._generation)
-                self._batches.append(_Batch(problem, evolution, evolution.ask()))
+                self._batches.append(_SubgroupTasks(problem, evolution, evolution.ask()))
             self._generation += 1
         return [task for batch in self._batches for task in batch.tasks]
 

@@ -9,7 +9,10 @@ class. The kernels share these arrays:
 - `class_sizes` holds the number of shifts in each class, and `sizes` the number of slots in each orbit.
 - `excess` holds e = a - Λ for each class, where a is the union's autocorrelation.
 
-Twice the defect is then Σ class_size * e * (e - 1). The caller recomputes the defect of whatever it keeps.
+The tabu search indexes the tables as `between[i, c, j]` and `within[c, j]`, with j padded to whole vectors,
+so that one vector prices many entering orbits.
+
+Twice the defect is Σ class_size * e * (e - 1). The caller recomputes the defect of whatever it keeps.
 """
 
 import numpy as np
@@ -43,9 +46,7 @@ def tabu_search(
 ) -> int:
     """Swap orbits of equal size by tabu search, and return the lowest defect that was met.
 
-    `best` flags the orbits of the starting union, and receives those of the best union. The tables are
-    indexed as `between[i, c, j]` and `within[c, j]`, with j padded to whole vectors, so that one vector
-    prices many entering orbits. `max_price` is the largest number of the tables' type.
+    `best` flags the starting orbits, and receives the best. `max_price` is the top of the tables' type.
     """
     np.random.seed(seed)
     orbit_count = len(best)

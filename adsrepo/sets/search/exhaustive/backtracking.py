@@ -1,7 +1,8 @@
 """Exhaustive search that adds one element at a time. It is strongest on sparse sets.
 
 A difference may occur only Λ or Λ + 1 times, so each new element strikes candidates off the list. A shift
-and its negative always occur together, so they share one *counter*.
+and its negative always occur together, so they share one *counter*. Only upper bounds are tested: if K
+elements put no more counters above Λ than an exact set has, then no counter can be below Λ either.
 
 To use the symmetry, the triples of the group are sorted into classes under shifts and automorphisms, and the
 classes are ranked. Every set is equivalent to one that contains the *root*, or first triple, of the lowest
@@ -142,10 +143,8 @@ def _search_slice(
 ) -> int:
     """Continue the search under the root of this rank for one slice, and return the depth that it reached.
 
-    The depth is K if `state.chosen` holds an exact set, and -1 at the end of the search.
-
-    `slack` is 1 for a counter that may go above Λ, and otherwise 0. Only upper bounds are tested: if K
-    elements put no more counters above Λ than an exact set has, then no counter can be below Λ either.
+    The depth is K if `state.chosen` holds an exact set, and -1 at the end of the search. `slack` is 1 for a
+    counter that may go above Λ, and otherwise 0.
     """
     chosen, candidates, frames, uses_left = state
     counter_of = tables.counter_of

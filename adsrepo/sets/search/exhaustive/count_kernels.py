@@ -82,8 +82,7 @@ def lift(
     The search continues from `orbit` until the work or `solutions` is used up. It returns the orbit from
     which to continue (-1 at the end), the number of solutions, and the work that is left.
     """
-    sizes = problem.sizes
-    orbit_count = len(sizes)
+    orbit_count = len(problem.sizes)
     margins_left, counts, upper_bounds, squared_distances, correlations = state
     min_later_distances, later_capacity = _bounds_on_later_orbits(problem, centre)
     solution_count = 0
@@ -103,16 +102,15 @@ def lift(
         is_exhausted = counts[orbit] > upper_bounds[orbit]
         if is_exhausted:
             change -= counts[orbit]  # The orbit gives back all that it took from the margins.
-        for margin in range(len(margins_left)):
-            margins_left[margin, problem.margin_orbits[margin, orbit]] -= (
-                problem.margin_weights[margin, orbit] * change
-            )
+        _fill_margins(problem, margins_left, orbit, change)
         if is_exhausted:
             orbit -= 1
             is_first_visit = False
             continue
 
-        squared_distance = squared_distances[orbit] + sizes[orbit] * (counts[orbit] - centre[orbit]) ** 2
+        squared_distance = (
+            squared_distances[orbit] + problem.sizes[orbit] * (counts[orbit] - centre[orbit]) ** 2
+        )
         squared_distances[orbit + 1] = squared_distance
         fits = squared_distance + min_later_distances[orbit + 1] < squared_radius + _TOLERANCE
         if fits and problem.is_sparse:
@@ -152,6 +150,14 @@ def _bounds_on_later_orbits(problem: LiftingProblem, centre: NDArray) -> tuple[N
             later_capacity[margin, orbit] = capacity[margin, image]
             capacity[margin, image] += problem.margin_weights[margin, orbit] * problem.max_count
     return min_distances, later_capacity
+
+
+@inlined
+def _fill_margins(problem: LiftingProblem, margins_left: NDArray, orbit: int, change: int) -> None:
+    """Update the unfilled margins for a change in this orbit's count."""
+    for margin in range(len(margins_left)):
+        image = problem.margin_orbits[margin, orbit]
+        margins_left[margin, image] -= problem.margin_weights[margin, orbit] * change
 
 
 @inlined
