@@ -82,7 +82,8 @@ def lift(
     The search continues from `orbit` until the work or `solutions` is used up. It returns the orbit from
     which to continue (-1 at the end), the number of solutions, and the work that is left.
     """
-    orbit_count = len(problem.sizes)
+    sizes, margin_orbits, margin_weights = problem.sizes, problem.margin_orbits, problem.margin_weights
+    orbit_count = len(sizes)
     margins_left, counts, upper_bounds, squared_distances, correlations = state
     min_later_distances, later_capacity = _bounds_on_later_orbits(problem, centre)
     solution_count = 0
@@ -102,15 +103,14 @@ def lift(
         is_exhausted = counts[orbit] > upper_bounds[orbit]
         if is_exhausted:
             change -= counts[orbit]  # The orbit gives back all that it took from the margins.
-        _fill_margins(problem, margins_left, orbit, change)
+        for margin in range(len(margins_left)):
+            margins_left[margin, margin_orbits[margin, orbit]] -= margin_weights[margin, orbit] * change
         if is_exhausted:
             orbit -= 1
             is_first_visit = False
             continue
 
-        squared_distance = (
-            squared_distances[orbit] + problem.sizes[orbit] * (counts[orbit] - centre[orbit]) ** 2
-        )
+        squared_distance = squared_distances[orbit] + sizes[orbit] * (counts[orbit] - centre[orbit]) ** 2
         squared_distances[orbit + 1] = squared_distance
         fits = squared_distance + min_later_distances[orbit + 1] < squared_radius + _TOLERANCE
         if fits and problem.is_sparse:
@@ -153,14 +153,6 @@ def _bounds_on_later_orbits(problem: LiftingProblem, centre: NDArray) -> tuple[N
 
 
 @inlined
-def _fill_margins(problem: LiftingProblem, margins_left: NDArray, orbit: int, change: int) -> None:
-    """Update the unfilled margins for a change in this orbit's count."""
-    for margin in range(len(margins_left)):
-        image = problem.margin_orbits[margin, orbit]
-        margins_left[margin, image] -= problem.margin_weights[margin, orbit] * change
-
-
-@inlined
 def _count_range(
     problem: LiftingProblem,
     state: LiftingState,
@@ -184,7 +176,7 @@ def _count_range(
     return low, high
 
 
-@kernel
+@inlined
 def _extend_correlation(problem: LiftingProblem, counts: NDArray, orbit: int, correlations: NDArray) -> bool:
     """Add this orbit to the correlation of the earlier counts, and return whether it is nowhere too high."""
     correlation = correlations[orbit + 1]
@@ -204,7 +196,7 @@ def _extend_correlation(problem: LiftingProblem, counts: NDArray, orbit: int, co
     return bool(highest <= problem.correlation)
 
 
-@kernel
+@inlined
 def _has_correlation(problem: LiftingProblem, counts: NDArray) -> bool:
     """Return whether the counts have the required autocorrelation at every non-zero shift."""
     for shift in range(problem.pair_differences.shape[2]):

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from adsrepo.runtime.jit import kernel
+from adsrepo.runtime.jit import inlined, kernel
 from adsrepo.sets.automorphisms import automorphisms, image, primes_of
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.search.exhaustive.method import MAX_LOG_SECONDS, Method, Slices, log_classes
@@ -282,7 +282,7 @@ def _split(
     return depth, solution_count, work
 
 
-@kernel
+@inlined
 def _has_earlier_image(counts: NDArray, first: int, last: int, symmetries: NDArray) -> bool:
     """Return whether the search has already met an image of the counts from `first` to `last`, inclusive.
 
