@@ -237,7 +237,7 @@ def _split(
     solution_count = 0
     work = 0
     while depth >= 0 and work < _WORK_PER_SLICE and solution_count < len(solutions):
-        fibre = depth // fibre_size
+        fibre = np.int64(np.uint32(depth) // np.uint32(fibre_size))  # Unsigned division is much faster.
         later_in_fibre = (fibre + 1) * fibre_size - depth - 1
         missing = totals[fibre]
         for coset in range(fibre * fibre_size, depth):
@@ -256,7 +256,7 @@ def _split(
         correlation[0] += max(count, 0) ** 2 - max(old_count, 0) ** 2
         if change != 0:
             for coset in range(depth):
-                counter = counter_of[depth, coset]
+                counter = counter_of[np.uint64(depth), coset]  # unsigned, so that its sign is not tested
                 correlation[counter] += change * counts[coset]
                 fits &= correlation[counter] <= high[counter]
         work += depth + 8
