@@ -1,8 +1,9 @@
-"""The one reader behind `verify`, `analyze`, `import` and `design --from`.
+"""The one reader of sets and layouts, behind `verify`, `analyze`, `import` and a design's given sets.
 
-An input goes from bytes (`sources`) to text (`encoding`), through its format (`registry`) to a table
-or to rows and brackets (`text`), and from those to a meaning (`meanings`). Formats are told apart by their
-content, not their names, and nothing is ever evaluated or unpickled.
+An input is loaded as bytes (`sources`) and, unless it is binary, decoded to text (`encoding`). The module
+of `formats` that recognises it then reads it, either as a table of elements (`tables`) or as rows of
+numbers (`text`). Formats are told apart by their content, not their names, and nothing is ever evaluated
+or unpickled.
 """
 
 import os
@@ -11,80 +12,102 @@ from dataclasses import dataclass, field, replace
 
 from adsrepo import limits
 from adsrepo.errors import InputError
-from adsrepo.files import is_file
-from adsrepo.io import encoding, foreign, registry
+from adsrepo.files import Access, is_file
+from adsrepo.io import encoding, foreign, halves, registry, sources
 from adsrepo.io.item import Fault, Found, Hints, Item, Note, Saved
-from adsrepo.io.meanings import halves
-from adsrepo.io.sources import Source, load, name_of, named
-from adsrepo.io.spellings import markdown
+from adsrepo.io.sources import Source
+from adsrepo.io.text import printouts
 
 MOST_NOTES = 40
 
 
-def _parse(content: bytes | str, hints: Hints) -> Iterator[Found]:
-    if isinstance(content, bytes) and (binary := registry.binary_format(content, hints)):
-        yield from binary.read(content, hints)
-        return
-    foreign.refuse(content, "an outline" if hints.as_points else "a set or a layout")
-    text = markdown.without_fences(encoding.text_of(content))
-    del content  # it may be hundreds of megabytes
-    yield from registry.text_format(text, hints).read(text, hints)
-
-
-def scan(source: Source, hints: Hints, most: int = limits.FILE_BYTES) -> Iterator[Found]:
-    """All that the input holds. A record that cannot be read is a Fault; a whole input, an error."""
-    name, empty = name_of(source), True
-    origin = {"method": "import"} | ({"file": os.path.basename(name)} if is_file(source) else {})
-    suffix = os.path.splitext(name)[1].lower() if is_file(source) else ""
-    found = _parse(load(source, most, hints), replace(halves.for_the_half(hints), suffix=suffix))
-    with named(source):
-        for one in found:
-            empty = empty and isinstance(one, Note)
-            if hints.symmetric and isinstance(one, Item | Saved):
-                one = halves.whole(one, hints.symmetric)
-            if isinstance(one, Saved) and not hints.any_layout and not one.about:
-                raise InputError("its positions are not on a lattice; `analyze` takes them")
-            if isinstance(one, Item) and "method" not in one.source:
-                one = replace(one, source=origin | dict(one.source))
-            yield one
-        if empty:
-            raise InputError("no set was found in it")
-
-
 @dataclass
 class Reading:
+    """The sets and layouts that an input holds, and the notes on how it was read."""
+
     items: list[Item] = field(default_factory=list)
     layouts: list[Saved] = field(default_factory=list)
-    """Those that are not on a lattice."""
+    """The layouts that are not on a lattice. One that is on a lattice comes with its sets."""
     notes: list[str] = field(default_factory=list)
 
     @property
     def remarks(self) -> list[str]:
-        """The notes, and what the input claims wrongly."""
+        """The notes, followed by a warning for each set whose claimed parameters are wrong."""
         return self.notes + [f"Mind the input: {item.misprint}." for item in self.items if item.misprint]
 
 
 def read(source: Source, hints: Hints) -> Reading:
-    """All that the input holds, or an error for the first record that cannot be read."""
-    reading, slots = Reading(), 0
-    for one in scan(source, hints):
-        if isinstance(one, Fault):
-            where = (
-                f", line {one.line}" if one.line and (one.line > 1 or name_of(source) != "the input") else ""
-            )
-            raise InputError(f"{name_of(source)}{where}: {one.reason}")
-        if isinstance(one, Note) and one.text not in reading.notes and len(reading.notes) < MOST_NOTES:
-            reading.notes.append(one.text)
-        elif isinstance(one, Saved):
-            reading.layouts.append(one)
-        elif isinstance(one, Item):
-            reading.items.append(one)
-            slots += one.subset.shape.n
-            if slots > limits.READ_SLOTS:
+    """Return all that an input holds, or raise an error for the first record that cannot be read."""
+    reading = Reading()
+    total_slots = 0
+    for entry in scan(source, hints):
+        if isinstance(entry, Fault):
+            raise InputError(f"{_describe_location(source, entry.line)}: {entry.reason}")
+        if isinstance(entry, Note):
+            if entry.text not in reading.notes and len(reading.notes) < MOST_NOTES:
+                reading.notes.append(entry.text)
+        elif isinstance(entry, Saved):
+            reading.layouts.append(entry)
+        elif isinstance(entry, Item):
+            reading.items.append(entry)
+            total_slots += entry.subset.shape.n
+            if total_slots > limits.READ_SLOTS:
                 raise InputError(
-                    f"{name_of(source)} is past the limit of {limits.READ_SLOTS:,} slots in all its sets; "
-                    "split it, or use `adsrepo import`"
+                    f"{sources.name_of(source)} is past the limit of {limits.READ_SLOTS:,} slots in all its "
+                    "sets; split it, or use `adsrepo import`"
                 )
     if not reading.items and not reading.layouts:
-        raise InputError(f"{name_of(source)}: no set was found in it")
+        raise InputError(f"{sources.name_of(source)}: no set was found in it")
     return reading
+
+
+def scan(source: Source, hints: Hints, max_bytes: int = limits.FILE_BYTES) -> Iterator[Found]:
+    """Yield all that an input holds, one entry at a time.
+
+    A record that cannot be read is yielded as such, and the reading goes on. An error is raised only if the
+    input as a whole cannot be read.
+    """
+    origin = {"method": "import"}
+    suffix = ""
+    if is_file(source):
+        origin["file"] = sources.base_name(source)
+        suffix = os.path.splitext(origin["file"])[1].lower()
+    format_hints = replace(halves.for_the_half(hints), suffix=suffix)
+    entries = _parse(sources.load(source, max_bytes, hints), format_hints)
+
+    has_only_notes = True
+    with sources.named(source):
+        for entry in entries:
+            if not isinstance(entry, Note):
+                has_only_notes = False
+            if hints.symmetric and isinstance(entry, Item | Saved):
+                entry = halves.whole(entry, hints.symmetric)
+            if isinstance(entry, Saved) and not hints.any_layout and not entry.about:
+                raise InputError("its positions are not on a lattice; `analyze` takes them")
+            if isinstance(entry, Item) and "method" not in entry.source:
+                entry = replace(entry, source=origin | dict(entry.source))
+            yield entry
+        if has_only_notes:
+            raise InputError("no set was found in it")
+
+
+def _parse(content: bytes | str, hints: Hints) -> Iterator[Found]:
+    """Read the content with the first format that recognises it."""
+    if isinstance(content, bytes):
+        binary_format = registry.binary_format(content, hints)
+        if binary_format:
+            yield from binary_format.read(content, hints)
+            return
+    foreign.refuse(content, "an outline" if hints.as_points else "a set or a layout")
+    text = printouts.without_fences(encoding.text_of(content))
+    del content  # it may be hundreds of megabytes
+    yield from registry.text_format(text, hints).read(text, hints)
+
+
+def _describe_location(source: Source, line: int | None) -> str:
+    """Name a source and a line of it. Text that was given directly is not said to have a line 1."""
+    is_standard_input = isinstance(source, str) and source == "-" and Access.is_open
+    name = sources.name_of(source)
+    if line and (line > 1 or sources.has_name(source) or is_standard_input):
+        return f"{name}, line {line}"
+    return name

@@ -1,4 +1,8 @@
-"""What a saved layout says about its far-field and Touchstone files."""
+"""What a saved layout says about its far-field and Touchstone files.
+
+Its key `files` has an entry for each file: the option that named it, its name, the digest of its content,
+and perhaps the content itself, deflated and in base 64.
+"""
 
 import base64
 import hashlib
@@ -29,60 +33,62 @@ def checked_digest(text: object) -> str:
     return text.lower()
 
 
-def _inflated(entry: dict[str, Any], room: int) -> bytes:
+def _inflate(entry: dict[str, Any], max_bytes: int) -> bytes:
     """Return the data of an entry of `files`, after checking its size and its digest."""
-    name = excerpt(entry["name"], 80)
+    damaged = f"its copy of the file {excerpt(entry['name'], 80)} is damaged"
     try:
-        content = zlib.decompressobj().decompress(base64.b64decode(entry["data"], validate=True), room + 1)
+        deflated = base64.b64decode(entry["data"], validate=True)
+        content = zlib.decompressobj().decompress(deflated, max_bytes + 1)
     except (TypeError, ValueError, zlib.error):
-        raise InputError(f"its copy of the file {name} is damaged") from None
-    if len(content) > room:
+        raise InputError(damaged) from None
+    if len(content) > max_bytes:
         raise InputError(f"unpacked, its files are past the limit of {limits.FILE_BYTES // 2**20} MB")
     if hashlib.sha256(content).hexdigest() != entry["sha256"]:
-        raise InputError(f"its copy of the file {name} is damaged")
+        raise InputError(damaged)
     return content
 
 
-def _contents(entries: Any) -> dict[str, bytes]:
+def _contents_by_digest(entries: Any) -> dict[str, bytes]:
     """Check the entries of `files`, and return the data that they hold by its digest."""
     if not isinstance(entries, list) or len(entries) > limits.SUBARRAYS + 1:
         raise InputError('"files" must be a list with an entry for each element and for the coupling')
     contents = {}
-    room = limits.FILE_BYTES
+    bytes_left = limits.FILE_BYTES
     for entry in entries:
         if not isinstance(entry, dict) or not isinstance(entry.get("name"), str):
             raise InputError('each entry of "files" must have a "name" and a "sha256"')
         digest = checked_digest(entry.get("sha256"))
         if entry.get("data") is not None:
-            contents[digest] = _inflated(entry, room)
-            room -= len(contents[digest])
+            contents[digest] = _inflate(entry, bytes_left)
+            bytes_left -= len(contents[digest])
     return contents
 
 
-def linked(saved: Saved, entries: Any) -> Saved:
+def link_files(layout: Saved, entries: Any) -> Saved:
     """Replace each file name in a saved layout by a Reference, as the entries of its `files` describe it.
 
     A name that no entry has was typed by hand or written by an early release, and stays a name.
     """
     if not entries:
-        return saved
-    contents = _contents(entries)
+        return layout
+    contents = _contents_by_digest(entries)
 
-    def reference(name: Any, option: str, subarray: int | None) -> Any:
-        named = [entry for entry in entries if entry.get("option") == option and entry["name"] == name]
-        if not named:
+    def reference_to(name: Any, option: str, subarray_number: int | None = None) -> Any:
+        matches = [entry for entry in entries if entry.get("option") == option and entry["name"] == name]
+        if not matches:
             return name
-        entry = next((entry for entry in named if entry.get("subarray") == subarray), named[0])
+        # Two subarrays may use different files of the same name.
+        entry = next((match for match in matches if match.get("subarray") == subarray_number), matches[0])
         digest = checked_digest(entry["sha256"])
         return Reference(name, digest, contents.get(digest))
 
-    parts = []
-    for number, part in enumerate(saved.parts, 1):
-        if part.own and "element" in part.own:
-            element = reference(part.own["element"], "element", number)
-            part = replace(part, own=part.own | {"element": element})
-        parts.append(part)
-    return replace(saved, parts=tuple(parts)).with_options(
-        element=reference(saved.options.get("element"), "element", None),
-        coupling=reference(saved.options.get("coupling"), "coupling", None),
+    subarrays = []
+    for number, subarray in enumerate(layout.parts, 1):
+        if subarray.own and "element" in subarray.own:
+            element = reference_to(subarray.own["element"], "element", number)
+            subarray = replace(subarray, own=subarray.own | {"element": element})
+        subarrays.append(subarray)
+    return replace(layout, parts=tuple(subarrays)).with_options(
+        element=reference_to(layout.options.get("element"), "element"),
+        coupling=reference_to(layout.options.get("coupling"), "coupling"),
     )

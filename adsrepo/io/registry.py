@@ -1,4 +1,8 @@
-"""The formats that are read. The first that recognises an input reads it."""
+"""The formats of sets and layouts, in the order in which they are tried.
+
+The first format that recognises an input reads it, so those with a clear signature come before those that
+go by the look of the numbers. Plain text comes last and takes whatever is left.
+"""
 
 from collections.abc import Iterator
 from typing import Protocol, TypeVar
@@ -25,15 +29,17 @@ Content = TypeVar("Content", contravariant=True)
 
 
 class Format(Protocol[Content]):
-    """A module of `formats`."""
+    """The two functions that each module of `formats` has. The content is either bytes or text."""
 
-    def recognises(self, content: Content, hints: Hints, /) -> bool: ...
+    def recognises(self, content: Content, hints: Hints, /) -> bool:
+        """Tell whether the content is in this format."""
 
-    def read(self, content: Content, hints: Hints, /) -> Iterator[Found]: ...
+    def read(self, content: Content, hints: Hints, /) -> Iterator[Found]:
+        """Yield the sets, layouts and notes that the content holds."""
 
 
-BINARY: tuple[Format[bytes], ...] = (mat, npy, xlsx, dxf)
-TEXT: tuple[Format[str], ...] = (
+_BINARY_FORMATS: tuple[Format[bytes], ...] = (mat, npy, xlsx, dxf)
+_TEXT_FORMATS: tuple[Format[str], ...] = (
     la_jolla,
     documents,
     microphones,
@@ -50,9 +56,10 @@ TEXT: tuple[Format[str], ...] = (
 
 
 def binary_format(content: bytes, hints: Hints) -> Format[bytes] | None:
-    return next((known for known in BINARY if known.recognises(content, hints)), None)
+    """Return the format that reads these bytes as they are, or None if they should be decoded to text."""
+    return next((candidate for candidate in _BINARY_FORMATS if candidate.recognises(content, hints)), None)
 
 
 def text_format(text: str, hints: Hints) -> Format[str]:
-    """Plain text takes whatever is left."""
-    return next(known for known in TEXT if known.recognises(text, hints))
+    """Return the first format that recognises a text."""
+    return next(candidate for candidate in _TEXT_FORMATS if candidate.recognises(text, hints))

@@ -1,1 +1,1 @@
-"""A module for each kind of file. `readers.registry` lists them."""
+"""A module for each kind of file that holds sets or layouts. `io.registry` lists them in order."""

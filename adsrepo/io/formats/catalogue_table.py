@@ -1,4 +1,7 @@
-"""An exported catalogue as a table: a set in each row. A spreadsheet may have saved it in its own way."""
+"""An exported catalogue as a table, with a set in each row. A spreadsheet may have saved it in its own way.
+
+Each row is turned into the record that a JSON export would have, and is then read as that.
+"""
 
 import csv
 import io
@@ -10,79 +13,109 @@ from adsrepo import limits
 from adsrepo.errors import InputError, excerpt
 from adsrepo.io.formats import documents
 from adsrepo.io.item import Fault, Found, Hints
-from adsrepo.io.spellings.comments import HASH_COMMENT
 from adsrepo.io.tables.headings import words_of
 from adsrepo.io.text.json_values import decode
+from adsrepo.io.text.statements import HASH_COMMENT
 
-Row = dict[str, str]
-
-
-def _name(heading: str) -> str:
-    return "_".join(words_of(heading))
-
-
-def is_header(names: Iterable[str]) -> bool:
-    return {"shape", "elements"} <= set(map(_name, names))
-
-
-def _header(text: str) -> re.Match[str] | None:
-    lines = re.finditer(r"(?im)^.*elements.*$", text[:20_000])
-    return next((line for line in lines if is_header(re.split(r'[,;\t"]', line[0]))), None)
+_MAX_HEAD_CHARACTERS = 20_000
+_NUMBER_KEYS = ("n", "k", "lambda", "t")
+_JSON_KEYS = ("source", "other_sources", "other_elements")
+_TO_SQUARE_BRACKETS = str.maketrans("{}()\xa0", "[][] ")
+_SEPARATOR_WITHOUT_COMMA = re.compile(r"(?<=[\d\]])[\s;]+(?=[\d\[])")
 
 
 def recognises(text: str, _: Hints) -> bool:
-    return _header(text) is not None
+    """Tell whether a text has the header of an exported catalogue near its start."""
+    return _find_header(text) is not None
 
 
 def read(text: str, hints: Hints) -> Iterator[Found]:
-    header = _header(text)
+    """Yield the set, fact or layout of each row."""
+    header = _find_header(text)
     assert header
-    skipped = text.count("\n", 0, header.start())
-    csv.field_size_limit(max(csv.field_size_limit(), 2 * limits.SET_CHARACTERS))
-    delimiter = max(",;\t", key=header[0].count)
+    lines_above = text.count("\n", 0, header.start())
+    csv.field_size_limit(max(csv.field_size_limit(), 2 * limits.SET_CHARACTERS))  # one cell holds a whole set
+    delimiter = _guess_delimiter(header[0])
     reader = csv.reader(io.StringIO(text[header.start() :]), delimiter=delimiter, skipinitialspace=True)
     try:
-        yield from read_rows(((skipped + reader.line_num, cells) for cells in reader), hints)
+        yield from read_rows(((lines_above + reader.line_num, cells) for cells in reader), hints)
     except csv.Error as error:
-        raise InputError(f"not valid CSV at line {skipped + reader.line_num}: {error}") from None
+        raise InputError(f"not valid CSV at line {lines_above + reader.line_num}: {error}") from None
 
 
-def read_rows(numbered: Iterator[tuple[int, Sequence[str]]], hints: Hints) -> Iterator[Found]:
-    """Rows with their line numbers, the header first."""
-    names = list(map(_name, next(numbered)[1]))
-    while not names[-1]:
-        names.pop()
-    if len(set(filter(None, names))) < len(list(filter(None, names))):
+def is_header(names: Iterable[str]) -> bool:
+    """Tell whether some headings are those of an exported catalogue."""
+    return {"shape", "elements"} <= {_key_of(name) for name in names}
+
+
+def read_rows(numbered_rows: Iterator[tuple[int, Sequence[str]]], hints: Hints) -> Iterator[Found]:
+    """Yield what each row holds. The rows come with their line numbers, and the first is the header."""
+    _, header = next(numbered_rows)
+    keys = [_key_of(heading) for heading in header]
+    while not keys[-1]:
+        keys.pop()
+    filled_keys = [key for key in keys if key]
+    if len(set(filled_keys)) < len(filled_keys):
         raise InputError("two columns have the same name")
-    for line, cells in numbered:
-        cells = [cell.strip() for cell in cells]
-        if any(cells[len(names) :]):
-            yield Fault(line, f"the row has {len(cells)} cells, and the header {len(names)}")
-        elif any(cells) and not re.match(HASH_COMMENT, cells[0]):
-            yield from _record(dict(zip(names, cells, strict=False)), line, hints)
+
+    for line, row in numbered_rows:
+        cells = [cell.strip() for cell in row]
+        if any(cells[len(keys) :]):
+            yield Fault(line, f"the row has {len(cells)} cells, and the header {len(keys)}")
+            continue
+        if not any(cells) or re.match(HASH_COMMENT, cells[0]):
+            continue
+        try:
+            record = _parse_row({key: cell for key, cell in zip(keys, cells, strict=False) if key and cell})
+        except InputError as error:
+            yield Fault(line, str(error))
+        else:
+            yield from documents.read_document(record, line, hints)
 
 
-def _number(text: str, name: str) -> float:
-    return limits.real_number(text.replace(",", ".").replace("−", "-"), f"the column {name}", -1e15)
+def _key_of(heading: str) -> str:
+    """Return the JSON key of a heading, so that `Other Sources` becomes `other_sources`."""
+    return "_".join(words_of(heading))
 
 
-def _record(row: Row, line: int, hints: Hints) -> Iterator[Found]:
-    record: dict[str, Any] = {name: text for name, text in row.items() if text and name}
-    try:
-        for name in record.keys() & {"n", "k", "lambda", "t"}:
-            number = _number(row[name], name)
-            record[name] = number if number % 1 else int(number)
-        for name in record.keys() & {"source", "other_sources", "other_elements"}:
-            record[name] = decode(row[name])[0] if row[name][0] in "[{" else row[name]
-        if "shape" in record and not re.search("[xX×]", row["shape"]):
-            record["shape"] = [_number(row["shape"], "shape")]
-        if "elements" in record:
-            listed = row["elements"].translate(str.maketrans("{}()\xa0", "[][] "))
-            listed = re.sub(r"(?<=[\d\]])[\s;]+(?=[\d\[])", ",", listed)
-            record["elements"], end = decode(listed := listed if listed[0] == "[" else f"[{listed}]")
-            if end < len(listed):
-                raise InputError(f"{excerpt(listed[end:])} follows the elements")
-    except InputError as error:
-        yield Fault(line, str(error))
-    else:
-        yield from documents.found_in(record, line, hints)
+def _find_header(text: str) -> re.Match[str] | None:
+    for line in re.finditer(r"(?im)^.*elements.*$", text[:_MAX_HEAD_CHARACTERS]):
+        if is_header(re.split(r'[,;\t"]', line[0])):
+            return line
+    return None
+
+
+def _guess_delimiter(header: str) -> str:
+    return max(",;\t", key=header.count)
+
+
+def _parse_row(cells: dict[str, str]) -> dict[str, Any]:
+    """Return the record of a row, given the cells that are not empty by their keys."""
+    record: dict[str, Any] = dict(cells)
+    for key in _NUMBER_KEYS:
+        if key in cells:
+            number = _parse_number(cells[key], key)
+            record[key] = number if number % 1 else int(number)
+    for key in _JSON_KEYS:
+        if key in cells and cells[key].startswith(("[", "{")):
+            record[key], _ = decode(cells[key])
+    if "shape" in cells and not re.search("[xX×]", cells["shape"]):
+        record["shape"] = [_parse_number(cells["shape"], "shape")]
+    if "elements" in cells:
+        record["elements"] = _parse_elements(cells["elements"])
+    return record
+
+
+def _parse_number(text: str, key: str) -> float:
+    return limits.real_number(text.replace(",", ".").replace("−", "-"), f"the column {key}", -1e15)
+
+
+def _parse_elements(cell: str) -> Any:
+    """Read numbers or pairs, in any brackets or none, with commas, semicolons or spaces between them."""
+    text = _SEPARATOR_WITHOUT_COMMA.sub(",", cell.translate(_TO_SQUARE_BRACKETS))
+    if not text.startswith("["):
+        text = f"[{text}]"
+    elements, end = decode(text)
+    if end < len(text):
+        raise InputError(f"{excerpt(text[end:])} follows the elements")
+    return elements

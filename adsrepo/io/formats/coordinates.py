@@ -1,4 +1,7 @@
-"""Positions with no header: one to three columns, a single row, lists in brackets, or Feko's five columns."""
+"""Positions with no header: one to three columns, a single row, lists in brackets, or Feko's five columns.
+
+Unless the user names the columns, their delimiter, their direction and their meaning are all guessed.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -6,156 +9,260 @@ from dataclasses import replace
 
 from adsrepo.errors import InputError, excerpt
 from adsrepo.io.item import Found, Hints, Note
-from adsrepo.io.spellings import registry
 from adsrepo.io.tables import layout, rows
+from adsrepo.io.tables.rows import FRACTION, Row
 from adsrepo.io.tables.table import NUMBER, QUANTITY, Column, Table
-from adsrepo.io.text import brackets, statements
+from adsrepo.io.text import brackets, notations, statements
+from adsrepo.naming import flag, option
 
-_WITH_UNIT = re.compile(r"(?<![\w.])-?\.?\d[\d.]* ?(?:[cmnuµμk]?m|λ)(?![\w=]| ?[=:])")
-_FEKO = re.compile(r"\s*(?:(?:-?[\d.]+(?:e[-+]\d+)?,){4}-?[\d.]+(?:e[-+]\d+)?\s*\n){2}")
-_NO_NUMBER = re.compile(r"(?i)[-+]?(?:nan|inf|infinity|n/?a|null|none|#\S+)")
+NO_LINE = 0
+"""The line number of a row that does not stand on a line of its own."""
 
+_FEKO_NAMES = ("x", "y", "z", "amplitude", "phase_deg")
+_TWO_FEKO_ROWS = re.compile(r"\s*(?:(?:-?[\d.]+(?:e[-+]\d+)?,){4}-?[\d.]+(?:e[-+]\d+)?\s*\n){2}")
+_START_OF_DATA = re.compile(r"\s*(?:\w+ ?= ?)?[\[(]* ?[-−+.\d]")
+_LENGTH_WITH_UNIT = re.compile(r"(?<![\w.])-?\.?\d[\d.]* ?(?:[cmnuµμk]?m|λ)(?![\w=]| ?[=:])")
+_SPACE_BEFORE_UNIT = re.compile(r"(?<=\d) (?=[^\W\d])(?!nan|inf|Na|Inf)")
+_MISSING_NUMBER = re.compile(r"(?i)[-+]?(?:nan|inf|infinity|n/?a|null|none|#\S+)")
+_CODE_AROUND_LIST = re.compile(
+    r"(?<![\w.])[A-Za-z][\w.]*(?=\( ?[\[(])"  # a call, such as np.array
+    r"|, ?dtype=\w+"
+    r"|^[^=\[({]*="  # the name that the list is assigned to
+    r"|['.]+(?=[;\s]*$)"  # MATLAB's transpose, or a full stop
+)
+_SEPARATORS = ",;\t "
+_MAX_COLUMNS = 5
+"""A row with more numbers than this is part of a list that was wrapped."""
 
-def _is_feko(text: str, hints: Hints) -> bool:
-    if hints.columns or hints.read_as not in (None, "positions") or not hints.any_layout:
-        return hints.suffix == ".feko" and not hints.columns
-    return hints.suffix == ".feko" or bool(_FEKO.match(text[:1000] + "\n") and re.search(r"\.\d*[1-9]", text))
+# Only so much of the text is looked at to recognise it.
+_MAX_SAMPLE_CHARACTERS = 20_000
+_MAX_SAMPLE_LINES = 200
+_MAX_TITLE_LINES = 20
+_MAX_COMMENT_LINES = 40
 
 
 def recognises(text: str, hints: Hints) -> bool:
-    if hints.says_positions or hints.columns or _is_feko(text, hints):
+    """Tell whether the user says that a text holds positions, or the text itself suggests it."""
+    if hints.says_positions or hints.columns:
         return True
-    head = text[:20_000].split("\n")
-    data = [line for line in head if re.match(r"\s*(?:\w+ ?= ?)?[\[(]* ?[-−+.\d]", line)]
-    says_unit = any(own.role == "unit" for own in rows.said_above(head[:20])[0])
-    has_fractions = any(re.search(r"\.\d*[1-9]", line) for line in data)
-    return sum(len(_WITH_UNIT.findall(line.partition("#")[0])) for line in data) > 1 or (
-        hints.any_layout
-        and says_unit
-        and (has_fractions or (not hints.shape and any(re.search("[2-9]", line) for line in data)))
-    )
+    return _guess_is_feko(text, hints) or _guess_are_lengths(text, hints)
 
 
-def _in_brackets(text: str) -> list[rows.Row]:
-    text = re.sub(
-        r"(?<![\w.])[A-Za-z][\w.]*(?=\( ?[\[(])|, ?dtype=\w+|^[^=\[({]*=|['.]+(?=[;\s]*$)", "", text
-    )
-    grids = list(brackets.grids([re.sub(r"(?<=\d) (?=[^\W\d])(?!nan|inf|Na|Inf)", "", text)], None))
-    if len(grids) > 1:
-        raise InputError("it holds several lists; name them x, y and z, or give a row for each element")
-    found = grids[0].rows
-    is_wrapped = not grids[0].bracketed and (
-        len(set(map(len, found))) > 1 or len(found[0] if found else ()) > 5
-    )
-    return [(0, row) for row in ([grids[0].tokens] if is_wrapped else found)]
+def read(text: str, hints: Hints) -> Iterator[Found]:
+    """Yield the layout of the positions, with notes on how its columns and titles were taken."""
+    lines = list(statements.lines(notations.rewritten(text, hints)))
+    comments = [f"# {comment}" for _, _, comment in lines[:_MAX_COMMENT_LINES] if comment]
+    data_lines = [(number, line) for number, line, _ in lines if line.strip(_SEPARATORS)]
+    lines_above = []
+    while data_lines and _guess_is_title(data_lines[0][1]):
+        lines_above.append(data_lines.pop(0)[1])
+    body = _split_rows(data_lines, hints)
+
+    is_feko = _guess_is_feko(text, hints) and bool(body) and len(body[0][1]) == len(_FEKO_NAMES)
+    titles = [line for line in lines_above if not line.endswith("=")]
+    table = table_of(body, hints, _FEKO_NAMES if is_feko else (), titles)
+    settings, notes = rows.guess_settings_above(comments + lines_above)
+    if is_feko and not hints.unit:
+        settings = [Column.named("unit", ["m"])]
+        if hints.suffix != ".feko":
+            advice = f"see {flag('unit')} and {flag('columns')}"
+            notes.append(Note(f"It was read as Feko's x, y, z in metres, amplitude and phase; {advice}."))
+    if titles and not (hints.columns or settings or notes):
+        notes.append(Note(f"{excerpt(titles[-1])} was taken for a title."))
+    table.columns += settings
+    table.notes += notes
+
+    if table.peek("x") and not hints.columns:
+        hints = replace(hints, read_as="positions")  # even whole numbers are not slots here
+    return layout.found_in(table, hints)
 
 
-def _delimiter(lines: Sequence[str], hints: Hints) -> str:
-    sample = "\n".join(line.strip() for line in lines[:200])
-    if all(re.fullmatch(r"[-−]?\d+(?:,\d+)?", line.strip()) for line in lines) and "," in sample:
-        ends = [line.strip().partition(",")[2] for line in lines]
-        if len(hints.columns) == 1 or not all("," in line for line in lines) or re.search(r",0\d", sample):
-            return ";"
-        # Decimals are padded with zeros only where all have one length.
-        if hints.columns or (len(set(map(len, ends))) > 1 and any(end[1:].endswith("0") for end in ends)):
-            return ","
-        raise InputError(
-            f"a line such as {excerpt(lines[-1].strip())} may be one number or two; add --columns x for a "
-            "decimal comma, or --columns x,y"
-        )
-    if ";" in sample.replace(";\n", "").rstrip(";") or "\t" in sample:
-        return ";" if ";" in sample else " " if "\t\t" in sample or " " in sample else "\t"
-    return " " if "," not in sample or re.search(r"\d +[-−]?\d", sample) else ","
+def _guess_is_feko(text: str, hints: Hints) -> bool:
+    """Guess whether a text is Feko's table: by its file's suffix, or by five numbers between commas."""
+    if hints.columns:
+        return False
+    if hints.suffix == ".feko":
+        return True
+    if not hints.any_layout or hints.read_as not in (None, "positions"):
+        return False
+    return bool(_TWO_FEKO_ROWS.match(text[:1000] + "\n") and FRACTION.search(text))
 
 
-def _rows(text: str, hints: Hints) -> tuple[list[rows.Row], list[str]]:
-    """The rows, and the titles and comments above them."""
-    lines = list(statements.lines(registry.rewritten(text, hints)))
-    above = [f"# {comment}" for _, _, comment in lines[:40] if comment]
-    data = [(number, line) for number, line, _ in lines if line.strip(",;\t ")]
-    while data and "[" not in data[0][1].replace("[m", "") and not re.search(r"\( ?[-\d(]", data[0][1]):
-        cells = re.split(r"[\s,;]+", data[0][1].strip(",;\t "))
-        numeric = [bool(QUANTITY.fullmatch(cell) or _NO_NUMBER.fullmatch(cell)) for cell in cells]
-        if re.match(NUMBER, cells[0]) or all(numeric[1:] or numeric):
-            break
-        above.append(data.pop(0)[1])
-    if not data:
+def _guess_are_lengths(text: str, hints: Hints) -> bool:
+    """Guess whether numbers are lengths: several have a unit, or a title has one and they are no set."""
+    lines = text[:_MAX_SAMPLE_CHARACTERS].split("\n")
+    data_lines = [line for line in lines if _START_OF_DATA.match(line)]
+    if sum(len(_LENGTH_WITH_UNIT.findall(line.partition("#")[0])) for line in data_lines) > 1:
+        return True
+    if not hints.any_layout or not rows.guess_states_unit(lines[:_MAX_TITLE_LINES]):
+        return False
+    has_fractions = any(FRACTION.search(line) for line in data_lines)
+    could_be_bits = not any(re.search("[2-9]", line) for line in data_lines)
+    return has_fractions or not (hints.shape or could_be_bits)
+
+
+# From lines to rows.
+
+
+def _is_value(cell: str) -> bool:
+    """Tell whether a cell is a number, or a mark such as NaN that stands for one."""
+    return bool(QUANTITY.fullmatch(cell) or _MISSING_NUMBER.fullmatch(cell))
+
+
+def _guess_is_title(line: str) -> bool:
+    """Guess whether a line above the data is a title: it opens no list, and is no row of numbers."""
+    opens_list = "[" in line.replace("[m", "") or re.search(r"\( ?[-\d(]", line)  # [m] and [mm] are units
+    if opens_list:
+        return False
+    cells = re.split(r"[\s,;]+", line.strip(_SEPARATORS))
+    if re.match(NUMBER, cells[0]):
+        return False
+    # The first of several cells may be the element's name.
+    return not all(_is_value(cell) for cell in cells[1:] or cells)
+
+
+def _split_rows(data_lines: Sequence[tuple[int, str]], hints: Hints) -> list[Row]:
+    """Split numbered lines into rows of cells, by their brackets or else by their delimiter."""
+    if not data_lines:
         raise InputError("no positions were found in it")
-    if any(re.search(r"[\[({]", line) for _, line in data[:2]):
-        return _in_brackets("\n".join(line for _, line in data)), above
-    delimiter = _delimiter([line for _, line in data], hints)
-    found = list(rows.of(data, delimiter))
-    while found and all(row and not row[-1] for _, row in found):
-        found = [(line, row[:-1]) for line, row in found]
-    return found, above
+    lines = [line for _, line in data_lines]
+    if any(re.search(r"[\[({]", line) for line in lines[:2]):
+        return _split_brackets("\n".join(lines))
+    body = list(rows.of(data_lines, _guess_delimiter(lines, hints)))
+    while body and all(cells and not cells[-1] for _, cells in body):  # every line ends with a delimiter
+        body = [(line, cells[:-1]) for line, cells in body]
+    return body
+
+
+def _split_brackets(text: str) -> list[Row]:
+    """Return the rows of one list or matrix, as a program writes it."""
+    text = _SPACE_BEFORE_UNIT.sub("", _CODE_AROUND_LIST.sub("", text))
+    grid, *other_grids = brackets.grids([text], None)
+    if other_grids:
+        raise InputError("it holds several lists; name them x, y and z, or give a row for each element")
+    if _guess_is_wrapped_list(grid):
+        return [(NO_LINE, grid.tokens)]
+    return [(NO_LINE, cells) for cells in grid.rows]
+
+
+def _guess_is_wrapped_list(grid: brackets.Grid) -> bool:
+    """Guess whether the lines within one pair of brackets are one long list: they are uneven, or wide."""
+    widths = {len(cells) for cells in grid.rows}
+    return not grid.bracketed and (len(widths) > 1 or max(widths, default=0) > _MAX_COLUMNS)
+
+
+def _guess_delimiter(lines: Sequence[str], hints: Hints) -> str:
+    """Guess what separates the cells. A semicolon also serves for one column that has decimal commas."""
+    sample = "\n".join(line.strip() for line in lines[:_MAX_SAMPLE_LINES])
+    if "," in sample and all(re.fullmatch(r"[-−]?\d+(?:,\d+)?", line.strip()) for line in lines):
+        return ";" if _guess_comma_is_decimal(lines, sample, hints) else ","
+    has_inner_semicolon = ";" in sample.replace(";\n", "").rstrip(";")
+    if has_inner_semicolon or "\t" in sample:
+        if ";" in sample:
+            return ";"
+        is_aligned_by_eye = "\t\t" in sample or " " in sample
+        return " " if is_aligned_by_eye else "\t"
+    has_space_between_numbers = re.search(r"\d +[-−]?\d", sample)
+    return "," if "," in sample and not has_space_between_numbers else " "
+
+
+def _guess_comma_is_decimal(lines: Sequence[str], sample: str, hints: Hints) -> bool:
+    """Guess whether lines such as `1,5` are one number or two, or raise an error if nothing tells."""
+    if len(hints.columns) == 1 or not all("," in line for line in lines) or re.search(r",0\d", sample):
+        return True
+    if hints.columns:
+        return False
+    # Decimals are padded with zeros only where all have one length.
+    tails = [line.strip().partition(",")[2] for line in lines]
+    if len({len(tail) for tail in tails}) > 1 and any(tail[1:].endswith("0") for tail in tails):
+        return False
+    raise InputError(
+        f"a line such as {excerpt(lines[-1].strip())} may be one number or two; add {option('columns', 'x')} "
+        f"for a decimal comma, or {option('columns', 'x,y')}"
+    )
+
+
+# From rows to a table.
 
 
 def table_of(
-    found: Sequence[rows.Row], hints: Hints, names: Sequence[str] = (), titles: Sequence[str] = ()
+    body: Sequence[Row], hints: Hints, names: Sequence[str] = (), titles: Sequence[str] = ()
 ) -> Table:
-    """The longer side of a matrix runs over the elements."""
-    if not found or not found[0][1]:
-        raise InputError("no positions were found in it")
-    width = len(found[0][1])
-    for line, row in found:
-        if len(row) != width:
-            where = f"the row on line {line}" if line else "a row"
-            raise InputError(f"{where} has {len(row)} numbers, and the first {width}")
-    by_row = [row for _, row in found]
-    expected = len(names or hints.columns)
-    turned = width != expected == len(found) if expected else len(found) == 1 or len(found) <= 3 < width
-    cells = by_row if turned else [list(column) for column in zip(*by_row, strict=True)]
-    lines = None if turned or not found[0][0] else [line for line, _ in found]
+    """Make a table from a matrix of cells that has no header.
+
+    Args:
+        body: The rows as they are written. The elements may run down them or along them.
+        hints: The user's hints, which may name the columns.
+        names: The headings of the columns, if the format fixes them.
+        titles: The lines of words above the rows, of which the last may be a header that was not understood.
+    """
+    _check_is_matrix(body)
+    matrix = [cells for _, cells in body]
+    names = names or hints.columns
+    is_transposed = _guess_is_transposed(len(matrix), len(matrix[0]), len(names))
+    columns = matrix if is_transposed else [list(cells) for cells in zip(*matrix, strict=True)]
+    lines = None if is_transposed or body[0][0] == NO_LINE else [line for line, _ in body]
+
     notes = []
-    if not expected:
-        named = len(cells) > 1 and not any(QUANTITY.fullmatch(c) or _NO_NUMBER.fullmatch(c) for c in cells[0])
-        counts = len(cells[0]) > 2 and cells[0] in (
-            [str(i + first) for i in range(len(cells[0]))] for first in (0, 1)
-        )
-        if titles and len(re.split(r"[\s,;]+", titles[-1].strip())) == len(cells) > 3 + named:
-            raise InputError(
-                f"its header {excerpt(titles[-1])} names no positions; say what its {len(cells)} columns "
-                "hold, in order, with --columns and x, y, z, lon, lat, amplitude, phase or ignore"
+    if not names:
+        names = _guess_column_names(columns, titles)
+        if len(columns) > 1:
+            noun = "rows" if is_transposed else "columns"
+            notes.append(
+                Note(f"Its {noun} were read as {', '.join(names)}; {flag('columns')} says otherwise.")
             )
-        if len(cells) - named > 3 or (counts and len(cells) > 1):
-            example = ",".join(
-                ["index"] * counts + ["x", "y", "z", "amplitude", "phase"][: len(cells) - counts]
-            )
-            raise InputError(
-                f"its {len(cells)} columns have no header; say what they hold, as in --columns {example}"
-            )
-        names = ["name"] * named + ["x", "y", "z"][: len(cells) - named]
-        if len(cells) > 1:
-            what = "rows" if turned else "columns"
-            notes = [Note(f"Its {what} were read as {', '.join(names)}; --columns says otherwise.")]
     if any("=" in entry for entry in hints.columns):
-        raise InputError(f"it has no header for --columns to rename; list its {len(cells)} columns in order")
-    names = [*(names or hints.columns), *["?"] * len(cells)]
-    table = Table(
-        [Column.named(name, column) for name, column in zip(names, cells, strict=False)], lines, notes=notes
-    )
+        raise InputError(
+            f"it has no header for {option('columns')} to rename; list its {len(columns)} columns in order"
+        )
+    # If the user has named too few or too many columns, `rename` says so.
+    names = [*names, *["?"] * (len(columns) - len(names))]
+    named_columns = [Column.named(name, cells) for name, cells in zip(names, columns, strict=False)]
+    table = Table(named_columns, lines, notes=notes)
     table.rename(hints)
     return table
 
 
-def read(text: str, hints: Hints) -> Iterator[Found]:
-    found, above = _rows(text, hints)
-    is_feko = _is_feko(text, hints) and len(found[0][1]) == 5
-    titles = [line for line in above if not line.startswith("# ") and not line.endswith("=")]
-    table = table_of(found, hints, ("x", "y", "z", "amplitude", "phase_deg") if is_feko else (), titles)
-    settings, more = rows.said_above(above)
-    if is_feko and not hints.unit:
-        settings = [Column.named("unit", ["m"])]
-        if hints.suffix != ".feko":
-            more.append(
-                Note(
-                    "It was read as Feko's x, y, z in metres, amplitude and phase; see --unit and --columns."
-                )
-            )
-    if titles and not hints.columns and not settings and not more:
-        more.append(Note(f"{excerpt(titles[-1])} was taken for a title."))
-    table.columns += settings
-    table.notes += more
-    return layout.found_in(
-        table, replace(hints, read_as="positions") if table.peek("x") and not hints.columns else hints
-    )
+def _check_is_matrix(body: Sequence[Row]) -> None:
+    if not body or not body[0][1]:
+        raise InputError("no positions were found in it")
+    width = len(body[0][1])
+    for line, cells in body:
+        if len(cells) != width:
+            row_name = "a row" if line == NO_LINE else f"the row on line {line}"
+            raise InputError(f"{row_name} has {len(cells)} numbers, and the first {width}")
+
+
+def _guess_is_transposed(height: int, width: int, name_count: int) -> bool:
+    """Guess whether each row is a coordinate: the rows match the names, or they are few and long."""
+    if name_count:
+        return height == name_count and width != name_count
+    return height == 1 or height <= 3 < width
+
+
+def _guess_counts_rows(cells: Sequence[str]) -> bool:
+    """Guess whether a column only numbers the rows, from 0 or from 1."""
+    if len(cells) <= 2 or cells[0] not in ("0", "1"):
+        return False
+    return all(cell == str(number) for number, cell in enumerate(cells, int(cells[0])))
+
+
+def _guess_column_names(columns: Sequence[Sequence[str]], titles: Sequence[str]) -> list[str]:
+    """Guess that the columns are x, y and z, after any column of names. Refuse what cannot be just that."""
+    count = len(columns)
+    has_names = count > 1 and not any(_is_value(cell) for cell in columns[0])
+    axis_count = count - 1 if has_names else count
+    if axis_count > 3 and titles and len(re.split(r"[\s,;]+", titles[-1].strip())) == count:
+        raise InputError(
+            f"its header {excerpt(titles[-1])} names no positions; say what its {count} columns hold, in "
+            f"order, with {option('columns')} and x, y, z, lon, lat, amplitude, phase or ignore"
+        )
+    has_counter = count > 1 and _guess_counts_rows(columns[0])
+    if axis_count > 3 or has_counter:
+        example = ["x", "y", "z", "amplitude", "phase"]
+        if has_counter:
+            example.insert(0, "index")
+        advice = option("columns", ",".join(example[:count]))
+        raise InputError(f"its {count} columns have no header; say what they hold, as in {advice}")
+    axes = ["x", "y", "z"][:axis_count]
+    return ["name", *axes] if has_names else axes

@@ -1,10 +1,11 @@
-"""A saved design or analysis, as `--json` prints it.
+"""A design or an analysis that was saved as JSON.
 
 Its positions and phases mostly follow from its slots, spacing and scan, and then `derived_digest` is their
-digest. While that holds, an edit of the slots or the settings counts; otherwise the positions and phases do.
+digest. While that holds, the design is read from its slots, so that an edit of the slots or the settings
+counts. Otherwise the positions and phases count, and the design is read as a table of elements.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -13,22 +14,27 @@ import numpy as np
 from adsrepo import limits
 from adsrepo.arrays.geometry import outlines
 from adsrepo.arrays.geometry.aperture import OPTIONS, ROLES, Aperture
-from adsrepo.arrays.geometry.lattice import Lattice
 from adsrepo.arrays.results import digests
 from adsrepo.arrays.spec.model import options_in, saved_keys
 from adsrepo.errors import InputError
 from adsrepo.io import references
 from adsrepo.io.formats import stored
-from adsrepo.io.item import Found, Hints, Item, Part, Saved, unused
-from adsrepo.io.tables import layout
+from adsrepo.io.item import Found, Hints, Item, Note, Part, Saved, unused
+from adsrepo.io.tables import layout as table_layout
 from adsrepo.io.tables.table import Column, Table
-from adsrepo.io.text.json_records import shape_of, source_of, subset_of
-from adsrepo.io.text.json_values import whole_numbers
+from adsrepo.io.text.json_values import shape_of, source_of, subset_of, whole_numbers
+from adsrepo.naming import option
 from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
+from adsrepo.vectors import Floats
+
+Record = dict[str, Any]
+"""A JSON object: a design, or one of its subarrays."""
+Columns = dict[str, list[str]]
+"""The cells of a table's columns, by heading."""
 
 SCHEMA = 1
-_KEYS = {
+_DESIGN_KEYS = {
     "schema",
     "shape",
     "spacing",
@@ -69,7 +75,8 @@ _KEYS = {
     "partition",
     "files",
 }
-_ARRAY_KEYS = {
+"""The keys of a design, besides those of its saved options. Any other key gets a note."""
+_SUBARRAY_KEYS = {
     "k",
     "elements",
     "weights",
@@ -100,215 +107,335 @@ _ARRAY_KEYS = {
     "own",
 }
 
+_TABLE_HEADINGS = {
+    "scan": ["scan_deg", "azimuth_deg"],
+    "frequency": ["frequency_hz"],
+    "wave_speed": ["wave_speed"],
+    "taper": ["taper"],
+}
+"""The options that the reader of tables needs in order to understand weights and phases, with their headings.
 
-def _own(array: dict[str, Any]) -> dict[str, Any]:
-    if not isinstance(own := array.get("own") or {}, dict):
-        raise InputError('"own" must hold the options of a subarray, by name')
-    return own
-
-
-def part(record: dict[str, Any], subset: Subset, hints: Hints) -> Part:
-    if hints.fit(subset) != subset:
-        raise InputError(f"the design is on {subset.shape}; leave --shape out")
-    weights = None
-    if (given := record.get("weights")) is not None:
-        if not isinstance(given, list) or len(given) != subset.k:
-            raise InputError(f'"weights" must hold one amplitude for each of the {subset.k} elements')
-        slots = whole_numbers(record["elements"]).reshape(subset.k, -1)
-        weights = np.array([limits.real_number(w, "each weight", 0) for w in given])[
-            np.lexsort(slots.T[::-1])
-        ]
-        if not weights.any():
-            raise InputError("all the weights are zero")
-    rho = record.get("envelope_rho")
-    rho = None if rho is None else limits.real_number(rho, '"envelope_rho"', 0, 1 + 1e-9)
-    return Part(subset, weights, record.get("element_cos") or 0.0, rho and max(rho, 1e-9), own=_own(record))
+Every other saved option goes past the table, and so needs no mention in this module.
+"""
+_INDEX_HEADINGS = ("index", "index_x", "index_y")
+_POSITION_HEADINGS = ("x_wavelengths", "y_wavelengths", "z_wavelengths")
+_MAX_SLOT_DISTANCE = 1e9
+_MAX_CORNER_DISTANCE = 1e12
+_MIN_ENVELOPE_RHO = 1e-9
 
 
-def _is_derived(array: dict[str, Any]) -> bool:
-    given: list[Any] = [array.get(key) for key in ("positions_wavelengths", "phases_deg")]
+def read_record(record: Record, line: int | None, hints: Hints) -> Iterator[Found]:
+    """Yield the set of each subarray with the layout, or just the layout if it is not on a lattice."""
+    if limits.whole_number(record.get("schema", SCHEMA), '"schema"', 1) > SCHEMA:
+        raise InputError(f"the design is from a newer release (schema {record['schema']}); upgrade adsrepo")
+    subarrays = record["subarrays"]
+    is_list_of_objects = isinstance(subarrays, list) and all(isinstance(entry, dict) for entry in subarrays)
+    if not is_list_of_objects or not 0 < len(subarrays) <= limits.SUBARRAYS:
+        raise InputError(f'"subarrays" must be a list of 1 to {limits.SUBARRAYS} arrays')
+
+    unknown_keys = record.keys() - _DESIGN_KEYS - saved_keys()
+    for subarray in subarrays:
+        unknown_keys |= subarray.keys() - _SUBARRAY_KEYS
+    yield from unused("key", sorted(unknown_keys))
+
+    base = Saved(
+        (), ports=stored.read_ports(record), about=_describe(record), site=stored.read_filled_lattice(record)
+    )
+    if all(_follows_from_slots(subarray) for subarray in subarrays):
+        yield from _read_from_slots(record, base, line, hints)
+    else:
+        yield from _read_from_positions(record, base, hints)
+
+
+def _starting_set(record: Record) -> Record:
+    """Return the record of the set that a design was made from, which is empty if there was none."""
+    return record["set"] if isinstance(record.get("set"), dict) else {}
+
+
+def _describe(record: Record) -> dict[str, Any]:
+    """Return a design's name, and the command and the set that it came from."""
+    origins = {"command": record.get("command"), "set": _starting_set(record).get("id")}
+    source = {key: value for key, value in origins.items() if isinstance(value, str)}
+    return {"kind": "design", "name": record.get("name"), "source": source}
+
+
+def _follows_from_slots(subarray: Record) -> bool:
+    """Tell whether a subarray's positions and phases are absent, or are still those that its slots gave."""
+    positions: Any = subarray.get("positions_wavelengths")
+    phases: Any = subarray.get("phases_deg")
+    if positions is None and phases is None:
+        return True
     try:
-        return given == [None, None] or digests.of_numbers(*given) == array.get("derived_digest")
+        return digests.of_numbers(positions, phases) == subarray.get("derived_digest")
     except (TypeError, ValueError, OverflowError):
         return False
 
 
-def _rows(array: dict[str, Any], key: str, names: list[str]) -> dict[str, list[str]]:
-    """A list of numbers, or of rows of them, as columns."""
-    if (given := array.get(key)) is None:
-        return {}
-    rows = [row if isinstance(row, list) else [row] for row in given] if isinstance(given, list) else []
-    if not rows or len(set(map(len, rows))) > 1 or not 0 < len(rows[0]) <= len(names):
-        raise InputError(f'"{key}" must be a list with an entry of one form for each element')
-    return {name: list(map(str, cells)) for name, cells in zip(names, zip(*rows, strict=True), strict=False)}
+def _subarray_options(subarray: Record) -> dict[str, Any]:
+    """Return the options that hold for one subarray alone."""
+    options = subarray.get("own") or {}
+    if not isinstance(options, dict):
+        raise InputError('"own" must hold the options of a subarray, by name')
+    return options
 
 
-def _in_its_box(found: Aperture, shape: Shape, array: dict[str, Any]) -> Aperture:
-    """What is kept out may have emptied a margin of the box. Any element tells where that begins."""
-    first = np.append(array["elements"][0], 0)[:2] * found.spacing
-    x, y = (np.array(array["positions_wavelengths"][0], float) - first).round(12).tolist()
-    pairs = np.rint((found.positions(found.slots) - (x, y)) / found.spacing).astype(np.int64)
-    usable = Subset.of(shape, np.ravel_multi_index(tuple(pairs.T), (shape.p, shape.q)))
-    return Aperture(shape, found.lattice, usable, origin=(x, y))
+# Reading a design from its slots.
 
 
-def _aperture(record: dict[str, Any], shape: Shape) -> Aperture | None:
+def _read_from_slots(record: Record, base: Saved, line: int | None, hints: Hints) -> Iterator[Item]:
+    """Yield the set of each subarray. `base` has the design's ports, description and filled lattice."""
+    shape = shape_of(record, hints)
+    subsets = [subset_of(subarray, shape) for subarray in record["subarrays"]]
+    subarrays = [
+        read_subarray(subarray, subset, hints)
+        for subarray, subset in zip(record["subarrays"], subsets, strict=True)
+    ]
+    layout = replace(
+        base,
+        parts=tuple(subarrays),
+        spacing=record.get("spacing"),
+        options=options_in(record),
+        aperture=_read_aperture(record, shape),
+    )
+    layout = references.link_files(layout, record.get("files"))
+
+    starting_set = _starting_set(record)
+    set_id = starting_set.get("id")
+    for subset in subsets:
+        if set_id == subset.id:
+            source = source_of(starting_set.get("source"), ours=True)
+        elif isinstance(set_id, str):
+            source = {"note": f"a layout made from the set {set_id}"}
+        else:
+            source = {}
+        yield Item(subset, line, source=source, is_near=starting_set.get("kind") == "near", saved=layout)
+
+
+def read_subarray(record: Record, subset: Subset, hints: Hints) -> Part:
+    """Read the weights and options of a subarray on these slots. A set's record may have them too."""
+    if hints.fit(subset) != subset:
+        raise InputError(f"the design is on {subset.shape}; leave {option('shape')} out")
+    weights = _read_amplitudes(record, subset.k)
+    envelope_rho = record.get("envelope_rho")
+    if envelope_rho is not None:
+        envelope_rho = limits.real_number(envelope_rho, '"envelope_rho"', 0, 1 + 1e-9)
+    if envelope_rho:
+        envelope_rho = max(envelope_rho, _MIN_ENVELOPE_RHO)
+    element_cos = record.get("element_cos") or 0.0
+    return Part(subset, weights, element_cos, envelope_rho, own=_subarray_options(record))
+
+
+def _read_amplitudes(record: Record, count: int) -> Floats | None:
+    """Return the amplitudes in the order of the slots. The record has them in the order of its elements."""
+    values = record.get("weights")
+    if values is None:
+        return None
+    if not isinstance(values, list) or len(values) != count:
+        raise InputError(f'"weights" must hold one amplitude for each of the {count} elements')
+    slots = whole_numbers(record["elements"]).reshape(count, -1)
+    amplitudes = np.array([limits.real_number(value, "each weight", 0) for value in values])
+    if not amplitudes.any():
+        raise InputError("all the weights are zero")
+    return amplitudes[np.lexsort(slots.T[::-1])]
+
+
+def _read_aperture(record: Record, shape: Shape) -> Aperture | None:
+    """Return the aperture of a design whose slots are not a full rectangle."""
     if record.get("slots_wavelengths") is None:
         return None
     try:
-        options = {name: record["aperture"].get(name) for name in OPTIONS}
-        steps = [limits.real_number(d, '"spacing"', 1e-3, 20) for d in record["spacing"]]
-        lattice = (
-            Lattice.triangular(2 * steps[0])
-            if options["lattice"] == "triangular"
-            else Lattice.rectangular(steps[0], steps[-1])
-        )
-        places, kept = (
-            np.array(rows or [], float).reshape(-1, 2)
-            for rows in (record["slots_wavelengths"], record["aperture"].get("kept_wavelengths"))
-        )
-        found = outlines.of_slots(places, lattice) if abs(places).max() < 1e9 else None
-        if not found or not abs(kept).max(initial=0) < 1e9:
-            raise ValueError
-        found = found if found.shape == shape else _in_its_box(found, shape, record["subarrays"][0])
-        pairs = np.rint((kept - found.origin) / lattice.spacing).astype(np.int64)
-        kept_slots = (
-            Subset.of(shape, np.ravel_multi_index(tuple(pairs.T), (shape.p, shape.q))) if len(kept) else None
-        )
+        description = record["aperture"]
+        options = {name: description.get(name) for name in OPTIONS}
+        lattice = stored.make_lattice(options["lattice"], stored.read_spacing(record["spacing"], '"spacing"'))
+        slot_positions = _read_points(record["slots_wavelengths"])
+        kept_positions = _read_points(description.get("kept_wavelengths"))
+        aperture = outlines.of_slots(slot_positions, lattice) if len(slot_positions) else None
+        if not aperture:
+            raise ValueError("the slots are not on the lattice")
+        if aperture.shape != shape:
+            aperture = _restore_margins(aperture, shape, record["subarrays"][0])
+        kept_slots = None
+        if len(kept_positions):
+            kept_slots = _slots_at(kept_positions - aperture.origin, lattice.spacing, shape)
         for role in ROLES:
-            loops = [
-                np.array(own, float) for own in record["aperture"].get("loops_wavelengths", {}).get(role, ())
-            ]
-            if not all(loop.shape[1:] == (3,) and abs(loop).max() < 1e12 for loop in loops):
-                raise ValueError
-            found = found.with_loops(role, loops)
+            loops = description.get("loops_wavelengths", {}).get(role, ())
+            aperture = aperture.with_loops(role, [_read_loop(loop) for loop in loops])
     except (AttributeError, IndexError, KeyError, TypeError, ValueError):
         raise InputError('"slots_wavelengths" and "aperture" do not fit "shape" and "spacing"') from None
-    return replace(found, usable=Subset(shape, found.mask), kept=kept_slots, options=options)
+    return replace(aperture, usable=Subset(shape, aperture.mask), kept=kept_slots, options=options)
 
 
-def _tuning(array: dict[str, Any]) -> dict[str, object]:
-    """Its own frequency and scan, by which its phases are understood."""
-    own = _own(array)
-    scan = [*str(own["scan"]).split(","), 0] if "scan" in own else []
-    return {"frequency_hz": own.get("frequency")} | dict(zip(("scan_deg", "azimuth_deg"), scan, strict=False))
+def _read_points(rows: Any) -> Floats:
+    points = np.array(rows or [], float).reshape(-1, 2)
+    if not abs(points).max(initial=0) < _MAX_SLOT_DISTANCE:
+        raise ValueError("a slot is too far away, or NaN")
+    return points
 
 
-def _table(record: dict[str, Any]) -> Table:
-    merged: dict[str, list[str]] = {}
-    if is_outline := record.get("slots_wavelengths") is not None:
-        bare = [array | {"elements": None} for array in record["subarrays"]]
-        record = record | {"shape": None, "spacing": None, "subarrays": bare}
-    sides, notes = np.ravel(np.array(record.get("shape") or [], object)).tolist(), []
-    for number, array in enumerate(record["subarrays"], 1):
-        own = _rows(array, "positions_wavelengths", [f"{axis}_wavelengths" for axis in "xyz"])
-        slots = _rows(array, "elements", ["index"] if len(sides) < 2 else ["index_x", "index_y"])
-        count = len(next(iter((own or slots).values()), []))
-        if own and slots and len(next(iter(slots.values()))) != count:
-            slots, notes = {}, unused("key", ["elements"], ", which no longer matches the positions")
-        for key, name in (("weights", "amplitude"), ("phases_deg", "phase_deg")):
-            own |= (more := _rows(array, key, [name]))
-            if more and len(more[name]) != count:
-                raise InputError(f'"{key}" must hold one value for each of the {count} elements')
-        each = {
-            "subarray": number,
-            "element_cos": array.get("element_cos") or 0,
-            "envelope_rho": array.get("envelope_rho"),
-            "role": record.get("two_way") and ("tx" if number == 1 else "rx"),
-        } | _tuning(array)
-        for name, cells in (
-            slots | own | {k: [str(v)] * count for k, v in each.items() if v is not None}
+def _read_loop(rows: Any) -> Floats:
+    loop = np.array(rows, float)
+    if loop.shape[1:] != (3,) or not abs(loop).max() < _MAX_CORNER_DISTANCE:
+        raise ValueError("a loop needs three finite numbers for each corner")
+    return loop
+
+
+def _slots_at(offsets: Floats, spacing: Sequence[float], shape: Shape) -> Subset:
+    """Return the slots that lie at these offsets (x, y) from the first slot of a shape."""
+    pairs = np.rint(offsets / spacing).astype(np.int64)
+    return Subset.of(shape, np.ravel_multi_index(tuple(pairs.T), (shape.p, shape.q)))
+
+
+def _restore_margins(aperture: Aperture, shape: Shape, subarray: Record) -> Aperture:
+    """Put an aperture back in its saved shape, of which a keep-out region may have emptied a margin.
+
+    Any element tells where the shape begins, since it has both a slot and a position.
+    """
+    first_offset = np.append(subarray["elements"][0], 0)[:2] * aperture.spacing
+    first_position = np.array(subarray["positions_wavelengths"][0], float)
+    x, y = (first_position - first_offset).round(12).tolist()
+    usable_slots = _slots_at(aperture.positions(aperture.slots) - (x, y), aperture.spacing, shape)
+    return Aperture(shape, aperture.lattice, usable_slots, origin=(x, y))
+
+
+# Reading a design from its positions and phases.
+
+
+def _read_from_positions(record: Record, base: Saved, hints: Hints) -> Iterator[Found]:
+    """Read a design as a table. `base` has the design's ports, description and filled lattice."""
+    layout = None
+    for entry in table_layout.found_in(_make_table(record), replace(hints, one_based=False)):
+        if isinstance(entry, Saved):
+            yield _complete_layout(entry, record, base)
+        elif isinstance(entry, Item) and entry.saved:
+            layout = layout or _complete_layout(entry.saved, record, base)  # all the sets share one layout
+            yield replace(entry, saved=layout)
+        else:
+            yield entry
+
+
+def _complete_layout(layout: Saved, record: Record, base: Saved) -> Saved:
+    """Add to a layout that was read from a design's table all that the table had no column for."""
+    # The table has settled whether the phases are those of a saved scan. If they are not, it has no scan.
+    subarrays = []
+    for subarray, subarray_record in zip(layout.parts, record["subarrays"], strict=False):
+        saved_options = {
+            name: value for name, value in _subarray_options(subarray_record).items() if name != "scan"
+        }
+        subarrays.append(replace(subarray, own=saved_options | (subarray.own or {})))
+    options = options_in(record) | {"scan": None}
+    for name in (*_TABLE_HEADINGS, "two_way"):
+        if name in layout.options:
+            options[name] = layout.options[name]
+    layout = replace(layout, parts=tuple(subarrays), ports=base.ports, about=base.about, site=base.site)
+    return references.link_files(layout.with_options(**options), record.get("files"))
+
+
+def _make_table(record: Record) -> Table:
+    """Return a design as a table with a row for each element, such as a CSV export has."""
+    options = options_in(record)
+    # The box around an outline says nothing of where its slots are, so only the positions count.
+    is_outline = record.get("slots_wavelengths") is not None
+    shape = None if is_outline else record.get("shape")
+    spacing = None if is_outline else record.get("spacing")
+    is_plane = np.array(shape or [], object).size >= 2
+
+    columns: Columns = {}
+    notes: list[Note] = []
+    for number, subarray in enumerate(record["subarrays"], 1):
+        if is_outline:
+            subarray = subarray | {"elements": None}
+        element_columns, subarray_notes = _element_columns(subarray, is_plane=is_plane)
+        notes = subarray_notes or notes
+        count = _row_count(element_columns)
+        for heading, cell in _subarray_cells(
+            subarray, number, is_two_way=options.get("two_way", False)
         ).items():
-            merged.setdefault(name, []).extend(cells)
-    count = len(merged["subarray"])
-    if uneven := {name for name, cells in merged.items() if len(cells) != count} - {
-        "index",
-        "index_x",
-        "index_y",
-    }:
-        raise InputError(f"only one of the subarrays has {min(uneven)}")
-    merged = {name: cells for name, cells in merged.items() if len(cells) == count}
-    axes = [""] if len(sides) < 2 else ["_x", "_y"]
-    for key, names in (
-        ("shape", [f"slots{axis}" for axis in axes]),
-        ("spacing", [f"spacing{axis}_wavelengths" for axis in axes]),
-        ("scan_deg", ["scan_deg", "azimuth_deg"]),
-        *((key, [key]) for key in ("frequency_hz", "wave_speed", "taper")),
-    ):
-        values = record[key] if isinstance(record.get(key), list) else [record.get(key)]
-        said = {name: [str(value)] for name, value in zip(names, values, strict=False) if value is not None}
-        merged |= {name: cells for name, cells in said.items() if name not in merged}
-    merged["mirror"] = [str(int(bool(record.get("mirror"))))]
-    merged |= {"aperture": ["outline"]} if is_outline else {}
-    if not count:
+            element_columns[heading] = [cell] * count
+        for heading, cells in element_columns.items():
+            columns.setdefault(heading, []).extend(cells)
+    columns = _keep_complete_columns(columns)
+    if not columns["subarray"]:
         raise InputError("the design has no elements")
-    return Table([Column.named(name, cells) for name, cells in merged.items()], kind="key", notes=notes)
 
-
-def _with(found: Iterator[Found], values: dict[str, Any], record: dict[str, Any]) -> Iterator[Found]:
-    """Add what a table has no place for. The items of one layout share it."""
-    saved = None
-    for one in found:
-        if not (theirs := one if isinstance(one, Saved) else one.saved if isinstance(one, Item) else None):
-            yield one
-            continue
-        parts = (
-            replace(part, own={k: v for k, v in _own(array).items() if k != "scan"} | (part.own or {}))
-            for part, array in zip(theirs.parts, record["subarrays"], strict=False)
-        )
-        if saved is None:
-            # The table has settled whether the phases are those of the saved scan.
-            options = options_in(record) | dict(theirs.options)
-            options["scan"] = theirs.options.get("scan")
-            saved = replace(theirs, parts=tuple(parts), **values).with_options(**options)
-            saved = references.linked(saved, record.get("files"))
-        yield replace(one, saved=saved) if isinstance(one, Item) else saved
-
-
-def found_in(record: dict[str, Any], line: int | None, hints: Hints) -> Iterator[Found]:
-    if limits.whole_number(record.get("schema", SCHEMA), '"schema"', 1) > SCHEMA:
-        raise InputError(f"the design is from a newer release (schema {record['schema']}); upgrade adsrepo")
-    listed = record["subarrays"]
-    if (
-        not isinstance(listed, list)
-        or not 0 < len(listed) <= limits.SUBARRAYS
-        or not all(isinstance(a, dict) for a in listed)
-    ):
-        raise InputError(f'"subarrays" must be a list of 1 to {limits.SUBARRAYS} arrays')
-    yield from unused(
-        "key", sorted((record.keys() - _KEYS - saved_keys()).union(*(a.keys() - _ARRAY_KEYS for a in listed)))
+    axes = ["_x", "_y"] if is_plane else [""]
+    settings = _setting_cells(shape, [f"slots{axis}" for axis in axes])
+    settings |= _setting_cells(spacing, [f"spacing{axis}_wavelengths" for axis in axes])
+    for name, headings in _TABLE_HEADINGS.items():
+        settings |= _setting_cells(options.get(name), headings)
+    if is_outline:
+        settings["aperture"] = "outline"
+    for heading, cell in settings.items():
+        columns.setdefault(heading, [cell])  # the subarrays' own values come first
+    return Table(
+        [Column.named(heading, cells) for heading, cells in columns.items()], kind="key", notes=notes
     )
-    source = {
-        "command": record.get("command"),
-        "set": isinstance(record.get("set"), dict) and record["set"].get("id"),
+
+
+def _row_count(columns: Columns) -> int:
+    return len(next(iter(columns.values()), []))
+
+
+def _element_columns(subarray: Record, *, is_plane: bool) -> tuple[Columns, list[Note]]:
+    """Return a subarray's slots, positions, amplitudes and phases, with a note if its slots are dropped."""
+    positions = _split_into_columns(subarray, "positions_wavelengths", _POSITION_HEADINGS)
+    slots = _split_into_columns(subarray, "elements", ["index_x", "index_y"] if is_plane else ["index"])
+    count = _row_count(positions or slots)
+    notes = []
+    if slots and _row_count(slots) != count:
+        slots = {}
+        notes = unused("key", ["elements"], ", which no longer matches the positions")
+    columns = slots | positions
+    for key, heading in (("weights", "amplitude"), ("phases_deg", "phase_deg")):
+        columns |= _split_into_columns(subarray, key, [heading])
+        if heading in columns and len(columns[heading]) != count:
+            raise InputError(f'"{key}" must hold one value for each of the {count} elements')
+    return columns, notes
+
+
+def _split_into_columns(subarray: Record, key: str, headings: Sequence[str]) -> Columns:
+    """Return the list of numbers under a key as one column, or a list of rows as several."""
+    entries = subarray.get(key)
+    if entries is None:
+        return {}
+    rows = []
+    if isinstance(entries, list):
+        rows = [entry if isinstance(entry, list) else [entry] for entry in entries]
+    widths = {len(row) for row in rows}
+    if len(widths) != 1 or not 0 < len(rows[0]) <= len(headings):
+        raise InputError(f'"{key}" must be a list with an entry of one form for each element')
+    return {headings[index]: [str(row[index]) for row in rows] for index in range(len(rows[0]))}
+
+
+def _subarray_cells(subarray: Record, number: int, *, is_two_way: bool) -> dict[str, str]:
+    """Return the cells that all the rows of a subarray share, such as the scan that its phases are for."""
+    values = {
+        "subarray": number,
+        "element_cos": subarray.get("element_cos") or 0,
+        "envelope_rho": subarray.get("envelope_rho"),
     }
-    about = {
-        "kind": "design",
-        "name": record.get("name"),
-        "source": {k: v for k, v in source.items() if isinstance(v, str)},
+    if is_two_way:
+        values["role"] = "tx" if number == 1 else "rx"
+    options = _subarray_options(subarray)
+    values["frequency_hz"] = options.get("frequency")
+    if "scan" in options:
+        angles = [*str(options["scan"]).split(","), "0"]  # the azimuth may be left out
+        values.update(zip(_TABLE_HEADINGS["scan"], angles, strict=False))
+    return {heading: str(value) for heading, value in values.items() if value is not None}
+
+
+def _keep_complete_columns(columns: Columns) -> Columns:
+    """Drop the slots if only some subarrays have them. Any other column must be complete."""
+    count = len(columns["subarray"])
+    incomplete = {heading for heading, cells in columns.items() if len(cells) != count}
+    missing = incomplete.difference(_INDEX_HEADINGS)
+    if missing:
+        raise InputError(f"only one of the subarrays has {min(missing)}")
+    return {heading: cells for heading, cells in columns.items() if heading not in incomplete}
+
+
+def _setting_cells(value: Any, headings: Sequence[str]) -> dict[str, str]:
+    """Return a setting of the whole array by heading. A list, such as two angles, fills several headings."""
+    values = value if isinstance(value, list) else [value]
+    return {
+        heading: str(entry) for heading, entry in zip(headings, values, strict=False) if entry is not None
     }
-    beyond: dict[str, Any] = {
-        "ports": stored.ports_in(record),
-        "about": about,
-        "site": stored.site_in(record),
-    }
-    if not all(map(_is_derived, listed)):
-        yield from _with(layout.found_in(_table(record), replace(hints, one_based=False)), beyond, record)
-        return
-    shape = shape_of(record, hints)
-    subsets = [subset_of(array, shape) for array in listed]
-    saved = Saved(
-        tuple(part(array, subset, hints) for array, subset in zip(listed, subsets, strict=True)),
-        record.get("spacing"),
-        options_in(record),
-        aperture=_aperture(record, shape),
-        **beyond,
-    )
-    saved = references.linked(saved, record.get("files"))
-    origin = record["set"] if isinstance(record.get("set"), dict) else {}
-    for subset in subsets:
-        made = isinstance(origin.get("id"), str)
-        source = {"note": f"a layout made from the set {origin['id']}"} if made else {}
-        if origin.get("id") == subset.id:
-            source = source_of(origin.get("source"), ours=True)
-        yield Item(subset, line, source=source, is_near=origin.get("kind") == "near", saved=saved)

@@ -1,196 +1,271 @@
-"""Our own JSON and JSON Lines: sets, lists of sets, exported facts and saved designs."""
+"""JSON and JSON Lines: sets, lists of sets, exported facts, saved designs, and columns of positions.
+
+The readers of designs and of stored layouts need the model of a specification, which loads Pydantic. They
+are imported only when such a record is met, so that reading a plain set stays quick.
+"""
 
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from adsrepo import limits
 from adsrepo.errors import InputError, excerpt
-from adsrepo.io.formats import designs, stored, variables
+from adsrepo.io.formats import variables
 from adsrepo.io.item import Fact, Fault, Found, Hints, Item, Saved, unused
 from adsrepo.io.tables import headings
-from adsrepo.io.text.json_records import shape_of, source_of, subset_of
-from adsrepo.io.text.json_values import blank_end, decode, shallow, whole_numbers
+from adsrepo.io.text.json_values import (
+    blank_end,
+    decode,
+    shallow,
+    shape_of,
+    source_of,
+    subset_of,
+    whole_numbers,
+)
 from adsrepo.sets.cell import Cell
+from adsrepo.sets.subset import Subset
 
+# The keys of a set's record. Any other key gets a note.
+_PARAMETER_KEYS = ("n", "k", "lambda", "t")
+_DESCRIPTION_KEYS = ("name", "note", "comment", "citation", "url", "licence", "license")
+_LAYOUT_KEYS = {"weights", "spacing", "element_cos", "envelope_rho"}
+_DERIVED_KEYS = {"defect", "bounds_db", "ok", "off_shifts", "off_values", "misprint", "mend"}
 _SET_KEYS = {
     "id",
     "shape",
-    "n",
-    "k",
-    "lambda",
-    "t",
     "kind",
-    "defect",
     "elements",
     "source",
     "other_sources",
     "other_elements",
-    "bounds_db",
-    "ok",
-    "off_shifts",
-    "off_values",
-    "misprint",
-    "mend",
-    "name",
-    "note",
-    "comment",
-    "citation",
-    "url",
-    "licence",
-    "license",
-    "weights",
-    "spacing",
-    "element_cos",
-    "envelope_rho",
+    *_PARAMETER_KEYS,
+    *_DESCRIPTION_KEYS,
+    *_LAYOUT_KEYS,
+    *_DERIVED_KEYS,
 }
-_START = re.compile(r'(?:\[\s*)?\{\s*"[^"\n]*"\s*:')
+
+_START_OF_OBJECT = re.compile(r'(?:\[\s*)?\{\s*"[^"\n]*"\s*:')
+_START_OF_SET_LINE = re.compile(r'(?m)^\{"shape"')
+_MAX_SAMPLE_ROWS = 1000
+_MAX_ROW_KEYS = 100
 
 
 def recognises(text: str, _: Hints) -> bool:
-    return bool(_START.match(text, blank_end(text)) or re.search(r'^\{"shape"', text[:5000], re.MULTILINE))
-
-
-def _is_lines(text: str) -> bool:
-    """Whether one of the first lines is a whole object by itself."""
-    lines = (found[0].rstrip() for found in itertools.islice(re.finditer(r"(?m)^\{.*", text), 3))
-    return any(line.endswith("}") and line.count("{") == line.count("}") for line in lines)
+    """Tell whether a text begins with a JSON object, or has a set's record on one of its first lines."""
+    return bool(_START_OF_OBJECT.match(text, blank_end(text)) or _START_OF_SET_LINE.search(text[:5000]))
 
 
 def read(text: str, hints: Hints) -> Iterator[Found]:
-    """In JSON Lines a line that cannot be read is a fault of its own; in one document it ends the reading."""
-    by_line = not text.startswith("[", blank_end(text)) and _is_lines(text)
-    at, line = 0, 1
-    while (start := blank_end(text, at)) < len(text):
-        line += text.count("\n", at, start)
-        end = text.find("\n", start) % (len(text) + 1)
+    """Yield what each JSON value of a text holds.
+
+    In JSON Lines, a line that cannot be decoded is reported and the next is read. Otherwise such an error
+    ends the reading.
+    """
+    is_json_lines = _guess_is_json_lines(text)
+    line = 1
+    start = 0
+    end = 0
+    while (next_start := blank_end(text, end)) < len(text):
+        line += text.count("\n", start, next_start)
+        start = next_start
+        if is_json_lines:
+            line_end = text.find("\n", start)
+            if line_end < 0:
+                line_end = len(text)
+            try:
+                # The decoder gets a slice, since for an error it counts all the lines of its text.
+                document, length = decode(text[start:line_end])
+            except InputError as error:
+                yield Fault(line, str(error))
+                end = line_end
+                continue
+            end = start + length
+        else:
+            document, end = decode(text, start)
+        yield from read_document(document, line, hints)
+
+
+def _guess_is_json_lines(text: str) -> bool:
+    """Guess that a text is JSON Lines if it is not a list, and one of its first lines is a whole object."""
+    if text.startswith("[", blank_end(text)):
+        return False
+    first_lines = [match[0].rstrip() for match in itertools.islice(re.finditer(r"(?m)^\{.*", text), 3)]
+    return any(line.endswith("}") and line.count("{") == line.count("}") for line in first_lines)
+
+
+def read_document(document: Any, line: int | None, hints: Hints) -> Iterator[Found]:
+    """Yield what one decoded JSON value holds. `line` is the line of the input on which it begins."""
+    is_set = isinstance(document, dict) and "shape" in document and "elements" in document
+    arrays = None if is_set else _guess_columns_of_positions(document)
+    if arrays:
+        yield from variables.read_arrays(arrays, hints)
+        return
+    document = _unwrap_result(document)
+    is_list = isinstance(document, list)
+    for number, record in enumerate(document if is_list else [document], 1):
         try:
-            # A slice, since the decoder counts the lines before an error from the start of its text.
-            document, at = decode(text[start:end]) if by_line else decode(text, start)
+            yield from _read_record(record, line, hints)
         except InputError as error:
-            if not by_line:
-                raise
-            yield Fault(line, str(error))
-            at = end
-            continue
-        at += start * by_line
-        yield from found_in(document, line, hints)
-        line += text.count("\n", start, at)
+            yield Fault(line, f"entry {number}: {error}" if is_list else str(error))
 
 
-def _as_variables(document: Any) -> dict[str, np.ndarray] | None:
-    """An object of columns, or a list of rows, with positions among them."""
-    if isinstance(document, dict) and "subarrays" in document:
+def _unwrap_result(document: Any) -> Any:
+    """Return the record or the list of records within a result, such as that of `find` or `export`."""
+    if not isinstance(document, dict) or "elements" in document or "subarrays" in document:
+        return document
+    if isinstance(document.get("set"), dict):
+        return document["set"]
+    if not isinstance(document.get("sets"), list):
+        return document
+    records = []
+    for key in ("sets", "facts", "layouts"):
+        if isinstance(document.get(key), list):
+            records.extend(document[key])
+    return records
+
+
+def _read_record(record: Any, line: int | None, hints: Hints) -> Iterator[Found]:
+    """Yield the fact, stored layout, saved design or set that one record holds."""
+    if not isinstance(record, dict):
+        raise InputError(f'{excerpt(record)} is not a set such as {{"shape": [7], "elements": [1, 2, 4]}}')
+    if record.get("kind") in ("proof", "claim", "effort"):
+        yield _read_fact(record)
+    elif record.get("kind") == "layout":
+        from adsrepo.io.formats import stored
+
+        yield stored.read_record(record, line)
+    elif "subarrays" in record:
+        from adsrepo.io.formats import designs
+
+        yield from designs.read_record(record, line, hints)
+    else:
+        yield _read_set(record, line, hints)
+        yield from unused("key", sorted(record.keys() - _SET_KEYS))
+
+
+# Sets and facts.
+
+
+def _read_set(record: dict[str, Any], line: int | None, hints: Hints) -> Item:
+    """Read a set with its claimed parameters, its sources, and any weights and spacing."""
+    shape = shape_of(record, hints)
+    # A record with an id was exported by adsrepo, which always counts from 0.
+    subset = subset_of(record, shape, one_based=hints.one_based and "id" not in record)
+    is_exported = record.get("id") == subset.id
+    source = source_of(record.get("source"), ours=is_exported)
+    if "method" not in source:
+        source |= {key: record[key] for key in _DESCRIPTION_KEYS if isinstance(record.get(key), str)}
+    claim = {key: _read_parameter(record, key) for key in _PARAMETER_KEYS if record.get(key) is not None}
+    other_origins = _read_other_origins(record, subset) if is_exported else ()
+
+    layout = None
+    if record.keys() & _LAYOUT_KEYS:
+        from adsrepo.io.formats import designs
+
+        layout = Saved((designs.read_subarray(record, subset, hints),), spacing=record.get("spacing"))
+    is_near = record.get("kind") == "near"
+    return Item(hints.fit(subset), line, claim, source, is_near, other_origins, layout)
+
+
+def _read_parameter(record: dict[str, Any], key: str) -> int:
+    """Return a claimed parameter. An empty list counts as -1, which is true of no set."""
+    if record[key] == []:
+        return -1
+    return int(whole_numbers([record[key]], key).ravel()[0])
+
+
+def _read_other_origins(
+    record: dict[str, Any], subset: Subset
+) -> tuple[tuple[Subset, Mapping[str, Any]], ...]:
+    """Return the other sources of an exported set, each with the form in which it gave the set."""
+    sources = record.get("other_sources")
+    element_lists = record.get("other_elements")
+    if not isinstance(sources, list) or not isinstance(element_lists, list):
+        return ()
+    origins = []
+    for source, elements in zip(sources, element_lists, strict=False):
+        form = subset if elements is None else subset_of({"elements": elements}, subset.shape)
+        is_alike = form.k == subset.k and form.defect == subset.defect
+        if not is_alike or "method" not in source_of(source, ours=True):
+            raise InputError('"other_elements" and "other_sources" do not belong to this set')
+        origins.append((form, source))
+    return tuple(origins)
+
+
+def _read_fact(record: dict[str, Any]) -> Fact:
+    """Read a proof that no set exists, a published claim, or the effort that a search has spent."""
+    cell = Cell.checked(shape_of(record, Hints()), record.get("k"))
+    kind = record["kind"]
+    details = record["source"] if isinstance(record.get("source"), dict) else {}
+
+    def text_of(key: str) -> str:
+        # JSON can hold a lone surrogate, which the catalogue cannot store.
+        return str(details.get(key, "")).encode(errors="replace").decode()
+
+    if kind == "claim":
+        status = limits.one_of(details.get("status"), "a claim's status", ("yes", "no"))
+        return Fact(cell, kind, (status, text_of("citation"), text_of("comment")))
+    if kind == "effort":
+        rounds = limits.whole_number(details.get("rounds"), "an effort's rounds", 0)
+        defect = limits.whole_number(details.get("defect"), "an effort's defect", 0)
+        seconds = limits.real_number(details.get("seconds"), "an effort's seconds", 0)
+        return Fact(cell, kind, (text_of("method"), rounds, seconds, defect))
+    return Fact(cell, kind)
+
+
+# Positions in the JSON of other programs.
+
+
+def _guess_columns_of_positions(document: Any) -> dict[str, NDArray] | None:
+    """Return the values of a document as named arrays, if the name of one suggests positions.
+
+    The document may be an object of columns, a list of rows, or an object with settings and one such list.
+    """
+    if _is_list_of_objects(document):
+        columns = _guess_columns_of_rows(document)
+        return _to_arrays(columns) if columns else None
+    if not isinstance(document, dict) or "subarrays" in document:
         return None
-    if isinstance(document, dict) and len(lists := [v for v in document.values() if _is_rows(v)]) == 1:
-        inner = _as_variables(lists[0])
-        rest = {name: value for name, value in document.items() if value is not lists[0]}
-        return (inner and _arrays(rest) | inner) or None
-    if _is_rows(document):
-        names = dict.fromkeys(name for row in document[:1000] for name in row)
-        if not any(headings.parse(name).role == "x" for name in names):
+    row_keys = [key for key, value in document.items() if _is_list_of_objects(value)]
+    if len(row_keys) == 1:
+        arrays = _guess_columns_of_positions(document[row_keys[0]])
+        if not arrays:
             return None
-        names |= dict.fromkeys(name for row in document for name in row)
-        if len(names) > 100:
-            raise InputError("its rows have over 100 different keys")
-        document = {name: [row.get(name, "") for row in document] for name in names}
-    if not isinstance(document, dict):
-        return None
-    roles = {headings.parse(name).role for name in document}
-    return _arrays(document) if roles & {"x", "positions"} else None
+        settings = {key: value for key, value in document.items() if key != row_keys[0]}
+        return _to_arrays(settings) | arrays
+    if any(headings.parse(key).role in ("x", "positions") for key in document):
+        return _to_arrays(document)
+    return None
 
 
-def _is_rows(value: Any) -> bool:
+def _is_list_of_objects(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and all(isinstance(row, dict) for row in value)
 
 
-def _arrays(document: dict[str, Any]) -> dict[str, np.ndarray]:
-    try:
-        return {name: np.array(shallow(value), str) for name, value in document.items() if value is not None}
-    except InputError:
-        raise
-    except ValueError:
-        raise InputError("the rows of a list in it differ in length") from None
+def _guess_columns_of_rows(rows: list[dict[str, Any]]) -> dict[str, list[Any]] | None:
+    """Return the values of each key of a list of objects, if one of the first objects has an x."""
+    sample_keys = {key for row in rows[:_MAX_SAMPLE_ROWS] for key in row}
+    if not any(headings.parse(key).role == "x" for key in sample_keys):
+        return None
+    keys = dict.fromkeys(key for row in rows for key in row)
+    if len(keys) > _MAX_ROW_KEYS:
+        raise InputError(f"its rows have over {_MAX_ROW_KEYS} different keys")
+    return {key: [row.get(key, "") for row in rows] for key in keys}
 
 
-def found_in(document: Any, line: int | None, hints: Hints) -> Iterator[Found]:
-    is_record = isinstance(document, dict) and "shape" in document and "elements" in document
-    if not is_record and (arrays := _as_variables(document)):
-        yield from variables.found_in(arrays, hints)
-        return
-    if isinstance(document, dict) and "elements" not in document and "subarrays" not in document:
-        if isinstance(document.get("set"), dict):
-            document = document["set"]
-        elif isinstance(document.get("sets"), list):
-            lists = map(document.get, ("sets", "facts", "layouts"))
-            document = [record for own in lists if isinstance(own, list) for record in own]
-    for index, record in enumerate(document if isinstance(document, list) else [document], 1):
+def _to_arrays(columns: dict[str, Any]) -> dict[str, NDArray]:
+    """Turn each value that is not null into an array of text."""
+    arrays = {}
+    for name, value in columns.items():
+        if value is None:
+            continue
+        shallow(value)
         try:
-            if not isinstance(record, dict):
-                raise InputError(
-                    f'{excerpt(record)} is not a set such as {{"shape": [7], "elements": [1, 2, 4]}}'
-                )
-            if record.get("kind") in ("proof", "claim", "effort"):
-                yield _fact(record)
-            elif record.get("kind") == "layout":
-                yield stored.found_in(record, line)
-            elif "subarrays" in record:
-                yield from designs.found_in(record, line, hints)
-            else:
-                yield _set(record, line, hints)
-                yield from unused("key", sorted(record.keys() - _SET_KEYS))
-        except InputError as error:
-            yield Fault(line, f"entry {index}: {error}" if isinstance(document, list) else str(error))
-
-
-def _set(record: dict[str, Any], line: int | None, hints: Hints) -> Item:
-    shape = shape_of(record, hints)
-    subset = subset_of(record, shape, one_based=hints.one_based and "id" not in record)
-    ours = record.get("id") == subset.id
-    source = source_of(record.get("source"), ours=ours)
-    if "method" not in source:
-        texts = ("name", "note", "comment", "citation", "url", "licence", "license")
-        source |= {key: record[key] for key in texts if isinstance(record.get(key), str)}
-    claim = {
-        name: int(whole_numbers([record[name]], name).ravel()[0] if record[name] != [] else -1)
-        for name in ("n", "k", "lambda", "t")
-        if record.get(name) is not None
-    }
-    others = []
-    sources, forms = record.get("other_sources"), record.get("other_elements")
-    if ours and isinstance(sources, list) and isinstance(forms, list):
-        for other, form in zip(sources, forms, strict=False):
-            twin = subset if form is None else subset_of({"elements": form}, shape)
-            if (twin.k, twin.defect) != (subset.k, subset.defect) or "method" not in source_of(
-                other, ours=True
-            ):
-                raise InputError('"other_elements" and "other_sources" do not belong to this set')
-            others.append((twin, other))
-    saved = (
-        Saved((designs.part(record, subset, hints),), record.get("spacing"))
-        if record.keys() & {"weights", "spacing", "element_cos", "envelope_rho"}
-        else None
-    )
-    return Item(hints.fit(subset), line, claim, source, record.get("kind") == "near", tuple(others), saved)
-
-
-def _fact(record: dict[str, Any]) -> Fact:
-    cell, kind = Cell.checked(shape_of(record, Hints()), record.get("k")), record["kind"]
-    details = record["source"] if isinstance(record.get("source"), dict) else {}
-    texts = {
-        name: str(details.get(name, "")).encode(errors="replace").decode()
-        for name in ("citation", "comment", "method")
-    }
-    if kind == "claim":
-        status = limits.one_of(details.get("status"), "a claim's status", ("yes", "no"))
-        return Fact(cell, kind, (status, texts["citation"], texts["comment"]))
-    if kind == "effort":
-        rounds, defect = (
-            limits.whole_number(details.get(name), f"an effort's {name}", 0) for name in ("rounds", "defect")
-        )
-        seconds = limits.real_number(details.get("seconds"), "an effort's seconds", 0)
-        return Fact(cell, kind, (texts["method"], rounds, seconds, defect))
-    return Fact(cell, kind)
+            arrays[name] = np.array(value, str)
+        except ValueError:
+            raise InputError("the rows of a list in it differ in length") from None
+    return arrays

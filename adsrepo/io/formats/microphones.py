@@ -1,44 +1,72 @@
-"""XML with an element for each position, such as Acoular's `<MicArray>` of `<pos x= y= z=/>` in metres."""
+"""XML with a node for each position, such as Acoular's `<MicArray>` of `<pos x= y= z=/>` in metres.
+
+Each attribute of those nodes is a column of a table. An attribute of the root holds for the whole array.
+"""
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
+from xml.etree.ElementTree import Element
 
 from adsrepo.errors import InputError
 from adsrepo.io.item import Found, Hints, unused
 from adsrepo.io.tables import headings, layout
 from adsrepo.io.tables.table import Column, Table
 
+_MAX_ATTRIBUTES = 100
+
 
 def recognises(text: str, _: Hints) -> bool:
+    """Tell whether a text begins as XML does."""
     return bool(re.match(r"\s*<[?!A-Za-z]", text[:1000]))
 
 
 def read(text: str, hints: Hints) -> Iterator[Found]:
+    """Yield the layout of the nodes that have positions, and a note on the other nodes."""
+    root = _parse_xml(text)
+    nodes = list(root.iter())[1:]
+    position_tag = _guess_tag_of_positions(nodes)
+    table = _tabulate_attributes([node for node in nodes if node.tag == position_tag])
+    table.rename(hints)
+
+    for name, value in root.attrib.items():
+        column = Column.named(name, [value.strip()])
+        if column.role in headings.OF_AN_ELEMENT:  # the root is no element, so this is reported as unused
+            column = replace(column, role=None, unit=None)
+        table.columns.append(column)
+    if root.tag == "MicArray" and not hints.unit and not table.peek("unit"):
+        table.columns.append(Column.named("unit", ["m"]))
+
+    other_tags = dict.fromkeys(node.tag for node in nodes if node.tag != position_tag)
+    yield from unused("element", list(other_tags))
+    yield from layout.found_in(table, hints)
+
+
+def _parse_xml(text: str) -> Element:
+    """Return the root of a document. A DTD is refused, since its entities can fill memory or open files."""
     from defusedxml import DefusedXmlException, ElementTree
 
     try:
-        root = ElementTree.fromstring(text.lstrip(), forbid_dtd=True)
+        root: Element = ElementTree.fromstring(text.lstrip(), forbid_dtd=True)
     except DefusedXmlException:
         raise InputError("XML with a DTD or entities is not read; remove the <!DOCTYPE ...> part") from None
     except (ElementTree.ParseError, ValueError, LookupError) as error:
         raise InputError(f"not valid XML ({error})") from None
-    nodes = list(root.iter())[1:]
-    places = [node for node in nodes if any(headings.parse(name).role == "x" for name in node.attrib)]
-    if not places:
-        raise InputError('it has no element with a position, such as <pos x="0.1" y="0" z="0"/>')
-    places = [node for node in nodes if node.tag == places[0].tag]
-    names = dict.fromkeys(name for node in places for name in node.attrib)
-    if len(names) > 100:
-        raise InputError("its positions have over 100 attributes")
-    columns = [Column.named(name, [node.get(name, "").strip() for node in places]) for name in names]
-    table = Table(columns, kind="attribute")
-    table.rename(hints)
-    above = [Column.named(name, [value.strip()]) for name, value in root.attrib.items()]
-    table.columns += [
-        Column(own.name, None, None, own.cells) if own.role in headings.OF_AN_ELEMENT else own
-        for own in above
-    ]
-    if root.tag == "MicArray" and not hints.unit and not table.peek("unit"):
-        table.columns.append(Column.named("unit", ["m"]))
-    yield from unused("element", list(dict.fromkeys(node.tag for node in nodes if node.tag != places[0].tag)))
-    yield from layout.found_in(table, hints)
+    return root
+
+
+def _guess_tag_of_positions(nodes: list[Element]) -> str:
+    """Guess that the array's elements are the nodes with the same tag as the first that has an x."""
+    for node in nodes:
+        if any(headings.parse(name).role == "x" for name in node.attrib):
+            return node.tag
+    raise InputError('it has no element with a position, such as <pos x="0.1" y="0" z="0"/>')
+
+
+def _tabulate_attributes(nodes: list[Element]) -> Table:
+    """Make a table with a row for each node, and a column for each attribute that any of them has."""
+    names = dict.fromkeys(name for node in nodes for name in node.attrib)
+    if len(names) > _MAX_ATTRIBUTES:
+        raise InputError(f"its positions have over {_MAX_ATTRIBUTES} attributes")
+    columns = [Column.named(name, [node.get(name, "").strip() for node in nodes]) for name in names]
+    return Table(columns, kind="attribute")

@@ -1,12 +1,18 @@
-"""A layout as the catalogue keeps it, and as `export` writes it. docs/formats.md has its keys."""
+"""A layout as the catalogue keeps it, and as `export` writes it. docs/formats.md has its keys.
+
+The helpers here raise Python's own errors for whatever is malformed. The public functions turn those into
+one message, since these records are written by adsrepo and not by hand.
+"""
 
 import base64
 import binascii
+import math
 import zlib
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from adsrepo import limits
 from adsrepo.arrays.geometry.aperture import OPTIONS, ROLES, Aperture
@@ -21,50 +27,90 @@ from adsrepo.sets.subset import Subset
 from adsrepo.vectors import Flags, Floats
 
 _MALFORMED = (AttributeError, LookupError, TypeError, ValueError, OverflowError, binascii.Error, zlib.error)
+_MAX_MAGNITUDE = 1e12
+_MIN_SPACING = 1e-3
+_MAX_SPACING = 20
 
 
-def _flags(text: Any, count: int, *, is_deflated: bool = False) -> Flags:
-    size, content = -(-count // 8), base64.b64decode(text, validate=True)
-    if len(content := zlib.decompressobj().decompress(content, size + 1) if is_deflated else content) != size:
-        raise ValueError
-    return np.unpackbits(np.frombuffer(content, np.uint8), count=count).view(bool)
+def read_record(record: dict[str, Any], line: int | None) -> Item | Saved:
+    """Read an exported layout. If it is on a lattice, it comes with the set of its first subarray."""
+    if "subarrays" not in record:  # a table has the whole record in its column `source`
+        record = record.get("source", {})
+    layout = saved_of(record)
+    subset = layout.parts[0].subset
+    return Item(subset, line, saved=layout) if subset else layout
 
 
-def _numbers(given: Any, *shape: int) -> Floats:
-    if not abs(values := np.array(given, float).reshape(shape)).max() < 1e12:
-        raise ValueError
-    return values
+def saved_of(record: dict[str, Any]) -> Saved:
+    """Return the layout of a stored record. The record's id and its figures are not looked at."""
+    try:
+        aperture = aperture_of(record["grid"]) if record.get("grid") else None
+        subarrays = tuple(_read_subarray(subarray, aperture) for subarray in record["subarrays"])
+        conditions = record["conditions"]
+        options = {name: shallow(value) for name, value in options_in(conditions).items()}
+        if not 0 < len(subarrays) <= limits.SUBARRAYS:
+            raise ValueError("wrong number of subarrays")
+        if _share_a_slot(subarrays) and not options.get("two_way"):
+            raise ValueError("only a transmitter and a receiver can share a slot")
+    except InputError:  # it is a ValueError too
+        raise
+    except _MALFORMED:
+        raise InputError('its "grid", "subarrays" and "conditions" are not those of a layout') from None
+
+    description = {key: shallow(record[key]) for key in ("name", "source") if record.get(key)}
+    layout = Saved(
+        subarrays,
+        options=options,
+        about=description | {"kind": "layout"},
+        site=read_filled_lattice(record),
+        ports=read_ports(conditions),
+    )
+    layout = references.link_files(layout, conditions.get("files"))
+    if not aperture:
+        return layout
+    spacing = list(aperture.spacing[: len(aperture.shape.sides)])
+    return replace(layout, spacing=spacing, aperture=None if aperture.is_full else aperture)
 
 
 def aperture_of(grid: dict[str, Any]) -> Aperture:
+    """Return the aperture that a stored layout's `grid` describes."""
     shape = Shape.parse(grid["shape"]).within(limits.SET_SLOTS, "an array")
-    steps = [limits.real_number(step, "the spacing", 1e-3, 20) for step in grid.get("spacing", [0.5])]
-    lattice = Lattice.rectangular(steps[0], steps[-1])
-    if limits.one_of(grid.get("lattice", KINDS[0]), "the lattice", KINDS) != lattice.kind:
-        lattice = Lattice.triangular(2 * steps[0])
-    usable, kept = (
-        Subset(shape, _flags(grid[key], shape.n, is_deflated=True)) if key in grid else None
-        for key in ("slots", "kept")
-    )
-    x, y = _numbers(grid.get("origin", (0, 0)), 2).tolist()
-    options = {name: shallow(grid["options"].get(name)) for name in OPTIONS} if "options" in grid else {}
-    loops = {
-        role: [_numbers(own, -1, 3) for own in grid["loops"][role]]
-        for role in ROLES
-        if role in grid.get("loops", ())
-    }
-    return Aperture(shape, lattice, usable, kept, (x, y), options, loops)
+    spacing = read_spacing(grid.get("spacing", [0.5]), "the spacing")
+    lattice = make_lattice(limits.one_of(grid.get("lattice", "square"), "the lattice", KINDS), spacing)
+    usable_slots = _read_slots(grid["slots"], shape) if "slots" in grid else None
+    kept_slots = _read_slots(grid["kept"], shape) if "kept" in grid else None
+    x, y = _read_numbers(grid.get("origin", (0, 0)), 2).tolist()
+    options = {}
+    if "options" in grid:
+        options = {name: shallow(grid["options"].get(name)) for name in OPTIONS}
+    loops = {}
+    for role in ROLES:
+        if role in grid.get("loops", ()):
+            loops[role] = [_read_numbers(loop, -1, 3) for loop in grid["loops"][role]]
+    return Aperture(shape, lattice, usable_slots, kept_slots, (x, y), options, loops)
 
 
-def site_in(record: dict[str, Any]) -> Aperture | None:
-    """The lattice that a layout's elements have left, if they have."""
+def read_spacing(steps: Any, name: str) -> list[float]:
+    """Check the saved spacing of each axis, in wavelengths. `name` is what an error calls it."""
+    return [limits.real_number(step, name, _MIN_SPACING, _MAX_SPACING) for step in steps]
+
+
+def make_lattice(kind: object, spacing: list[float]) -> Lattice:
+    """Return the lattice of a saved kind and spacing."""
+    if kind == "triangular":
+        return Lattice.triangular(2 * spacing[0])  # its columns are half of a side apart
+    return Lattice.rectangular(spacing[0], spacing[-1])
+
+
+def read_filled_lattice(record: dict[str, Any]) -> Aperture | None:
+    """Return the aperture that the elements were chosen from, if they were then moved off its slots."""
     try:
         return aperture_of(record["filled_lattice"]) if record.get("filled_lattice") else None
     except _MALFORMED:
         raise InputError('its "filled_lattice" is not one that adsrepo wrote') from None
 
 
-def ports_in(record: dict[str, Any]) -> Floats | None:
+def read_ports(record: dict[str, Any]) -> Floats | None:
     """Return the rows (x, y, z) of `ports_wavelengths`, with NaN for a port that has no position."""
     rows = record.get("ports_wavelengths")
     if rows is None:
@@ -85,48 +131,57 @@ def ports_in(record: dict[str, Any]) -> Floats | None:
     return ports
 
 
-def _part(given: dict[str, Any], aperture: Aperture | None) -> Part:
+def _read_subarray(record: dict[str, Any], aperture: Aperture | None) -> Part:
+    """Read a subarray. On an aperture it has a bit for each usable slot, and may have positions as well."""
     subset = None
     if aperture:
-        subset = Subset.of(aperture.shape, aperture.slots[_flags(given["elements"], aperture.count)])
-    positions = _numbers(given["positions"], -1, 3) if "positions" in given or not subset else None
-    count, weights = subset.k if subset else len(given["positions"]), None
+        is_active = _unpack_bits(base64.b64decode(record["elements"], validate=True), aperture.count)
+        subset = Subset.of(aperture.shape, aperture.slots[is_active])
+    positions = None
+    if "positions" in record or not subset:
+        positions = _read_numbers(record["positions"], -1, 3)
+    count = subset.k if subset else len(record["positions"])
     if not 0 < count <= limits.ARRAY_SLOTS or (positions is not None and len(positions) != count):
-        raise ValueError
-    if "weights" in given:
-        if (weights := _numbers(given["weights"], count)).min() < 0 or not weights.any():
-            raise ValueError
-        if "phases_deg" in given:
-            weights = weights * np.exp(1j * np.radians(_numbers(given["phases_deg"], count)))
-    own = {str(name): shallow(value) for name, value in given.get("own", {}).items()}
-    return Part(subset, weights, given.get("element_cos", 0.0), positions=positions, own=own)
+        raise ValueError("wrong number of elements")
+    weights = _read_weights(record, count)
+    options = {str(name): shallow(value) for name, value in record.get("own", {}).items()}
+    return Part(subset, weights, record.get("element_cos", 0.0), positions=positions, own=options)
 
 
-def saved_of(record: dict[str, Any]) -> Saved:
-    """Its id and its figures are not looked at."""
-    try:
-        aperture = aperture_of(record["grid"]) if record.get("grid") else None
-        parts = tuple(_part(own, aperture) for own in record["subarrays"])
-        options = {name: shallow(value) for name, value in options_in(record["conditions"]).items()}
-        masks = [part.subset.mask for part in parts if part.subset]
-        shares_slots = np.sum(masks, axis=0).max(initial=0) > 1
-        if not 0 < len(parts) <= limits.SUBARRAYS or (shares_slots and not options.get("two_way")):
-            raise ValueError
-    except InputError:
-        raise
-    except _MALFORMED:
-        raise InputError('its "grid", "subarrays" and "conditions" are not those of a layout') from None
-    about = {key: shallow(record[key]) for key in ("name", "source") if record.get(key)}
-    saved = Saved(parts, options=options, about=about | {"kind": "layout"}, site=site_in(record))
-    saved = replace(saved, ports=ports_in(record["conditions"]))
-    saved = references.linked(saved, record["conditions"].get("files"))
-    if not aperture:
-        return saved
-    spacing = list(aperture.spacing[: len(aperture.shape.sides)])
-    return replace(saved, spacing=spacing, aperture=None if aperture.is_full else aperture)
+def _read_weights(record: dict[str, Any], count: int) -> NDArray | None:
+    """Return a subarray's amplitudes, its complex weights if it has phases too, or None if it is uniform."""
+    if "weights" not in record:
+        return None
+    amplitudes = _read_numbers(record["weights"], count)
+    if amplitudes.min() < 0 or not amplitudes.any():
+        raise ValueError("the amplitudes are negative, or all zero")
+    if "phases_deg" not in record:
+        return amplitudes
+    return amplitudes * np.exp(1j * np.radians(_read_numbers(record["phases_deg"], count)))
 
 
-def found_in(record: dict[str, Any], line: int | None) -> Item | Saved:
-    """A table has the whole record in its column `source`."""
-    saved = saved_of(record if "subarrays" in record else record.get("source", {}))
-    return Item(subset, line, saved=saved) if (subset := saved.parts[0].subset) else saved
+def _share_a_slot(subarrays: tuple[Part, ...]) -> bool:
+    masks = [subarray.subset.mask for subarray in subarrays if subarray.subset]
+    return bool(np.sum(masks, axis=0).max(initial=0) > 1)
+
+
+def _read_slots(text: Any, shape: Shape) -> Subset:
+    """Read a bit for each slot of a shape: packed, deflated and in base 64."""
+    deflated = base64.b64decode(text, validate=True)
+    # One byte too many shows that the data is too long, without unpacking all of it.
+    packed = zlib.decompressobj().decompress(deflated, math.ceil(shape.n / 8) + 1)
+    return Subset(shape, _unpack_bits(packed, shape.n))
+
+
+def _unpack_bits(packed: bytes, count: int) -> Flags:
+    if len(packed) != math.ceil(count / 8):
+        raise ValueError("wrong number of bits")
+    return np.unpackbits(np.frombuffer(packed, np.uint8), count=count).view(bool)
+
+
+def _read_numbers(values: Any, *sides: int) -> Floats:
+    """Return finite numbers as an array with these sides."""
+    numbers = np.array(values, float).reshape(sides)
+    if not abs(numbers).max() < _MAX_MAGNITUDE:
+        raise ValueError("a number is too large, or NaN")
+    return numbers

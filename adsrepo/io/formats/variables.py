@@ -1,6 +1,9 @@
-"""Named arrays, as a .mat or .npz file or a JSON object holds them: the columns of one layout, or sets."""
+"""Named arrays, as a MAT-file, an .npz file, a JSON object or the lines of a program hold them.
 
-from collections.abc import Iterator
+They are either the columns of one layout, or sets. Their names and values are all there is to tell which.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,154 +12,202 @@ from numpy.typing import NDArray
 from adsrepo.errors import InputError
 from adsrepo.io.formats import coordinates
 from adsrepo.io.item import Fault, Found, Hints, Item, Note, unused
-from adsrepo.io.meanings import choice
-from adsrepo.io.meanings.grid import Grid
-from adsrepo.io.tables import headings, layout
-from adsrepo.io.tables.arrays import SETTINGS, cells_of, columns_of, heading_of, table_of
+from adsrepo.io.tables import layout
+from adsrepo.io.tables.arrays import SETTING_ROLES, cells_of, columns_of, guess_heading, table_of
+from adsrepo.io.tables.headings import Heading
 from adsrepo.io.tables.table import Column
+from adsrepo.io.text import meanings
+from adsrepo.io.text.brackets import Grid
 from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
 
 NAMELESS = "the array"
-_CLAIMS = ("k", "lambda", "t")
-_PLACES = {"x", "y", "positions"}
+"""What messages call the only array of a file that gives it no name."""
+_SHAPE_NAMES = ("n", "v", "shape")
+_PARAMETER_NAMES = ("k", "lambda", "t")
+_POSITION_ROLES = ("x", "y", "positions")
+_BITS = ("0", "1", "0.0", "1.0", "-1", "-1.0")
 
 
-def _sets_in(array: NDArray, hints: Hints) -> list[Subset]:
-    array = np.atleast_2d(array if array.ndim == 2 else array.squeeze())
-    if array.ndim > 2:
-        raise InputError("it has more than two axes")
-    if array.dtype.kind == "c":
-        raise InputError("it holds complex values; if they are weights, name it `weights`")
-    if not all((cells := cells_of(array)).flat):
-        raise InputError("it holds empty text")
-    return choice.subsets(Grid(cells.tolist(), bracketed=min(array.shape) > 1), hints.shape, hints)
-
-
-def _is_flags(array: NDArray) -> bool:
-    return array.dtype.kind != "c" and bool(
-        np.isin(cells_of(array), ("0", "1", "0.0", "1.0", "-1", "-1.0")).all()
+def read_arrays(arrays: dict[str, NDArray], hints: Hints) -> Iterator[Found]:
+    """Yield the layout or the sets that some named arrays hold."""
+    filled_arrays = {name: array for name, array in arrays.items() if array.size}
+    variables = _Variables(
+        arrays=filled_arrays,
+        headings={name: guess_heading(name, array, hints) for name, array in filled_arrays.items()},
+        notes=unused("empty variable", [name for name in arrays if name not in filled_arrays]),
+        hints=hints,
     )
+    # If the user says that there are positions, they are the only list whose name tells nothing.
+    unknown_names = variables.lists_with_role(None)
+    if hints.says_positions and not variables.lists_with_role(*_POSITION_ROLES) and len(unknown_names) == 1:
+        if len(filled_arrays) == 1:
+            return _read_bare_positions(filled_arrays[unknown_names[0]], hints)
+        variables.headings[unknown_names[0]] = Heading("positions")
+    return _guess_layout_or_sets(variables)
 
 
-def _are_whole(array: NDArray) -> bool:
-    return all(cell.removesuffix(".0").isdecimal() for cell in cells_of(array).flat) or _is_flags(array)
-
-
-def _slot_columns(array: NDArray) -> list[Column]:
-    """Slots for the weights beside them: in the order given, or from flags."""
-    if _is_flags(array):
-        return [Column("the mask", "on", None, cells_of(np.ravel(array).astype(float) > 0).tolist())]
-    pairs = cells_of(array).squeeze()
-    roles = ["index"] if pairs.ndim == 1 else ["index_x", "index_y"]
-    return [
-        Column("the set", role, None, own.tolist())
-        for role, own in zip(roles, np.atleast_2d(pairs.T), strict=False)
-    ]
+def _read_bare_positions(array: NDArray, hints: Hints) -> Iterator[Found]:
+    """Read an array in the same way as a text of positions with no header."""
+    matrix = np.atleast_2d(cells_of(array).squeeze())
+    rows = [(coordinates.NO_LINE, row.ravel().tolist()) for row in matrix]
+    return layout.found_in(coordinates.table_of(rows, hints), hints)
 
 
 @dataclass
 class _Variables:
-    """Those that are still to be used."""
+    """The variables that are still to be used, with what has been learnt from the others."""
 
     arrays: dict[str, NDArray]
-    named: dict[str, headings.Heading]
+    headings: dict[str, Heading]
     notes: list[Note]
     hints: Hints
 
-    @property
     def lists(self) -> list[str]:
-        is_alone = len(self.arrays) == 1
+        """Return the names of the variables that may hold a set, or a value for each element."""
+        if len(self.arrays) == 1:
+            return list(self.arrays)
         return [
             name
             for name, array in self.arrays.items()
-            if is_alone or (array.size > 1 and self.named[name].role not in SETTINGS)
+            if array.size > 1 and self.headings[name].role not in SETTING_ROLES
         ]
 
-    def with_role(self, *roles: str | None) -> list[str]:
-        return [name for name in self.lists if self.named[name].role in roles]
+    def lists_with_role(self, *roles: str | None) -> list[str]:
+        """Return the names of the lists that have any of these roles."""
+        return [name for name in self.lists() if self.headings[name].role in roles]
 
-    @property
-    def has_positions(self) -> bool:
-        """Whole numbers with no unit may be a set that happens to be called x."""
-        hints, places = self.hints, self.with_role(*_PLACES)
-        is_meant = hints.says_positions or (hints.any_layout and not hints.shape and len(self.lists) > 1)
-        return any(is_meant or self.named[name].unit or not _are_whole(self.arrays[name]) for name in places)
+    def guess_has_positions(self) -> bool:
+        """Guess whether a list holds positions. Whole numbers with no unit may be a set that is called x."""
+        hints = self.hints
+        expects_positions = hints.says_positions or (
+            hints.any_layout and not hints.shape and len(self.lists()) > 1
+        )
+        return any(
+            expects_positions or self.headings[name].unit or not _holds_whole_numbers(self.arrays[name])
+            for name in self.lists_with_role(*_POSITION_ROLES)
+        )
 
     def take_shape(self) -> None:
-        for name in [name for name in self.arrays if name.lower() in ("n", "v", "shape")]:
-            if self.arrays[name].size <= 2 and _are_whole(self.arrays[name]):
-                sides = [int(float(side)) for side in cells_of(self.arrays.pop(name)).flat]
-                self.hints = replace(self.hints, shape=self.hints.shape or Shape.parse(sides))
+        """Use a variable such as `N` as the shape, unless the user has given one."""
+        for name, array in list(self.arrays.items()):
+            if name.lower() in _SHAPE_NAMES and array.size <= 2 and _holds_whole_numbers(array):
+                del self.arrays[name]
+                self._set_default_shape([int(float(side)) for side in cells_of(array).flat])
 
-    def as_layout(self, more: list[Column]) -> Iterator[Found]:
-        columns = [
-            own
-            for name, array in self.arrays.items()
-            for own in columns_of(name, array, self.named[name], self.notes)
-        ]
-        return layout.found_in(table_of(columns + more, self.notes), self.hints)
+    def _set_default_shape(self, sides: Sequence[int]) -> None:
+        if not self.hints.shape:
+            self.hints = replace(self.hints, shape=Shape.parse(sides))
 
-    def with_one_set(self, name: str | None, weights: list[str]) -> Iterator[Found]:
-        """Weights or settings beside a single set, or weights for every slot."""
-        first = (self.arrays.pop(name) if name else self.arrays[weights[0]]).squeeze()
-        if weights:
-            if first.ndim == 2 and (not name or _is_flags(first)):
-                self.hints = replace(self.hints, shape=self.hints.shape or Shape.parse(first.shape))
-            return self.as_layout(_slot_columns(first) if name else [])
-        subset, *others = _sets_in(first, self.hints)
-        if others:
+    def read_as_table(self, slot_columns: Sequence[Column] = ()) -> Iterator[Found]:
+        """Read the variables as the columns of one layout, together with any columns that give its slots."""
+        columns = []
+        for name, array in self.arrays.items():
+            columns += columns_of(name, array, self.headings[name], self.notes)
+        return layout.found_in(table_of([*columns, *slot_columns], self.notes), self.hints)
+
+    def read_as_weights_of_all_slots(self, weights_name: str) -> Iterator[Found]:
+        """Read a weight for every slot of a line, or of a plane if the weights are a matrix."""
+        weights = self.arrays[weights_name].squeeze()
+        if weights.ndim == 2:
+            self._set_default_shape(weights.shape)
+        return self.read_as_table()
+
+    def read_as_set_with_weights(self, set_name: str) -> Iterator[Found]:
+        """Read weights beside a bit for each slot, or beside indices that are in the order of the weights."""
+        array = self.arrays.pop(set_name).squeeze()
+        if not _holds_bits(array):
+            return self.read_as_table(_index_columns(array))
+        if array.ndim == 2:
+            self._set_default_shape(array.shape)
+        is_on = np.ravel(array).astype(float) > 0
+        return self.read_as_table([Column("the mask", "on", None, cells_of(is_on).tolist())])
+
+    def read_as_set_with_settings(self, set_name: str) -> Iterator[Found]:
+        """Read one set beside settings such as a spacing or a frequency."""
+        subset, *other_subsets = _read_sets(self.arrays.pop(set_name).squeeze(), self.hints)
+        if other_subsets:
             raise InputError("it holds several sets beside one spacing or frequency; save them apart")
         self.hints = replace(self.hints, shape=subset.shape, one_based=False)
-        pairs = subset.elements.reshape(subset.k, -1).T
-        roles = ["index"] if len(pairs) == 1 else ["index_x", "index_y"]
-        return self.as_layout(
-            [
-                Column("the set", role, None, cells_of(own).tolist())
-                for role, own in zip(roles, pairs, strict=True)
-            ]
-        )
+        return self.read_as_table(_index_columns(subset.elements))
 
-    def as_sets(self, names: list[str]) -> Iterator[Found]:
-        others = {name: array for name, array in self.arrays.items() if name not in names}
-        claims = [
-            name
-            for name, array in others.items()
-            if name.lower() in _CLAIMS and array.size == 1 and _are_whole(array) and len(names) == 1
-        ]
-        claim = {name.lower(): int(float(cells_of(others.pop(name)).item())) for name in claims}
-        yield from self.notes + unused(
-            "variable", [name for name in others if self.named[name].role != "ignore"]
-        )
-        for name in names:
+    def read_as_sets(self, set_names: Sequence[str]) -> Iterator[Found]:
+        """Read these variables as sets. Beside just one of them, `k`, `lambda` and `t` are its parameters."""
+        claim = {}
+        unused_names = []
+        for name, array in self.arrays.items():
+            if name in set_names:
+                continue
+            is_parameter = (
+                name.lower() in _PARAMETER_NAMES and array.size == 1 and _holds_whole_numbers(array)
+            )
+            if is_parameter and len(set_names) == 1:
+                claim[name.lower()] = int(float(cells_of(array).item()))
+            elif self.headings[name].role != "ignore":
+                unused_names.append(name)
+        yield from self.notes
+        yield from unused("variable", unused_names)
+
+        for name in set_names:
+            source = {} if name == NAMELESS else {"name": name}
             try:
-                source = {"name": name} if name != NAMELESS else {}
-                yield from (Item(one, None, claim, source) for one in _sets_in(self.arrays[name], self.hints))
+                subsets = _read_sets(self.arrays[name], self.hints)
             except InputError as error:
                 yield Fault(None, f"variable {name}: {error}" if len(self.arrays) > 1 else str(error))
+                continue
+            for subset in subsets:
+                yield Item(subset, claim=claim, source=source)
 
 
-def found_in(arrays: dict[str, NDArray], hints: Hints) -> Iterator[Found]:
-    full = {name: array for name, array in arrays.items() if array.size}
-    named = {name: heading_of(name, array, hints) for name, array in full.items()}
-    found = _Variables(
-        full, named, unused("empty variable", [name for name in arrays if name not in full]), hints
-    )
-    if hints.says_positions and not found.with_role(*_PLACES) and len(nameless := found.with_role(None)) == 1:
-        if len(full) == 1:
-            rows = np.atleast_2d(cells_of(full[nameless[0]]).squeeze())
-            return layout.found_in(
-                coordinates.table_of([(0, row.ravel().tolist()) for row in rows], hints), hints
-            )
-        named[nameless[0]] = headings.Heading("positions")
-    roles = {role for role, _ in named.values()}
-    if found.has_positions or {"x", "amplitude", "subarray"} <= roles:
-        return found.as_layout([])
-    found.take_shape()
-    if found.with_role("index", "index_x") and roles & {"amplitude", "phase", "on", "off"}:
-        return found.as_layout([])
-    weights = [name for name in found.with_role("amplitude", "phase") if not _are_whole(full[name])]
-    sets = [name for name in found.lists if name not in weights]
-    if len(sets) <= 1 and (weights or (sets and roles & SETTINGS)):
-        return found.with_one_set(next(iter(sets), None), weights)
-    return found.as_sets(sets)
+def _guess_layout_or_sets(variables: _Variables) -> Iterator[Found]:
+    """Guess from their roles and values what the variables are as a whole, and read them as that."""
+    roles = {heading.role for heading in variables.headings.values()}
+    if variables.guess_has_positions() or {"x", "amplitude", "subarray"} <= roles:
+        return variables.read_as_table()
+    variables.take_shape()
+    if variables.lists_with_role("index", "index_x") and roles & {"amplitude", "phase", "on", "off"}:
+        return variables.read_as_table()
+
+    # Whole numbers that are called `w` or `amplitude` may be a set.
+    weight_names = [
+        name
+        for name in variables.lists_with_role("amplitude", "phase")
+        if not _holds_whole_numbers(variables.arrays[name])
+    ]
+    set_names = [name for name in variables.lists() if name not in weight_names]
+    if weight_names and not set_names:
+        return variables.read_as_weights_of_all_slots(weight_names[0])
+    if weight_names and len(set_names) == 1:
+        return variables.read_as_set_with_weights(set_names[0])
+    if roles & SETTING_ROLES and len(set_names) == 1:
+        return variables.read_as_set_with_settings(set_names[0])
+    return variables.read_as_sets(set_names)
+
+
+def _holds_bits(array: NDArray) -> bool:
+    return array.dtype.kind != "c" and bool(np.isin(cells_of(array), _BITS).all())
+
+
+def _holds_whole_numbers(array: NDArray) -> bool:
+    """Tell whether an array could be a set: its values are whole and not negative, or they are bits."""
+    return all(cell.removesuffix(".0").isdecimal() for cell in cells_of(array).flat) or _holds_bits(array)
+
+
+def _index_columns(elements: NDArray) -> list[Column]:
+    """Return the column of K indices on a line, or the two columns of K pairs on a plane."""
+    axes = np.atleast_2d(cells_of(elements).T)
+    roles = ["index"] if len(axes) == 1 else ["index_x", "index_y"]
+    return [Column("the set", role, None, cells.tolist()) for role, cells in zip(roles, axes, strict=False)]
+
+
+def _read_sets(array: NDArray, hints: Hints) -> list[Subset]:
+    """Read an array in the same way as rows of numbers in a text."""
+    matrix = array if array.ndim == 2 else np.atleast_2d(array.squeeze())
+    if matrix.ndim > 2:
+        raise InputError("it has more than two axes")
+    if matrix.dtype.kind == "c":
+        raise InputError("it holds complex values; if they are weights, name it `weights`")
+    cells = cells_of(matrix)
+    if not all(cells.flat):
+        raise InputError("it holds empty text")
+    return meanings.subsets(Grid(cells.tolist(), bracketed=min(matrix.shape) > 1), hints.shape, hints)

@@ -10,35 +10,51 @@ from adsrepo.io.tables.places import Positions, Slots
 from adsrepo.io.tables.table import Table
 from adsrepo.sets.shape import Ints
 
-_NUMBER = re.compile(r"(?i)(?:p|port)?[ _]?([0-9]{1,9})(?:[.,]0*)?")
+_PORT_LABEL = re.compile(r"(?i)(?:p|port)?[ _]?([0-9]{1,9})(?:[.,]0*)?")
+_NO_PORT = -1
 
 
 def numbers(table: Table) -> Ints | None:
-    """From 0, and -1 for a row that has none. The column may still serve as the table's index.
+    """Return each row's port, counted from 0 and -1 if it has none, or None without a column of ports.
 
-    A column that cannot be read numbers no port, so a Touchstone file is refused and not taken in slot order.
+    The column stays in the table, where it may still serve as the index. A column that cannot be read
+    numbers no port, so that a Touchstone file is refused and not taken in the order of the slots.
     """
     column = table.peek("port")
     table.recast("port", "counter")
     if not column or table.count > limits.COUPLED_PORTS:
         return None
-    found = np.array([int(own[1]) if (own := _NUMBER.fullmatch(cell)) else -1 for cell in column.cells])
-    given = found[found >= 0]
-    if (
-        len(found) < table.count
-        or not 0 < len(given) == len(set(given))
-        or given.max() > limits.COUPLED_PORTS
-    ):
-        table.note(f"Not used: the {table.kind} {column.name[:40]}, which gives no number to each port.")
-        return np.full(table.count, -1)
-    return np.asarray(np.maximum(-1, found - (given.min() > 0)))
+    labels = [_PORT_LABEL.fullmatch(cell) for cell in column.cells]
+    ports = np.array([int(label[1]) if label else _NO_PORT for label in labels])
+    has_port = ports != _NO_PORT
+    stated_ports = ports[has_port]
+    are_distinct = 0 < len(stated_ports) == len(set(stated_ports))
+    if len(ports) < table.count or not are_distinct or stated_ports.max() > limits.COUPLED_PORTS:
+        table.note(f"Not used: the {table.kind} {column.short_name}, which gives no number to each port.")
+        return np.full(table.count, _NO_PORT)
+    ports[has_port] -= _guess_first_port_number(stated_ports)
+    return ports
 
 
-def placed(numbers: Ints | None, slots: Slots | None, positions: Positions | None) -> NDArray | None:
-    """As `Saved.ports`. A port that no row has is NaN, or has the slot -1."""
-    if numbers is None:
+def _guess_first_port_number(stated_ports: Ints) -> int:
+    """Guess that ports count from 1, as in a Touchstone file, unless one has the number 0."""
+    return 1 if stated_ports.min() > 0 else 0
+
+
+def placed(ports: Ints | None, slots: Slots | None, positions: Positions | None) -> NDArray | None:
+    """Return a row for each port in turn: its element's position or, without positions, its slot.
+
+    A port that no row of the table has gets the position NaN, or the slot -1.
+    """
+    if ports is None:
         return None
-    rows: NDArray = positions.rows if positions else np.pad(slots.indices if slots else [], ((0, 0), (0, 2)))
-    every = np.full((max(1, numbers.max() + 1), 3), np.nan if positions else -1)
-    every[numbers[numbers >= 0]] = rows[numbers >= 0, :3]
-    return every
+    port_count = max(1, ports.max() + 1)
+    has_port = ports != _NO_PORT
+    if positions:
+        port_positions = np.full((port_count, 3), np.nan)
+        port_positions[ports[has_port]] = positions.rows[has_port]
+        return port_positions
+    assert slots
+    port_slots = np.full((port_count, 3), -1)
+    port_slots[ports[has_port]] = np.pad(slots.indices, ((0, 0), (0, 2)))[has_port, :3]
+    return port_slots

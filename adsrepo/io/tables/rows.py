@@ -1,6 +1,7 @@
-"""From lines of text, or the rows of a sheet, to a table: finding its header, and splitting its cells."""
+"""From lines of text to a table: splitting cells, recognising a header, and reading the lines above it."""
 
 import csv
+import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -9,143 +10,213 @@ from adsrepo import limits, units
 from adsrepo.errors import InputError
 from adsrepo.io import formula_guard
 from adsrepo.io.item import Hints, Note
-from adsrepo.io.spellings.comments import HASH_COMMENT
 from adsrepo.io.tables import headings
 from adsrepo.io.tables.table import QUANTITY, Column, Table
+from adsrepo.io.text.statements import HASH_COMMENT
 
 Row = tuple[int, list[str]]
 """A line's number, and its cells."""
 
 COMMENT = re.compile(rf"\s*(?:{HASH_COMMENT}|%|//)")
-_LOOSE_UNIT = re.compile(r"(?<=\d) (?=(?:[cmnuµμk]?m|in|λ|dB|deg|rad|°)(?:\s|$))")
-_SETTING = re.compile(r"\W*([^\W\d][\w ()\[\]]{0,30}?) ?[:=] ?([^,;\t]{1,40}?)[\s,;]*")
-_SAYS_UNIT = re.compile(r"(?i)(?:\bin |[(\[])(\w{1,12})(?:[)\].,;:\s]|$)")
-_SETTINGS = {"unit", "frequency", "wavelength", "wave_speed", "spacing", "scan", "azimuth"}
-_FREE_TEXT = {"subarray_name", "element_model", "element_columns", "coupling"}
+FRACTION = re.compile(r"\.\d*[1-9]")
+"""The decimals of a number that is not whole."""
+
+_TRAILING_COMMENT = re.compile(r"\s[#%] ")
+_MARKDOWN_RULE = re.compile(r"[-=:|+\s]{5,}")
+_SPACE_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:[cmnuµμk]?m|in|λ|dB|deg|rad|°)(?:\s|$))")
+_WORD_WITH_BRACKETED_UNIT = re.compile(r'(?:"[^"]*"|\S)+(?: [(\[][^\s)\]]{1,12}[)\]])?')
+_SUMMARY_LABEL = re.compile(r"(?i)(?:grand )?(?:totals?|sum|mean|average):?")
+
+_SETTING = re.compile(r"\W*(?P<name>[^\W\d][\w ()\[\]]{0,30}?) ?[:=] ?(?P<value>[^,;\t]{1,40}?)[\s,;]*")
+_POSSIBLE_UNIT = re.compile(r"(?i)(?:\bin |[(\[])(\w{1,12})(?:[)\].,;:\s]|$)")
+_MAX_TITLE_LENGTH = 200
+_SETTING_ROLES = {"unit", "frequency", "wavelength", "wave_speed", "spacing", "scan", "azimuth"}
+_FREE_TEXT_ROLES = {"subarray_name", "element_model", "element_columns", "coupling"}
 
 
 def split(line: str, delimiter: str) -> list[str]:
-    """At the delimiter, or at white space if that is a space. A unit stays with its number or heading."""
+    """Split a line into cells. A space as the delimiter stands for any white space, except before a unit."""
     if delimiter == " ":
-        return re.findall(r'(?:"[^"]*"|\S)+(?: [(\[][^\s)\]]{1,12}[)\]])?', _LOOSE_UNIT.sub("", line))
+        return _WORD_WITH_BRACKETED_UNIT.findall(_SPACE_BEFORE_UNIT.sub("", line))
+    if delimiter == "|":
+        line = line.strip().strip("|")
+    if '"' not in line:
+        return [cell.strip() for cell in line.split(delimiter)]
     try:
-        line = line.strip().strip("|") if delimiter == "|" else line
-        cells = (
-            next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-            if '"' in line
-            else line.split(delimiter)
-        )
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     except csv.Error as error:
         raise InputError(f"not valid CSV: {error}") from None
     return [cell.strip() for cell in cells]
 
 
 def of(lines: Iterable[tuple[int, str]], delimiter: str) -> Iterator[Row]:
-    """Without comments, blank lines, and the rule under the header of a Markdown table."""
+    """Split numbered lines into rows, leaving out comments, blank lines and the rule of a Markdown table."""
     for number, line in lines:
-        if line.strip(' \t,;\xa0"') and not COMMENT.match(line) and not re.fullmatch(r"[-=:|+\s]{5,}", line):
-            yield number, split(re.split(r"\s[#%] ", line)[0] if '"' not in line else line, delimiter)
+        is_blank = not line.strip(' \t,;\xa0"')
+        if is_blank or COMMENT.match(line) or _MARKDOWN_RULE.fullmatch(line):
+            continue
+        if '"' not in line:
+            line = _TRAILING_COMMENT.split(line)[0]
+        yield number, split(line, delimiter)
 
 
-def _width(cells: Sequence[str]) -> int:
-    return max((place + 1 for place, cell in enumerate(cells) if cell), default=0)
+def _filled_width(cells: Sequence[str]) -> int:
+    """Count the cells of a row up to the last that is not empty."""
+    return max((number for number, cell in enumerate(cells, 1) if cell), default=0)
 
 
-def is_header(names: Sequence[str], below: Sequence[str], hints: Hints) -> bool:
-    """Whether these cells head a table of elements, given the row below them."""
-    named = [name for name in names if name]
-    if not named or any(QUANTITY.fullmatch(name) or re.search("[={>]", name) for name in named):
+def guess_is_header(cells: Sequence[str], row_below: Sequence[str], hints: Hints) -> bool:
+    """Guess whether some cells are the header of a table of elements, given the row below them."""
+    names = [cell for cell in cells if cell]
+    if not names or any(QUANTITY.fullmatch(name) or re.search("[={>]", name) for name in names):
         return False
     renamed = {entry.rpartition("=")[0].lower() for entry in hints.columns}
-    parsed = headings.parse_all(named)
-    roles = ["x" if name.lower() in renamed else role for name, (role, _) in zip(named, parsed, strict=True)]
-    wanted = [role for role in roles if role in headings.OF_AN_ELEMENT or role == "slots"]
-    if len(named) == 1:
-        is_position = roles[0] in headings.COORDINATES and bool(parsed[0].unit or hints.says_positions)
-        is_level = roles[0] == "amplitude" and bool(
-            parsed[0].unit or re.search(r"\.\d*[1-9]", "".join(below))
-        )
-        return (is_position or is_level) and len([cell for cell in below if cell]) == 1
-    if wanted in (["index_x"], ["index_y"]):
+    meanings = headings.parse_all(names)
+    # A column that the user gives a role counts as much as a coordinate.
+    roles = [
+        "x" if name.lower() in renamed else meaning.role
+        for name, meaning in zip(names, meanings, strict=True)
+    ]
+    if len(names) == 1:
+        return _guess_heads_single_column(roles[0], meanings[0].unit, row_below, hints)
+
+    element_roles = [role for role in roles if role in headings.OF_AN_ELEMENT or role == "slots"]
+    if len(element_roles) != 1:
+        return len(element_roles) > 1
+    if element_roles[0] in ("index_x", "index_y"):
         return False
-    return len(wanted) > 1 or (bool(wanted) and len(below) >= _width(names) >= _width(below) > 0)
+    return len(row_below) >= _filled_width(cells) >= _filled_width(row_below) > 0
 
 
-def said_above(lines: Iterable[str]) -> tuple[list[Column], list[Note]]:
-    """The settings in titles and comments, such as `# unit: meters` or `Positions in mm`."""
+def _guess_heads_single_column(
+    role: str | None, unit: str | None, row_below: Sequence[str], hints: Hints
+) -> bool:
+    """Guess whether a lone word heads positions or amplitudes, and is not just the label of a set."""
+    if len([cell for cell in row_below if cell]) != 1:
+        return False
+    if role in headings.COORDINATES:
+        return bool(unit or hints.says_positions)
+    return role == "amplitude" and bool(unit or FRACTION.search("".join(row_below)))
+
+
+def guess_settings_above(lines: Iterable[str]) -> tuple[list[Column], list[Note]]:
+    """Find settings such as `# unit: meters` or `Positions in mm` in the titles and comments of a table.
+
+    Returns:
+        A column of one cell for each setting, and a note for each title that sets something unknown.
+    """
     columns: dict[str | None, Column] = {}
     notes = []
     for line in lines:
-        setting = _SETTING.fullmatch(line[:200])
-        has_value = setting and (QUANTITY.fullmatch(setting[2]) or units.length_unit(setting[2]))
-        if setting and has_value and (column := Column.named(setting[1], [setting[2]])).role in _SETTINGS:
-            columns[column.role] = column
-            continue
-        for word in _SAYS_UNIT.findall(line[:200]):
+        title = line[:_MAX_TITLE_LENGTH]
+        setting = _SETTING.fullmatch(title)
+        sets_number = bool(setting and QUANTITY.fullmatch(setting["value"]))
+        if setting and (sets_number or units.length_unit(setting["value"])):
+            column = Column.named(setting["name"], [setting["value"]])
+            if column.role in _SETTING_ROLES:
+                columns[column.role] = column
+                continue
+        for word in _POSSIBLE_UNIT.findall(title):
             if units.length_unit(word) and "unit" not in columns:
                 columns["unit"] = Column.named("unit", [word])
-        if setting and QUANTITY.fullmatch(setting[2]) and not COMMENT.match(line):
+        if sets_number and not COMMENT.match(line):
             notes.append(Note(f"Not used: {line.strip(' ,;')[:60]!r}, above the table."))
     return list(columns.values()), notes
 
 
-def _unguarded(column: Column) -> Column:
+def guess_states_unit(lines: Iterable[str]) -> bool:
+    """Guess whether any of these titles and comments gives the unit of the numbers below."""
+    settings, _ = guess_settings_above(lines)
+    return any(column.role == "unit" for column in settings)
+
+
+def table(header: Sequence[str], rows: Iterable[Row], lines_above: Sequence[str], hints: Hints) -> Table:
+    """Make a table from a header, the rows below it, and the titles and comments above it."""
+    names, body = _read_body(list(header[: _filled_width(header)]), rows)
+    if body:
+        _refuse_summary_row(*body[-1])
+    _refuse_repeated_names(names)
+    columns = []
+    for position, (role, unit) in enumerate(headings.parse_all(names)):
+        columns.append(Column(names[position], role, unit, [cells[position] for _, cells in body]))
+    result = Table(columns, lines=[line for line, _ in body])
+    result.rename(hints)
+
+    columns = [_remove_formula_guards(column) for column in result.columns]
+    for column in columns:
+        if _guess_is_data_without_heading(column):
+            result.note("Not used: a column with no heading.")
+    result.columns = [column for column in columns if not _is_zero_rotation(column)]
+
+    settings, notes = guess_settings_above(lines_above)
+    for column in settings:
+        if body and not result.peek(str(column.role)):
+            result.columns.append(column)
+    result.notes += notes
+    return result
+
+
+def _read_body(names: list[str], rows: Iterable[Row]) -> tuple[list[str], list[Row]]:
+    """Return the names with the units of any row of units below them, and the rows of elements."""
+    body: list[Row] = []
+    for line, cells in rows:
+        if not body and _guess_is_row_of_units(cells):
+            names = _append_units(names, cells)
+            continue
+        if len(cells) < len(names):
+            missing_names = names[len(cells) :]
+            if all(headings.parse(name).role == "ignore" for name in missing_names):
+                cells = cells + [""] * len(missing_names)
+        if len(cells) < len(names) or _filled_width(cells) > len(names):
+            raise InputError(
+                f"the row on line {line} has {_filled_width(cells)} cells, and the header {len(names)}"
+            )
+        body.append((line, cells))
+        if len(body) > limits.SET_SLOTS:  # this is enough for the table to refuse them
+            break
+    return names, body
+
+
+def _unit_in(cell: str) -> str | None:
+    return headings.unit_of(cell.strip("()[]"))
+
+
+def _guess_is_row_of_units(cells: Sequence[str]) -> bool:
+    return all(_unit_in(cell) or cell in ("", "-") for cell in cells)
+
+
+def _append_units(names: Sequence[str], unit_cells: Sequence[str]) -> list[str]:
+    """Put each unit after the name above it, unless the name states that unit already."""
+    pairs = itertools.zip_longest(names, unit_cells[: len(names)], fillvalue="")
+    return [name if headings.parse(name).unit == _unit_in(cell) else f"{name} {cell}" for name, cell in pairs]
+
+
+def _refuse_summary_row(line: int, cells: Sequence[str]) -> None:
+    if _SUMMARY_LABEL.fullmatch(cells[0]):
+        raise InputError(f"line {line} is a {cells[0].lower()} and no element; remove it")
+
+
+def _refuse_repeated_names(names: Sequence[str]) -> None:
+    spellings = [tuple(words) for words in map(headings.words_of, names) if words]
+    if len(set(spellings)) < len(spellings):
+        raise InputError("two columns have the same name")
+
+
+def _remove_formula_guards(column: Column) -> Column:
     """Take out of a column of names the apostrophes that kept a spreadsheet from seeing formulas."""
-    if column.role not in _FREE_TEXT:
+    if column.role not in _FREE_TEXT_ROLES:
         return column
     return replace(column, cells=[formula_guard.unguarded(cell) for cell in column.cells])
 
 
-def table(names: Sequence[str], rows: Iterable[Row], above: Sequence[str], hints: Hints) -> Table:
-    names = list(names[: _width(names)])
-    lines: list[int] = []
-    cells: list[list[str]] = []
-    for line, row in rows:
-        if (
-            not cells
-            and not lines
-            and all(headings.unit_of(cell.strip("()[]")) or cell in ("", "-") for cell in row)
-        ):
-            pairs = zip(names, [*row, *[""] * len(names)], strict=False)
-            names = [
-                name
-                if headings.parse(name).unit == headings.unit_of(unit.strip("()[]"))
-                else f"{name} {unit}"
-                for name, unit in pairs
-            ]
-            continue
-        if len(row) < len(names) and all(headings.parse(name).role == "ignore" for name in names[len(row) :]):
-            row = row + [""] * (len(names) - len(row))
-        if len(row) < len(names) or _width(row) > len(names):
-            raise InputError(f"the row on line {line} has {_width(row)} cells, and the header {len(names)}")
-        lines.append(line)
-        cells.append(row)
-        if len(cells) > limits.SET_SLOTS:
-            break
-    if cells and re.fullmatch(r"(?i)(?:grand )?(?:totals?|sum|mean|average):?", cells[-1][0]):
-        raise InputError(f"line {lines[-1]} is a {cells[-1][0].lower()} and no element; remove it")
-    named = [tuple(headings.words_of(name)) for name in names if headings.words_of(name)]
-    if len(set(named)) < len(named):
-        raise InputError("two columns have the same name")
-    meant = enumerate(headings.parse_all(names))
-    made = Table([Column(names[i], *heading, [row[i] for row in cells]) for i, heading in meant], lines)
-    made.rename(hints)
-    made.columns = [_unguarded(column) for column in made.columns]
-    for own in made.columns:
-        if (
-            not own.name.strip()
-            and any(own.cells)
-            and not all(map(str.isdecimal, own.cells))
-            and any(map(QUANTITY.fullmatch, own.cells))
-        ):
-            made.note("Not used: a column with no heading.")
-    # CST's table gives each element three angles, which turn nothing while they are 0.
-    made.columns = [
-        own
-        for own in made.columns
-        if own.name.lower() not in ("phi", "theta", "gamma") or own.role or "".join(own.cells).strip("0.,")
-    ]
-    settings, notes = said_above(above)
-    made.columns += [column for column in settings if not made.peek(str(column.role))] if cells else []
-    made.notes += notes
-    return made
+def _guess_is_data_without_heading(column: Column) -> bool:
+    """Guess whether a column has no heading but holds measurements, and does not just number the rows."""
+    if column.name.strip() or all(cell.isdecimal() for cell in column.cells):
+        return False
+    return any(QUANTITY.fullmatch(cell) for cell in column.cells)
+
+
+def _is_zero_rotation(column: Column) -> bool:
+    """Tell whether a column is one of the three angles by which CST turns each element, and is all 0."""
+    is_rotation = column.name.lower() in ("phi", "theta", "gamma") and not column.role
+    return is_rotation and not "".join(column.cells).strip("0.,")

@@ -4,46 +4,73 @@ import numpy as np
 
 from adsrepo.errors import InputError, excerpt
 from adsrepo.io.tables.table import Column, Table
+from adsrepo.naming import option
 from adsrepo.vectors import Flags
 
-_STATES = dict.fromkeys(("on", "active", "alive", "enabled", "ok", "good", "working", "present"), True)
-_STATES |= dict.fromkeys(("off", "inactive", "dead", "disabled", "failed", "bad", "broken", "absent"), False)
-_ANSWERS = dict.fromkeys(("true", "yes", "t", "y", "wahr", "vrai", "ja"), True)
-_ANSWERS |= dict.fromkeys(("false", "no", "f", "n", "falsch", "faux", "nein"), False)
-_DIGITS = {"1": True, "0": False}
-
-
-def _word(cell: str) -> str:
-    try:
-        return f"{float(cell.replace(',', '.')) + 0:g}"
-    except ValueError:
-        return cell.lower()
-
-
-def _flags(table: Table, column: Column) -> Flags:
-    """Words such as ON and dead mean the same under any heading; True and 1 answer the heading."""
-    answers = {word: flag == (column.role != "off") for word, flag in (_ANSWERS | _DIGITS).items()} | _STATES
-    words = list(map(_word, column.cells))
-    for row, word in enumerate(words):
-        if word not in answers:
-            raise table.fault(column, row, "is not a state such as ON, OFF, True, False, 1 or 0")
-    return np.array([answers[word] for word in words])
+# A state means the same under any heading.
+_ON_STATES = {"on", "active", "alive", "enabled", "ok", "good", "working", "present"}
+_OFF_STATES = {"off", "inactive", "dead", "disabled", "failed", "bad", "broken", "absent"}
+# An answer replies to its heading, so "yes" under "failed" is off. The digits 1 and 0 are answers too.
+_YES_WORDS = {"true", "yes", "t", "y", "wahr", "vrai", "ja"}
+_NO_WORDS = {"false", "no", "f", "n", "falsch", "faux", "nein"}
 
 
 def active(table: Table) -> Flags | None:
-    """None if no column says."""
-    flags = None
-    for column in [own for own in table.columns if own.role in ("on", "off", "flag", None)]:
-        words = set(map(_word, column.cells)) - {""}
-        is_state = bool(words) and words <= _STATES.keys()
-        is_open = column.role == "flag" or (not column.role and words <= _ANSWERS.keys() and len(words) > 1)
-        if is_open and not is_state:
-            name = column.name[:40]
-            raise InputError(
-                f"the {table.kind} {excerpt(name)} may mark the elements that are on or those that are off; "
-                f"say which with --columns '{name}=on' or '{name}=off', or else '{name}=ignore'"
-            )
-        if column.role or is_state:
-            table.columns.remove(column)
-            flags = _flags(table, column) & (np.ones(table.count, bool) if flags is None else flags)
-    return flags
+    """Take the columns of states, and return the rows that are on in all of them, or None without any."""
+    state_columns = []
+    for column in list(table.columns):
+        if column.role in ("on", "off") or (
+            column.role in ("flag", None) and _guess_holds_states(table, column)
+        ):
+            table.remove(column)
+            state_columns.append(_read_states(table, column))
+    if not state_columns:
+        return None
+    is_on = np.ones(table.count, bool)
+    for states in state_columns:
+        is_on &= states
+    return is_on
+
+
+def _normalise(cell: str) -> str:
+    """Return a word in lower case, or a number in its shortest form, so that `1,0` becomes `1`."""
+    try:
+        number = float(cell.replace(",", "."))
+    except ValueError:
+        return cell.lower()
+    return f"{number:g}" if number else "0"
+
+
+def _guess_holds_states(table: Table, column: Column) -> bool:
+    """Guess from its words whether a column with an unclear heading holds the elements' states.
+
+    Raises:
+        InputError: The column marks some rows, and nothing says whether those are on or off.
+    """
+    words = {_normalise(cell) for cell in column.cells} - {""}
+    if words and words <= _ON_STATES | _OFF_STATES:
+        return True
+    if column.role == "flag" or (len(words) > 1 and words <= _YES_WORDS | _NO_WORDS):
+        name = column.short_name
+        raise InputError(
+            f"the {table.kind} {excerpt(name)} may mark the elements that are on or those that are off; "
+            f"say which with {option('columns')} '{name}=on' or '{name}=off', or else '{name}=ignore'"
+        )
+    return False
+
+
+def _read_states(table: Table, column: Column) -> Flags:
+    """Return whether each cell of a column says that its element is on."""
+    yes_means_on = column.role != "off"
+    is_on = []
+    for row, cell in enumerate(column.cells):
+        word = _normalise(cell)
+        if word in _ON_STATES or word in _OFF_STATES:
+            is_on.append(word in _ON_STATES)
+        elif word in _YES_WORDS or word == "1":
+            is_on.append(yes_means_on)
+        elif word in _NO_WORDS or word == "0":
+            is_on.append(not yes_means_on)
+        else:
+            raise table.fault(column, row, "is not a state such as ON, OFF, True, False, 1 or 0")
+    return np.array(is_on)

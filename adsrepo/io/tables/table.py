@@ -1,8 +1,9 @@
-"""A table as text, which remembers the columns that nobody has asked for."""
+"""A table of text cells. Readers take columns out of it, so that those left over can be reported."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
@@ -10,139 +11,220 @@ from adsrepo import limits
 from adsrepo.errors import InputError, excerpt
 from adsrepo.io.item import Hints, Note, unused
 from adsrepo.io.tables import headings
+from adsrepo.naming import flag, option
+from adsrepo.sets.shape import Ints
 from adsrepo.vectors import Flags, Floats
 
 NUMBER = r"[-+−–]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][-+−]?\d+)?"
+"""A number, which may have a typeset minus sign, a decimal comma or Fortran's exponent."""
 QUANTITY = re.compile(rf"({NUMBER})\s?([^\W\d]*°?)")
-_PLAIN = str.maketrans(",−–dD", ".--ee")
+"""A number and any unit after it, as two groups."""
+MAX_CELL_LENGTH = 100
+"""A cell of this length is no number, and is not worth matching against a pattern."""
+MAX_VALUE = 1e18
+
+_TO_PYTHON_NUMBER = str.maketrans(",−–dD", ".--ee")
+_MISSING = "nan"
+_MIN_FIGURES = 4
+_MAX_DECIMALS = 300
 
 
 @dataclass(frozen=True)
 class Numbers:
+    """The numbers of a column, with a value and a unit for each row of the table."""
+
     values: Floats
     units: list[str | None]
-    """For each cell: its own, or else the column's."""
+    """The unit that each cell states, or else the column's unit."""
     texts: list[str]
-    most_figures: int
+    """The numbers with the digits that they were written with."""
+    max_figures: int
+    """The most significant figures that a value can be trusted to."""
 
     @property
     def rounding(self) -> Floats:
-        """Half of the last digit that each value was printed to, judged by the longest in the column."""
-        parts = [text.lstrip("+-").lower().partition("e") for text in self.texts if text != "nan"]
-        decimals = max(
-            (len(digits.partition(".")[2]) - int(power or 0) for digits, _, power in parts), default=0
-        )
-        figures = max((len(digits.replace(".", "").lstrip("0")) for digits, _, _ in parts), default=1)
-        return np.maximum(
-            0.5 * 10.0 ** -min(max(decimals, 0), 300),
-            abs(self.values) * 5 * 10.0 ** -min(max(figures, 4), self.most_figures),
-        )
+        """The error that printing may have given each value, judged by the longest number in the column.
+
+        It is half of the last digit. The column may have been printed to a fixed number of decimals or of
+        significant figures, so the larger of the two errors counts.
+        """
+        decimals = 0
+        figures = _MIN_FIGURES
+        for text in self.texts:
+            if text != _MISSING:
+                mantissa, _, exponent = text.lstrip("+-").lower().partition("e")
+                decimals = max(decimals, len(mantissa.partition(".")[2]) - int(exponent or 0))
+                figures = max(figures, len(mantissa.replace(".", "").lstrip("0")))
+        absolute_error = 0.5 * 10.0 ** -min(decimals, _MAX_DECIMALS)
+        relative_errors = abs(self.values) * 5 * 10.0 ** -min(figures, self.max_figures)
+        return np.maximum(absolute_error, relative_errors)
 
 
 @dataclass(frozen=True)
 class Column:
+    """A column's heading as it was written, what the heading means, and the cells below it."""
+
     name: str
     role: str | None
+    """What the column holds, such as `x` or `amplitude`, or None if its heading does not tell."""
     unit: str | None
     cells: Sequence[str]
 
     @classmethod
-    def named(cls, name: str, cells: Sequence[str]) -> "Column":
-        return cls(name, *headings.parse(name), cells)
+    def named(cls, name: str, cells: Sequence[str]) -> Self:
+        """Make a column whose role and unit are those that its name tells."""
+        heading = headings.parse(name)
+        return cls(name, heading.role, heading.unit, cells)
+
+    @property
+    def short_name(self) -> str:
+        """The name, cut to a length that suits a message."""
+        return self.name[:40]
 
 
 @dataclass
 class Table:
+    """The columns of a table that are still to be used, and the notes on those that were."""
+
     columns: list[Column]
-    """Those still to be used. A column with a single cell holds for every row."""
+    """A column with a single cell holds for every row."""
     lines: Sequence[int] | None = None
-    """Where each row stands in its file."""
+    """The number of each row's line in its file."""
     kind: str = "column"
+    """What the format calls a column, such as `variable` or `key`."""
     notes: list[Note] = field(default_factory=list)
     figures: int = 15
     """The most significant figures that its numbers can be trusted to."""
     count: int = field(init=False)
+    """The number of rows."""
 
     def __post_init__(self) -> None:
         self.count = max(len(column.cells) for column in self.columns)
         if self.count > limits.SET_SLOTS:
             raise InputError(f"it is past the limit of {limits.SET_SLOTS:,} slots for a set")
 
+    # Choosing columns.
+
     def rename(self, hints: Hints) -> None:
-        """As --columns says: by name, or all of them in order."""
-        for place, entry in enumerate(hints.columns):
-            name, by_name, heading = entry.rpartition("=")
-            if not by_name and len(hints.columns) != len(self.columns):
+        """Give columns the roles that the user states: each as `name=heading`, or all of them in order."""
+        for position, entry in enumerate(hints.columns):
+            name, equals_sign, heading = entry.rpartition("=")
+            if equals_sign:
+                position = self._position_of(name)
+            elif len(hints.columns) != len(self.columns):
                 raise InputError(
-                    f"it has {len(self.columns)} columns, but --columns lists {len(hints.columns)}"
+                    f"it has {len(self.columns)} columns, but {option('columns')} lists {len(hints.columns)}"
                 )
-            names = [headings.words_of(column.name) for column in self.columns]
-            if by_name and headings.words_of(name) not in names:
-                raise InputError(f"--columns names {excerpt(name)}, and there is no such {self.kind}")
             role, unit = headings.parse(heading)
             if not role:
                 raise InputError(
-                    f"--columns does not know {excerpt(heading)}; use x, y, z, lon, lat, index, port, "
-                    "amplitude, phase, re, im, on, off, subarray, role or ignore, with any unit as in x_mm"
+                    f"{option('columns')} does not know {excerpt(heading)}; use x, y, z, lon, lat, index, "
+                    "port, amplitude, phase, re, im, on, off, subarray, role or ignore, with any unit as in "
+                    "x_mm"
                 )
-            at = names.index(headings.words_of(name)) if by_name else place
-            self.columns[at] = replace(self.columns[at], role=role, unit=unit or self.columns[at].unit)
+            column = self.columns[position]
+            self.columns[position] = replace(column, role=role, unit=unit or column.unit)
+
+    def _position_of(self, name: str) -> int:
+        """Return the position of the first column whose name has the same words as this one."""
+        words = headings.words_of(name)
+        for position, column in enumerate(self.columns):
+            if headings.words_of(column.name) == words:
+                return position
+        raise InputError(f"{option('columns')} names {excerpt(name)}, and there is no such {self.kind}")
 
     def recast(self, old: str, new: str | None) -> None:
-        self.columns = [replace(own, role=new) if own.role == old else own for own in self.columns]
+        """Give a new role to every column that has the old one."""
+        self.columns = [
+            replace(column, role=new) if column.role == old else column for column in self.columns
+        ]
 
     def peek(self, role: str) -> Column | None:
+        """Return the first column that has a role, and leave it in the table."""
         return next((column for column in self.columns if column.role == role), None)
 
     def take(self, role: str) -> Column | None:
+        """Return the first column that has a role, and remove it from the table."""
         column = self.peek(role)
-        self.columns = [other for other in self.columns if other is not column]
+        if column:
+            self.remove(column)
         return column
 
+    def remove(self, column: Column) -> None:
+        """Remove a column that has been used."""
+        self.columns = [other for other in self.columns if other is not column]
+
+    # Reading numbers.
+
+    def numbers(self, column: Column, needed: Flags | None = None) -> Numbers:
+        """Read a column of numbers. A cell in a row that is not `needed` may hold anything, and is NaN."""
+        texts = []
+        units = []
+        for row, cell in enumerate(column.cells):
+            text, unit = _split_quantity(cell)
+            if text == _MISSING and (needed is None or needed[row] or len(column.cells) == 1):
+                raise self.fault(column, row, "is not a number")
+            texts.append(text)
+            units.append(unit or column.unit)
+
+        comma_rows = [row for row, cell in enumerate(column.cells) if "," in cell and texts[row] != _MISSING]
+        if comma_rows and any("." in cell for cell in column.cells):
+            raise self.fault(column, comma_rows[0], "has a comma where others have a point; use one of them")
+        repeats = self.count // len(texts)  # more than 1 for a single cell that holds for every row
+        values = [float(text) for text in texts]
+        return Numbers(np.array(values * repeats), units * repeats, texts, self.figures)
+
+    def scaled(self, column: Column, scales: dict[str | None, float], needed: Flags | None = None) -> Floats:
+        """Return each number of a column times the scale of its unit. A unit with no scale is an error."""
+        numbers = self.numbers(column, needed)
+        wrong_units = set(numbers.units) - scales.keys()
+        if wrong_units:
+            unit = wrong_units.pop() or "no unit"
+            raise InputError(f"the {self.kind} {column.short_name} cannot be in {unit}")
+        return numbers.values * np.array([scales[unit] for unit in numbers.units])
+
+    def whole_numbers(self, column: Column) -> Ints:
+        """Read a column of whole numbers that have no unit."""
+        values = self.scaled(column, {None: 1.0})
+        wrong_rows = np.flatnonzero((values % 1 != 0) | (abs(values) > 1e15))
+        if wrong_rows.size:
+            raise self.fault(column, wrong_rows[0], "is not a whole number")
+        return values.astype(np.int64)
+
+    # Notes and errors.
+
     def note(self, text: str) -> None:
+        """Add a note on how the table was read."""
         self.notes.append(Note(text))
 
     def where(self, row: int) -> str:
+        """Say where a row is, by its line in the file if that is known."""
         return f"on line {self.lines[row]}" if self.lines else f"in row {row + 1}"
 
-    def fault(self, column: Column, row: int, what: str) -> InputError:
+    def fault(self, column: Column, row: int, complaint: str) -> InputError:
+        """Return an error that quotes a cell, says where it is, and ends with the complaint."""
         cell = excerpt(column.cells[row]) if column.cells[row] else "the empty cell"
-        return InputError(f"{cell} {self.where(row)}, in the {self.kind} {column.name[:40]}, {what}")
-
-    def numbers(self, column: Column, needed: Flags | None = None) -> Numbers:
-        """A cell that is not `needed` may hold anything, and is then NaN."""
-        texts, units = [], []
-        for row, cell in enumerate(column.cells):
-            found = QUANTITY.fullmatch(cell) if len(cell) < 100 else None
-            unit = headings.unit_of(found[2]) if found and found[2] else None
-            if found and (unit or not found[2]) and abs(float(text := found[1].translate(_PLAIN))) < 1e18:
-                texts.append(text)
-            elif needed is None or needed[row] or len(column.cells) == 1:
-                raise self.fault(column, row, "is not a number")
-            else:
-                texts.append("nan")
-            units.append(unit or column.unit)
-        commas = [row for row, cell in enumerate(column.cells) if "," in cell and texts[row] != "nan"]
-        if commas and any("." in cell for cell in column.cells):
-            raise self.fault(column, commas[0], "has a comma where others have a point; use one of them")
-        times = self.count // len(texts)
-        return Numbers(np.array(list(map(float, texts)) * times), units * times, texts, self.figures)
-
-    def scaled(self, column: Column, scales: dict[str | None, float], needed: Flags | None = None) -> Floats:
-        """The numbers, each times the scale of its unit."""
-        numbers = self.numbers(column, needed)
-        if foreign := set(numbers.units) - scales.keys():
-            raise InputError(f"the {self.kind} {column.name[:40]} cannot be in {foreign.pop() or 'no unit'}")
-        return numbers.values * np.array([scales[unit] for unit in numbers.units])
-
-    def whole_numbers(self, column: Column) -> np.ndarray:
-        values = self.scaled(column, {None: 1.0})
-        if (odd := np.flatnonzero((values % 1 != 0) | (abs(values) > 1e15))).size:
-            raise self.fault(column, odd[0], "is not a whole number")
-        return values.astype(np.int64)
+        return InputError(f"{cell} {self.where(row)}, in the {self.kind} {column.short_name}, {complaint}")
 
     def closing_notes(self) -> list[Note]:
-        names = [own.name for own in self.columns if own.role not in ("ignore", "counter") and any(own.cells)]
-        return self.notes + unused(
-            self.kind, names, "; --columns NAME=amplitude, on or the like says what one holds"
-        )
+        """Return the notes so far, and one more that names the columns which nothing has used."""
+        names = [
+            column.name
+            for column in self.columns
+            if column.role not in ("ignore", "counter") and any(column.cells)
+        ]
+        advice = f"; {flag('columns', 'NAME=amplitude')}, on or the like says what one holds"
+        return self.notes + unused(self.kind, names, advice)
+
+
+def _split_quantity(cell: str) -> tuple[str, str | None]:
+    """Return a cell's number as Python spells it, or `nan` if it has none, and the cell's unit."""
+    quantity = QUANTITY.fullmatch(cell) if len(cell) < MAX_CELL_LENGTH else None
+    if not quantity:
+        return _MISSING, None
+    number, suffix = quantity.groups()
+    unit = headings.unit_of(suffix) if suffix else None
+    text = number.translate(_TO_PYTHON_NUMBER)
+    if (suffix and not unit) or abs(float(text)) >= MAX_VALUE:
+        return _MISSING, unit
+    return text, unit

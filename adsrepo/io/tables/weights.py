@@ -1,80 +1,128 @@
-"""The complex weight of each row: from amplitudes, powers or decibels and phases, or from its two parts."""
+"""The complex weight of each row of a table.
+
+It comes from an amplitude, a power or a level in decibels together with a phase, or else from its real and
+imaginary parts.
+"""
 
 import re
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from adsrepo.errors import InputError
-from adsrepo.io.tables.table import Column, Table
+from adsrepo.io.tables.table import MAX_VALUE, Column, Table
+from adsrepo.naming import flag, option
 from adsrepo.vectors import Flags, Floats
 
-RADIANS = {None: np.pi / 180, "deg": np.pi / 180, "rad": 1.0}
-_PLAIN = {None: 1.0, "linear": 1.0}
-_SILENT = re.compile(r"(?i)[-−]inf(?:inity)?(?: ?db)?")
+_RADIANS_PER_UNIT = {None: np.pi / 180, "deg": np.pi / 180, "rad": 1.0}
+"""A phase with no unit is taken as degrees."""
+_LINEAR = {None: 1.0, "linear": 1.0}
+_MINUS_INFINITY = re.compile(r"(?i)[-−]inf(?:inity)?(?: ?db)?")
+_IMAGINARY_PART = re.compile(r"\d[ij]\)?$")
 
 
-def _complex(table: Table, column: Column, on: Flags) -> NDArray:
-    values = np.full(table.count, np.nan, complex)
-    for row, cell in enumerate(column.cells):
-        with suppress(ValueError):
-            values[row] = complex(cell.replace(" ", "").replace("i", "j"))
-        if on[row] and not abs(values[row]) < 1e18:
-            raise table.fault(column, row, "is not a number")
-    return values
+def of(table: Table, is_on: Flags) -> tuple[NDArray | None, bool]:
+    """Take the columns of weights out of a table.
+
+    Returns:
+        The weights, which are 0 in rows that are off, or None if the table has no weights; and whether the
+        table gives phases, in a column of their own or through complex or negative weights.
+    """
+    weights = _take_amplitudes(table, is_on)
+    if weights is None:
+        weights = _take_real_and_imaginary_parts(table, is_on)
+    is_complex = weights is not None and weights.dtype.kind == "c"
+    phase_column = None if is_complex else table.take("phase")
+    if phase_column:
+        amplitudes = 1.0 if weights is None else weights
+        weights = amplitudes * np.exp(1j * _read_phases(table, phase_column, is_on))
+    if weights is None:
+        return None, False
+    has_phases = weights.dtype.kind == "c" or bool((weights[is_on] < 0).any())
+    return np.where(is_on, weights, 0), has_phases
 
 
-def _level(table: Table, on: Flags) -> NDArray | None:
-    gain, loss = table.peek("gain"), table.peek("attenuation")
-    if gain and gain.unit in ("db", "linear") and not table.peek("amplitude"):
-        table.recast("gain", "amplitude" if gain.unit == "db" else None)
-    column = table.take("amplitude") or table.take("power") or (loss and table.take("attenuation"))
+def _take_amplitudes(table: Table, is_on: Flags) -> NDArray | None:
+    """Take the column that gives the size of each weight, and return linear amplitudes or complex weights."""
+    _guess_gain_is_amplitude(table)
+    column = table.take("amplitude") or table.take("power") or table.take("attenuation")
     if not column:
         return None
-    if any(re.search(r"\d[ij]\)?$", cell) for cell in column.cells):
-        return _complex(table, column, on)
+    if any(_IMAGINARY_PART.search(cell) for cell in column.cells):
+        return _read_complex(table, column, is_on)
     if column.role == "attenuation" or column.unit == "db" or column.cells[0].lower().endswith("db"):
-        silent = np.array([bool(_SILENT.fullmatch(cell)) for cell in column.cells])
-        decibels = table.scaled(
-            replace(column, unit="db"), {"db": -1.0 if column is loss else 1.0}, on & ~silent
-        )
-        decibels = np.where(silent | ~on, -np.inf, decibels)
-        return 10 ** ((decibels - max(decibels.max(), -1e18)) / 20)
-    values, name = table.scaled(column, _PLAIN, on), column.name[:40]
-    if (values[on] < 0).any() and (column.role == "power" or values[on].max() <= 0):
-        raise InputError(
-            f"the {table.kind} {name} has negative values; if they are in dB, add --columns '{name}=db'"
-        )
-    if (values[on] < 0).any():
-        table.note(
-            f"Negative values of {name} were taken as a phase of 180°; for dB, add --columns '{name}=db'."
-        )
+        return _read_decibels(table, column, is_on)
+    values = table.scaled(column, _LINEAR, is_on)
+    if (values[is_on] < 0).any():
+        _guess_negative_amplitudes_are_phases(table, column, values[is_on])
     return np.sqrt(abs(values)) if column.role == "power" else values
 
 
-def _phases(table: Table, column: Column, on: Flags) -> Floats:
-    radians = table.scaled(column, RADIANS, on)
-    is_bare = not column.unit and column.cells[0][-1:].isdigit()
-    if is_bare and 0 < abs(radians[on]).max() <= np.radians(2 * np.pi + 0.01):
-        name = column.name[:40]
-        table.note(f"The phases were taken as degrees; for radians, add --columns '{name}=phase_rad'.")
+def _guess_gain_is_amplitude(table: Table) -> None:
+    """Let a gain in dB stand for a missing amplitude. A linear gain is left: it may be voltage or power."""
+    gain = table.peek("gain")
+    if gain and gain.unit == "db" and not table.peek("amplitude"):
+        table.recast("gain", "amplitude")
+
+
+def _guess_negative_amplitudes_are_phases(table: Table, column: Column, values: Floats) -> None:
+    """Note that a minus sign is taken as a phase, or raise an error if the values look like decibels."""
+    name = column.short_name
+    if column.role == "power" or values.max() <= 0:
+        raise InputError(
+            f"the {table.kind} {name} has negative values; if they are in dB, add {option('columns')} "
+            f"'{name}=db'"
+        )
+    table.note(
+        f"Negative values of {name} were taken as a phase of 180°; for dB, add {flag('columns')} '{name}=db'."
+    )
+
+
+def _read_complex(table: Table, column: Column, is_on: Flags) -> NDArray:
+    """Read cells such as `0.5-0.2i` or `(0.5-0.2j)`. A row that is off may hold anything."""
+    weights = np.full(table.count, np.nan, complex)
+    for row, cell in enumerate(column.cells):
+        try:
+            weights[row] = complex(cell.replace(" ", "").replace("i", "j"))
+        except ValueError:
+            weights[row] = np.nan
+        if is_on[row] and not abs(weights[row]) < MAX_VALUE:
+            raise table.fault(column, row, "is not a number")
+    return weights
+
+
+def _read_decibels(table: Table, column: Column, is_on: Flags) -> Floats:
+    """Read levels or attenuations in dB, and return amplitudes of which the largest is 1."""
+    is_silent = np.array([bool(_MINUS_INFINITY.fullmatch(cell)) for cell in column.cells])
+    radiates = is_on & ~is_silent
+    sign = -1.0 if column.role == "attenuation" else 1.0
+    levels_db = table.scaled(replace(column, unit="db"), {"db": sign}, radiates)
+    levels_db = np.where(radiates, levels_db, -np.inf)
+    peak_db = max(levels_db.max(), -MAX_VALUE)  # it stays finite even if no element radiates
+    return 10 ** ((levels_db - peak_db) / 20)
+
+
+def _take_real_and_imaginary_parts(table: Table, is_on: Flags) -> NDArray | None:
+    real_column = table.take("real")
+    if not real_column:
+        return None
+    imaginary_column = table.take("imaginary")
+    real = table.scaled(real_column, _LINEAR, is_on)
+    imaginary = table.scaled(imaginary_column, _LINEAR, is_on) if imaginary_column else 0
+    return real + 1j * imaginary
+
+
+def _read_phases(table: Table, column: Column, is_on: Flags) -> Floats:
+    """Return the phases in radians, with a note if they state no unit and may have been radians already."""
+    radians = table.scaled(column, _RADIANS_PER_UNIT, is_on)
+    if _guess_may_be_radians(column, radians[is_on]):
+        advice = f"{flag('columns')} '{column.short_name}=phase_rad'"
+        table.note(f"The phases were taken as degrees; for radians, add {advice}.")
     return radians
 
 
-def of(table: Table, on: Flags) -> tuple[NDArray | None, bool]:
-    """The weights, which are 0 where a row is not `on`, and whether the table gives phases."""
-    weights = _level(table, on)
-    if weights is None and (real := table.take("real")):
-        imaginary = table.take("imaginary")
-        weights = table.scaled(real, _PLAIN, on) + 1j * (
-            table.scaled(imaginary, _PLAIN, on) if imaginary else 0
-        )
-    has_phases = weights is not None and (weights.dtype.kind == "c" or bool((weights[on] < 0).any()))
-    if (weights is None or weights.dtype.kind != "c") and (phase := table.take("phase")):
-        weights, has_phases = (
-            (1.0 if weights is None else weights) * np.exp(1j * _phases(table, phase, on)),
-            True,
-        )
-    return None if weights is None else np.where(on, weights, 0), has_phases
+def _guess_may_be_radians(column: Column, radians: Floats) -> bool:
+    """Guess whether phases that were read as degrees are radians: they have no unit, and none exceeds 2π."""
+    has_no_unit = not column.unit and column.cells[0][-1:].isdigit()
+    return has_no_unit and bool(0 < abs(radians).max() <= np.radians(2 * np.pi + 0.01))

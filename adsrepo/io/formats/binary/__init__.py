@@ -1,1 +1,1 @@
-"""The formats that are no text."""
+"""The formats of sets and layouts that are not text."""

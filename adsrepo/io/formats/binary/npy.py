@@ -1,41 +1,54 @@
-"""NumPy's .npy and .npz."""
+"""NumPy's .npy and .npz files."""
 
 import io
 import math
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.lib import format as npy_format
 from numpy.typing import NDArray
 
 from adsrepo.errors import InputError
 from adsrepo.io import unpacking
 from adsrepo.io.formats import variables
 from adsrepo.io.item import Found, Hints
-from adsrepo.io.unpacking import MOST_CELLS, TOO_MANY
+
+_READABLE_KINDS = "biufcU"
+"""NumPy's codes for truth values, integers with and without a sign, real and complex numbers, and text."""
 
 
 def recognises(content: bytes, _: Hints) -> bool:
+    """Tell whether the content is one NumPy array, or a ZIP archive of nothing else."""
     if content.startswith(unpacking.ZIP):
         return all(name.endswith(".npy") for name in unpacking.archive(content).namelist())
     return content.startswith(b"\x93NUMPY")
 
 
 def read(content: bytes, hints: Hints) -> Iterator[Found]:
+    """Yield the sets or the layout that the arrays hold."""
     with unpacking.guarded():
         if content.startswith(unpacking.ZIP):
             archive = unpacking.archive(content)
-            arrays = {name[:-4]: _array(archive.read(name)) for name in archive.namelist()}
+            arrays = {
+                name.removesuffix(".npy"): _load_array(archive.read(name)) for name in archive.namelist()
+            }
         else:
-            arrays = {variables.NAMELESS: _array(content)}
-    return variables.found_in(arrays, hints)
+            arrays = {variables.NAMELESS: _load_array(content)}
+    return variables.read_arrays(arrays, hints)
 
 
-def _array(content: bytes) -> NDArray:
-    stream, npy = io.BytesIO(content), np.lib.format
-    header = npy.read_array_header_1_0 if npy.read_magic(stream) == (1, 0) else npy.read_array_header_2_0
-    sides, _, dtype = header(stream)
-    if dtype.kind not in "biufcU":
+def _load_array(content: bytes) -> NDArray:
+    """Load an array, after checking the type and the size that its header states."""
+    stream = io.BytesIO(content)
+    if npy_format.read_magic(stream) == (1, 0):
+        sides, _, dtype = npy_format.read_array_header_1_0(stream)
+    else:
+        sides, _, dtype = npy_format.read_array_header_2_0(stream)
+    if dtype.kind not in _READABLE_KINDS:
         raise InputError(f"it holds {dtype} values, and only numbers are read; nothing is ever unpickled")
-    if math.prod(sides) > MOST_CELLS or math.prod(sides) * dtype.itemsize > len(content):
-        raise InputError(TOO_MANY if math.prod(sides) > MOST_CELLS else "the array is cut short")
+    size = math.prod(sides)
+    if size > unpacking.MOST_CELLS:
+        raise InputError(unpacking.TOO_MANY)
+    if size * dtype.itemsize > len(content):
+        raise InputError("the array is cut short")
     return np.load(io.BytesIO(content), allow_pickle=False)
