@@ -45,7 +45,8 @@ def store(design: Design, optimised: Optimised, task: DesignTask) -> Design:
     if not spec.best:
         return replace(design, layout_id=layout_id)
     is_optimal = bool(stored and stored.optimal and (task.max_broadening or 0) <= DEFAULT_MAX_BROADENING)
-    return replace(design, layout_id=layout_id, best=Best(layout_id, is_optimal))
+    start_id = optimised.start.stored.id if optimised.start.stored else None
+    return replace(design, layout_id=layout_id, start_layout_id=start_id, best=Best(layout_id, is_optimal))
 
 
 def _look_up_and_save(design: Design, findings: Findings, task: DesignTask) -> tuple[Design, bool]:

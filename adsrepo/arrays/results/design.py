@@ -137,6 +137,8 @@ class Design(Analysis):
     layout_id: str | None = None
     """The id under which the catalogue keeps the layout, after `refine` or `best`."""
     best: Best | None = None
+    start_layout_id: str | None = None
+    """With `best`, the stored layout that it began with. None if it was adapted from the nearest ones."""
     best_known: BestKnown | None = None
     """The catalogue's best layouts of this aperture with the nearest K."""
     mended: Repair | None = None
