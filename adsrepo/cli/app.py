@@ -1,7 +1,11 @@
-"""The commands, and how a run ends: 0 done, 1 a negative answer, 2 bad input, 130 interrupted."""
+"""The Typer application, and how a run ends.
+
+The exit code is 0 for success, 1 for a negative answer, 2 for bad input and 130 after Ctrl-C.
+"""
 
 import gc
 import importlib
+import inspect
 import keyword
 import os
 import sys
@@ -10,16 +14,16 @@ from pathlib import Path
 from typing import Annotated, Any, NoReturn
 
 import typer
-from typer.core import TyperGroup
+from typer.core import TyperArgument, TyperCommand, TyperGroup
 
 import adsrepo
 from adsrepo import naming
-from adsrepo.cli import symbols, terminal
-from adsrepo.cli.help import GroupedCommand
+from adsrepo.cli import options, symbols, terminal
 from adsrepo.cli.repeats import refuse_repeats, refuse_two_catalogues
 from adsrepo.errors import AdsrepoError
-from adsrepo.runtime import omissions, progress
-from adsrepo.runtime.running import Clock
+from adsrepo.options import Group
+from adsrepo.runtime import progress
+from adsrepo.runtime.budget import Clock
 
 COMMANDS = (
     "find",
@@ -42,82 +46,121 @@ COMMANDS = (
     "serve",
     "site",
 )
-"""In the order of --help. Each is the function of its name, in the module of its name under `commands`."""
+"""The commands in the order of the help. Each has a module in `commands`, with a function of its name."""
+
+_COMMANDS_THAT_TAKE_SIGNS = ("verify", "analyze", "equivalent")
+"""For these commands, a sequence such as -++-+-- is an argument and not an unknown option."""
+
+_EXIT_BAD_INPUT = 2
+_EXIT_INTERRUPTED = 130
 
 
-def _root(
+def _program(
     context: typer.Context,
-    db: Annotated[Path | None, typer.Option(metavar="FILE", help="The catalogue, for any command.")] = None,
-    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+    db: Annotated[Path | None, options.option("FILE", "The catalogue, for any command.")] = None,
+    version: Annotated[bool, options.switch("--version", "Show the version.")] = False,
 ) -> None:
     """Difference sets, almost difference sets, and the antenna arrays made from them.
 
-    \b
     The best known array:  adsrepo design 16x16 --k 128 --scan-range 45 --best
     Your own array:        adsrepo analyze positions.csv --frequency 10GHz
     Whether a set exists:  adsrepo exists 109 27
     All in a browser:      adsrepo serve
     """
-    if context.invoked_subcommand is None:
-        typer.echo(f"adsrepo {adsrepo.__version__}" if version else context.get_help())
-    elif db:
-        context.default_map = {context.invoked_subcommand: {"db": db}}
+    if context.invoked_subcommand:
+        if db:
+            context.default_map = {context.invoked_subcommand: {"db": db}}
+    elif version:
+        typer.echo(f"adsrepo {adsrepo.__version__}")
+    else:
+        typer.echo(context.get_help())
 
 
-class _Root(TyperGroup):
+class _Program(TyperGroup):
+    """Typer's group of commands, which here refuses an option that is given two values."""
+
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         refuse_repeats(self, ctx, args)
         return super().parse_args(ctx, args)
 
 
-class _Command(GroupedCommand):
+class _Command(TyperCommand):
+    """A command that refuses repeated options, and whose errors name options as its user types them."""
+
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         refuse_repeats(self, ctx, args)
         remaining = super().parse_args(ctx, args)
         refuse_two_catalogues(ctx.parent.params["db"], ctx.params["db"])
         return remaining
 
+    def get_help_option(self, ctx: Any) -> Any:
+        """Move --help out of the default panel, which Typer would print ahead of the usual options."""
+        help_option: Any = super().get_help_option(ctx)
+        help_option.rich_help_panel = Group.OTHER
+        return help_option
+
+    def spell_option(self, name: str, value: object = None) -> str:
+        """Spell a keyword argument of the library as this command takes it: as SHAPE, or as a flag."""
+        positional = [parameter.name for parameter in self.params if isinstance(parameter, TyperArgument)]
+        if name == "shape" and name in positional:
+            return "SHAPE" if value is None else f"SHAPE {value}"
+        return naming.flag(name, value)
+
     def invoke(self, ctx: Any) -> Any:
+        """Run the command, with the garbage collector on."""
         if not gc.isenabled():
-            getattr(adsrepo, _function_of(str(self.name)))
+            # Asking for the library function imports it. The collector then skips all that is loaded.
+            getattr(adsrepo, _function_name(str(self.name)))
             gc.freeze()
             gc.enable()
-        return super().invoke(ctx)
+        with naming.spelling_options(self.spell_option):
+            return super().invoke(ctx)
 
 
-def _function_of(command: str) -> str:
-    return command + "_" * keyword.iskeyword(command)
+def _function_name(command: str) -> str:
+    """Return the Python name of a command, which for `import` is `import_`."""
+    return f"{command}_" if keyword.iskeyword(command) else command
+
+
+def _add_command(app: typer.Typer, name: str) -> None:
+    """Import a command's function and register it. Its docstring becomes its help."""
+    function_name = _function_name(name)
+    module = importlib.import_module(f"adsrepo.cli.commands.{function_name}")
+    function = getattr(module, function_name)
+    register = app.command(
+        name,
+        cls=_Command,
+        help=options.escape_markup(inspect.cleandoc(function.__doc__ or "")),
+        context_settings={"ignore_unknown_options": name in _COMMANDS_THAT_TAKE_SIGNS},
+    )
+    register(function)
 
 
 def application(arguments: Sequence[str] = ()) -> typer.Typer:
-    """Loading a command takes milliseconds, so only the one that is called is, if that is plain to see."""
+    """Build the application. If the arguments begin with a command, save time by loading only that one."""
     app = typer.Typer(
-        cls=_Root,
+        cls=_Program,
         add_completion=False,
-        rich_markup_mode=None,
+        rich_markup_mode="rich",
         context_settings={"help_option_names": ["-h", "--help"]},
     )
-    app.callback(invoke_without_command=True)(_root)
-    for name in arguments[:1] if arguments and arguments[0] in COMMANDS else COMMANDS:
-        # A sequence such as -++-+-- is an argument, not an option.
-        settings = {"ignore_unknown_options": name in ("verify", "analyze", "equivalent")}
-        function = _function_of(name)
-        module = importlib.import_module(f"adsrepo.cli.commands.{function}")
-        app.command(name, cls=_Command, context_settings=settings)(getattr(module, function))
+    app.callback(invoke_without_command=True)(_program)
+    if arguments and arguments[0] in COMMANDS:
+        _add_command(app, arguments[0])
+    else:
+        for name in COMMANDS:
+            _add_command(app, name)
     return app
 
 
 def run(arguments: Sequence[str]) -> int:
+    """Run one command and return its exit code. An error becomes one line on standard error."""
     try:
-        with (
-            terminal.Reporter() as reporter,
-            progress.listening(reporter),
-            omissions.as_notes(),
-            naming.spelling_options(naming.flag),
-        ):
-            code = application(arguments)(list(arguments), prog_name="adsrepo", standalone_mode=False)
+        with terminal.Reporter() as reporter, progress.listening(reporter), progress.as_notes():
+            app = application(arguments)
+            exit_code = app(list(arguments), prog_name="adsrepo", standalone_mode=False)
             sys.stdout.flush()
-        return int(code or 0)
+        return int(exit_code or 0)
     except AdsrepoError as error:
         message = str(error)
     except typer.TyperException as error:
@@ -128,24 +171,33 @@ def run(arguments: Sequence[str]) -> int:
         raise
     except OSError as error:
         message = f"{error.filename or 'the output'}: {error.strerror}"
-    print(f"error: {terminal.inert(' '.join(message.splitlines()))}", file=sys.stderr)
-    return 2
+    one_line = " ".join(message.splitlines())
+    print(f"error: {terminal.printable(one_line)}", file=sys.stderr)
+    return _EXIT_BAD_INPUT
 
 
-def main(began: float) -> NoReturn:
-    Clock.command_began = began
+def main(start_time: float) -> NoReturn:
+    """Set up the process, run the command that its arguments give, and exit.
+
+    Args:
+        start_time: When the program began, by `time.monotonic`.
+    """
+    Clock.command_began = start_time
     for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors=symbols.HANDLER)  # type: ignore[union-attr]
-    os.environ.pop("NUMBA_DISABLE_JIT", None)  # it is for debugging one's own code, of which none runs here
+        stream.reconfigure(errors=symbols.ERROR_HANDLER)  # type: ignore[union-attr]
+    # A user sets this variable to debug their own Numba code, and none of that runs here.
+    os.environ.pop("NUMBA_DISABLE_JIT", None)
     try:
-        code = run(sys.argv[1:])
+        exit_code = run(sys.argv[1:])
     except KeyboardInterrupt:
-        code = 130
-    except (BrokenPipeError, terminal.ReaderLeft):
-        code = 0
+        exit_code = _EXIT_INTERRUPTED
+    except (BrokenPipeError, terminal.OutputClosed):
+        exit_code = 0
     try:
         sys.stdout.flush()
-    except OSError:  # or Python would complain of it as it exits
+    except OSError:
+        # Python flushes again as it exits, and would print a complaint.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    gc.freeze()  # a last collection over all that the libraries loaded would take up to a second
-    sys.exit(code)
+    # A last garbage collection over all that the libraries loaded would take up to a second.
+    gc.freeze()
+    sys.exit(exit_code)

@@ -1,93 +1,130 @@
-"""Arrays and designs as the terminal shows them."""
+"""Arrays and designs, as the terminal shows them."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from adsrepo import phrases
-from adsrepo.arrays.results.analysis import (
-    Analysis,
-    SubarrayResult,
-    aperture_of,
-    labelled_subarrays,
-    model_of,
-)
-from adsrepo.arrays.results.design import Design
-from adsrepo.cli import drawing
-from adsrepo.cli.terminal import say, table
-from adsrepo.cli.views import alternatives, heading
+from adsrepo.arrays.results.analysis import Analysis, aperture_of, labelled_subarrays
+from adsrepo.arrays.results.design import Design, Refinement, Tradeoff
+from adsrepo.arrays.results.subarray import SubarrayResult, model_of
+from adsrepo.cli import drawing, set_views
+from adsrepo.cli.terminal import print_table, print_text
+from adsrepo.phrases import counted, describe_source
 from adsrepo.report.text import layouts, sentences, subarrays, tables
-from adsrepo.report.text.placements import describe_placement
 
 
-def _draw(parts: Sequence[SubarrayResult], names: Sequence[str] = ()) -> None:
-    aperture = model_of(parts[0])[0].layout.aperture
-    if aperture and (names or aperture.is_line):
-        each, sides = [np.asarray(part.elements) for part in parts], aperture.shape.sides
-        drawing.slots(sides, each, aperture.mask.reshape(sides), names)
+def _draw(results: Sequence[SubarrayResult], names: Sequence[str] = (), *, is_virtual: bool = False) -> None:
+    """Draw subarrays on their slots, or by position if they are off a lattice or a virtual plane."""
+    first, _ = model_of(results[0])
+    aperture = first.layout.aperture
+    if aperture and (aperture.is_line or not is_virtual):
+        shape = aperture.shape.sides
+        elements = [np.asarray(result.elements) for result in results]
+        drawing.draw_slots(shape, elements, aperture.mask.reshape(shape), names)
     else:
-        drawing.positions(np.concatenate([part.positions_wavelengths[:, :2] for part in parts]))
+        drawing.draw_positions(np.concatenate([result.positions_wavelengths[:, :2] for result in results]))
 
 
-def analysis(array: Analysis) -> None:
-    _draw(array.subarrays, [name for name, _ in labelled_subarrays(array)])
+def print_analysis(array: Analysis) -> None:
+    """Draw an array, and print its figures, what they assume, and its notes."""
+    _draw(array.subarrays, [label for label, _ in labelled_subarrays(array)])
     if array.two_way:
-        say("The virtual array:")
-        _draw([array.two_way])
-    for rows in tables.of_array(array):
-        say()
-        table(rows)
+        print_text("The virtual array:")
+        _draw([array.two_way], is_virtual=True)
+    for table in tables.of_array(array):
+        print_text()
+        print_table(table)
     for remark in subarrays.remarks(array):
-        say(remark)
-    say(f"Assumes {sentences.assumptions(array)}.", "dim")
+        print_text(remark)
+    print_text(f"Assumes {sentences.assumptions(array)}.", "dim")
     if array.notes:
-        say()
+        print_text()
     for note in array.notes:
-        say(note)
+        print_text(note)
 
 
-def _origin(made: Design) -> None:
-    if made.partition:
-        say(sentences.extent(made), "bold")
-        say(subarrays.origin(made))
-        say()
-        table(subarrays.pieces(made), left=(0, 1), wrap=(5,))
-    elif made.set:
-        heading(made.set)
-        say(sentences.wrapping(made))
-    if rows := tables.bounds_table(made):
-        say()
-        table(rows)
-        say("Their log factors are Monte Carlo fits, not theorems.", "dim")
-        say(sentences.comparisons(made), "dim")
-    say()
-    label = "Before, on the lattice" if not made.shape else "Start" if made.refinement else "Layout"
-    if not made.partition:
-        say(f"{label} ({made.mainlobe} rule): {describe_placement(made.placement)}")
+def _print_origin(design: Design) -> None:
+    """Print the sets that a design began with, their bounds, and how they were placed."""
+    if design.partition:
+        print_text(sentences.extent(design), "bold")
+        print_text(subarrays.origin(design))
+        print_text()
+        print_table(subarrays.pieces(design), left_aligned=(0, 1), wrapped=(5,))
+    elif design.set:
+        set_views.print_heading(design.set)
+        print_text(sentences.wrapping(design))
 
-
-def design(made: Design) -> None:
-    if made.best:
-        origin = phrases.describe_source(made.set.source) if made.set else "the best known layouts"
-        say(f"{sentences.extent(made)}, from {origin}", "bold")
+    bounds = tables.bounds_table(design)
+    if bounds:
+        print_text()
+        print_table(bounds)
+        print_text("Their log factors are Monte Carlo fits, not theorems.", "dim")
+        print_text(sentences.comparisons(design), "dim")
+    print_text()
+    if design.partition:
+        return
+    if not design.shape:
+        label = "Before, on the lattice"
+    elif design.refinement:
+        label = "Start"
     else:
-        _origin(made)
-    analysis(made)
-    if made.tradeoff and np.isfinite(made.tradeoff.psl_db).any(axis=0).all():
-        low, high = np.nanmin(made.tradeoff.psl_db, axis=0), np.nanmax(made.tradeoff.psl_db, axis=0)
-        spans = [f"{low[i]:.2f} to {high[i]:.2f} dB" for i in range(len(low))]
-        say(f"Over {len(made.tradeoff.shifts):,} shifts the PSLs span {' and '.join(spans)}.")
-    alternatives(made.alternatives)
-    if refinement := made.refinement:
-        stop = ", stopped by Ctrl-C" * refinement.interrupted
-        spent = phrases.counted(refinement.generations, "generation")
-        action = "Refined" if refinement.improved else "Searched"
-        say(f"{action} with --seed {refinement.seed} for {spent}{stop}.")
-    if made.layout_id or made.best:
-        say(sentences.kept(made))
-    elif made.best_known and len(made.subarrays) == 1 and not made.requirements:
-        say(layouts.best_known(made.best_known))
-    elif made.partition and not refinement:
-        say("--refine finds lower PSLs at the same counts, for slightly wider beams.", "dim")
-    elif not refinement and (aperture := aperture_of(made)) and made.subarrays[0].k < aperture.count:
-        say("--best finds a lower PSL at the same K in 3 s, for a slightly wider beam.", "dim")
+        label = "Layout"
+    print_text(f"{label} ({design.mainlobe} rule): {layouts.describe_placement(design.placement)}")
+
+
+def _origin_of_best(design: Design) -> str:
+    """Name what a design with --best began with. It has a set only if the stored layouts were not used."""
+    if design.set:
+        return describe_source(design.set.source)
+    if design.start_layout_id:
+        return f"the layout {design.start_layout_id}"
+    return "the nearest stored layouts"
+
+
+def _print_tradeoff(tradeoff: Tradeoff) -> None:
+    """Print the range of each subarray's PSL over the shifts, if every subarray has sidelobes."""
+    subarray_has_level = np.isfinite(tradeoff.psl_db).any(axis=0)
+    if not subarray_has_level.all():
+        return
+    lowest = np.nanmin(tradeoff.psl_db, axis=0)
+    highest = np.nanmax(tradeoff.psl_db, axis=0)
+    spans = [f"{low:.2f} to {high:.2f} dB" for low, high in zip(lowest, highest, strict=True)]
+    print_text(f"Over {len(tradeoff.shifts):,} shifts the PSLs span {' and '.join(spans)}.")
+
+
+def _print_refinement(refinement: Refinement) -> None:
+    """Print the seed and the number of generations, which repeat the run."""
+    action = "Refined" if refinement.improved else "Searched"
+    text = f"{action} with --seed {refinement.seed} for {counted(refinement.generations, 'generation')}"
+    if refinement.interrupted:
+        text += ", stopped by Ctrl-C"
+    print_text(f"{text}.")
+
+
+def _print_next_step(design: Design) -> None:
+    """Say where the layout is stored, or else how to get a better one."""
+    aperture = aperture_of(design)
+    has_empty_slots = aperture is not None and design.subarrays[0].k < aperture.count
+    if design.layout_id or design.best:
+        print_text(sentences.kept(design))
+    elif design.best_known and len(design.subarrays) == 1 and not design.requirements:
+        print_text(layouts.describe_best_known(design.best_known))
+    elif design.partition and not design.refinement:
+        print_text("--refine finds lower PSLs at the same counts, for slightly wider beams.", "dim")
+    elif has_empty_slots and not design.refinement:
+        print_text("--best finds a lower PSL at the same K in 3 s, for a slightly wider beam.", "dim")
+
+
+def print_design(design: Design) -> None:
+    """Print where a design comes from, its figures, and what else the user might try."""
+    if design.best:
+        print_text(f"{sentences.extent(design)}, from {_origin_of_best(design)}", "bold")
+    else:
+        _print_origin(design)
+    print_analysis(design)
+    if design.tradeoff:
+        _print_tradeoff(design.tradeoff)
+    set_views.print_alternatives(design.alternatives)
+    if design.refinement:
+        _print_refinement(design.refinement)
+    _print_next_step(design)

@@ -1,96 +1,110 @@
-"""The arguments and options that several commands share."""
+"""The arguments and options that several commands share, as annotations for their parameters.
+
+A look-up loads this module, so it uses only the light declarations of `adsrepo.options`.
+"""
 
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Option
+import typer
 
-from adsrepo import options as common
+from adsrepo import options as declared
 from adsrepo.errors import InputError, excerpt
 from adsrepo.naming import flag, with_option_names
-from adsrepo.options import Group
+from adsrepo.options import Group, Option
 
 
-def _option(metavar: str, text: str, *names: str, group: str | None = None) -> Any:
-    return Option(*names, metavar=metavar or None, help=text, show_default=False, rich_help_panel=group)
+def escape_markup(text: str) -> str:
+    """Keep Typer's help from taking a text in square brackets for Rich's markup, and dropping it."""
+    return text.replace("[", r"\[")
 
 
-def option_for(one: common.Option, *names: str) -> Any:
-    return _option(one.metavar, with_option_names(one.help, flag), *names, group=one.group)
+def argument(metavar: str, help_text: str) -> Any:
+    """Declare a positional argument to Typer."""
+    return typer.Argument(metavar=metavar, help=escape_markup(help_text))
 
 
-def shape_argument() -> Any:
-    return Argument(metavar=common.SHAPE.metavar, help=common.SHAPE.help)
+def option(
+    metavar: str, help_text: str, *flags: str, panel: str | None = None, show_default: bool = False
+) -> Any:
+    """Declare an option to Typer.
+
+    Args:
+        metavar: What stands for its value in the help. It is empty for a switch.
+        help_text: Its explanation.
+        flags: Its spellings. The default is the flag that has the parameter's name.
+        panel: The title of the panel that lists it in the help. The default is "Options".
+        show_default: Whether the help adds the default value to the explanation.
+    """
+    return typer.Option(
+        *flags,
+        metavar=metavar or None,
+        help=escape_markup(help_text),
+        show_default=show_default,
+        rich_help_panel=panel,
+    )
 
 
-Shape = Annotated[str | None, shape_argument()]
-Shapes = Annotated[
-    str | None, Argument(metavar="SHAPE", help="109, 13x13, or a range: 100..200, 8x8..16x16.")
-]
-Range = Annotated[str, Argument(metavar="RANGE", help="Lines, 2..64, or planes, 2x2..8x8.")]
-Input = Annotated[str, Argument(metavar="FILE", help="A file, - for standard input, or the text itself.")]
-
-K = Annotated[int | None, _option("K", "The number of active elements.", "--k", "-k", group=Group.APERTURE)]
-CountAfterShape = Annotated[int | None, Argument(metavar="[K]", help="In place of --k.", show_default=False)]
-Fill = Annotated[str | None, option_for(common.FILL)]
-Aperture = Annotated[
-    str | None, _option("LENGTH", "In place of SHAPE: 54 wavelengths, 1.2m or 6x4.", group=Group.APERTURE)
-]
-Frequency = Annotated[str | None, _option("F", "Such as 10GHz; needed for lengths in metres.")]
-Spacing = Annotated[str | None, option_for(common.SPACING)]
-Lattice = Annotated[str | None, option_for(common.LATTICE)]
-Kind = Annotated[str | None, _option("ds|ads|near", "Only sets of this kind.")]
+def switch(spelling: str, help_text: str, panel: str | None = None) -> Any:
+    """Declare to Typer an option that takes no value, and has no --no- form."""
+    return option("", help_text, spelling, panel=panel)
 
 
-Output = Annotated[
-    Path | None,
-    _option("FILE", "Write to this file, in the format of its suffix.", "--output", "-o", group=Group.OUTPUT),
-]
-OutputFiles = Annotated[
-    list[Path] | None,
-    _option(
-        "FILE",
-        "Write to this file, in the format of its suffix; repeatable.",
-        "--output",
-        "-o",
-        group=Group.OUTPUT,
-    ),
-]
-Format = Annotated[
-    str | None,
-    _option(
-        "F",
-        "json, csv, npz, mat, nec, hfss, cst, feko, matlab, dxf, html, toml or channels.",
-        group=Group.OUTPUT,
-    ),
-]
-Subarray = Annotated[
-    int, _option("N", "The subarray that a solver's file drives; 1 unless given.", group=Group.OUTPUT)
-]
-Plot = Annotated[Path | None, _option("FILE", "Draw to this .png, .svg or .pdf file.", group=Group.OUTPUT)]
-PlotFiles = Annotated[
-    list[Path] | None,
-    _option("FILE", "Draw to this .png, .svg or .pdf file; repeatable.", group=Group.OUTPUT),
-]
-Json = Annotated[bool, _option("", "Print one JSON document.", "--json", group=Group.OUTPUT)]
-
-Time = Annotated[float | None, option_for(common.TIME)]
-Generations = Annotated[int | None, option_for(common.GENERATIONS)]
-Seed = Annotated[int, option_for(common.SEED)]
-Jobs = Annotated[int | None, option_for(common.JOBS)]
-Scheduler = Annotated[str | None, _option("ADDRESS", "Run on this Dask cluster.")]
-Method = Annotated[str, _option("NAME", "auto (the default), genetic, orbit or exhaustive.")]
-Db = Annotated[Path | None, option_for(common.DB)]
+def from_declaration(declaration: Option, *flags: str, panel: str | None = None) -> Any:
+    """Declare to Typer an option that the library declares."""
+    return option(declaration.metavar, with_option_names(declaration.help, flag), *flags, panel=panel)
 
 
-def checked_input(source: str) -> str:
-    """Commands that take -++-+-- as their argument see a mistyped option there too."""
-    if source.lstrip("-")[:1].isalpha() and source.startswith("-"):
+# Which sets or slots a command is about.
+Shape = Annotated[str | None, argument(declared.SHAPE.metavar, declared.SHAPE.help)]
+Shapes = Annotated[str | None, argument("SHAPE", "109, 13x13, or a range: 100..200, 8x8..16x16.")]
+Range = Annotated[str, argument("RANGE", "Lines, 2..64, or planes, 2x2..8x8.")]
+K = Annotated[int | None, option("K", "The number of active elements.", "--k", "-k")]
+KAfterShape = Annotated[int | None, argument("[K]", "In place of --k.")]
+Fill = Annotated[str | None, from_declaration(declared.FILL)]
+Aperture = Annotated[str | None, option("LENGTH", "In place of SHAPE: 54 wavelengths, 1.2m or 6x4.")]
+Frequency = Annotated[str | None, option("F", "Such as 10GHz; needed for lengths in metres.")]
+Spacing = Annotated[str | None, from_declaration(declared.SPACING)]
+Lattice = Annotated[str | None, from_declaration(declared.LATTICE)]
+ScanRange = Annotated[str | None, from_declaration(declared.SCAN_RANGE)]
+
+# The input, and how to read it.
+Input = Annotated[str, argument("FILE", "A file, - for standard input, or the text itself.")]
+ShapeOfInput = Annotated[str | None, from_declaration(declared.SHAPE_OF_INPUT, "--shape")]
+OneBased = Annotated[bool, from_declaration(declared.ONE_BASED, "--one-based")]
+ReadAs = Annotated[str | None, from_declaration(declared.READ_AS)]
+Columns = Annotated[str | None, from_declaration(declared.COLUMNS)]
+Symmetric = Annotated[str | None, from_declaration(declared.SYMMETRIC)]
+Unit = Annotated[str | None, from_declaration(declared.UNIT)]
+
+# How a search runs.
+Time = Annotated[float | None, from_declaration(declared.TIME)]
+Generations = Annotated[int | None, from_declaration(declared.GENERATIONS)]
+Seed = Annotated[int, from_declaration(declared.SEED)]
+Jobs = Annotated[int | None, from_declaration(declared.JOBS)]
+Scheduler = Annotated[str | None, option("ADDRESS", "Run on this Dask cluster.")]
+Method = Annotated[str, option("NAME", "auto (the default), genetic, orbit or exhaustive.")]
+
+# The output, and the catalogue.
+PLOT_HELP = "Draw to this .png, .svg or .pdf file."
+Plot = Annotated[Path | None, option("FILE", PLOT_HELP, panel=Group.OUTPUT)]
+Json = Annotated[bool, switch("--json", "Print one JSON document.", panel=Group.OUTPUT)]
+Db = Annotated[Path | None, from_declaration(declared.DB, panel=Group.OTHER)]
+
+
+def refuse_mistyped_option(source: str) -> None:
+    """Raise InputError if an input looks like an option.
+
+    A command that takes -++-+-- as its argument receives an unknown option there too.
+    """
+    if source.startswith("-") and source.lstrip("-")[:1].isalpha():
         raise InputError(f"No such option: {excerpt(source)}; --help lists the options")
-    return source
 
 
-def either_k(after_shape: int | None, option: int | None) -> int | None:
-    if len({after_shape, option} - {None}) > 1:
-        raise InputError(f"K is given twice, as {after_shape} and as --k {option}; leave one out")
-    return option if after_shape is None else after_shape
+def either_k(after_shape: int | None, from_option: int | None) -> int | None:
+    """Return K, which may follow the shape or be given by --k. Raise InputError if the two differ."""
+    if after_shape is None:
+        return from_option
+    if from_option is not None and from_option != after_shape:
+        raise InputError(f"K is given twice, as {after_shape} and as --k {from_option}; leave one out")
+    return after_shape

@@ -15,17 +15,26 @@ from adsrepo.report.plots import sheets
 from adsrepo.runtime import progress
 
 
-@dataclass(frozen=True)
-class Outputs:
+@dataclass(frozen=True, kw_only=True)
+class OutputFiles:
     """The files to write. They are checked first, so that a wrong name does not cost a long refinement."""
 
     outputs: Sequence[PathLike]
     format: str | None
+    """The format of the only output. None lets each file's suffix decide."""
     subarray: int
+    """The number of the subarray that a solver's file drives."""
     plots: Sequence[PathLike]
-    db: PathLike | None = None
+    db: PathLike | None
+    """The catalogue, which no output may overwrite."""
 
-    def check(self, *, may_have_frequency: bool, may_be_two_way: bool = True) -> None:
+    def check(self, *, may_have_frequency: bool = True, may_be_two_way: bool = True) -> None:
+        """Raise InputError if it is already clear that a file cannot be written.
+
+        Args:
+            may_have_frequency: Whether the array could have a frequency, which some formats need.
+            may_be_two_way: Whether the array could be a two-way pair, which the format `channels` needs.
+        """
         if not self.outputs and (self.format or self.subarray != 1):
             raise InputError("--format and --subarray are about the file of -o; add -o FILE")
         if self.format and len(set(self.outputs)) > 1:
@@ -35,20 +44,20 @@ class Outputs:
             refuse_catalogue(path, self.db)
         if self.format == "channels" and not may_be_two_way:
             raise InputError(channels.NEEDS)
-        targets = {files.check_target(path).resolve() for path in self.outputs}
+        output_paths = {files.check_target(path).resolve() for path in self.outputs}
         for path in self.plots:
             sheets.kind_of(path)
-            if files.check_target(path).resolve() in targets:
+            if files.check_target(path).resolve() in output_paths:
                 raise InputError(f"-o and --plot both name {path}; give each its own file")
 
     def write(self, array: Analysis) -> None:
         """Write every file that can be written, and then raise InputError if any could not."""
-        save = partial(adsrepo.save, format=self.format, subarray=self.subarray)
+        save_output = partial(adsrepo.save, format=self.format, subarray=self.subarray)
         failures = []
-        for writer, paths in ((save, self.outputs), (adsrepo.plots.save, self.plots)):
+        for save, paths in ((save_output, self.outputs), (adsrepo.plots.save, self.plots)):
             for path in paths:
                 try:
-                    writer(array, path)
+                    save(array, path)
                 except InputError as error:
                     failures.append(str(error))
                 else:

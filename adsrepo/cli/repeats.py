@@ -15,12 +15,14 @@ def refuse_repeats(command: TyperCommand | TyperGroup, context: Any, arguments: 
         for option in command.get_params(context)
         if isinstance(option, TyperOption) and not option.is_flag and not option.multiple
     ]
+    # A trial parse, in which these options collect their values, shows all that the user gave.
     parser = command.make_parser(context)
     for option in single_valued:
         parser.add_option(option, option.opts, dest=option.name, action="append")
     values_by_name, _, _ = parser.parse_args(list(arguments))
     for option in single_valued:
-        values = list(dict.fromkeys(values_by_name.get(str(option.name), ())))
+        given = values_by_name.get(str(option.name), ())
+        values = list(dict.fromkeys(given))
         if len(values) > 1:
             raise InputError(
                 f"{option.opts[0]} is given twice, as {excerpt(values[0])} and as {excerpt(values[1])}; "

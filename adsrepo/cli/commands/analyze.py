@@ -1,35 +1,37 @@
-"""`adsrepo analyze`."""
+"""The command `analyze`, which measures a layout that the user has."""
 
 from typing import Any
 
 import adsrepo
-from adsrepo.cli import array_options, array_views, terminal
-from adsrepo.cli import options as o
-from adsrepo.cli.outputs import Outputs
+from adsrepo.cli import array_options, array_views, options, terminal
+from adsrepo.cli.outputs import OutputFiles
 
 
-@array_options.with_options("analyze")
+@array_options.with_declared_options("analyze")
 def analyze(
-    source: o.Input,
-    output: o.OutputFiles = None,
-    format: o.Format = None,
-    subarray: o.Subarray = 1,
-    plot: o.PlotFiles = None,
-    as_json: o.Json = False,
-    **options: Any,
+    source: options.Input,
+    output: array_options.Outputs = None,
+    format: array_options.Format = None,
+    subarray: array_options.Subarray = 1,
+    plot: array_options.Plots = None,
+    as_json: options.Json = False,
+    **keywords: Any,
 ) -> int:
     """Give the figures of any layout, as it stands.
 
-    It may be slots, a table of positions, a saved design or the id of a stored layout.
+    It may be slots, a table of positions, a saved design or a stored layout's id.
 
     Example: adsrepo analyze 1101011110001011 --scan 20
     """
-    files = Outputs(output or [], format, subarray, plot or [], options.get("db"))
-    files.check(may_have_frequency=True)
-    array = adsrepo.analyze(o.checked_input(source), **options)
+    files = OutputFiles(
+        outputs=output or [], format=format, subarray=subarray, plots=plot or [], db=keywords.get("db")
+    )
+    files.check()
+    options.refuse_mistyped_option(source)
+    array = adsrepo.analyze(source, **keywords)
     files.write(array)
     if as_json:
-        terminal.document(array.to_dict())
+        terminal.print_json(array.to_dict())
     else:
-        array_views.analysis(array)
-    return int(array.meets_requirements is False)
+        array_views.print_analysis(array)
+    return 1 if array.meets_requirements is False else 0

@@ -1,32 +1,34 @@
-"""`adsrepo campaign`."""
+"""The command `campaign`, which searches for many sets or layouts in turn."""
 
-from typing import Annotated
-
-from typer import Argument, Option
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated
 
 import adsrepo
-from adsrepo.cli import options as o
-from adsrepo.cli import terminal, views
-from adsrepo.cli.terminal import say
+from adsrepo.arrays.results.layout import LayoutRecord
+from adsrepo.cli import layout_views, options, terminal
+from adsrepo.cli.terminal import print_text
 from adsrepo.phrases import NO_IS_FOR_ONE_GROUP, counted, sides
 
-_MOST_ROWS = 40
+if TYPE_CHECKING:
+    from adsrepo.catalogue.campaign import CampaignResult
+
+_MAX_TABLE_ROWS = 40
+_HOW_TO_RESUME = "The same command goes on from here."
 
 
 def campaign(
     shapes: Annotated[
-        str,
-        Argument(metavar="RANGE", help="2..64 or 2x2..8x8; with --layouts also circle:25, hexagon:5 or all."),
+        str, options.argument("RANGE", "2..64 or 2x2..8x8; with --layouts also circle:25, hexagon:5 or all.")
     ],
-    time: Annotated[float, Option(metavar="SECONDS", help="Stop after this long.")] = 60.0,
-    method: o.Method = "auto",
-    jobs: o.Jobs = None,
-    scheduler: o.Scheduler = None,
+    time: Annotated[float, options.option("SECONDS", "Stop after this long.", show_default=True)] = 60.0,
+    method: options.Method = "auto",
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
     layouts: Annotated[
-        bool, Option("--layouts", help="Improve the table of best known layouts instead.")
+        bool, options.switch("--layouts", "Improve the table of best known layouts instead.")
     ] = False,
-    as_json: o.Json = False,
-    db: o.Db = None,
+    as_json: options.Json = False,
+    db: options.Db = None,
 ) -> None:
     """Search the unknown cells of a range. It resumes where it stopped.
 
@@ -36,19 +38,32 @@ def campaign(
         shapes, time=time, method=method, jobs=jobs, scheduler=scheduler, layouts=layouts, db=db
     )
     if as_json:
-        terminal.document(result.to_dict())
-        return
-    if result.layouts is not None:
-        views.layout_table(result.layouts[:_MOST_ROWS])
-        more = "The same command goes on from here." if result.unknown else "All its cells are proved."
-        cells, attempts = counted(len(result.layouts), "cell"), counted(result.attempts, "attempt")
-        say(f"{cells} improved in {attempts}. {more}")
-        return
+        terminal.print_json(result.to_dict())
+    elif result.layouts is None:
+        _print_decided_sets(result)
+    else:
+        _print_improved_layouts(result, result.layouts)
+
+
+def _print_decided_sets(result: "CampaignResult") -> None:
+    """Print the parameters for which the campaign found a set or proved that there is none."""
     if result.decided:
-        rows = [[sides(v.shape), str(v.k), str(v.lambda_), str(v.t), v.status] for v in result.decided]
-        terminal.table([["Shape", "K", "Λ", "t", "Exists"], *rows])
-        say(NO_IS_FOR_ONE_GROUP, "dim")
-    say(
-        f"{counted(len(result.decided), 'cell')} decided in {counted(result.attempts, 'attempt')}; "
-        f"{result.unknown} still unknown.{' The same command goes on from here.' * bool(result.unknown)}"
-    )
+        rows = [["Shape", "K", "Λ", "t", "Exists"]]
+        for verdict in result.decided:
+            parameters = map(str, (verdict.k, verdict.lambda_, verdict.t))
+            rows.append([sides(verdict.shape), *parameters, verdict.status])
+        terminal.print_table(rows)
+        print_text(NO_IS_FOR_ONE_GROUP, "dim")
+    decided = counted(len(result.decided), "cell")
+    summary = f"{decided} decided in {counted(result.attempts, 'attempt')}; {result.unknown} still unknown."
+    if result.unknown:
+        summary += f" {_HOW_TO_RESUME}"
+    print_text(summary)
+
+
+def _print_improved_layouts(result: "CampaignResult", improved: Sequence[LayoutRecord]) -> None:
+    """Print the layouts that beat the best known ones, and whether any work remains."""
+    layout_views.print_layout_table(improved[:_MAX_TABLE_ROWS])
+    outlook = _HOW_TO_RESUME if result.unknown else "All its cells are proved."
+    attempts = counted(result.attempts, "attempt")
+    print_text(f"{counted(len(improved), 'cell')} improved in {attempts}. {outlook}")

@@ -1,23 +1,21 @@
-"""`adsrepo check`."""
+"""The command `check`, which verifies all that the catalogue holds."""
 
 import adsrepo
-from adsrepo.cli import options as o
-from adsrepo.cli import terminal
-from adsrepo.cli.terminal import say
+from adsrepo.cli import options, terminal
 from adsrepo.phrases import counted
 
 
-def check(as_json: o.Json = False, db: o.Db = None) -> int:
+def check(as_json: options.Json = False, db: options.Db = None) -> int:
     """Verify the whole catalogue again.
 
     Example: adsrepo check
     """
     result = adsrepo.check(db=db)
     if as_json:
-        terminal.document(result.to_dict())
+        terminal.print_json(result.to_dict())
     else:
+        contents = f"{result.sets:,} sets, {result.proofs:,} proofs and {result.layouts:,} layouts"
         verdict = "all in order" if result.ok else counted(len(result.problems), "problem")
-        held = f"{result.sets:,} sets, {result.proofs:,} proofs and {result.layouts:,} layouts"
-        say(f"{result.path}: {held}; {verdict}.")
-        terminal.some(list(result.problems))
-    return int(not result.ok)
+        terminal.print_text(f"{result.path}: {contents}; {verdict}.")
+        terminal.print_first_lines(result.problems)
+    return 0 if result.ok else 1

@@ -1,43 +1,48 @@
-"""`adsrepo construct`."""
+"""The command `construct`, which builds a set of a known family or lists the families."""
 
 from dataclasses import asdict
 from typing import Annotated
 
-from typer import Argument, Option
-
 import adsrepo
-from adsrepo.cli import options as o
-from adsrepo.cli import terminal, views
+from adsrepo.cli import options, set_views, terminal
 from adsrepo.errors import InputError
 
 
 def construct(
-    family: Annotated[str | None, Argument(metavar="FAMILY", help="One of those in --list.")] = None,
-    arguments: Annotated[list[int] | None, Argument(metavar="ARGS...", help="Its whole numbers.")] = None,
-    listing: Annotated[bool, Option("--list", help="List the families, with their citations.")] = False,
-    as_json: o.Json = False,
-    db: o.Db = None,
+    family: Annotated[str | None, options.argument("FAMILY", "One of those in --list.")] = None,
+    arguments: Annotated[list[int] | None, options.argument("ARGS...", "Its whole numbers.")] = None,
+    list_families: Annotated[
+        bool, options.switch("--list", "List the families, with their citations.")
+    ] = False,
+    as_json: options.Json = False,
+    db: options.Db = None,
 ) -> None:
     """Build one set by an algebraic construction, and verify it.
 
     Example: adsrepo construct singer 4 3
     """
-    if listing and as_json:
-        terminal.document({"families": [asdict(one) for one in adsrepo.families()]})
-    elif listing:
-        rows = [
-            [
-                f"{one.name} {one.arguments}",
-                " ".join(map(str, one.example)),
-                f"{one.summary} ({one.citation}{'*' * bool(one.unconfirmed)})",
-            ]
-            for one in adsrepo.families()
-        ]
-        terminal.table([["Family and arguments", "Such as", "Gives"], *rows], left=(0, 1), wrap=(2,))
-        terminal.say("* Not wholly confirmed against a source; --json says which part.", "dim")
-    elif family is None:
+    if list_families:
+        _print_families(as_json=as_json)
+        return
+    if family is None:
         raise InputError("give a FAMILY and its arguments; `adsrepo construct --list` names them")
-    elif as_json:
-        terminal.document({"set": adsrepo.construct(family, *arguments or (), db=db).to_dict()})
+    record = adsrepo.construct(family, *(arguments or ()), db=db)
+    if as_json:
+        terminal.print_json({"set": record.to_dict()})
     else:
-        views.set_in_full(adsrepo.construct(family, *arguments or (), db=db))
+        set_views.print_set(record)
+
+
+def _print_families(*, as_json: bool) -> None:
+    """Print each family with its arguments, an example and its citation."""
+    families = adsrepo.families()
+    if as_json:
+        terminal.print_json({"families": [asdict(family) for family in families]})
+        return
+    rows = [["Family and arguments", "Such as", "Gives"]]
+    for family in families:
+        example = " ".join(map(str, family.example))
+        citation = f"{family.citation}*" if family.unconfirmed else family.citation
+        rows.append([f"{family.name} {family.arguments}", example, f"{family.summary} ({citation})"])
+    terminal.print_table(rows, left_aligned=(0, 1), wrapped=(2,))
+    terminal.print_text("* Not wholly confirmed against a source; --json says which part.", "dim")

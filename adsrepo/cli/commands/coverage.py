@@ -1,51 +1,51 @@
-"""`adsrepo coverage`."""
+"""The command `coverage`, which maps the shapes and K for which an exact set exists."""
 
 import itertools
 from collections.abc import Sequence
 
 import adsrepo
-from adsrepo.cli import options as o
-from adsrepo.cli import terminal
-from adsrepo.cli.terminal import say
+from adsrepo.cli import options, pictures, terminal
+from adsrepo.cli.terminal import print_text
 from adsrepo.phrases import NO_IS_FOR_ONE_GROUP, sides
-from adsrepo.report.plots import sheets
 from adsrepo.sets.results.verdict import Verdict
 
-_MAP_WIDTH = 49
+_STATUSES = ("yes", "no", "unknown")
+_MAX_DRAWN_K = 197
+"""Up to this K, the map of one shape takes at most four lines of 49 characters."""
 
 
-def _map(cells: Sequence[Verdict]) -> None:
-    signs = dict(zip(("yes", "no", "unknown"), terminal.glyphs("█x·", "#x."), strict=True))
-    drawn = all(cell.k - 1 <= 4 * _MAP_WIDTH for cell in cells)
-    rows = [["Shape", *signs, "K = 2, 3, ..." * drawn]]
-    for name, own in itertools.groupby(cells, lambda cell: sides(cell.shape)):
-        marks = "".join(signs[cell.status] for cell in own)
-        rows.append([name, *(str(marks.count(sign)) for sign in signs.values()), marks * drawn])
-    terminal.table(rows, wrap=(4,))
-    say(
-        "   ".join(f"{sign} {status}" for status, sign in signs.items())
-        if drawn
-        else "--plot draws the map.",
-        "dim",
-    )
-
-
-def coverage(shapes: o.Range, plot: o.Plot = None, as_json: o.Json = False, db: o.Db = None) -> None:
+def coverage(
+    shapes: options.Range, plot: options.Plot = None, as_json: options.Json = False, db: options.Db = None
+) -> None:
     """Map yes, no and unknown over a range, for every 2 <= K <= N/2.
 
     Example: adsrepo coverage 2..40
     """
+    pictures.check_format(plot)
+    result = adsrepo.coverage(shapes, db=db)
     if plot:
-        sheets.kind_of(plot)
-    answers = adsrepo.coverage(shapes, db=db)
-    if plot:
-        adsrepo.plots.save(answers, plot)
+        adsrepo.plots.save(result, plot)
     if as_json:
-        terminal.document(answers.to_dict())
+        terminal.print_json(result.to_dict())
+        return
+    _print_map(result.cells)
+    print_text(NO_IS_FOR_ONE_GROUP, "dim")
+    totals = ", ".join(f"{count:,} {status}" for status, count in result.counts.items())
+    print_text(f"{len(result.cells):,} cells: {totals}")
+
+
+def _print_map(verdicts: Sequence[Verdict]) -> None:
+    """Print a row for each shape, with the count of each answer and, if there is room, a glyph for each K."""
+    glyphs = dict(zip(_STATUSES, terminal.choose_glyphs("█x·", "#x."), strict=True))
+    has_room = all(verdict.k <= _MAX_DRAWN_K for verdict in verdicts)
+    rows = [["Shape", *_STATUSES, "K = 2, 3, ..." if has_room else ""]]
+    for shape, verdicts_of_shape in itertools.groupby(verdicts, lambda verdict: verdict.shape):
+        statuses = [verdict.status for verdict in verdicts_of_shape]
+        counts = [str(statuses.count(status)) for status in _STATUSES]
+        strip = "".join(glyphs[status] for status in statuses) if has_room else ""
+        rows.append([sides(shape), *counts, strip])
+    terminal.print_table(rows, wrapped=(4,))
+    if has_room:
+        print_text("   ".join(f"{glyph} {status}" for status, glyph in glyphs.items()), "dim")
     else:
-        _map(answers.cells)
-        say(NO_IS_FOR_ONE_GROUP, "dim")
-        say(
-            f"{len(answers.cells):,} cells: "
-            + ", ".join(f"{n:,} {status}" for status, n in answers.counts.items())
-        )
+        print_text("--plot draws the map.", "dim")

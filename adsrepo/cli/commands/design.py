@@ -1,47 +1,56 @@
-"""`adsrepo design`."""
+"""The command `design`, which makes an array for an aperture."""
 
 from typing import Any
 
 import adsrepo
-from adsrepo.cli import array_options, array_views, terminal
-from adsrepo.cli import options as o
-from adsrepo.cli.outputs import Outputs
+from adsrepo.cli import array_options, array_views, options, terminal
+from adsrepo.cli.outputs import OutputFiles
 from adsrepo.errors import InputError
 from adsrepo.io import spec_file
 
+_SOURCES_OF_FREQUENCY = ("frequency", "wavelength", "band", "from_", "each")
+_SOURCES_OF_TWO_WAY = ("two_way", "from_")
+_MAX_QUOTED_COMMAND_LENGTH = 300
 
-@array_options.with_options("design")
+
+@array_options.with_declared_options("design")
 def design(
-    output: o.OutputFiles = None,
-    format: o.Format = None,
-    subarray: o.Subarray = 1,
-    plot: o.PlotFiles = None,
-    as_json: o.Json = False,
-    **options: Any,
+    output: array_options.Outputs = None,
+    format: array_options.Format = None,
+    subarray: array_options.Subarray = 1,
+    plot: array_options.Plots = None,
+    as_json: options.Json = False,
+    **keywords: Any,
 ) -> int:
     """Design the best array for an aperture.
 
     Example: adsrepo design 16x16 --k 128 --scan-range 45 --best
     """
-    written = {"output": output, "format": format, "plot": plot}
-    options = spec_file.merge_with_file(options | written, "design", with_outputs=True)
-    output, format, plot = (options.pop(name, None) for name in written)
-    files = Outputs(output or [], format, subarray, plot or [], options.get("db"))
-    files.check(
-        may_have_frequency=any(
-            options.get(name) for name in ("frequency", "wavelength", "band", "from_", "each")
-        ),
-        may_be_two_way=bool(options.get("two_way") or options.get("from_")),
+    # A specification file may name outputs too, so it is read here and not left to the library.
+    given = keywords | {"output": output, "format": format, "plot": plot}
+    keywords = spec_file.merge_with_file(given, "design", with_outputs=True)
+    files = OutputFiles(
+        outputs=keywords.pop("output", None) or [],
+        format=keywords.pop("format", None),
+        subarray=subarray,
+        plots=keywords.pop("plot", None) or [],
+        db=keywords.get("db"),
     )
-    made = adsrepo.design(**options)
+    files.check(
+        may_have_frequency=any(keywords.get(name) for name in _SOURCES_OF_FREQUENCY),
+        may_be_two_way=any(keywords.get(name) for name in _SOURCES_OF_TWO_WAY),
+    )
+
+    result = adsrepo.design(**keywords)
     try:
-        files.write(made)
+        files.write(result)
     except InputError as error:
-        if not made.refinement or len(made.command) > 300:
-            raise
-        raise InputError(f"{error}. This makes the design again: {made.command}") from None
+        # A timed refinement would be lost, so give the command that repeats it exactly.
+        if result.refinement and len(result.command) <= _MAX_QUOTED_COMMAND_LENGTH:
+            raise InputError(f"{error}. This makes the design again: {result.command}") from None
+        raise
     if as_json:
-        terminal.document(made.to_dict())
+        terminal.print_json(result.to_dict())
     else:
-        array_views.design(made)
-    return int(made.meets_requirements is False)
+        array_views.print_design(result)
+    return 1 if result.meets_requirements is False else 0

@@ -1,44 +1,50 @@
-"""`adsrepo exists`."""
+"""The command `exists`, which tells whether one shape and K have an exact set."""
 
 from typing import Annotated
 
-from typer import Option
-
 import adsrepo
-from adsrepo.cli import options as o
-from adsrepo.cli import terminal, views
-from adsrepo.cli.terminal import say
+from adsrepo.cli import options, set_views, terminal
+from adsrepo.cli.terminal import print_text
 from adsrepo.phrases import sides
+from adsrepo.sets.results.verdict import Verdict
 
 
 def exists(
-    shape: o.Shape = None,
-    count: o.CountAfterShape = None,
-    k: o.K = None,
-    fill: o.Fill = None,
-    aperture: o.Aperture = None,
-    frequency: o.Frequency = None,
-    spacing: o.Spacing = None,
-    time: Annotated[float, Option(metavar="SECONDS", help="Search an open cell this long; 0 for not.")] = 2.0,
-    as_json: o.Json = False,
-    db: o.Db = None,
+    shape: options.Shape = None,
+    k_after_shape: options.KAfterShape = None,
+    k: options.K = None,
+    fill: options.Fill = None,
+    aperture: options.Aperture = None,
+    frequency: options.Frequency = None,
+    spacing: options.Spacing = None,
+    time: Annotated[
+        float, options.option("SECONDS", "Search an open cell this long; 0 for not.", show_default=True)
+    ] = 2.0,
+    as_json: options.Json = False,
+    db: options.Db = None,
 ) -> int:
     """Say whether an exact set exists: yes, no or unknown.
 
     Example: adsrepo exists 22 --k 7
     """
-    k = o.either_k(count, k)
+    k = options.either_k(k_after_shape, k)
     verdict = adsrepo.exists(
         shape, k, fill=fill, aperture=aperture, frequency=frequency, spacing=spacing, time=time, db=db
     )
     if as_json:
-        terminal.document(verdict.to_dict())
+        terminal.print_json(verdict.to_dict())
     else:
-        parameters = f"K = {verdict.k}, Λ = {verdict.lambda_}, t = {verdict.t}"
-        say(f"{verdict.status}: shape {sides(verdict.shape)}, {parameters}", "bold")
-        say(f"{verdict.reason}.")
-        if verdict.set:
-            say(f"Id {verdict.set.id}: {views.listed(verdict.set.elements, 200)}")
-        elif verdict.status == "unknown":
-            say(f"To look for one: adsrepo search {sides(verdict.shape)} --k {verdict.k} --time 60")
-    return int(verdict.status != "yes")
+        _print_verdict(verdict)
+    return 0 if verdict.status == "yes" else 1
+
+
+def _print_verdict(verdict: Verdict) -> None:
+    """Print the answer and its reason, and then a set or the command that searches for one."""
+    shape = sides(verdict.shape)
+    parameters = f"K = {verdict.k}, Λ = {verdict.lambda_}, t = {verdict.t}"
+    print_text(f"{verdict.status}: shape {shape}, {parameters}", "bold")
+    print_text(f"{verdict.reason}.")
+    if verdict.set:
+        print_text(f"Id {verdict.set.id}: {set_views.format_elements(verdict.set.elements)}")
+    elif verdict.status == "unknown":
+        print_text(f"To look for one: adsrepo search {shape} --k {verdict.k} --time 60")

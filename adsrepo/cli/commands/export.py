@@ -1,29 +1,30 @@
-"""`adsrepo export`."""
+"""The command `export`, which writes the catalogue in a form that `import` and other programs read."""
 
+from pathlib import Path
 from typing import Annotated
 
-from typer import Option
-
 import adsrepo
-from adsrepo.cli import options as o
-from adsrepo.cli import terminal
-from adsrepo.cli.terminal import say
+from adsrepo.cli import options, terminal
+from adsrepo.options import Group
 from adsrepo.phrases import counted
+
+_OUTPUT_HELP = "Write to this file, in the format of its suffix."
+_FORMAT_HELP = "Else by the name of -o; without -o, jsonl."
 
 
 def export(
-    shape: o.Shapes = None,
-    k: o.K = None,
-    fill: o.Fill = None,
+    shape: options.Shapes = None,
+    k: options.K = None,
+    fill: options.Fill = None,
     kind: Annotated[
-        str | None, Option(metavar="KIND", help="Only ds, ads or near sets; or layout, for your own.")
+        str | None, options.option("KIND", "Only ds, ads or near sets; or layout, for your own.")
     ] = None,
-    output: o.Output = None,
-    format: Annotated[
-        str | None, Option(metavar="jsonl|csv|json", help="Else by the name of -o; without -o, jsonl.")
+    output: Annotated[
+        Path | None, options.option("FILE", _OUTPUT_HELP, "--output", "-o", panel=Group.OUTPUT)
     ] = None,
-    as_json: o.Json = False,
-    db: o.Db = None,
+    format: Annotated[str | None, options.option("jsonl|csv|json", _FORMAT_HELP, panel=Group.OUTPUT)] = None,
+    as_json: options.Json = False,
+    db: options.Db = None,
 ) -> None:
     """Write the catalogue, or a selection, as JSON Lines, CSV or JSON.
 
@@ -31,10 +32,13 @@ def export(
     """
     result = adsrepo.export(shape, k, fill=fill, kind=kind, output=output, format=format, db=db)
     if as_json:
-        terminal.document(result.to_dict())
+        terminal.print_json(result.to_dict())
     elif output:
-        facts = f" and {len(result.facts):,} proofs, claims and efforts" if result.facts else ""
-        layouts = f", {counted(len(result.layouts), 'layout')}" * bool(result.layouts)
-        say(f"Wrote {counted(len(result.sets), 'set')}{layouts}{facts} to {output}")
+        contents = counted(len(result.sets), "set")
+        if result.layouts:
+            contents += f", {counted(len(result.layouts), 'layout')}"
+        if result.facts:
+            contents += f" and {len(result.facts):,} proofs, claims and efforts"
+        terminal.print_text(f"Wrote {contents} to {output}")
     else:
         terminal.write(result.text)

@@ -1,40 +1,39 @@
-"""`adsrepo find`."""
+"""The command `find`, which looks up the known sets of a shape or a range of shapes."""
 
-from typing import Annotated
-
-from typer import Option
+from typing import TYPE_CHECKING, Annotated
 
 import adsrepo
-from adsrepo.cli import options as o
-from adsrepo.cli import terminal, views
-from adsrepo.cli.terminal import say
+from adsrepo.cli import options, set_views, terminal
+from adsrepo.cli.terminal import print_text
 from adsrepo.report.text import classes, layouts
 
-_TABLE_ROWS = 40
+if TYPE_CHECKING:
+    from adsrepo.catalogue.find import FindResult
+
+_DEFAULT_TABLE_ROWS = 40
 
 
 def find(
-    shape: o.Shapes = None,
-    k: o.K = None,
-    fill: o.Fill = None,
-    aperture: o.Aperture = None,
-    frequency: o.Frequency = None,
-    spacing: o.Spacing = None,
-    kind: o.Kind = None,
-    within: Annotated[
-        str | None, Option(metavar="SHARE", help="Widen each side and K by this much: 5%.")
-    ] = None,
+    shape: options.Shapes = None,
+    k: options.K = None,
+    fill: options.Fill = None,
+    aperture: options.Aperture = None,
+    frequency: options.Frequency = None,
+    spacing: options.Spacing = None,
+    kind: Annotated[str | None, options.option("ds|ads|near", "Only sets of this kind.")] = None,
+    within: Annotated[str | None, options.option("SHARE", "Widen each side and K by this much: 5%.")] = None,
     limit: Annotated[
-        int | None, Option(metavar="N", help=f"List so many; a table has {_TABLE_ROWS}.")
+        int | None, options.option("N", f"List so many; a table has {_DEFAULT_TABLE_ROWS}.")
     ] = None,
-    as_json: o.Json = False,
-    db: o.Db = None,
+    as_json: options.Json = False,
+    db: options.Db = None,
 ) -> int:
     """List the known sets of a shape or a range, with their bounds.
 
     Example: adsrepo find 100..120 --fill 25% --within 5%
     """
-    found = adsrepo.find(
+    is_default_table = limit is None and not as_json
+    result = adsrepo.find(
         shape,
         k,
         fill=fill,
@@ -43,48 +42,61 @@ def find(
         spacing=spacing,
         kind=kind,
         within=within,
-        limit=_TABLE_ROWS if limit is None and not as_json else limit,
+        limit=_DEFAULT_TABLE_ROWS if is_default_table else limit,
         db=db,
     )
     if as_json:
-        terminal.document(found.to_dict())
-        return int(not found.sets)
-    if not found.sets:
-        say("No exact set matches." if found.near else "No known set matches.")
-        if found.reason:
-            say(f"{found.reason}.")
-        if found.near:
-            say("The catalogue has a near set, which `adsrepo design` uses:")
-            views.set_table([found.near])
-        views.alternatives(found.nearest)
-        say(found.command and f"To fill the gap: {found.command}")
-        say(layouts.best_known(found.best_known))
-        return 1
-    if found.picks and limit is None:
-        views.pick_table(found.picks)
-        is_ranked = bool(found.picks[0].layout)
-        say(
-            "PSL is to the first null, for the best layout at broadside."
-            if is_ranked
-            else "`adsrepo show ID` gives a set's best layout and its PSL.",
-            "dim",
-        )
-        say(f"The fullest {len(found.picks)} of {found.total:,} sets; --limit {found.total} lists them all.")
-        return 0
-    views.set_table(found.sets)
-    if found.total > len(found.sets):
-        say(f"{len(found.sets)} of {found.total:,} sets; --limit {found.total} lists them all.")
-    say("down and up bound the best shift's PSL under the envelope rule.", "dim")
-    if found.classes and found.classes.count:
-        more = found.classes.count > found.total or not found.classes.complete
-        say(
-            f"Up to equivalence: {classes.count(found.classes)}."
-            + " `adsrepo classes` looks for the rest." * more
-        )
-    if found.layout:
-        say()
-        say(f"Of {found.sets[0].id}:" * (found.total > 1) or None)
-        views.bounds(found.sets[0])
-        views.best_layout(found.sets[0], found.layout)
-    say(layouts.best_known(found.best_known))
-    return 0
+        terminal.print_json(result.to_dict())
+    elif not result.sets:
+        _print_no_match(result)
+    elif result.picks and is_default_table:
+        _print_picks(result)
+    else:
+        _print_sets(result)
+    return 0 if result.sets else 1
+
+
+def _print_no_match(result: "FindResult") -> None:
+    """Say why no set matches, and offer what comes closest."""
+    print_text("No exact set matches." if result.near else "No known set matches.")
+    if result.reason:
+        print_text(f"{result.reason}.")
+    if result.near:
+        print_text("The catalogue has a near set, which `adsrepo design` uses:")
+        set_views.print_set_table([result.near])
+    set_views.print_alternatives(result.nearest)
+    if result.command:
+        print_text(f"To fill the gap: {result.command}")
+    print_text(layouts.describe_best_known(result.best_known))
+
+
+def _print_picks(result: "FindResult") -> None:
+    """Print the fullest sets, which suit arrays best, and say how to list the others."""
+    set_views.print_pick_table(result.picks)
+    if result.picks[0].layout:
+        print_text("PSL is to the first null, for the best layout at broadside.", "dim")
+    else:
+        print_text("`adsrepo show ID` gives a set's best layout and its PSL.", "dim")
+    total = result.total
+    print_text(f"The fullest {len(result.picks)} of {total:,} sets; --limit {total} lists them all.")
+
+
+def _print_sets(result: "FindResult") -> None:
+    """Print the matching sets and, for a single shape and K, their classes and the first set's layout."""
+    set_views.print_set_table(result.sets)
+    if result.total > len(result.sets):
+        print_text(f"{len(result.sets)} of {result.total:,} sets; --limit {result.total} lists them all.")
+    print_text("down and up bound the best shift's PSL under the envelope rule.", "dim")
+    if result.classes and result.classes.count:
+        remark = f"Up to equivalence: {classes.count(result.classes)}."
+        if result.classes.count > result.total or not result.classes.complete:
+            remark += " `adsrepo classes` looks for the rest."
+        print_text(remark)
+    if result.layout:
+        first = result.sets[0]
+        print_text()
+        if result.total > 1:
+            print_text(f"Of {first.id}:")
+        set_views.print_bounds(first)
+        set_views.print_best_layout(first, result.layout)
+    print_text(layouts.describe_best_known(result.best_known))

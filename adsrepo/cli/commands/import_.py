@@ -1,31 +1,33 @@
-"""`adsrepo import`."""
+"""The command `import`, which brings a user's sets and layouts into the catalogue."""
 
-from typing import Annotated
-
-from typer import Argument, Option
+from typing import TYPE_CHECKING, Annotated
 
 import adsrepo
-from adsrepo.cli import array_options, terminal
-from adsrepo.cli import options as o
-from adsrepo.cli.terminal import say
+from adsrepo.cli import options, terminal
+from adsrepo.cli.terminal import print_text
+
+if TYPE_CHECKING:
+    from adsrepo.catalogue.import_ import ImportResult, Rejection
 
 
 def import_(
-    sources: Annotated[list[str], Argument(metavar="FILE...", help="Files, - for standard input, or a set.")],
-    shape: array_options.ShapeOfInput = None,
-    one_based: array_options.OneBased = False,
-    read_as: array_options.ReadAs = None,
-    columns: array_options.Columns = None,
-    symmetric: array_options.Symmetric = None,
-    near: Annotated[bool, Option("--near", help="Keep sets that are not exact, as near sets.")] = False,
-    layouts: Annotated[bool, Option("--layouts", help="Keep it as a layout, also if it is a set.")] = False,
-    name: Annotated[str | None, Option(metavar="TEXT", help="A label for the layout.")] = None,
-    unit: array_options.Unit = None,
-    frequency: o.Frequency = None,
-    spacing: o.Spacing = None,
-    scan_range: array_options.ScanRange = None,
-    as_json: o.Json = False,
-    db: o.Db = None,
+    sources: Annotated[list[str], options.argument("FILE...", "Files, - for standard input, or a set.")],
+    shape: options.ShapeOfInput = None,
+    one_based: options.OneBased = False,
+    read_as: options.ReadAs = None,
+    columns: options.Columns = None,
+    symmetric: options.Symmetric = None,
+    near: Annotated[bool, options.switch("--near", "Keep sets that are not exact, as near sets.")] = False,
+    layouts: Annotated[
+        bool, options.switch("--layouts", "Keep it as a layout, also if it is a set.")
+    ] = False,
+    name: Annotated[str | None, options.option("TEXT", "A label for the layout.")] = None,
+    unit: options.Unit = None,
+    frequency: options.Frequency = None,
+    spacing: options.Spacing = None,
+    scan_range: options.ScanRange = None,
+    as_json: options.Json = False,
+    db: options.Db = None,
 ) -> int:
     """Verify sets or layouts, and bring them into the catalogue.
 
@@ -48,22 +50,28 @@ def import_(
         db=db,
     )
     if as_json:
-        terminal.document(result.to_dict())
+        terminal.print_json(result.to_dict())
     else:
-        say(
-            f"{result.added:,} added, {result.known:,} already known, {len(result.rejected):,} rejected.",
-            "bold",
-        )
-        say(f"{result.claims:,} claims kept with their citation, unchecked." if result.claims else None)
-        say(f"{result.proofs:,} proofs confirmed." if result.proofs else None)
-        say(
-            f"{result.skipped:,} skipped: over two axes, or past the limit of slots."
-            if result.skipped
-            else None
-        )
-        terminal.some([f"The layout {own}" for own in result.layouts])
-        terminal.some(list(result.notes))
-        terminal.some(
-            [f"{one.file}{f', line {one.line}' * bool(one.line)}: {one.reason}" for one in result.rejected]
-        )
-    return int(bool(result.rejected))
+        _print_summary(result)
+    return 1 if result.rejected else 0
+
+
+def _describe_rejection(rejection: "Rejection") -> str:
+    if rejection.line:
+        return f"{rejection.file}, line {rejection.line}: {rejection.reason}"
+    return f"{rejection.file}: {rejection.reason}"
+
+
+def _print_summary(result: "ImportResult") -> None:
+    """Count what was imported, and give the reason for each record that was not."""
+    counts = f"{result.added:,} added, {result.known:,} already known, {len(result.rejected):,} rejected."
+    print_text(counts, "bold")
+    if result.claims:
+        print_text(f"{result.claims:,} claims kept with their citation, unchecked.")
+    if result.proofs:
+        print_text(f"{result.proofs:,} proofs confirmed.")
+    if result.skipped:
+        print_text(f"{result.skipped:,} skipped: over two axes, or past the limit of slots.")
+    terminal.print_first_lines([f"The layout {layout_id}" for layout_id in result.layouts])
+    terminal.print_first_lines(result.notes)
+    terminal.print_first_lines([_describe_rejection(rejection) for rejection in result.rejected])

@@ -1,46 +1,49 @@
-"""`adsrepo search`."""
+"""The command `search`, which looks for a set with one shape and K."""
 
 from time import monotonic
-from typing import Annotated
-
-from typer import Option
+from typing import TYPE_CHECKING, Annotated
 
 import adsrepo
-from adsrepo.cli import options as o
-from adsrepo.cli import terminal, views
-from adsrepo.cli.terminal import say
+from adsrepo.cli import options, set_views, terminal
+from adsrepo.cli.terminal import print_text
 from adsrepo.phrases import counted
 from adsrepo.report.text import classes
 
+if TYPE_CHECKING:
+    from adsrepo.catalogue.search import SearchResult
+
 
 def search(
-    shape: o.Shape = None,
-    count: o.CountAfterShape = None,
-    k: o.K = None,
-    fill: o.Fill = None,
-    aperture: o.Aperture = None,
-    frequency: o.Frequency = None,
-    spacing: o.Spacing = None,
-    time: o.Time = None,
-    generations: o.Generations = None,
-    seed: o.Seed = 0,
-    jobs: o.Jobs = None,
-    method: o.Method = "auto",
-    fresh: Annotated[bool, Option("--fresh", help="Ignore the catalogue and the constructors.")] = False,
-    as_json: o.Json = False,
-    db: o.Db = None,
+    shape: options.Shape = None,
+    k_after_shape: options.KAfterShape = None,
+    k: options.K = None,
+    fill: options.Fill = None,
+    aperture: options.Aperture = None,
+    frequency: options.Frequency = None,
+    spacing: options.Spacing = None,
+    time: options.Time = None,
+    generations: options.Generations = None,
+    seed: options.Seed = 0,
+    jobs: options.Jobs = None,
+    method: options.Method = "auto",
+    fresh: Annotated[bool, options.switch("--fresh", "Ignore the catalogue and the constructors.")] = False,
+    as_json: options.Json = False,
+    db: options.Db = None,
 ) -> int:
     """Search for a set, and store the best found. Ctrl-C keeps the best so far.
 
     Example: adsrepo search 46 --k 23 --fresh
     """
-    began = monotonic()
-    run_search = adsrepo.search  # this loads it
-    if time and time > 0:  # loading the libraries is part of the user's wait
-        time = max(0.0, time - (monotonic() - began))
+    # Asking for the function imports its libraries. That is part of the user's wait, so it counts as time.
+    start_time = monotonic()
+    run_search = adsrepo.search
+    loading_seconds = monotonic() - start_time
+    if time is not None and time > 0:
+        time = max(0.0, time - loading_seconds)
+
     result = run_search(
         shape,
-        o.either_k(count, k),
+        options.either_k(k_after_shape, k),
         fill=fill,
         aperture=aperture,
         frequency=frequency,
@@ -54,15 +57,24 @@ def search(
         db=db,
     )
     if as_json:
-        terminal.document(result.to_dict())
+        terminal.print_json(result.to_dict())
     else:
-        views.set_in_full(result.set)
-        say()
-        spent = f"{counted(result.generations, 'generation')} in {result.seconds:.1f} s"
-        spent += ", until Ctrl-C" * result.interrupted
-        say(f"{result.reason}{f' ({spent})' * bool(result.generations)}.")
-        if result.known:
-            say(classes.known(result.known, result.set.id))
-        if result.best_known:
-            say(f"The catalogue has better: {result.best_known.title}, id {result.best_known.id}.")
-    return int(result.set.kind == "near")
+        _print_result(result)
+    return 1 if result.set.kind == "near" else 0
+
+
+def _print_result(result: "SearchResult") -> None:
+    """Print the best set, why the search ended, and how the set compares with the catalogue's."""
+    set_views.print_set(result.set)
+    print_text()
+    if result.generations:
+        effort = f"{counted(result.generations, 'generation')} in {result.seconds:.1f} s"
+        if result.interrupted:
+            effort += ", until Ctrl-C"
+        print_text(f"{result.reason} ({effort}).")
+    else:
+        print_text(f"{result.reason}.")
+    if result.known:
+        print_text(classes.describe_known(result.known, result.set.id))
+    if result.best_known:
+        print_text(f"The catalogue has better: {result.best_known.title}, id {result.best_known.id}.")

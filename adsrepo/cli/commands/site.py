@@ -1,26 +1,23 @@
-"""`adsrepo site`."""
+"""The command `site`, which writes the atlas as static pages."""
 
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
-
 import adsrepo
-from adsrepo.cli import options as o
-from adsrepo.cli import terminal
-from adsrepo.cli.terminal import say
+from adsrepo.cli import options, terminal
+from adsrepo.cli.terminal import print_text
 from adsrepo.phrases import counted
 
 
 def site(
-    folder: Annotated[Path, Argument(metavar="DIR", help="Where to write it.")],
-    shapes: Annotated[str, Argument(metavar="RANGE", help="Lines, 2..64, or planes, 2x2..8x8.")] = "2..200",
+    folder: Annotated[Path, options.argument("DIR", "Where to write it.")],
+    shapes: options.Range = "2..200",
     mine: Annotated[
-        bool, Option("--mine", help="Also publish your own sets and layouts of the range.")
+        bool, options.switch("--mine", "Also publish your own sets and layouts of the range.")
     ] = False,
-    jobs: o.Jobs = None,
-    as_json: o.Json = False,
-    db: o.Db = None,
+    jobs: options.Jobs = None,
+    as_json: options.Json = False,
+    db: options.Db = None,
 ) -> None:
     """Write the catalogue's pages as static files, for any web host.
 
@@ -28,8 +25,8 @@ def site(
     """
     result = adsrepo.site(folder, shapes, mine=mine, jobs=jobs, db=db)
     if as_json:
-        terminal.document(result.to_dict())
-    else:
-        say(f"Wrote {counted(result.pages, 'page')}; {result.index} is the first.")
-        if not mine:
-            say("It has only the data that comes with adsrepo; --mine adds your own sets and layouts.")
+        terminal.print_json(result.to_dict())
+        return
+    print_text(f"Wrote {counted(result.pages, 'page')}; {result.index} is the first.")
+    if not mine:
+        print_text("It has only the data that comes with adsrepo; --mine adds your own sets and layouts.")

@@ -1,59 +1,82 @@
-"""`adsrepo verify`."""
+"""The command `verify`, which tells whether sets are exact and diagnoses those that are not."""
+
+from typing import TYPE_CHECKING
 
 import adsrepo
-from adsrepo.cli import array_options, terminal, views
-from adsrepo.cli import options as o
-from adsrepo.cli.terminal import say
+from adsrepo.cli import options, set_views, terminal
+from adsrepo.cli.terminal import print_text
 from adsrepo.report.text import classes
+
+if TYPE_CHECKING:
+    from adsrepo.catalogue.verify import Diagnosis
+
+_MAX_WRONG_VALUES = 8
+_MAX_SHIFTS_PER_VALUE = 12
 
 
 def verify(
-    source: o.Input,
-    shape: array_options.ShapeOfInput = None,
-    one_based: array_options.OneBased = False,
-    read_as: array_options.ReadAs = None,
-    columns: array_options.Columns = None,
-    symmetric: array_options.Symmetric = None,
-    as_json: o.Json = False,
-    db: o.Db = None,
+    source: options.Input,
+    shape: options.ShapeOfInput = None,
+    one_based: options.OneBased = False,
+    read_as: options.ReadAs = None,
+    columns: options.Columns = None,
+    symmetric: options.Symmetric = None,
+    as_json: options.Json = False,
+    db: options.Db = None,
 ) -> int:
     """Compute the true parameters of each set given.
 
     Example: adsrepo verify '{1,2,4} mod 7'
     """
+    options.refuse_mistyped_option(source)
     result = adsrepo.verify(
-        o.checked_input(source),
-        shape=shape,
-        one_based=one_based,
-        read_as=read_as,
-        columns=columns,
-        symmetric=symmetric,
-        db=db,
+        source, shape=shape, one_based=one_based, read_as=read_as, columns=columns, symmetric=symmetric, db=db
     )
     if as_json:
-        terminal.document(result.to_dict())
-        return int(not result.ok)
-    for number, diagnosis in enumerate(result.diagnoses, 1):
-        record, label = diagnosis.set, f"{number}. " * (len(result.diagnoses) > 1)
-        line = f"{label}{'Not exact' if record.kind == 'near' else 'Exact'}: {record.title}   id {record.id}"
-        known = classes.of_set(record.id, diagnosis.known, diagnosis.classes)
-        if diagnosis.ok and label:
-            terminal.write(f"{line}\n" + (f"   {known}\n" if known else ""))
-            continue
-        say(line, "bold")
-        if record.kind == "near":
-            allowed = f"{record.lambda_} or {record.lambda_ + 1}"
-            say(
-                f"In an exact set with N = {record.n} and K = {record.k}, each nonzero shift τ is the "
-                f"difference of {allowed} pairs of elements. That count, the autocorrelation a(τ), is "
-                f"off at {len(diagnosis.off_values)} shifts:"
-            )
-            for value in sorted(set(diagnosis.off_values.tolist()))[:8]:
-                shifts = diagnosis.off_shifts[diagnosis.off_values == value]
-                say(f"  a(τ) = {value} at τ = {views.listed(shifts, 12)}")
-        say(known)
-        say(diagnosis.misprint and f"Misprint: {diagnosis.misprint}.")
-        say(diagnosis.mend and f"{diagnosis.mend}.")
-    for note in result.notes:
-        say(note)
-    return int(not result.ok)
+        terminal.print_json(result.to_dict())
+    else:
+        has_several = len(result.diagnoses) > 1
+        for number, diagnosis in enumerate(result.diagnoses, 1):
+            _print_diagnosis(diagnosis, number if has_several else None)
+        for note in result.notes:
+            print_text(note)
+    return 0 if result.ok else 1
+
+
+def _print_diagnosis(diagnosis: "Diagnosis", number: int | None) -> None:
+    """Print what one set is and what is wrong with it. It has a number if it is one of several."""
+    record = diagnosis.set
+    verdict = "Not exact" if record.kind == "near" else "Exact"
+    heading = f"{verdict}: {record.title}   id {record.id}"
+    if number:
+        heading = f"{number}. {heading}"
+    about_class = classes.of_set(record.id, diagnosis.known, diagnosis.classes)
+    if number and diagnosis.ok:
+        # A file may hold thousands of sets, so one that is in order gets only plain, unwrapped lines.
+        terminal.write(f"{heading}\n")
+        if about_class:
+            terminal.write(f"   {about_class}\n")
+        return
+
+    print_text(heading, "bold")
+    if record.kind == "near":
+        _print_wrong_shifts(diagnosis)
+    print_text(about_class)
+    if diagnosis.misprint:
+        print_text(f"Misprint: {diagnosis.misprint}.")
+    if diagnosis.mend:
+        print_text(f"{diagnosis.mend}.")
+
+
+def _print_wrong_shifts(diagnosis: "Diagnosis") -> None:
+    """Explain why a set is not exact, and list the shifts at which its autocorrelation is wrong."""
+    record = diagnosis.set
+    print_text(
+        f"In an exact set with N = {record.n} and K = {record.k}, each nonzero shift τ is the "
+        f"difference of {record.lambda_} or {record.lambda_ + 1} pairs of elements. That count, the "
+        f"autocorrelation a(τ), is off at {len(diagnosis.off_values)} shifts:"
+    )
+    wrong_values = sorted(set(diagnosis.off_values.tolist()))
+    for value in wrong_values[:_MAX_WRONG_VALUES]:
+        shifts = diagnosis.off_shifts[diagnosis.off_values == value]
+        print_text(f"  a(τ) = {value} at τ = {set_views.format_elements(shifts, _MAX_SHIFTS_PER_VALUE)}")

@@ -2,7 +2,7 @@
 
 from adsrepo.arrays.results.analysis import Analysis
 from adsrepo.arrays.results.requirements import Check
-from adsrepo.phrases import NONE, number
+from adsrepo.phrases import NONE, counted, number
 
 _LABELS = {
     "psl": "PSL",
@@ -17,42 +17,50 @@ _LABELS = {
 }
 
 
-def label(check: Check) -> str:
-    return _LABELS[check.kind] + check.name.removeprefix(check.kind)
+def _label(check: Check) -> str:
+    return _LABELS[check.kind] + check.detail
 
 
 def _limit_and_value(check: Check) -> tuple[str, str]:
-    if check.kind in ("footprint", "tile", "element_size"):
-        unit = "" if check.kind == "tile" else " pair" if check.value == 1 else " pairs"
-        return "none", f"{check.value:,}{unit}" if check.value else "none"
+    """Format what a check allows and what was measured, each with its unit."""
+    if check.kind == "tile":
+        return "none", f"{check.value:,}" if check.value else "none"
+    if check.kind in ("footprint", "element_size"):
+        return "none", counted(int(check.value), "pair") if check.value else "none"
     if check.kind == "broadening":
         return f"at most {check.limit:g}", number(check.value, digits=3)
     if check.kind == "min_gap":
-        return f"at least {check.limit:.4g} λ", NONE if check.value is None else f"{check.value:.4g} λ"
+        gap = NONE if check.value is None else f"{check.value:.4g} λ"
+        return f"at least {check.limit:.4g} λ", gap
     side = "at least" if check.kind == "mask" else "at most"
     return f"{side} {check.limit:.4g} dB", number(check.value, " dB")
 
 
 def check_table(array: Analysis) -> list[list[str]]:
     """Return a row of headings and a row for each check, or nothing if the array has no requirements."""
-    rows = [
-        [label(check), *_limit_and_value(check), "pass" if check.passed else "FAIL"] for check in array.checks
-    ]
-    return [["Requirement", "Limit", "Value", "Result"], *rows] if rows else []
+    if not array.checks:
+        return []
+    rows = [["Requirement", "Limit", "Value", "Result"]]
+    for check in array.checks:
+        limit, value = _limit_and_value(check)
+        rows.append([_label(check), limit, value, "pass" if check.passed else "FAIL"])
+    return rows
 
 
-def verdict(array: Analysis) -> str | None:
+def describe_verdict(array: Analysis) -> str | None:
     """Say whether the array passes, and how any errors were counted. None if it has no requirements."""
     if not array.checks:
         return None
-    failed = [label(check) for check in array.checks if not check.passed]
-    sentence = "The array meets every requirement."
+    failed = [_label(check) for check in array.checks if not check.passed]
     if failed:
-        sentence = f"The array does NOT meet its requirements: {'; '.join(failed)}."
+        verdict = f"The array does NOT meet its requirements: {'; '.join(failed)}."
+    else:
+        verdict = "The array meets every requirement."
+
     tolerance = array.subarrays[0].tolerance
-    has_levels = any(check.kind in ("psl", "mask", "null") for check in array.checks)
-    if tolerance and has_levels and tolerance.errors.are_random:
-        sentence += " Levels are judged with the errors, at the 90th percentile of the trials."
-    elif tolerance and has_levels:
-        sentence += " Levels are judged with the phases that the phase shifters can set."
-    return sentence
+    checks_levels = any(check.kind in ("psl", "mask", "null") for check in array.checks)
+    if not tolerance or not checks_levels:
+        return verdict
+    if tolerance.errors.are_random:
+        return f"{verdict} Levels are judged with the errors, at the 90th percentile of the trials."
+    return f"{verdict} Levels are judged with the phases that the phase shifters can set."

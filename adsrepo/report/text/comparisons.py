@@ -1,47 +1,85 @@
 """A comparison of layouts, as sentences and as rows of text."""
 
 import string
+from typing import NamedTuple
 
-from adsrepo.arrays.results.analysis import Comparison, SubarrayResult, judged_patterns
-from adsrepo.phrases import NONE, number
+from adsrepo.arrays.results.analysis import Analysis, Comparison, judged_patterns
+from adsrepo.arrays.results.subarray import SubarrayResult
+from adsrepo.phrases import number
 from adsrepo.report.text import sentences, subarrays
 from adsrepo.report.text.figure_rows import figure_rows
 
 LETTERS = string.ascii_uppercase
-"""For the layouts of a comparison."""
+"""The letters by which tables and pictures refer to the layouts of a comparison, in order."""
 
 
-def compared(found: Comparison) -> list[tuple[str, str, SubarrayResult]]:
-    """Each pattern that counts, with its letter and the name of its layout."""
-    return [
-        (letter + str(at) * (len(judged_patterns(array)) > 1), name, part)
-        for letter, name, array in zip(LETTERS, found.names, found.arrays, strict=False)
-        for at, part in enumerate(judged_patterns(array), 1)
+class ComparedPattern(NamedTuple):
+    """One pattern of a comparison, which has a column in the table and a curve in the picture."""
+
+    label: str
+    """The layout's letter, followed by the subarray's number if the layout has several patterns."""
+    layout_name: str
+    subarray: SubarrayResult
+
+
+def _lettered_arrays(comparison: Comparison) -> list[tuple[str, str, Analysis]]:
+    """Return the letter, the name and the figures of each layout."""
+    return list(zip(LETTERS, comparison.names, comparison.arrays, strict=False))
+
+
+def compared(comparison: Comparison) -> list[ComparedPattern]:
+    """List the patterns by which the layouts are judged, each with its label."""
+    labelled = []
+    for letter, name, array in _lettered_arrays(comparison):
+        patterns = judged_patterns(array)
+        for position, subarray in enumerate(patterns, 1):
+            label = f"{letter}{position}" if len(patterns) > 1 else letter
+            labelled.append(ComparedPattern(label, name, subarray))
+    return labelled
+
+
+def _length(subarray: SubarrayResult) -> str:
+    return "x".join(f"{side:.4g}" for side in subarray.length_wavelengths) + " λ"
+
+
+def comparison_table(comparison: Comparison) -> list[list[str]]:
+    """Return a row of headings and the rows of figures, with a column for each pattern."""
+    patterns = compared(comparison)
+    columns = [pattern.subarray for pattern in patterns]
+    element_counts = []
+    conditions = []
+    for array in comparison.arrays:
+        for subarray in judged_patterns(array):
+            # A two-way pattern shows its transmitters and its receivers.
+            sources = array.subarrays if array.two_way else (subarray,)
+            element_counts.append(" + ".join(str(source.k) for source in sources))
+            conditions.append(subarrays.conditions(array, subarray))
+
+    rows = [
+        ["", *(pattern.label for pattern in patterns)],
+        ["Elements", *element_counts],
+        *subarrays.condition_rows(conditions),
+        *figure_rows(columns),
+        ["Length", *map(_length, columns)],
     ]
+    medians = [number(column.tolerance.psl_db.median, " dB") for column in columns if column.tolerance]
+    if medians:
+        rows.append(["With errors, median", *medians])
+    return rows
 
 
-def comparison_table(found: Comparison) -> list[list[str]]:
-    columns = [(letter, part) for letter, _, part in compared(found)]
-    parts = [part for _, part in columns]
-    counts = [
-        " + ".join(str(side.k) for side in (array.subarrays if array.two_way else [part]))
-        for array in found.arrays
-        for part in judged_patterns(array)
-    ]
-    lengths = ["x".join(f"{side:.4g}" for side in part.length_wavelengths) + " λ" for part in parts]
-    rows = [["", *(name for name, _ in columns)], ["Elements", *counts]]
-    own = [subarrays.conditions(array, part) for array in found.arrays for part in judged_patterns(array)]
-    rows += [[name, *(one.get(name, NONE) for one in own)] for name in {key: 0 for one in own for key in one}]
-    rows += [*figure_rows(parts), ["Length", *lengths]]
-    trials = [number(part.tolerance.psl_db.median, " dB") for part in parts if part.tolerance]
-    return rows + [["With errors, median", *trials]] * bool(trials)
+def comparison_remarks(comparison: Comparison) -> list[str]:
+    """Say what each layout is and assumes, and give the notes. A note that all layouts have appears once."""
+    lettered = _lettered_arrays(comparison)
+    remarks = [f"{letter} is {name}: {sentences.assumptions(array)}." for letter, name, array in lettered]
+    for letter, _, array in lettered:
+        if array.two_way:
+            remarks.append(f"{letter} is two-way. {subarrays.describe_virtual_array(array)}")
+    remarks.extend(comparison.notes)
 
-
-def comparison_remarks(found: Comparison) -> list[str]:
-    """What each is and assumes; and the notes, once where all have them."""
-    each = list(zip(LETTERS, found.names, found.arrays, strict=False))
-    said = [f"{letter} is {name}: {sentences.assumptions(array)}." for letter, name, array in each]
-    said += [f"{letter} is two-way. {subarrays.virtual(array)}" for letter, _, array in each if array.two_way]
-    shared = [note for note in found.arrays[0].notes if all(note in own.notes for own in found.arrays)]
-    own = [f"{letter}: {note}" for letter, _, array in each for note in array.notes if note not in shared]
-    return [*said, *found.notes, *shared, *own]
+    first, *others = comparison.arrays
+    shared_notes = [note for note in first.notes if all(note in array.notes for array in others)]
+    remarks.extend(shared_notes)
+    for letter, _, array in lettered:
+        remarks.extend(f"{letter}: {note}" for note in array.notes if note not in shared_notes)
+    return remarks

@@ -1,60 +1,81 @@
-"""The figures of patterns as rows of text, with a column for each pattern."""
+"""The figures of patterns as rows of text, with a label first and then a column for each pattern.
 
-import itertools
+A column may be plain `Figures`, as for a set's best layout, or a `SubarrayResult`, which has more. This
+module reads the extra attributes with `getattr`, because `find` uses it and must not wait for all that
+`SubarrayResult` imports.
+"""
+
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from adsrepo.arrays.results.figures import Figures
 from adsrepo.phrases import NONE, number
 
-if TYPE_CHECKING:
-    from adsrepo.arrays.results.checks import Steered, WorstCase
+_Formatters = dict[str, Callable[[Any], str]]
+"""For the label of each row, the function that formats its entry."""
 
 
 def beam_width(degrees: float | None) -> str:
+    """Format a beamwidth to four significant digits, or return a dash if there is none."""
     return f"{degrees:#.4g}°" if degrees else NONE
 
 
-def _rows_of(
-    name: str, columns: Sequence[Figures], texts: dict[str, Callable[[Any], str]]
-) -> list[list[str]]:
-    """About a part of a subarray's figures, if any column has it."""
-    parts = [getattr(figures, name, None) for figures in columns]
-    rows = [[label, *(text(part) if part else NONE for part in parts)] for label, text in texts.items()]
-    return rows if any(parts) else []
+_MASK_ROWS: _Formatters = {"Mask margin": lambda mask: number(mask.margin_db, " dB")}
+_WORST_CASE_ROWS: _Formatters = {
+    "PSL, worst case": lambda worst_case: number(worst_case.psl_db, " dB"),
+    "Widest beam": lambda worst_case: beam_width(worst_case.hpbw_deg),
+    "Lowest directivity": lambda worst_case: number(worst_case.directivity_dbi, " dBi"),
+}
+_STEERED_ROWS: _Formatters = {
+    "PSL within 45°": lambda steered: number(steered.psl_db, " dB"),
+    "Holds to 1 dB": lambda steered: f"{steered.holds_to_deg:g}°",
+}
+
+
+def _optional_rows(columns: Sequence[Figures], attribute: str, formatters: _Formatters) -> list[list[str]]:
+    """Return the rows about an attribute that only some patterns have, or nothing if none has it."""
+    values = [getattr(figures, attribute, None) for figures in columns]
+    if not any(values):
+        return []
+    rows = []
+    for label, format_entry in formatters.items():
+        entries = [format_entry(value) if value else NONE for value in values]
+        rows.append([label, *entries])
+    return rows
+
+
+def _null_rows(columns: Sequence[Figures]) -> list[list[str]]:
+    """Return a row for each sector in which any pattern must have a null."""
+    levels_by_sector: dict[str, list[str]] = {}
+    for column, figures in enumerate(columns):
+        for null in getattr(figures, "nulls", None) or ():
+            levels = levels_by_sector.setdefault(null.sector, [NONE] * len(columns))
+            levels[column] = number(null.level_db, " dB")
+    return [[f"Null {sector}", *levels] for sector, levels in levels_by_sector.items()]
+
+
+def _has_envelope_rule(figures: Figures) -> bool:
+    """Tell whether the envelope rule defines a main lobe. A subarray for which it does not has no ρ."""
+    return getattr(figures, "envelope_rho", 0) is not None
+
+
+def _nominal_rows(columns: Sequence[Figures]) -> list[list[str]]:
+    """Return the rows of figures at the nominal beam and frequency."""
+    rows = [["PSL, first null", *(number(figures.psl_db.first_null, " dB") for figures in columns)]]
+    if all(map(_has_envelope_rule, columns)):
+        rows.append(["PSL, envelope", *(number(figures.psl_db.envelope, " dB") for figures in columns)])
+    rows.append(["Half-power width", *(beam_width(figures.hpbw_deg) for figures in columns)])
+    rows.append(["Broadening", *(number(figures.broadening, digits=3) for figures in columns)])
+    rows.append(["Directivity", *(number(figures.directivity_dbi, " dBi") for figures in columns)])
+    return rows
 
 
 def figure_rows(columns: Sequence[Figures]) -> list[list[str]]:
-    rows: dict[str, Callable[[Figures], str]] = {
-        "PSL, first null": lambda figures: number(figures.psl_db.first_null, " dB"),
-        "PSL, envelope": lambda figures: number(figures.psl_db.envelope, " dB"),
-        "Half-power width": lambda figures: beam_width(figures.hpbw_deg),
-        "Broadening": lambda figures: number(figures.broadening, digits=3),
-        "Directivity": lambda figures: number(figures.directivity_dbi, " dBi"),
-    }
-    if any(getattr(own, "envelope_rho", 0) is None for own in columns):
-        del rows["PSL, envelope"]
-    worst: dict[str, Callable[[WorstCase], str]] = {
-        "PSL, worst case": lambda case: number(case.psl_db, " dB"),
-        "Widest beam": lambda case: beam_width(case.hpbw_deg),
-        "Lowest directivity": lambda case: number(case.directivity_dbi, " dBi"),
-    }
-    steered: dict[str, Callable[[Steered], str]] = {
-        "PSL within 45°": lambda steered: number(steered.psl_db, " dB"),
-        "Holds to 1 dB": lambda steered: f"{steered.holds_to_deg:g}°",
-    }
-    nominal = [[label, *map(text, columns)] for label, text in rows.items()]
-    margins = _rows_of("mask", columns, {"Mask margin": lambda mask: number(mask.margin_db, " dB")})
-    each = [
-        {own.sector: own.level_db for own in getattr(figures, "nulls", None) or ()} for figures in columns
-    ]
-    margins += [
-        [f"Null {sector}", *(number(levels.get(sector), " dB") for levels in each)]
-        for sector in dict.fromkeys(itertools.chain(*each))
-    ]
+    """Return a row for each figure that the patterns have, beginning with those that they are judged by."""
     return [
-        *margins,
-        *_rows_of("worst_case", columns, worst),
-        *nominal,
-        *_rows_of("steered", columns, steered),
+        *_optional_rows(columns, "mask", _MASK_ROWS),
+        *_null_rows(columns),
+        *_optional_rows(columns, "worst_case", _WORST_CASE_ROWS),
+        *_nominal_rows(columns),
+        *_optional_rows(columns, "steered", _STEERED_ROWS),
     ]

@@ -1,182 +1,279 @@
-"""The sentences that describe an array."""
+"""The sentences that describe an array: its size, what its figures assume, and how it was designed.
 
+A function returns None if it has nothing to say about the array.
+"""
+
+from typing import NamedTuple
+
+from adsrepo.arrays.geometry.aperture import Aperture
+from adsrepo.arrays.physics.array import Subarray
 from adsrepo.arrays.physics.elements.cosine import Cosine
 from adsrepo.arrays.results.analysis import (
     Analysis,
-    SubarrayResult,
     aperture_of,
-    axis_count,
     differs_in,
     judged_patterns,
     labelled_subarrays,
-    model_of,
     requirements_of,
 )
 from adsrepo.arrays.results.design import Design
+from adsrepo.arrays.results.subarray import SubarrayResult, axis_count, model_of
 from adsrepo.phrases import counted, direction, frequency, number, sides
+
+_MAX_OUTLINE_LENGTH = 40
+"""An outline is cut to so many characters, because it may be a long list of corners."""
 
 
 def extent(array: Analysis) -> str:
-    """`27 elements on 109 slots`."""
-    counts = " + ".join(f"{part.k:,}" for part in array.subarrays)
+    """Give the numbers of elements and slots, as in `27 elements on 109 slots`."""
+    counts = " + ".join(f"{subarray.k:,}" for subarray in array.subarrays)
     aperture = aperture_of(array)
-    slots = aperture and (str(aperture.shape) if aperture.is_full else f"{aperture.count:,}")
-    return f"{counts} elements" + (f" on {slots} slots" if slots else "")
+    if not aperture:
+        return f"{counts} elements"
+    slots = str(aperture.shape) if aperture.is_full else f"{aperture.count:,}"
+    return f"{counts} elements on {slots} slots"
 
 
 def wrapping(design: Design) -> str | None:
-    if not (wrap := design.wrap) or not design.set:
+    """Say how well a set of a cyclic group was wrapped on to the slots of an aperture."""
+    wrap = design.wrap
+    if not wrap or not design.set:
         return None
-    n, flips = design.set.n, counted(wrap.flips, "slot")
-    how = (
-        "is exact, meeting each residue once"
-        if wrap.met_once == 1
-        else f"meets {wrap.met_once:.1%} of the residues exactly once"
-    )
-    return (
-        f"Its wrap, (i + {wrap.r} j) mod {n}, {how}; {flips if wrap.flips else 'no slot'} had to be flipped."
-    )
+    if wrap.met_once == 1:
+        fit = "is exact, meeting each residue once"
+    else:
+        fit = f"meets {wrap.met_once:.1%} of the residues exactly once"
+    flipped = counted(wrap.flips, "slot") if wrap.flips else "no slot"
+    return f"Its wrap, (i + {wrap.r} j) mod {design.set.n}, {fit}; {flipped} had to be flipped."
 
 
-def _worst_case(part: SubarrayResult) -> tuple[str, str]:
-    """What it is taken over, and where it occurs."""
-    case = part.worst_case
-    assert case
-    over = [f"all beams within {part.scan_range_deg:g}°"] if part.scan_range_deg else []
-    over += [" to ".join(map(frequency, part.band_hz))] if part.band_hz else []
-    place = "broadside"
-    if case.scan_deg[0]:
-        place = f"a scan of {direction(case.scan_deg, with_azimuth=axis_count(part) > 1, digits=1)}"
-    if part.band_hz and case.frequency_hz:
-        place += f" and {frequency(float(f'{case.frequency_hz:.5g}'))}"
-    return " and ".join(over), place
+class _WorstCaseWords(NamedTuple):
+    """The two phrases of `the worst case over ... is at ...`."""
+
+    over: str
+    """The scan range and the band."""
+    at: str
+    """The scan and the frequency at which the PSL is highest."""
 
 
-def worst_cases(array: Analysis) -> str | None:
-    each = {
-        name: _worst_case(part)
-        for name, part in labelled_subarrays(array)
-        if part in judged_patterns(array) and part.worst_case
+def _word_worst_case(subarray: SubarrayResult) -> _WorstCaseWords:
+    """Say what a subarray's worst case is taken over, and where it occurs."""
+    worst_case = subarray.worst_case
+    assert worst_case
+    ranges = []
+    if subarray.scan_range_deg:
+        ranges.append(f"all beams within {subarray.scan_range_deg:g}°")
+    if subarray.band_hz:
+        ranges.append(" to ".join(map(frequency, subarray.band_hz)))
+
+    where = "broadside"
+    if worst_case.scan_deg[0]:
+        scan = direction(worst_case.scan_deg, with_azimuth=axis_count(subarray) > 1, digits=1)
+        where = f"a scan of {scan}"
+    if subarray.band_hz and worst_case.frequency_hz:
+        rounded_hz = float(f"{worst_case.frequency_hz:.5g}")
+        where += f" and {frequency(rounded_hz)}"
+    return _WorstCaseWords(over=" and ".join(ranges), at=where)
+
+
+def describe_worst_cases(array: Analysis) -> str | None:
+    """Say where each pattern has its worst case, and say only once what the patterns have in common."""
+    patterns = judged_patterns(array)
+    cases = {
+        label: _word_worst_case(subarray)
+        for label, subarray in labelled_subarrays(array)
+        if subarray in patterns and subarray.worst_case
     }
-    if not each:
+    if not cases:
         return None
-    if len(set(each.values())) == 1 and len(each) == len(judged_patterns(array)):
-        return "The worst case over {} is at {}.".format(*next(iter(each.values())))
-    if len(overs := {over for over, _ in each.values()}) == 1:
-        places = "; ".join(f"at {place} for {name}" for name, (_, place) in each.items())
-        return f"The worst case over {overs.pop()} is {places}."
+    first = next(iter(cases.values()))
+    if len(cases) == len(patterns) and all(case == first for case in cases.values()):
+        return f"The worst case over {first.over} is at {first.at}."
+    if all(case.over == first.over for case in cases.values()):
+        where = "; ".join(f"at {case.at} for {label}" for label, case in cases.items())
+        return f"The worst case over {first.over} is {where}."
     return " ".join(
-        f"For {name}, the worst case over {over} is at {place}." for name, (over, place) in each.items()
+        f"For {label}, the worst case over {case.over} is at {case.at}." for label, case in cases.items()
     )
 
 
-def _steering(array: Analysis) -> str:
-    wide, layout = axis_count(array.subarrays[0]) > 1, model_of(array.subarrays[0])[0].layout
-    steering = (
-        f"steered to {direction(array.scan_deg, with_azimuth=wide)}" if array.scan_deg[0] else "broadside"
+def _describe_outlined_slots(aperture: Aperture) -> str:
+    """Describe the slots of an aperture that is not a full rectangle."""
+    name = aperture.options.get("outline") or aperture.options.get("shape") or "the aperture"
+    lattice = aperture.lattice
+    steps = lattice.first[:1] if lattice.is_staggered else aperture.spacing
+    spacing = "x".join(f"{step:.4g}" for step in dict.fromkeys(steps))
+    text = f"{aperture.count:,} slots of {str(name)[:_MAX_OUTLINE_LENGTH]}, {spacing} λ apart"
+    if lattice.is_staggered:
+        text += " on a triangular lattice"
+    return text
+
+
+def _describe_positions(array: Analysis, first: Subarray) -> str:
+    """Say where the elements may stand: on which slots, or off a lattice."""
+    former_aperture = first.layout.site
+    if former_aperture:
+        outline = former_aperture.options.get("outline") or former_aperture.shape
+        return f"free positions within {str(outline)[:_MAX_OUTLINE_LENGTH]}"
+    aperture = aperture_of(array)
+    if aperture and not aperture.is_full:
+        return _describe_outlined_slots(aperture)
+    if array.shape and array.spacing:
+        spacing = "x".join(f"{step:.4g}" for step in array.spacing)
+        return f"{sides(array.shape)} slots {spacing} λ apart"
+    return "the positions as they stand"
+
+
+def _geometry_assumptions(array: Analysis, first: Subarray) -> list[str]:
+    """List the positions and the constraints on them."""
+    assumed = [_describe_positions(array, first)]
+    requirements = requirements_of(array)
+    if requirements.clearance.gap:
+        assumed.append(f"a gap of {requirements.clearance.gap:.4g} λ")
+    width, height = requirements.clearance.footprint
+    if width:
+        assumed.append(f"footprints of {width:.4g}x{height:.4g} λ")
+    if requirements.tile:
+        assumed.append(f"tiles of {sides(requirements.tile)}")
+    if first.layout.is_line and first.layout.has_heights:
+        assumed.append("the cut through the line")
+    return assumed
+
+
+def _describe_wave(array: Analysis, frequency_hz: float) -> str:
+    """Give the frequency that λ refers to, and the wave's speed if the user gave one."""
+    text = frequency(frequency_hz)
+    if differs_in(array, "frequency"):
+        text = f"λ being that of {text}"
+    if array.wave_speed:
+        text += f" at {array.wave_speed:g} m/s"
+    return text
+
+
+def _describe_steering(array: Analysis, first: Subarray) -> str:
+    """Say where the beam points, and which phases put it there."""
+    if differs_in(array, "scan"):
+        return "each subarray's own scan"
+    with_azimuth = axis_count(array.subarrays[0]) > 1
+    is_steered = bool(array.scan_deg[0])
+    steering = "broadside"
+    if is_steered:
+        steering = f"steered to {direction(array.scan_deg, with_azimuth=with_azimuth)}"
+    if first.layout.is_phased:
+        phases = f"the given phases and then {steering}" if is_steered else "the given phases"
+        beam = direction(array.subarrays[0].beam_deg, with_azimuth=with_azimuth, digits=2)
+        return f"{phases}, with the beam at {beam}"
+    if first.layout.has_heights:
+        return f"{steering} with phases that make up for the heights"
+    return steering
+
+
+def _element_model_assumptions(array: Analysis, models: list[Subarray]) -> list[str]:
+    """List what is assumed of mutual coupling, and of the element pattern across the array and the band."""
+    first = models[0]
+    has_embedded_patterns = first.element.shared is not first.element
+    assumed = []
+    if first.coupling:
+        assumed.append(first.coupling.description)
+    elif has_embedded_patterns:
+        assumed.append("coupling as their patterns hold it")
+    else:
+        assumed.append("no mutual coupling")
+
+    if not has_embedded_patterns and not all(model.is_simple for model in models):
+        where = "throughout a subarray" if differs_in(array, "element") else "everywhere"
+        assumed.append(f"the same element pattern {where}")
+
+    has_real_element_over_band = any(
+        subarray.band_hz and not isinstance(model.element, Cosine)
+        for subarray, model in zip(array.subarrays, models, strict=True)
     )
-    if layout.is_phased:
-        beam = direction(array.subarrays[0].beam_deg, with_azimuth=wide, digits=2)
-        steering = (
-            f"the given phases{f' and then {steering}' * bool(array.scan_deg[0])}, with the beam at {beam}"
-        )
-    elif layout.has_heights:
-        steering += " with phases that make up for the heights"
-    return "each subarray's own scan" if differs_in(array, "scan") else steering
+    if has_real_element_over_band:
+        if any(len(model.element.frequencies_hz) > 1 for model in models):
+            assumed.append("the file's nearest pattern at each frequency")
+        else:
+            assumed.append("the element unchanged over the band")
+    return assumed
 
 
-def _where_errors_count(array: Analysis) -> str | None:
+def _error_assumptions(array: Analysis, models: list[Subarray]) -> list[str]:
+    """Say which figures include excitation errors. With ideal elements, their absence goes without saying."""
     first = array.subarrays[0]
-    if not first.tolerance:
-        return None
-    if first.tolerance.errors.phase_bits and first.worst_case:
-        return "errors in the trials, masks, nulls and checks, and coarse phases in the worst-case PSL too"
-    return "errors only in the trials, masks, nulls and checks"
+    if first.tolerance and first.tolerance.errors.phase_bits and first.worst_case:
+        return ["errors in the trials, masks, nulls and checks, and coarse phases in the worst-case PSL too"]
+    if first.tolerance:
+        return ["errors only in the trials, masks, nulls and checks"]
+    if all(model.is_simple for model in models):
+        return []
+    return ["no errors"]
 
 
 def assumptions(array: Analysis) -> str:
-    antennas = [model_of(part)[0] for part in array.subarrays]
-    first, coupling, layout = antennas[0], antennas[0].coupling, antennas[0].layout
-    is_own, is_simple = first.element.shared is not first.element, all(one.is_simple for one in antennas)
-    everywhere = "throughout a subarray" if differs_in(array, "element") else "everywhere"
-    over_band = "the element unchanged over the band"
-    if any(len(one.element.frequencies_hz) > 1 for one in antennas):
-        over_band = "the file's nearest pattern at each frequency"
-    place = "the positions as they stand"
-    if array.shape and array.spacing:
-        place = f"{sides(array.shape)} slots {'x'.join(f'{d:.4g}' for d in array.spacing)} λ apart"
-    if (aperture := aperture_of(array)) and not aperture.is_full:
-        lattice, name = aperture.lattice, aperture.options.get("outline") or aperture.options.get("shape")
-        steps = "x".join(
-            f"{d:.4g}" for d in dict.fromkeys(lattice.first[:1] if lattice.is_staggered else aperture.spacing)
-        )
-        place = (
-            f"{aperture.count:,} slots of {str(name or 'the aperture')[:40]}, {steps} λ apart"
-            + " on a triangular lattice" * lattice.is_staggered
-        )
-    if site := layout.site:
-        place = f"free positions within {str(site.options.get('outline') or site.shape)[:40]}"
-    room, tile = requirements_of(array).clearance, requirements_of(array).tile
-    parts = [
-        place,
-        f"a gap of {room.gap:.4g} λ" * bool(room.gap),
-        "footprints of {:.4g}x{:.4g} λ".format(*room.footprint) * bool(room.footprint[0]),
-        "tiles of {}x{}".format(*tile) if tile else "",
-        "the cut through the line" * (layout.is_line and layout.has_heights),
-        "λ being that of " * differs_in(array, "frequency")
-        + frequency(array.frequency_hz)
-        + f" at {array.wave_speed or 0:g} m/s" * bool(array.wave_speed)
-        if array.frequency_hz
-        else "",
-        _steering(array),
-        " and ".join(dict.fromkeys(one.element.name for one in antennas)) + " elements",
-        f"{array.taper} taper" if array.taper else "",
-        "mirror layout" * array.mirror,
-        coupling.description
-        if coupling
-        else "coupling as their patterns hold it"
-        if is_own
-        else "no mutual coupling",
-        f"the same element pattern {everywhere}" * (not is_simple and not is_own),
-        over_band
-        * any(part.band_hz and not isinstance(model_of(part)[0].element, Cosine) for part in array.subarrays),
-        _where_errors_count(array) or "no errors" * (not is_simple),
-    ]
-    return ", ".join(filter(None, parts))
+    """List all that an array's figures assume, in words that can follow `Assumes`."""
+    models = [model_of(subarray)[0] for subarray in array.subarrays]
+    assumed = _geometry_assumptions(array, models[0])
+    if array.frequency_hz:
+        assumed.append(_describe_wave(array, array.frequency_hz))
+    assumed.append(_describe_steering(array, models[0]))
+    element_names = dict.fromkeys(model.element.name for model in models)
+    assumed.append(f"{' and '.join(element_names)} elements")
+    if array.taper:
+        assumed.append(f"{array.taper} taper")
+    if array.mirror:
+        assumed.append("mirror layout")
+    assumed += _element_model_assumptions(array, models)
+    assumed += _error_assumptions(array, models)
+    return ", ".join(assumed)
 
 
-def errors_tried(array: Analysis) -> str | None:
-    if not (own := array.subarrays[0].tolerance):
+def describe_trials(array: Analysis) -> str | None:
+    """Say how many trials with errors were run, and which errors they had."""
+    first = array.subarrays[0]
+    if not first.tolerance:
         return None
-    errors, dead = (
-        own.errors,
-        " + ".join(str(part.tolerance.failures) for part in array.subarrays if part.tolerance),
-    )
-    kinds = [
-        f"{dead} dead elements" * bool(own.failures),
-        f"amplitude errors of {errors.amplitude_db:g} dB rms" * bool(errors.amplitude_db),
-        f"phase errors of {errors.phase_deg:g}° rms" * bool(errors.phase_deg),
-        f"{errors.phase_bits}-bit phases" * bool(errors.phase_bits),
-    ]
-    where = ", each in its own worst case" * bool(array.subarrays[0].worst_case)
-    tried = ", ".join(filter(None, kinds)) or "no errors"
-    return f"{counted(errors.trials, 'trial')} with seed {errors.seed}{where}: {tried}."
+    errors = first.tolerance.errors
+    kinds = []
+    if first.tolerance.failures:
+        failures = [str(subarray.tolerance.failures) for subarray in array.subarrays if subarray.tolerance]
+        kinds.append(f"{' + '.join(failures)} dead elements")
+    if errors.amplitude_db:
+        kinds.append(f"amplitude errors of {errors.amplitude_db:g} dB rms")
+    if errors.phase_deg:
+        kinds.append(f"phase errors of {errors.phase_deg:g}° rms")
+    if errors.phase_bits:
+        kinds.append(f"{errors.phase_bits}-bit phases")
+
+    trials = f"{counted(errors.trials, 'trial')} with seed {errors.seed}"
+    if first.worst_case:
+        trials += ", each in its own worst case"
+    return f"{trials}: {', '.join(kinds) or 'no errors'}."
 
 
 def comparisons(design: Design) -> str | None:
+    """Give the published estimates of the PSL of comparable arrays, or Ψ for an interleaved pair."""
     if design.psi_db is not None:
         return f"Ψ = {number(design.psi_db)} dB: the sparser subarray's bounds are higher by that much."
-    if not design.estimates_db:
+    estimates = design.estimates_db
+    if not estimates:
         return None
-    names = ("DS array", "random", "random on the lattice", "the thinning paper's low end")
-    pairs = zip(names, vars(design.estimates_db).values(), strict=True)
-    known = [f"{name} {number(value)}" for name, value in pairs if value is not None]
-    return f"Estimates to compare, dB: {', '.join(known)}." if known else None
+    levels_db = {
+        "DS array": estimates.ds,
+        "random": estimates.random,
+        "random on the lattice": estimates.random_lattice,
+        "the thinning paper's low end": estimates.thinning_paper_low,
+    }
+    known = [f"{name} {number(level)}" for name, level in levels_db.items() if level is not None]
+    if not known:
+        return None
+    return f"Estimates to compare, dB: {', '.join(known)}."
 
 
 def kept(design: Design) -> str | None:
+    """Give the id under which the catalogue stores a design's layout, and say if it is a proved optimum."""
     if design.best and design.best.optimal:
         return (
             f"This is the layout {design.layout_id}, and none of its K within a broadening of 1.3 is better."
         )
-    return design.layout_id and f"The catalogue has this layout as {design.layout_id}."
+    if design.layout_id:
+        return f"The catalogue has this layout as {design.layout_id}."
+    return None

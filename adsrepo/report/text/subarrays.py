@@ -1,93 +1,151 @@
-"""Sentences and rows on several subarrays: what each is for, where they come from, and their product."""
+"""Sentences and rows about several subarrays: how they differ, where they come from, and their product."""
 
-from adsrepo import phrases
+from collections.abc import Sequence
+
 from adsrepo.arrays.results.analysis import (
     Analysis,
-    SubarrayResult,
     aperture_of,
     differs_in,
     labelled_subarrays,
-    model_of,
     requirements_of,
 )
 from adsrepo.arrays.results.design import Design
-from adsrepo.phrases import NONE, counted, frequency
+from adsrepo.arrays.results.subarray import SubarrayResult, model_of
+from adsrepo.phrases import NONE, counted, describe_source, direction, frequency, sides
 from adsrepo.report.text import checks, sentences
+from adsrepo.report.text.classes import comma_separated
+from adsrepo.sets.results.record import SetRecord
 
-_NO_BOUNDS = "The PSL bounds are for whole sets of equal weights on a line, so there are none here."
-
-
-def capital(label: str, part: SubarrayResult) -> str:
-    """A user's own name stays as it is."""
-    return part.name or label.capitalize()
+_MAX_ORIGIN_LENGTH = 60
 
 
-def _band(low: float, high: float) -> str:
-    first, last = frequency(low), frequency(high)
-    return f"{first.removesuffix(' ' + last.split()[1])}..{last}"
+def capital(label: str, subarray: SubarrayResult) -> str:
+    """Return a subarray's label as a heading. A name that the user gave keeps its own capitals."""
+    return subarray.name or label.capitalize()
 
 
-def conditions(array: Analysis, part: SubarrayResult) -> dict[str, str]:
-    """Those in which the subarrays differ."""
-    (antenna, duty), sides = model_of(part), requirements_of(part).clearance.footprint
-    said = {
-        "frequency": part.frequency_hz and frequency(part.frequency_hz),
-        "band": part.band_hz and _band(*part.band_hz),
-        "scan": phrases.direction(duty.scan_deg, with_azimuth=bool(duty.scan_deg[1])),
-        "scan_range": f"{part.scan_range_deg:g}°" if part.scan_range_deg else "fixed",
-        "element": antenna.element.name,
-        "footprint": sides[0] and "{:.3g}x{:.3g} λ".format(*sides),
-    }
-    return {
-        name.replace("_", " ").capitalize(): text or NONE
-        for name, text in said.items()
-        if differs_in(array, name)
-    }
+def _format_band(low_hz: float, high_hz: float) -> str:
+    """Format a band as in `8..12 GHz`, or as in `900 MHz..1.2 GHz` if the two units differ."""
+    low, low_unit = frequency(low_hz).split()
+    high, high_unit = frequency(high_hz).split()
+    if low_unit == high_unit:
+        return f"{low}..{high} {high_unit}"
+    return f"{low} {low_unit}..{high} {high_unit}"
 
 
-def virtual(array: Analysis) -> str | None:
-    if not (own := array.two_way):
+def conditions(array: Analysis, subarray: SubarrayResult) -> dict[str, str]:
+    """Return a subarray's value, under a heading, for each condition in which the subarrays differ."""
+    model, operating = model_of(subarray)
+    values = {}
+    if differs_in(array, "frequency"):
+        values["Frequency"] = frequency(subarray.frequency_hz) if subarray.frequency_hz else NONE
+    if differs_in(array, "band"):
+        values["Band"] = _format_band(*subarray.band_hz) if subarray.band_hz else NONE
+    if differs_in(array, "scan"):
+        values["Scan"] = direction(operating.scan_deg, with_azimuth=bool(operating.scan_deg[1]))
+    if differs_in(array, "scan_range"):
+        values["Scan range"] = f"{subarray.scan_range_deg:g}°" if subarray.scan_range_deg else "fixed"
+    if differs_in(array, "element"):
+        values["Element"] = model.element.name
+    if differs_in(array, "footprint"):
+        width, height = requirements_of(subarray).clearance.footprint
+        values["Footprint"] = f"{width:.3g}x{height:.3g} λ" if width else NONE
+    return values
+
+
+def condition_rows(columns: Sequence[dict[str, str]]) -> list[list[str]]:
+    """Turn the `conditions` of each column of a table into a row for each heading."""
+    headings = dict.fromkeys(heading for column in columns for heading in column)
+    rows = []
+    for heading in headings:
+        rows.append([heading, *(column.get(heading, NONE) for column in columns)])
+    return rows
+
+
+def describe_virtual_array(array: Analysis) -> str | None:
+    """Count the channels and positions of a two-way pair's virtual array. Return None for other arrays."""
+    virtual = array.two_way
+    if not virtual:
         return None
     return (
-        f"The virtual array has {counted(own.channels, 'channel')} at "
-        f"{counted(own.distinct, 'distinct position')}; "
-        f"its longest run along x without a hole is {own.contiguous:,}."
+        f"The virtual array has {counted(virtual.channels, 'channel')} at "
+        f"{counted(virtual.distinct, 'distinct position')}; "
+        f"its longest run along x without a hole is {virtual.contiguous:,}."
     )
 
 
 def remarks(array: Analysis) -> list[str]:
-    """What stands under the tables of figures, before the notes."""
-    remarks = (
-        checks.verdict(array),
-        virtual(array),
-        sentences.errors_tried(array),
-        sentences.worst_cases(array),
-    )
-    return list(filter(None, remarks))
+    """Return the sentences that stand under the tables of figures, before the notes."""
+    candidates = [
+        checks.describe_verdict(array),
+        describe_virtual_array(array),
+        sentences.describe_trials(array),
+        sentences.describe_worst_cases(array),
+    ]
+    return [remark for remark in candidates if remark]
+
+
+def _is_wrapped(design: Design, record: SetRecord) -> bool:
+    """Tell whether a set had to be wrapped to fit the design's slots."""
+    aperture = aperture_of(design)
+    if not aperture:
+        return False
+    if record.shape != aperture.shape.sides:
+        return True
+    return len(record.shape) == 1 and not aperture.is_full
 
 
 def origin(design: Design) -> str:
+    """Say how the slots of a design with a partition were shared among its subarrays."""
     assert design.partition and design.set
-    method, first = design.partition.method, design.set
+    method = design.partition.method
     if method == "cyclotomic":
-        q, order = first.source["arguments"][:2]
-        said = f"Unions of the cyclotomic classes of order {order} of GF({q}) ({first.source['citation']})"
+        source = design.set.source
+        q, order = source["arguments"][:2]
+        text = f"Unions of the cyclotomic classes of order {order} of GF({q}) ({source['citation']})"
+    elif method == "shifts":
+        text = "Shifts and multiples of sets"
     else:
-        said = {"shifts": "Shifts and multiples of sets", "given": "The given subarrays"}[method]
-    aperture, placed = aperture_of(design), design.placement
-    if aperture and (first.shape != aperture.shape.sides or (len(first.shape) == 1 and not aperture.is_full)):
-        said += ", wrapped on to the slots"
-    if placed.total > 1:
-        said += f"; the best of {placed.ranked:,} layouts ranked, out of {placed.total:,}"
-    is_exact = design.refinement or any(part.bounds_db for part in design.subarrays)
-    return f"{said}." + f" {_NO_BOUNDS}" * (not is_exact and method != "given")
+        text = "The given subarrays"
+
+    if _is_wrapped(design, design.set):
+        text += ", wrapped on to the slots"
+    placement = design.placement
+    if placement.total > 1:
+        text += f"; the best of {placement.ranked:,} layouts ranked, out of {placement.total:,}"
+    text += "."
+
+    has_bounds = any(subarray.bounds_db for subarray in design.subarrays)
+    if not has_bounds and not design.refinement and method != "given":
+        text += " The PSL bounds are for whole sets of equal weights on a line, so there are none here."
+    return text
+
+
+def _short_title(record: SetRecord) -> str:
+    """Return a set's title for a narrow column, which leaves out the defect of a near set."""
+    if record.kind != "near":
+        return record.title
+    title = f"({record.n},{record.k}) near set"
+    if len(record.shape) > 1:
+        title += f" on {sides(record.shape)}"
+    return title
 
 
 def pieces(design: Design) -> list[list[str]]:
+    """Return a row of headings, and a row for the set that each subarray of a partition was made from."""
     rows = [["", "Set", "Multiplier", "Shift", "Moved", "Origin"]]
-    each = zip(labelled_subarrays(design), design.partition.parts if design.partition else (), strict=False)
-    for named, own in each:
-        placed = (",".join(map(str, values)) for values in (own.placement.multiplier, own.placement.shift))
-        source = phrases.describe_source(own.set.source)[:60]
-        rows.append([capital(*named), own.set.title.partition(" with ")[0], *placed, str(own.moved), source])
+    if not design.partition:
+        return rows
+    # The labelled subarrays end with any two-way product, which has no set.
+    for (label, subarray), piece in zip(labelled_subarrays(design), design.partition.parts, strict=False):
+        rows.append(
+            [
+                capital(label, subarray),
+                _short_title(piece.set),
+                comma_separated(piece.placement.multiplier),
+                comma_separated(piece.placement.shift),
+                str(piece.moved),
+                describe_source(piece.set.source)[:_MAX_ORIGIN_LENGTH],
+            ]
+        )
     return rows

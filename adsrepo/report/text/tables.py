@@ -1,118 +1,173 @@
-"""Results as rows of text, the first a header, as the terminal and the HTML report both show them."""
+"""The tables of an array's figures, which the terminal, the HTML report and the atlas all show.
+
+A table is a list of rows of text, and its first row holds the headings. One that does not apply is empty.
+"""
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 
-from adsrepo.arrays.results.analysis import (
-    Analysis,
-    SubarrayResult,
-    TwoWay,
-    judged_patterns,
-    labelled_subarrays,
-)
-from adsrepo.arrays.results.design import Design
+from adsrepo.arrays.results.analysis import Analysis, judged_patterns, labelled_subarrays
+from adsrepo.arrays.results.design import Design, Refinement
 from adsrepo.arrays.results.figures import Figures
+from adsrepo.arrays.results.subarray import SubarrayResult, TwoWay
 from adsrepo.phrases import NONE, number
 from adsrepo.report.text import subarrays
 from adsrepo.report.text.checks import check_table
 from adsrepo.report.text.figure_rows import beam_width, figure_rows
 
-_SIDE_BY_SIDE = 4
+Table = list[list[str]]
+
+_MAX_SUBARRAYS_PER_TABLE = 4
+_MAX_SUBARRAYS_WITH_STAGES = 2
+"""With more subarrays than this, there is no room for more than one column each."""
 
 
-def _stages(array: Analysis, index: int, part: SubarrayResult) -> dict[str, Figures]:
-    """Beside its figures, those before refining or tapering, where there is room for them."""
-    refinement = array.refinement if isinstance(array, Design) else None
-    if part not in judged_patterns(array) or len(array.subarrays) > 2:
-        return {"": part}
-    if refinement and refinement.improved:
+class _Stage(NamedTuple):
+    """The figures of a subarray at one stage of its design, such as before refining or without coupling."""
+
+    name: str
+    """It is empty if the subarray has only one stage."""
+    figures: Figures
+    has_final_positions: bool = True
+
+
+def _improving_refinement(array: Analysis) -> Refinement | None:
+    """Return the record of the refinement, if the array is a design that was improved by one."""
+    if isinstance(array, Design) and array.refinement and array.refinement.improved:
+        return array.refinement
+    return None
+
+
+def _stages(array: Analysis, index: int, subarray: SubarrayResult) -> list[_Stage]:
+    """List the stages that the table shows side by side for the subarray with this index."""
+    if subarray not in judged_patterns(array) or len(array.subarrays) > _MAX_SUBARRAYS_WITH_STAGES:
+        return [_Stage("", subarray)]
+    refinement = _improving_refinement(array)
+    if refinement:
         before = refinement.two_way_before or refinement.before[index]
-        return {"before": before, "refined": part} | ({"uncoupled": part.ideal} if part.ideal else {})
-    if part.ideal:
-        return {"ideal": part.ideal, "coupled": part}
-    return {"untapered": part.untapered, "tapered": part} if part.untapered else {"": part}
+        stages = [_Stage("before", before, has_final_positions=False), _Stage("refined", subarray)]
+        if subarray.ideal:
+            stages.append(_Stage("uncoupled", subarray.ideal))
+        return stages
+    if subarray.ideal:
+        return [_Stage("ideal", subarray.ideal), _Stage("coupled", subarray)]
+    if subarray.untapered:
+        return [_Stage("untapered", subarray.untapered), _Stage("tapered", subarray)]
+    return [_Stage("", subarray)]
 
 
-def _level(part: SubarrayResult) -> str:
-    return number(part.worst_psl_db, " dB")
+def _heading(array: Analysis, label: str, subarray: SubarrayResult, stage: _Stage) -> str:
+    """Name a column by its stage, and by its subarray too if there are several."""
+    if len(array.subarrays) > 1:
+        return f"{subarrays.capital(label, subarray)}\n{stage.name}".strip()
+    return stage.name.capitalize() or "Array"
 
 
-def figure_table(array: Analysis) -> list[list[str]]:
-    """A row of headings, then the figures."""
-    headings, columns, counts, lengths, own = [], [], [], [], []
-    for index, (label, part) in enumerate(labelled_subarrays(array)):
-        for stage, figures in _stages(array, index, part).items():
-            name = subarrays.capital(label, part) if len(array.subarrays) > 1 else "" if stage else "Array"
-            headings.append(f"{name}\n{stage}".strip() if name else stage.capitalize())
-            columns.append(figures)
-            counted = figures if isinstance(figures, SubarrayResult) else part
-            counts.append(str(counted.distinct if isinstance(counted, TwoWay) else counted.k))
-            lengths.append(None if stage == "before" else part.length_wavelengths)
-            own.append(subarrays.conditions(array, part) if part is not array.two_way else {})
-
-    def spans(scale: float, unit: str) -> list[str]:
-        return ["x".join(f"{scale * side:.5g}" for side in one) + unit if one else NONE for one in lengths]
-
-    rows = [["", *headings], ["Elements", *counts]]
-    rows += [[name, *(one.get(name, NONE) for one in own)] for name in own[0]]
-    if (
-        len(array.subarrays) > 2
-        and isinstance(array, Design)
-        and array.refinement
-        and array.refinement.improved
-    ):
-        rows.append(["PSL before refining", *map(_level, array.refinement.before)])
-    rows += [*figure_rows(columns), ["Length", *spans(1, " λ")]]
-    return [*rows, ["", *spans(array.wavelength_m, " m")]] if array.wavelength_m else rows
+def _element_count(subarray: SubarrayResult, stage: _Stage) -> int:
+    """Count the elements at one stage. Those of a virtual array are its distinct positions."""
+    # Plain figures belong to the same elements as the final ones.
+    result = stage.figures if isinstance(stage.figures, SubarrayResult) else subarray
+    return result.distinct if isinstance(result, TwoWay) else result.k
 
 
-def of_array(array: Analysis) -> list[list[list[str]]]:
-    """All the tables of its figures. Many subarrays take several, so that each fits on a screen."""
-    rows, count = figure_table(array), len(array.subarrays)
-    runs = np.array_split(np.arange(1, len(rows[0])), -(-count // _SIDE_BY_SIDE))
-    parts = [[[row[0], *(row[at] for at in run)] for row in rows] for run in runs]
-    return [*parts, *filter(None, (solver_table(array), tolerance_table(array), check_table(array)))]
+def _format_length(wavelengths: tuple[float, ...] | None, scale: float, unit: str) -> str:
+    if not wavelengths:
+        return NONE
+    return "x".join(f"{scale * side:.5g}" for side in wavelengths) + unit
 
 
-def solver_table(array: Analysis) -> list[list[str]]:
-    """Empty unless a solver was run."""
-    rows = [["", "PSL, first null", "Half-power width", "Directivity"]]
-    for called, own in labelled_subarrays(array):
-        name = f", {called}" * (len(array.subarrays) > 1)
-        if theirs := own.solver:
-            for label, level, width, gain in (
-                ("adsrepo", own.psl_db.first_null, own.hpbw_deg, own.directivity_dbi),
-                (theirs.name, theirs.psl_db, theirs.hpbw_deg, theirs.gain_dbi),
-            ):
-                rows.append(
-                    [
-                        label + name,
-                        number(level, " dB"),
-                        beam_width(width),
-                        number(gain, " dBi"),
-                    ]
-                )
-    return rows if len(rows) > 1 else []
+def figure_table(array: Analysis) -> Table:
+    """Return the main table, which has a column for each stage of each subarray."""
+    headings = []
+    columns = []
+    element_counts = []
+    lengths = []
+    conditions = []
+    for index, (label, subarray) in enumerate(labelled_subarrays(array)):
+        for stage in _stages(array, index, subarray):
+            headings.append(_heading(array, label, subarray, stage))
+            columns.append(stage.figures)
+            element_counts.append(str(_element_count(subarray, stage)))
+            lengths.append(subarray.length_wavelengths if stage.has_final_positions else None)
+            conditions.append({} if subarray is array.two_way else subarrays.conditions(array, subarray))
+
+    rows = [["", *headings], ["Elements", *element_counts], *subarrays.condition_rows(conditions)]
+    refinement = _improving_refinement(array)
+    if refinement and len(array.subarrays) > _MAX_SUBARRAYS_WITH_STAGES:
+        levels = [number(before.worst_psl_db, " dB") for before in refinement.before]
+        rows.append(["PSL before refining", *levels])
+    rows += figure_rows(columns)
+    rows.append(["Length", *(_format_length(length, 1, " λ") for length in lengths)])
+    wavelength_m = array.wavelength_m
+    if wavelength_m:
+        rows.append(["", *(_format_length(length, wavelength_m, " m") for length in lengths)])
+    return rows
 
 
-def tolerance_table(array: Analysis) -> list[list[str]]:
-    """Empty unless errors were tried."""
-    rows = [
-        [
-            subarrays.capital(label, part) if len(array.subarrays) > 1 else "Array",
-            *map(number, [*vars(own.psl_db).values(), own.directivity_loss_db]),
-        ]
-        for label, part in labelled_subarrays(array)
-        if (own := part.tolerance)
-    ]
-    return [["With errors, dB", "PSL, median", "90%", "worst", "Directivity lost"], *rows] if rows else []
+def _split_columns(table: Table, count: int) -> list[Table]:
+    """Share a table's columns evenly among so many tables, each of which repeats the labels of the rows."""
+    tables = []
+    for columns in np.array_split(np.arange(1, len(table[0])), count):
+        start, stop = columns[0], columns[-1] + 1
+        tables.append([[row[0], *row[start:stop]] for row in table])
+    return tables
 
 
-def bounds_table(design: Design) -> list[list[str]]:
-    """Empty where the papers' bounds do not apply."""
-    rows = [
-        [f"Any shift, {label}" if len(design.subarrays) > 1 else "Best shift"]
-        + [number(value) for value in vars(subarray.bounds_db).values()]
-        for label, subarray in labelled_subarrays(design)
-        if subarray.bounds_db
-    ]
-    return [["Envelope PSL bounds, dB", "min", "down", "up", "max"], *rows] if rows else []
+def of_array(array: Analysis) -> list[Table]:
+    """Return all the tables of an array. Many subarrays take several, so that each fits on a screen."""
+    count = math.ceil(len(array.subarrays) / _MAX_SUBARRAYS_PER_TABLE)
+    tables = _split_columns(figure_table(array), count)
+    tables += [_solver_table(array), _tolerance_table(array), check_table(array)]
+    return [table for table in tables if table]
+
+
+def _solver_row(label: str, psl_db: float | None, hpbw_deg: float | None, gain_dbi: float) -> list[str]:
+    return [label, number(psl_db, " dB"), beam_width(hpbw_deg), number(gain_dbi, " dBi")]
+
+
+def _solver_table(array: Analysis) -> Table:
+    """Return our figures beside those of a full-wave solver, if one was run."""
+    rows = []
+    for label, subarray in labelled_subarrays(array):
+        solver = subarray.solver
+        if not solver:
+            continue
+        suffix = f", {label}" if len(array.subarrays) > 1 else ""
+        psl_db = subarray.psl_db.first_null
+        rows.append(_solver_row(f"adsrepo{suffix}", psl_db, subarray.hpbw_deg, subarray.directivity_dbi))
+        rows.append(_solver_row(f"{solver.name}{suffix}", solver.psl_db, solver.hpbw_deg, solver.gain_dbi))
+    if not rows:
+        return []
+    return [["", "PSL, first null", "Half-power width", "Directivity"], *rows]
+
+
+def _tolerance_table(array: Analysis) -> Table:
+    """Return the statistics of the trials with errors, if any were run."""
+    rows = []
+    for label, subarray in labelled_subarrays(array):
+        tolerance = subarray.tolerance
+        if not tolerance:
+            continue
+        name = subarrays.capital(label, subarray) if len(array.subarrays) > 1 else "Array"
+        psl_db = tolerance.psl_db
+        levels_db = [psl_db.median, psl_db.p90, psl_db.worst, tolerance.directivity_loss_db]
+        rows.append([name, *map(number, levels_db)])
+    if not rows:
+        return []
+    return [["With errors, dB", "PSL, median", "90%", "worst", "Directivity lost"], *rows]
+
+
+def bounds_table(design: Design) -> Table:
+    """Return the published bounds on each subarray's envelope PSL, where they apply."""
+    rows = []
+    for label, subarray in labelled_subarrays(design):
+        bounds = subarray.bounds_db
+        if not bounds:
+            continue
+        name = f"Any shift, {label}" if len(design.subarrays) > 1 else "Best shift"
+        rows.append([name, *map(number, (bounds.min, bounds.down, bounds.up, bounds.max))])
+    if not rows:
+        return []
+    return [["Envelope PSL bounds, dB", "min", "down", "up", "max"], *rows]
