@@ -1,4 +1,7 @@
-"""From a table to the layout that it describes. A column that nothing here asks for ends up in a note."""
+"""Turning a table into the layout that it describes.
+
+Each step takes the columns that it understands out of the table. Any that are left end up in a note.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,181 +14,247 @@ from adsrepo.arrays.geometry.layout import Layout
 from adsrepo.arrays.physics.conditions import beam_of
 from adsrepo.errors import InputError
 from adsrepo.io.item import NEEDS_SHAPE, Found, Hints, Item, Part, Saved, checked_subset
-from adsrepo.io.tables import earth, places, ports, states, subarrays, weights
+from adsrepo.io.tables import conditions, earth, places, ports, states, weights
 from adsrepo.io.tables.places import Positions, Slots
-from adsrepo.io.tables.settings import Settings
-from adsrepo.io.tables.subarrays import Group
-from adsrepo.io.tables.table import Table
+from adsrepo.io.tables.settings import Settings, take_settings
+from adsrepo.io.tables.subarrays import SubarrayRows, divide
+from adsrepo.io.tables.table import Column, Table
+from adsrepo.naming import flag, option
 from adsrepo.vectors import Flags
 
-_SAME_PHASE = 2e-5
-"""In radians. Phases that are so close to a plain steering are that steering."""
+_SAME_PHASE_RAD = 2e-5
+"""Phases that are so close to those of a plain steering are taken for that steering."""
+_DISTINCT_POSITIONS = 1e11
+"""Two positions are the same if they fall on one of so many steps across the array."""
+_DEFAULT_SPACING = 0.5
+_RHO_TOLERANCE = 1e-9
 
 
 def found_in(table: Table, hints: Hints) -> Iterator[Found]:
+    """Yield the notes on a table, and then its layout.
+
+    A layout on a lattice is yielded as an Item for each subarray, and any other as one Saved.
+    """
     if not table.count:
         raise InputError("the table has no rows")
-    stated = states.active(table)
-    on = np.ones(table.count, bool) if stated is None else stated
-    groups, is_two_way = subarrays.divided(table, on, hints)
-    settings = Settings.of(table, hints)
+    table_conditions = conditions.label_columns(table)
+    row_states = states.active(table)
+    is_on = np.ones(table.count, bool) if row_states is None else row_states
+    subarrays, is_two_way = divide(table, is_on, hints, table_conditions)
+    settings = take_settings(table, hints, table_conditions)
     if settings.shape and hints.shape not in (None, settings.shape) and hints.strict:
-        raise InputError(f"the design is on {settings.shape}; leave --shape out")
-    given, has_phases = weights.of(table, on) if on.any() else (None, False)
-    if given is not None and not settings.taper:  # a taper's own weights may underflow
-        on = given != 0
-    if not on.any() or (given is not None and not given.any()):
-        raise InputError("no element is on")
-    groups = [replace(own, rows=own.rows & on) for own in groups if (own.rows & on).any()]
-    numbers, apart = ports.numbers(table), [own.rows for own in groups] if is_two_way else [on]
-    slots, positions = _places(table, settings, hints, apart, every=stated is not None or given is not None)
-    if not slots and settings.requirements.pop("tile", None):
+        raise InputError(f"the design is on {settings.shape}; leave {option('shape')} out")
+
+    row_weights, has_phases = _take_weights(table, is_on)
+    if row_weights is not None and "taper" not in settings.options:  # A taper's weights may underflow to 0.
+        is_on = row_weights != 0
+    subarrays = [replace(subarray, rows=subarray.rows & is_on) for subarray in subarrays]
+    subarrays = [subarray for subarray in subarrays if subarray.rows.any()]
+
+    port_numbers = ports.numbers(table)
+    # A transmitter and a receiver may stand at the same position.
+    distinct_groups = [subarray.rows for subarray in subarrays] if is_two_way else [is_on]
+    may_list_empty_slots = row_states is not None or row_weights is not None
+    slots, positions = _take_geometry(table, settings, hints, distinct_groups, may_list_empty_slots)
+    # Positions that follow from the slots and the spacing are not kept.
+    kept_positions = positions
+    if positions and slots and places.are_implied(positions, slots, settings, is_on):
+        kept_positions = None
+
+    saved = _empty_layout(settings, slots, kept_positions).with_options(two_way=is_two_way)
+    saved = replace(saved, ports=ports.placed(port_numbers, slots, kept_positions))
+    if not slots and "tile" in saved.options:
+        saved = saved.with_options(tile=None)
         table.note("Not used: the saved tiles, which need the slots of a lattice; a JSON design keeps those.")
-    saved = _saved(settings).with_options(two_way=is_two_way)
-    implied = not positions or bool(slots and places.are_implied(positions, slots, settings, on))
-    if positions and not implied:
-        spacing, guessed = (slots.spacing, slots.is_guessed) if slots else (None, False)
-        saved = replace(saved, spacing=spacing, unit=positions.unit, is_shape_guessed=guessed)
-    saved = replace(saved, ports=ports.placed(numbers, slots, None if implied else positions))
-    if given is not None and has_phases:
-        plain = all(_is_steering(given, own, positions, slots, settings) for own in groups)
-        if not plain and settings.scan_deg and settings.scan_deg[0]:
-            table.note(
-                "The phases are not those of the saved scan, so they count as they stand in its place."
-            )
-        given, saved = (
-            (abs(given), saved) if plain else (given.astype(complex), saved.with_options(scan=None))
-        )
-        for group in () if plain else groups:
-            group.own.pop("scan", None)
-    parts = _parts(table, groups, slots, None if implied else positions, given, hints)
-    if not on.all():
-        table.note(f"{np.count_nonzero(~on)} of the {table.count} rows are off, and are left out.")
+    if row_weights is not None and has_phases:
+        if all(_is_steering(row_weights, subarray, positions, slots, settings) for subarray in subarrays):
+            row_weights = abs(row_weights)
+        else:
+            row_weights = row_weights.astype(complex)
+            saved = _without_scan(saved, subarrays, table)
+    saved = replace(saved, parts=_parts(table, subarrays, slots, kept_positions, row_weights, hints))
+
+    if not is_on.all():
+        table.note(f"{np.count_nonzero(~is_on)} of the {table.count} rows are off, and are left out.")
     yield from table.closing_notes()
-    saved = replace(saved, parts=parts)
-    yield from (
-        Item(part.subset, saved=saved) if part.subset else saved for part in parts[: None if slots else 1]
-    )
+    if slots:
+        yield from (Item(part.subset, saved=saved) for part in saved.parts if part.subset)
+    else:
+        yield saved
 
 
-def _saved(settings: Settings) -> Saved:
-    return Saved((), settings.spacing or None, unit=settings.spacing_unit).with_options(
-        scan=settings.scan_deg,
-        frequency=settings.wave.frequency_hz,
-        taper=settings.taper,
-        mirror=settings.mirror,
-        wave_speed=settings.wave.speed,
-        element=settings.element,
-        element_columns=settings.element_columns,
-        coupling=settings.coupling,
-        deembed=settings.deembed_deg,
-        scan_range=settings.scan_range_deg,
-        band=settings.band,
-        **settings.requirements,
-    )
+def _take_weights(table: Table, is_on: Flags) -> tuple[NDArray | None, bool]:
+    """Return the weight of each row if the table gives weights, and whether it gives their phases."""
+    if not is_on.any():
+        raise InputError("no element is on")
+    row_weights, has_phases = weights.of(table, is_on)
+    if row_weights is not None and not row_weights.any():
+        raise InputError("no element is on")
+    return row_weights, has_phases
 
 
-def _places(
-    table: Table, settings: Settings, hints: Hints, apart: list[Flags], *, every: bool
+def _empty_layout(settings: Settings, slots: Slots | None, positions: Positions | None) -> Saved:
+    """Return the layout's options, spacing and unit, without its subarrays."""
+    if not positions:
+        return Saved((), settings.spacing or None, settings.options, unit=settings.spacing_unit)
+    if not slots:
+        return Saved((), None, settings.options, unit=positions.unit)
+    return Saved((), slots.spacing, settings.options, unit=positions.unit, is_shape_guessed=slots.is_guessed)
+
+
+def _without_scan(saved: Saved, subarrays: list[SubarrayRows], table: Table) -> Saved:
+    """Drop the scan of a layout and of its subarrays, because the table's phases take its place."""
+    theta_deg, _ = saved.options.get("scan", (0, 0))
+    if theta_deg:
+        table.note("The phases are not those of the saved scan, so they count as they stand in its place.")
+    for subarray in subarrays:
+        subarray.options.pop("scan", None)
+    return saved.with_options(scan=None)
+
+
+def _take_geometry(
+    table: Table, settings: Settings, hints: Hints, distinct_groups: list[Flags], may_list_empty_slots: bool
 ) -> tuple[Slots | None, Positions | None]:
-    """`apart` has the rows that are on, in groups within which no two may be at one place."""
-    shape, on = settings.shape or hints.shape, np.any(apart, axis=0)
+    """Return the slot and the position of each row. At least one of the two is known.
+
+    `distinct_groups` has the rows that are on, in groups within which no two may be at one position.
+    """
+    shape = settings.shape or hints.shape
+    is_on = np.any(distinct_groups, axis=0)
     if not settings.unit and places.are_slots(table, replace(hints, shape=shape)):
         table.recast("x", "index_x" if table.peek("y") else "index")
         table.recast("y", "index_y")
         if hints.any_layout:
-            table.note("Whole numbers with no unit were taken as slots; for positions, add --unit.")
-    earth.localise(table, settings, on)
-    indices, found = places.indices(table), places.positions(table, settings, hints, on)
-    if not found:
+            table.note(f"Whole numbers with no unit were taken as slots; for positions, add {flag('unit')}.")
+    earth.localise(table, settings, is_on)
+    indices = places.indices(table)
+    positions_by_unit = places.positions(table, settings, hints, is_on)
+    if not positions_by_unit:
         if hints.says_positions and not settings.spacing:
-            raise InputError("it has no positions; name their column, as in --columns NAME=x")
-        return places.listed(table, indices, shape, hints, every=every), None
-    positions = places.truest(table, found, indices, settings, on)
+            raise InputError(f"it has no positions; name their column, as in {option('columns', 'NAME=x')}")
+        return places.listed(table, indices, shape, hints, every=may_list_empty_slots), None
+
+    positions = places.truest(table, positions_by_unit, indices, settings, is_on)
     if hints.as_points:
         return None, positions
-    for rows in apart:
-        _check_apart(table, positions, rows)
-    slots = None if settings.is_outline else places.fitted(positions, indices, shape, settings, hints, on)
-    if not hints.any_layout and (not slots or slots.is_guessed):
-        raise InputError(NEEDS_SHAPE if slots else "its positions are not on a lattice; `analyze` takes them")
+    for group in distinct_groups:
+        _check_distinct(table, positions, group)
+    slots = None
+    if not settings.is_outline:
+        slots = places.fitted(positions, indices, shape, settings, hints, is_on)
+    if not hints.any_layout:
+        if not slots:
+            raise InputError("its positions are not on a lattice; `analyze` takes them")
+        if slots.is_guessed:
+            raise InputError(NEEDS_SHAPE)
     if not slots and hints.shape:
-        table.note("--shape was not used, since the positions are not on a rectangular lattice.")
+        table.note(f"{flag('shape')} was not used, since the positions are not on a rectangular lattice.")
     return slots, positions
 
 
-def _check_apart(table: Table, positions: Positions, on: Flags) -> None:
-    rows = np.flatnonzero(on)
+def _check_distinct(table: Table, positions: Positions, group: Flags) -> None:
+    """Refuse a group of rows that is too large for an array, or that has two elements at one position."""
+    rows = np.flatnonzero(group)
     if len(rows) > limits.ARRAY_SLOTS:
         raise InputError(f"it is past the limit of {limits.ARRAY_SLOTS:,} elements for an array")
-    places = positions.rows[rows] - positions.rows[rows[0]]
-    cells = np.rint(places * (1e11 / (abs(places).max() or 1)))
-    order = np.lexsort(cells.T)
-    if (same := np.flatnonzero((cells[order[1:]] == cells[order[:-1]]).all(axis=1))).size:
-        first, second = (table.where(row) for row in rows[order[same[0] : same[0] + 2]])
+    offsets = positions.rows[rows] - positions.rows[rows[0]]
+    extent = abs(offsets).max() or 1
+    steps = np.rint(offsets * (_DISTINCT_POSITIONS / extent))
+    order = np.lexsort(steps.T)
+    repeats = np.flatnonzero((steps[order[1:]] == steps[order[:-1]]).all(axis=1))
+    if len(repeats):
+        first = table.where(rows[order[repeats[0]]])
+        second = table.where(rows[order[repeats[0] + 1]])
         raise InputError(
             f"the elements {first} and {second} are coincident, at the same position; remove one"
         )
 
 
-def _is_steering(
-    given: NDArray, group: Group, positions: Positions | None, slots: Slots | None, settings: Settings
-) -> bool:
-    """Whether the phases are only those of the saved scan, or of broadside if there is none."""
-    own, metres, rows = group.settings or settings, settings.wave.metres, np.flatnonzero(group.rows)
-    scan, given, ratio = own.scan_deg or (0.0, 0.0), given[rows], (metres or 1) / (own.wave.metres or 1)
+def _coordinates(
+    rows: NDArray, positions: Positions | None, slots: Slots | None, settings: Settings
+) -> tuple[NDArray, float | None]:
+    """Return (x, y, z) for some rows, and the wavelengths in one unit of those if that is known."""
     if positions:
-        scale = 1.0 if positions.unit == units.WAVELENGTHS else positions.unit and metres and 1 / metres
-        places = positions.rows[rows]
-    else:
-        assert slots
-        steps = settings.spacing_in(units.WAVELENGTHS) if settings.spacing else [0.5, 0.5]
-        places = np.pad(slots.indices[rows], ((0, 0), (0, 2)))[:, :3] * [*(step or 0 for step in steps), 0]
-        scale = steps[0] and 1.0
-    if not scale and (scan[0] or np.ptp(places[:, 2])):
+        if positions.unit == units.WAVELENGTHS:
+            return positions.rows[rows], 1.0
+        if positions.unit and settings.wave.metres:
+            return positions.rows[rows], 1 / settings.wave.metres
+        return positions.rows[rows], None
+    assert slots
+    step_x, step_y = settings.spacing_in(units.WAVELENGTHS) if settings.spacing else [_DEFAULT_SPACING] * 2
+    indices = np.pad(slots.indices[rows], ((0, 0), (0, 2)))[:, :3]
+    return indices * [step_x or 0, step_y or 0, 0], 1.0 if step_x else None
+
+
+def _is_steering(
+    row_weights: NDArray,
+    subarray: SubarrayRows,
+    positions: Positions | None,
+    slots: Slots | None,
+    settings: Settings,
+) -> bool:
+    """Tell whether a subarray's phases are only those of its saved scan, or of broadside if it has none."""
+    subarray_settings = subarray.settings or settings
+    scan_deg = subarray_settings.scan_deg or (0.0, 0.0)
+    rows = np.flatnonzero(subarray.rows)
+    coordinates, wavelengths_per_unit = _coordinates(rows, positions, slots, settings)
+    # Only a flat array at broadside has the same phases at every wavelength.
+    if not wavelengths_per_unit and (scan_deg[0] or np.ptp(coordinates[:, 2])):
         return False
-    steering = Layout(places * (scale or 0) * ratio, np.ones(len(rows))).excitation(beam_of(scan))
-    rest = (given / steering)[given != 0]
-    return not len(rest) or bool(abs(np.angle(rest / rest[0])).max() < _SAME_PHASE)
+    frequency_ratio = (settings.wave.metres or 1) / (subarray_settings.wave.metres or 1)
+    layout = Layout(coordinates * (wavelengths_per_unit or 0) * frequency_ratio, np.ones(len(rows)))
+    subarray_weights = row_weights[rows]
+    unsteered = (subarray_weights / layout.excitation(beam_of(scan_deg)))[subarray_weights != 0]
+    if not len(unsteered):
+        return True
+    return bool(abs(np.angle(unsteered / unsteered[0])).max() < _SAME_PHASE_RAD)
+
+
+def _subarray_number(table: Table, column: Column | None, rows: NDArray) -> float | None:
+    """Return the one number that a column has in the rows of a subarray, or None without the column."""
+    if not column:
+        return None
+    values = set(table.numbers(column).values[rows].tolist())
+    if len(values) > 1:
+        raise InputError(f"the {table.kind} {column.role} must have one value in all the rows of a subarray")
+    return float(values.pop())
 
 
 def _parts(
     table: Table,
-    groups: list[Group],
+    subarrays: list[SubarrayRows],
     slots: Slots | None,
     positions: Positions | None,
-    given: NDArray | None,
+    row_weights: NDArray | None,
     hints: Hints,
 ) -> tuple[Part, ...]:
-    columns = {role: table.take(role) for role in ("element_cos", "envelope_rho")}
+    """Return the subarrays of the layout. On a lattice, their elements are in the order of the slots."""
+    exponent_column = table.take("element_cos")
+    rho_column = table.take("envelope_rho")
     parts = []
-    for group in groups:
-        rows, subset, extras = np.flatnonzero(group.rows), None, {}
+    for subarray in subarrays:
+        rows = np.flatnonzero(subarray.rows)
+        subset = None
         if slots:
-            own = slots.indices[rows] + hints.one_based
-            subset = checked_subset(
-                slots.shape, own[:, 0] if own.shape[1] == 1 else own, one_based=hints.one_based
-            )
-            rows = rows[np.lexsort(own.T[::-1])]
-        for role, column in columns.items():
-            values = set(table.numbers(column).values[rows].tolist()) if column else {None}
-            if len(values) > 1:
-                raise InputError(f"the {table.kind} {role} must have one value in all the rows of a subarray")
-            extras[role] = values.pop()
-        rho = extras["envelope_rho"] and max(
-            1e-9, limits.real_number(extras["envelope_rho"], "envelope_rho", 0, 1 + 1e-9)
-        )
-        if given is not None and not given[rows].any():
+            # An error about a slot names it as the user counts.
+            indices = slots.indices[rows] + int(hints.one_based)
+            elements = indices[:, 0] if indices.shape[1] == 1 else indices
+            subset = checked_subset(slots.shape, elements, one_based=hints.one_based)
+            rows = rows[np.lexsort(indices.T[::-1])]
+        exponent = _subarray_number(table, exponent_column, rows)
+        rho = _subarray_number(table, rho_column, rows)
+        if rho:
+            rho = max(_RHO_TOLERANCE, limits.real_number(rho, "envelope_rho", 0, 1 + _RHO_TOLERANCE))
+        if row_weights is not None and not row_weights[rows].any():
             raise InputError("all the weights of a subarray are zero")
-        own_weights = None if given is None else given[rows]
         parts.append(
             Part(
                 subset,
-                own_weights,
-                extras["element_cos"] or 0.0,
-                rho,
-                positions.rows[rows] if positions else None,
-                group.own or None,
+                weights=None if row_weights is None else row_weights[rows],
+                element_cos=exponent or 0.0,
+                envelope_rho=rho,
+                positions=positions.rows[rows] if positions else None,
+                own=subarray.options or None,
             )
         )
     return tuple(parts)

@@ -1,1 +1,1 @@
-"""A module for each format in which a result can be written, and their registry."""
+"""Writing results and the catalogue's records. `registry` lists all formats, with those of `io.solvers`."""

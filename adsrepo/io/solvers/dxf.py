@@ -1,0 +1,327 @@
+"""A DXF drawing of an array, written and read.
+
+Each element is a circle on the layer SUBARRAY_1, SUBARRAY_2 and so on; a point or a block is read too. Its
+amplitude, its phase and the settings that only its subarray has are attached to it as extended data. The
+settings that all subarrays share are custom variables in the header. We write millimetres, and also draw the
+outline, what is kept and kept out, and the footprints.
+"""
+
+import io
+import logging
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from adsrepo import limits
+from adsrepo.arrays.geometry import outlines
+from adsrepo.arrays.geometry.aperture import Aperture
+from adsrepo.arrays.geometry.layout import Layout
+from adsrepo.errors import InputError
+from adsrepo.io import encoding
+from adsrepo.io.item import Found, Hints
+from adsrepo.io.tables import layout
+from adsrepo.io.tables.table import Column, Table
+from adsrepo.naming import option
+
+if TYPE_CHECKING:
+    from adsrepo.arrays.results.analysis import Analysis
+
+_APPLICATION = "ADSREPO"
+"""The name under which our extended data is attached."""
+_VARIABLE_PREFIX = "adsrepo "
+_MILLIMETRES = 4
+_METRES_PER_UNIT = {
+    1: 0.0254,  # inches
+    2: 0.3048,  # feet
+    _MILLIMETRES: 1e-3,
+    5: 1e-2,
+    6: 1.0,
+    7: 1e3,
+    9: 2.54e-5,  # mils
+    10: 0.9144,  # yards
+    12: 1e-9,
+    13: 1e-6,
+    14: 0.1,
+}
+"""The units of a drawing, by the code in its variable $INSUNITS."""
+
+
+# Writing.
+
+# These are numbers in AutoCAD's index of colours.
+_OUTLINE_COLOURS = {"outline": 7, "keep_out": 1, "keep": 3}
+_SUBARRAY_COLOURS = (5, 30, 6, 4, 2, 94, 14, 8)
+_FOOTPRINT_COLOUR = 8
+
+_RADIUS_PER_GAP = 0.3
+"""A circle marks an element's position and not its size, so its radius is a share of the least gap."""
+_PIECE_LENGTH = 250
+"""AutoCAD takes no string of over 255 bytes."""
+_STRING_GROUP_CODE = 1000
+_ATTACHED_COLUMNS = ("index", "index_x", "index_y", "port", "amplitude", "phase_deg", "role")
+"""The columns of the table of elements that a circle's centre and layer do not show."""
+
+
+def render(array: "Analysis", _driven_index: int) -> bytes:
+    """Write the drawing, which holds all the subarrays."""
+    from ezdxf.filemanagement import new
+
+    from adsrepo.arrays.results.analysis import board_of, footprints_of
+    from adsrepo.io.writers import columns
+
+    document = new("R2010", units=_MILLIMETRES)
+    document.appids.add(_APPLICATION)
+    wavelength_mm = 1000 * (array.wavelength_m or 1)
+
+    differing_settings = {}
+    for heading, values in columns.settings_by_heading(array).items():
+        texts = [" ".join(str(value).splitlines()) for value in values]
+        if len(set(texts)) > 1:
+            differing_settings[heading] = texts
+            continue
+        for label, piece in _split_values({_VARIABLE_PREFIX + heading: texts[0]}):
+            document.header.custom_vars.append(label, piece)
+
+    aperture = board_of(array)
+    if aperture:
+        _draw_outlines(document, aperture, wavelength_mm)
+    _draw_footprints(document, wavelength_mm * footprints_of(array))
+
+    table = columns.per_element(array)
+    centres_mm = wavelength_mm * columns.element_positions(array)
+    least_gap_mm = Layout(centres_mm, np.ones(len(centres_mm))).least_gap or wavelength_mm / 2
+    radius_mm = _RADIUS_PER_GAP * least_gap_mm
+    for index, subarray in enumerate(array.subarrays):
+        colour = _SUBARRAY_COLOURS[index % len(_SUBARRAY_COLOURS)]
+        attributes = _add_layer(document, f"SUBARRAY_{index + 1}", colour)
+        settings: dict[str, object] = dict(columns.pattern_parameters(subarray))
+        settings |= {heading: texts[index] for heading, texts in differing_settings.items()}
+        setting_pieces = _split_values(settings)
+        for row in np.flatnonzero(table["subarray"] == index + 1).tolist():
+            circle = document.modelspace().add_circle(centres_mm[row], radius_mm, attributes)
+            circle.set_xdata(_APPLICATION, _extended_data(table, row, setting_pieces))
+
+    view_height_mm = 1.2 * np.ptp(centres_mm, axis=0).max() + 8 * radius_mm
+    document.set_modelspace_vport(view_height_mm, centres_mm.mean(axis=0)[:2])
+    text = io.StringIO()
+    document.write(text)
+    return text.getvalue().encode(errors="replace")
+
+
+def _add_layer(document: Any, name: str, colour: int) -> dict[str, str]:
+    """Add a layer, and return the attributes that put an entity on it."""
+    document.layers.add(name, color=colour)
+    return {"layer": name}
+
+
+def _draw_outlines(document: Any, aperture: Aperture, wavelength_mm: float) -> None:
+    """Draw the outline, and the regions that are kept filled or empty, each on a layer of its own."""
+    modelspace = document.modelspace()
+    for role, loops in outlines.drawn(aperture).items():
+        attributes = _add_layer(document, role.upper(), _OUTLINE_COLOURS[role])
+        for loop in loops:
+            # Each vertex has x, y and the bulge of the arc that starts there. Two vertices make a circle.
+            vertices = loop * [wavelength_mm, wavelength_mm, 1]
+            if len(vertices) == 2:
+                diameter_mm = float(np.linalg.norm(vertices[0] - vertices[1]))
+                modelspace.add_circle(vertices.mean(axis=0)[:2], diameter_mm / 2, attributes)
+            else:
+                modelspace.add_lwpolyline(vertices.tolist(), "xyb", close=True, dxfattribs=attributes)
+
+
+def _draw_footprints(document: Any, rectangles_mm: NDArray) -> None:
+    """Draw rectangles, each given by its four corners."""
+    if not len(rectangles_mm):
+        return
+    attributes = _add_layer(document, "FOOTPRINTS", _FOOTPRINT_COLOUR)
+    for corners in rectangles_mm.tolist():
+        document.modelspace().add_lwpolyline(corners, "xy", close=True, dxfattribs=attributes)
+
+
+def _extended_data(
+    table: dict[str, NDArray], row: int, setting_pieces: list[tuple[str, str]]
+) -> list[tuple[int, str]]:
+    """Return the tags that are attached to one element, in which labels and values take turns."""
+    pairs = [(heading, str(table[heading][row].item())) for heading in _ATTACHED_COLUMNS if heading in table]
+    tags = []
+    for label, value in pairs + setting_pieces:
+        tags.append((_STRING_GROUP_CODE, label))
+        tags.append((_STRING_GROUP_CODE, value))
+    return tags
+
+
+def _split_values(values: Mapping[str, object]) -> list[tuple[str, str]]:
+    """Return pairs of a label and a string. A long value goes on under its name with +1, +2 and so on."""
+    pairs = []
+    for name, value in values.items():
+        # No piece ends in a blank, which would be lost.
+        pieces = re.findall(rf".{{0,{_PIECE_LENGTH - 1}}}\S", str(value)) or [""]
+        for number, piece in enumerate(pieces):
+            label = f"{name}+{number}" if number else name
+            pairs.append((label, piece))
+    return pairs
+
+
+# Reading.
+
+SUBARRAY = re.compile(r"SUBARRAY.?([0-9]{1,3})")
+"""The name of a layer of elements, with the number of their subarray."""
+_BINARY_SIGNATURE = b"AutoCAD Binary DXF"
+_TEXT_SIGNATURE = re.compile(rb"(?:\xef\xbb\xbf)?(?:\s*999[ \t]*[\r\n]+[^\r\n]*)*\s*0\s+SECTION\b")
+"""The start of the first section, after any byte order mark and comments."""
+_POSITION_ATTRIBUTES = {"CIRCLE": "center", "POINT": "location", "INSERT": "insert"}
+"""The kinds of entity that stand for an element, each with the attribute that holds its position."""
+_MAX_ENTITIES = 300_000
+
+
+def recognises(content: bytes, hints: Hints | None = None) -> bool:
+    """Tell whether a file begins as a DXF drawing does, in text or in binary."""
+    return content.startswith(_BINARY_SIGNATURE) or bool(_TEXT_SIGNATURE.match(content[:5000]))
+
+
+def read(content: bytes, hints: Hints) -> Iterator[Found]:
+    """Read the elements of a drawing as a layout. A unit that the user gives overrides the drawing's."""
+    document, metres_per_unit = opened(content)
+    rows = elements(document)
+    if not rows:
+        raise InputError(
+            "it has no circles, points or blocks on a layer SUBARRAY_1; an outline is for "
+            f"{option('aperture')} of `design`"
+        )
+    columns = _element_columns(rows, None if hints.unit else metres_per_unit)
+    variables = [
+        (label.removeprefix(_VARIABLE_PREFIX), piece)
+        for label, piece in document.header.custom_vars
+        if _VARIABLE_PREFIX in label
+    ]
+    columns += [Column.named(heading, [value]) for heading, value in _join_values(variables).items()]
+    return layout.found_in(Table(columns, kind="value"), hints)
+
+
+def _element_columns(rows: list[dict[str, Any]], metres_per_unit: float | None) -> list[Column]:
+    """Return a column for each value that all the elements have. Positions are in metres if possible."""
+    columns = []
+    for name in dict.fromkeys(name for row in rows for name in row):
+        if name in ("x", "y", "z"):
+            heading = f"{name}_m" if metres_per_unit else name
+            cells = [f"{row[name] * (metres_per_unit or 1.0):.13g}" for row in rows]
+            columns.append(Column.named(heading, cells))
+        elif all(name in row for row in rows):
+            columns.append(Column.named(name, [str(row[name]) for row in rows]))
+        elif name in ("amplitude", "phase_deg"):
+            raise InputError(
+                f"only some of its elements have their {name}; draw a new one as a copy of another"
+            )
+    return columns
+
+
+@contextmanager
+def reading() -> Iterator[None]:
+    """Turn an error of ezdxf into an InputError, and keep it from logging what it repairs.
+
+    A damaged drawing can make ezdxf raise an error of any kind.
+    """
+    logging.getLogger("ezdxf").setLevel(logging.CRITICAL)
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        reason = str(error) or type(error).__name__
+        raise InputError(f"it is a damaged DXF drawing ({reason[:100]})") from None
+
+
+def opened(content: bytes) -> tuple[Any, float | None]:
+    """Return ezdxf's document for a drawing, and the metres in its unit of length if it states one."""
+    from ezdxf.document import Drawing
+    from ezdxf.lldxf.tagger import binary_tags_loader
+
+    if b"EOF" not in content[-200:]:
+        raise InputError("it is cut off: a DXF drawing ends with EOF")
+    with reading():
+        if content.startswith(_BINARY_SIGNATURE):
+            document = Drawing.load(binary_tags_loader(content))
+        else:
+            lines = [line.rstrip() for line in encoding.text_of(content).split("\n")]
+            document = Drawing.read(io.StringIO("\n".join(lines)))
+        if b"$INSUNITS" not in content:  # ezdxf would give its own default.
+            return document, None
+        return document, _METRES_PER_UNIT.get(document.header.get("$INSUNITS"))
+
+
+def entities(document: Any) -> Iterator[tuple[str, Any]]:
+    """Yield the name of its layer, in capitals, with each entity that is drawn.
+
+    A block is replaced by its entities, unless it stands for an element. A layer that is off or frozen is
+    not drawn.
+    """
+    hidden_layers = {"DEFPOINTS"}
+    for layer in document.layers:
+        if layer.is_off() or layer.is_frozen():
+            hidden_layers.add(layer.dxf.name.upper())
+    count = 0
+
+    def walk(block: Iterable[Any], block_layer: str, depth: int) -> Iterator[tuple[str, Any]]:
+        nonlocal count
+        for entity in block:
+            count += 1
+            if count > _MAX_ENTITIES or depth > limits.NESTING:
+                raise InputError(
+                    f"it is past the limit of {_MAX_ENTITIES:,} entities, or a block holds itself"
+                )
+            # An entity on the layer 0 takes the layer on which its block is inserted.
+            layer_name = block_layer if entity.dxf.layer == "0" else entity.dxf.layer.upper()
+            if layer_name in hidden_layers:
+                continue
+            is_block = entity.dxftype() == "INSERT"
+            if is_block and entity.mcount > 1:
+                yield from walk(entity.multi_insert(), layer_name, depth + 1)
+            elif is_block and not SUBARRAY.fullmatch(layer_name):
+                yield from walk(entity.virtual_entities(), layer_name, depth + 1)
+            else:
+                yield layer_name, entity
+
+    return walk(document.modelspace(), "0", 0)
+
+
+def elements(document: Any) -> list[dict[str, Any]]:
+    """Return for each element the values that we attached to it, its `x`, `y` and `z`, and its `subarray`."""
+    rows = []
+    with reading():
+        for layer_name, entity in entities(document):
+            subarray_layer = SUBARRAY.fullmatch(layer_name)
+            kind = entity.dxftype()
+            if not subarray_layer or kind not in _POSITION_ATTRIBUTES:
+                continue
+            position = getattr(entity.dxf, _POSITION_ATTRIBUTES[kind])
+            if kind != "POINT":  # The others are placed in a coordinate system of their own.
+                position = entity.ocs().to_wcs(position)
+            x, y, z = position
+            rows.append(
+                {**_attached_values(entity), "x": x, "y": y, "z": z, "subarray": int(subarray_layer[1])}
+            )
+    return rows
+
+
+def _attached_values(entity: Any) -> dict[str, str]:
+    """Return the values in an entity's extended data, by name."""
+    if not entity.has_xdata(_APPLICATION):
+        return {}
+    strings = [tag.value for tag in entity.get_xdata(_APPLICATION)]
+    return _join_values(zip(strings[::2], strings[1::2], strict=True))
+
+
+def _join_values(pairs: Iterable[tuple[Any, Any]]) -> dict[str, str]:
+    """Put together the values that `_split_values` took apart."""
+    values: dict[str, str] = {}
+    for label, piece in pairs:
+        name, plus, _ = str(label).partition("+")
+        if plus:
+            values[name] = values.get(name, "") + str(piece)
+        else:
+            values[name] = str(piece)
+    return values

@@ -1,0 +1,64 @@
+"""HFSS's table of embedded elements: each row has a source, its far-field file, and x, y and z in metres."""
+
+import re
+from collections.abc import Iterator
+
+from adsrepo.errors import InputError
+from adsrepo.io.item import Found, Hints
+from adsrepo.io.tables import layout
+from adsrepo.io.tables.table import QUANTITY, Column, Table
+
+_HEADER = re.compile(
+    r"(?i)\s*(?:Source|Port) ?Name(?P<separator>[\s,;]+)File ?Name[\s,;]+X[\s,;]+Y[\s,;]+Z\b(?P<rest>.*)"
+)
+_MAX_LINE_LENGTH = 2000
+_MAX_NUMBER_LENGTH = 100
+
+
+def recognises(text: str, hints: Hints | None = None) -> bool:
+    """Tell whether text begins with the header of this table."""
+    return bool(_HEADER.match(text[:1000].replace('"', "")))
+
+
+def _file_and_position(cells: list[str]) -> list[str] | None:
+    """Return the file, x, y and z of a row, or None if it does not have them.
+
+    A source's name may hold spaces and commas, so the file is the cell before the first three numbers.
+    """
+    is_number = [len(cell) < _MAX_NUMBER_LENGTH and bool(QUANTITY.fullmatch(cell)) for cell in cells]
+    for x_index in range(2, len(cells) - 2):
+        if all(is_number[x_index : x_index + 3]):
+            return cells[x_index - 1 : x_index + 3]
+    return None
+
+
+def table_of(text: str) -> Table:
+    """Return the files and the positions, in that order, as the columns of a table."""
+    text = text.replace('"', "")
+    header = _HEADER.match(text)
+    assert header
+    delimiter = header["separator"].strip()[:1] or None
+    header_line_number = text.count("\n", 0, header.end()) + 1
+    line_numbers = []
+    rows = []
+    for line_number, line in enumerate(text[header.end() :].split("\n"), header_line_number):
+        cells = [cell.strip() for cell in line[:_MAX_LINE_LENGTH].split(delimiter)]
+        if not any(cells):
+            continue
+        row = _file_and_position(cells)
+        if not row:
+            raise InputError(f"line {line_number} is not a source, a file, and x, y and z")
+        line_numbers.append(line_number)
+        rows.append(row)
+    columns = [Column("File Name", "ignore", None, [row[0] for row in rows])]
+    for index, axis in enumerate("xyz", 1):
+        columns.append(Column(axis, axis, "m", [row[index] for row in rows]))
+    table = Table(columns, line_numbers)
+    if header["rest"].strip(" \t,;"):
+        table.note("Not used: its columns after Z.")
+    return table
+
+
+def read(text: str, hints: Hints) -> Iterator[Found]:
+    """Read the positions of the elements as a layout."""
+    return layout.found_in(table_of(text), hints)
