@@ -38,6 +38,11 @@ with contextlib.redirect_stdout(io.StringIO()) as printed:
     app.run(["design", "7", "--temperature", "85", "-o", "a.json", "-o", "a.toml", "--json"])
 design = json.loads(printed.getvalue())
 (layout_id,) = adsrepo.import_("a.json", layouts=True).layouts
+freezing = adsrepo.analyze("1101000", frequency="1GHz", temperature=0)
+read_back = []
+for name in ("a.csv", "a.npz", "a.mat", "a.nec", "a.dxf"):
+    adsrepo.save(freezing, name)
+    read_back.append(adsrepo.analyze(name).temperature_c)
 print(json.dumps({
     "signature": "temperature" in inspect.signature(adsrepo.analyze).parameters,
     "docstring": "temperature: The ambient temperature." in adsrepo.design.__doc__,
@@ -50,6 +55,7 @@ print(json.dumps({
         adsrepo.analyze(layout_id).temperature_c,
         adsrepo.compare(["a.json", "1101000"]).arrays[1].temperature_c,
     ],
+    "read back": read_back,
 }))
 """
 
@@ -63,6 +69,7 @@ def test_a_new_condition_needs_only_its_field():
         "form": True,
         "command": True,
         "values": [85] * 5,
+        "read back": [0] * 5,
     }
 
 

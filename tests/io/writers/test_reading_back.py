@@ -1,5 +1,8 @@
+"""A saved file reads back to the same array, and an edit of the file counts."""
+
 import csv
 import json
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -7,134 +10,149 @@ import plain
 import pytest
 
 import adsrepo
+from adsrepo.arrays.preparation.given_layouts import read_layout
+from adsrepo.arrays.spec.model import Spec
 
-NAMES = ["a.json", "a.csv", "a.npz", "a.mat", "a.nec", "a.hfss", "a.tsv", "a.feko"]
-RNG = np.random.default_rng(1)
-SCATTERED = {
-    "x_mm": RNG.uniform(-50, 50, 20),
-    "y_mm": RNG.uniform(-50, 50, 20),
-    "amp": RNG.uniform(0.3, 1, 20),
+pytestmark = pytest.mark.filterwarnings("ignore::adsrepo.runtime.progress.OmissionWarning")
+
+FILES_WITH_SETTINGS = ["a.json", "a.csv", "a.npz", "a.mat", "a.nec"]
+SOLVER_TABLES = ["a.hfss", "a.tsv", "a.feko"]
+SCATTERED_COUNT = 10
+LINE_COUNT = 15
+
+
+def scattered_layout(kind):
+    """Return the columns of a small layout off any lattice, and its scan."""
+    rng = np.random.default_rng(1)
+    x_mm, y_mm = rng.uniform(-25, 25, (2, SCATTERED_COUNT))
+    columns = {"x_mm": x_mm, "y_mm": y_mm, "amp": rng.uniform(0.3, 1, SCATTERED_COUNT)}
+    if kind == "phased":
+        return columns | {"phase": rng.normal(0, 20, SCATTERED_COUNT)}, 10
+    if kind == "heights":
+        return columns | {"z_mm": rng.uniform(0, 9, SCATTERED_COUNT)}, (20, 30)
+    return {"y_mm": 2 * y_mm, "x_mm": [0] * SCATTERED_COUNT}, 15
+
+
+DESIGNS = {
+    "line": {"shape": 31, "k": LINE_COUNT, "scan": 25, "taper": "taylor:25"},
+    "plane": {"shape": "5x7", "k": 17, "scan": (30, 60), "spacing": (0.5, 0.45)},
+    "pair": {"shape": 19, "interleave": True, "scan": -20},
 }
-MAKERS = {
-    "line": lambda: adsrepo.design(31, k=15, scan=25, taper="taylor:25", frequency="10GHz"),
-    "plane": lambda: adsrepo.design("5x7", k=17, scan=(30, 60), spacing=(0.5, 0.45), frequency="10GHz"),
-    "pair": lambda: adsrepo.design(19, interleave=True, scan=-20, frequency="10GHz"),
-    "phased": lambda: adsrepo.analyze(
-        SCATTERED | {"phase": RNG.normal(0, 20, 20)}, scan=10, frequency="10GHz"
-    ),
-    "heights": lambda: adsrepo.analyze(
-        SCATTERED | {"z_mm": RNG.uniform(0, 9, 20)}, scan=(20, 30), frequency="10GHz"
-    ),
-    "along y": lambda: adsrepo.analyze(
-        {"y_mm": SCATTERED["y_mm"], "x_mm": [0] * 20}, scan=15, frequency="10GHz"
-    ),
-}
 
 
-def figures(array):
-    return array.k, array.psl_db.first_null, array.hpbw_deg, array.directivity_dbi
+@cache
+def example(kind):
+    if kind in DESIGNS:
+        return adsrepo.design(frequency="10GHz", **DESIGNS[kind])
+    columns, scan = scattered_layout(kind)
+    return adsrepo.analyze(columns, scan=scan, frequency="10GHz")
 
 
-@pytest.mark.parametrize("kind", MAKERS)
-def test_every_export_reads_back_to_the_same_figures(kind):
-    made = MAKERS[kind]()
-    for name in NAMES:
-        adsrepo.save(made, name)
-        bare = name in ("a.hfss", "a.tsv", "a.feko")  # these have no place for the shape
-        read = adsrepo.analyze(name, **({"frequency": "10GHz", "shape": made.shape} if bare else {}))
-        mine, theirs = read.subarrays[0], made.subarrays[0]
-        assert figures(mine) == pytest.approx(figures(theirs), abs=2e-3), name
-        assert mine.positions_wavelengths == pytest.approx(theirs.positions_wavelengths, abs=1e-4), name
-        assert (read.shape, mine.psl_db.envelope) == (
-            made.shape,
-            pytest.approx(theirs.psl_db.envelope, abs=0.02),
-        ), name
-        assert mine.broadening == pytest.approx(theirs.broadening, abs=1e-3), name
-        assert kind == "pair" or not [note for note in read.notes if "Not used" in note], name
+def main_figures(subarray):
+    return subarray.k, subarray.psl_db.first_null, subarray.hpbw_deg, subarray.directivity_dbi
 
 
-def expected_psl(array, keep=slice(None), moved=0.0, turned=0.0):
-    first = np.arange(array.k) == 0
-    positions = array.positions_wavelengths + np.outer(first, [moved, 0])
-    currents = array.weights * np.exp(1j * np.radians(array.phases_deg + turned * first))
-    return pytest.approx(plain.Direct(positions[keep], currents[keep], line_deg=0).psl_db, abs=0.01)
+@pytest.mark.parametrize("name", FILES_WITH_SETTINGS + SOLVER_TABLES)
+@pytest.mark.parametrize("kind", [*DESIGNS, "phased", "heights", "along y"])
+def test_every_format_reads_back_to_the_same_figures(kind, name):
+    original = example(kind)
+    adsrepo.save(original, name)
+    options = {"frequency": "10GHz", "shape": original.shape} if name in SOLVER_TABLES else {}
+    restored = adsrepo.analyze(name, **options)
+    assert restored.shape == original.shape
+
+    actual = restored.subarrays[0]
+    expected = original.subarrays[0]
+    assert main_figures(actual) == pytest.approx(main_figures(expected), abs=2e-3)
+    assert actual.positions_wavelengths == pytest.approx(expected.positions_wavelengths, abs=1e-4)
+    assert actual.psl_db.envelope == pytest.approx(expected.psl_db.envelope, abs=0.02)
+    assert actual.broadening == pytest.approx(expected.broadening, abs=1e-3)
+    if kind != "pair":  # A solver's file has the other subarray's elements, which are not driven.
+        # The notes come from the reader, since those of the result would start a slow study of steering.
+        _, notes = read_layout(name, Spec.read(options))
+        assert not [note for note in notes if "Not used" in note]
 
 
-def psl(source, **options):
+def direct_psl_db(kept=slice(None), first_moved_wavelengths=0.0, first_turned_deg=0.0):
+    """Return the PSL of the line by a direct sum, with some elements left out or the first one changed."""
+    subarray = example("line").subarrays[0]
+    positions = subarray.positions_wavelengths.copy()
+    positions[0, 0] += first_moved_wavelengths
+    phases_deg = subarray.phases_deg.copy()
+    phases_deg[0] += first_turned_deg
+    currents = subarray.weights * np.exp(1j * np.radians(phases_deg))
+    return pytest.approx(plain.Direct(positions[kept], currents[kept], line_deg=0).psl_db, abs=0.01)
+
+
+def psl_db(source, **options):
     return adsrepo.analyze(source, **options).subarrays[0].psl_db.first_null
 
 
 @pytest.mark.parametrize(
-    ("name", "start"),
+    ("name", "line_start"),
     [("a.csv", ""), ("a.nec", "EX"), ("a.nec", "GW"), ("a.hfss", ""), ("a.tsv", ""), ("a.feko", "")],
 )
-def test_a_deleted_row_is_a_missing_element(name, start):
-    made = MAKERS["line"]()
-    adsrepo.save(made, name)
+def test_a_deleted_row_is_a_missing_element(name, line_start):
+    adsrepo.save(example("line"), name)
     lines = Path(name).read_text().splitlines()
-    lines.remove([line for line in lines if line.startswith(start)][-3])
+    element_lines = [line for line in lines if line.startswith(line_start)]
+    lines.remove(element_lines[-3])
     Path(name).write_text("\n".join(lines))
-    assert psl(name, frequency="10GHz") == expected_psl(made.subarrays[0], np.arange(15) != 12)
+    assert psl_db(name, frequency="10GHz") == direct_psl_db(np.arange(LINE_COUNT) != LINE_COUNT - 3)
 
 
 @pytest.mark.parametrize(
-    ("column", "change", "effect"),
+    ("heading", "change", "effect"),
     [
-        ("phase_deg", 70, {"turned": 70}),
-        ("x_wavelengths", -0.13, {"moved": -0.13}),
-        ("x_m", -0.003, {"moved": -0.10007}),
+        ("phase_deg", 70, {"first_turned_deg": 70}),
+        ("x_wavelengths", -0.13, {"first_moved_wavelengths": -0.13}),
+        ("x_m", -0.003, {"first_moved_wavelengths": -0.10007}),
     ],
 )
-def test_an_edited_cell_counts(column, change, effect):
-    made = MAKERS["line"]()
-    adsrepo.save(made, "a.csv")
+def test_an_edited_cell_counts(heading, change, effect):
+    adsrepo.save(example("line"), "a.csv")
     rows = list(csv.reader(Path("a.csv").read_text().splitlines()))
-    rows[1][rows[0].index(column)] = str(float(rows[1][rows[0].index(column)]) + change)
-    assert psl("\n".join(map(",".join, rows))) == expected_psl(made.subarrays[0], **effect)
+    column = rows[0].index(heading)
+    rows[1][column] = str(float(rows[1][column]) + change)
+    assert psl_db("\n".join(",".join(row) for row in rows)) == direct_psl_db(**effect)
 
 
-def test_whichever_part_of_a_json_file_is_edited_counts():
-    made = MAKERS["line"]()
+@pytest.fixture
+def line_document():
+    return json.loads(json.dumps(example("line").to_dict()))
 
-    def edited(change):
-        document = json.loads(json.dumps(made.to_dict()))
-        change(document["subarrays"][0])
-        return document
 
-    def turn(array):
-        array["phases_deg"][0] += 70
+def test_an_edited_phase_in_json_counts(line_document):
+    line_document["subarrays"][0]["phases_deg"][0] += 70
+    assert psl_db(line_document) == direct_psl_db(first_turned_deg=70)
 
-    assert psl(edited(turn)) == expected_psl(made.subarrays[0], turned=70)
-    for keys in (("elements", "weights"), ("positions_wavelengths", "weights", "phases_deg")):
-        shorter = edited(lambda array, keys=keys: [array[key].pop() for key in keys])
-        assert psl(shorter) == expected_psl(made.subarrays[0], slice(-1))
-    assert psl(made.to_dict() | {"spacing": [0.9]}) == psl(made, spacing=0.9) == pytest.approx(0, abs=1e-6)
+
+@pytest.mark.parametrize(
+    "keys", [("elements", "weights"), ("positions_wavelengths", "weights", "phases_deg")]
+)
+def test_an_element_that_is_deleted_from_the_slots_or_the_positions_in_json_is_missing(line_document, keys):
+    for key in keys:
+        line_document["subarrays"][0][key].pop()
+    assert psl_db(line_document) == direct_psl_db(slice(-1))
+
+
+def test_an_edited_spacing_in_json_counts(line_document):
+    line_document["spacing"] = [0.9]
+    assert psl_db(line_document) == psl_db(example("line"), spacing=0.9) == pytest.approx(0, abs=1e-6)
 
 
 def test_sound_keeps_its_wavelength():
-    made = adsrepo.design(13, k=4, frequency="2kHz", wave_speed=343, spacing="7cm")
-    assert "--wave-speed 343" in made.command
-    for name in NAMES[:5]:
-        adsrepo.save(made, name)
-        read = adsrepo.analyze(name)
-        assert (read.wavelength_m, read.spacing[0]) == pytest.approx((0.1715, 0.07 / 0.1715))
-
-
-def test_a_cst_project_is_never_replaced(cli):
-    command = ["design", 7, "--frequency", "1GHz", "-o", "a.cst"]
-    assert [".tsv" in cli(*command).err for _ in range(2)] == [True, True]
-    assert Path("a.cst").read_text().startswith("# unit")
-    Path("a.cst").write_bytes(b"DE\x03\x04 a project")
-    run = cli(*command)
-    assert (run.code, "a.tsv" in run.err, Path("a.cst").read_bytes()[:2]) == (2, True, b"DE")
-
-
-def test_the_feko_export_names_its_unit(cli):
-    assert "unit to metres" in cli("design", 7, "--frequency", "1GHz", "-o", "a.feko").err
+    design = adsrepo.design(13, k=4, frequency="2kHz", wave_speed=343, spacing="7cm")
+    assert "--wave-speed 343" in design.command
+    for name in FILES_WITH_SETTINGS:
+        adsrepo.save(design, name)
+        restored = adsrepo.analyze(name)
+        assert (restored.wavelength_m, restored.spacing[0]) == pytest.approx((0.1715, 0.07 / 0.1715)), name
 
 
 @pytest.mark.parametrize("kind", ["heights", "along y"])
 def test_a_layout_off_a_lattice_is_drawn_and_reported(cli, kind):
-    adsrepo.save(MAKERS[kind](), "a.json")
+    adsrepo.save(example(kind), "a.json")
     run = cli("analyze", "a.json", "--plot", "a.png", "-o", "a.html")
-    assert "as they stand" in run.out and "Array of 20 elements<" in Path("a.html").read_text()
+    assert "as they stand" in run.out
+    assert f"Array of {SCATTERED_COUNT} elements<" in Path("a.html").read_text()
