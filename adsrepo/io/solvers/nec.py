@@ -20,6 +20,8 @@ from urllib.parse import quote, unquote
 import numpy as np
 
 from adsrepo import limits
+from adsrepo.arrays.physics.coupling.dipoles import Dipoles
+from adsrepo.arrays.physics.elements.dipole import CLEARANCE, LENGTH, RADIUS
 from adsrepo.errors import InputError
 from adsrepo.io.item import Found, Hints, Note, unused
 from adsrepo.io.tables import layout
@@ -54,7 +56,6 @@ _DIRECTIVE_GAIN = 1010
 
 def render(array: "Analysis", driven_index: int, *, directive: bool = False) -> bytes:
     """Write the deck. With `directive`, its gain leaves out the power that the loads absorb."""
-    from adsrepo.arrays.physics.coupling.dipoles import Dipoles
     from adsrepo.io.solvers import comments
     from adsrepo.io.solvers.excitation import Excitation
 
@@ -139,8 +140,6 @@ def _dipole_size(positions_wavelengths: Floats) -> tuple[float, float]:
     nec2c silently joins wires that touch, so the dipoles shrink in steps of 5% until none do.
     """
     from scipy.spatial import KDTree
-
-    from adsrepo.arrays.physics.elements.dipole import CLEARANCE, LENGTH, RADIUS
 
     for scale in 0.95 ** np.arange(1000):
         in_clearances = positions_wavelengths / (scale * CLEARANCE)

@@ -35,7 +35,7 @@ NO_UNIT: Scales = {None: 1.0}
 _SCALES_BY_UNIT: dict[str | None, Scales] = {"deg": DEGREES, "hz": HERTZ, "m": METRES}
 
 _ROLES = (Role.CONDITION, Role.LAYOUT)
-_WITH_OWN_COLUMNS = {"scan", "band", "two_way", "element"}
+_WITH_OTHER_HEADINGS = {"scan", "band", "two_way", "element"}
 """A scan and a band take two columns each, and a two-way pair has the role of each element. The heading
 `element` means an element's slot, so the option of that name is written as `element_model`."""
 
@@ -61,7 +61,7 @@ def declared() -> tuple[Condition, ...]:
 
     conditions = []
     for name, option in declarations("analyze").items():
-        if option.role in _ROLES and name not in _WITH_OWN_COLUMNS:
+        if option.role in _ROLES and name not in _WITH_OTHER_HEADINGS:
             conditions.append(Condition(option, kind_of(Spec.model_fields[name].annotation)))
     return tuple(conditions)
 

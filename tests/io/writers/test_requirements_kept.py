@@ -71,7 +71,7 @@ def test_saved_lengths_keep_their_size_at_another_frequency(checked_line, name):
 
 
 @pytest.mark.parametrize("name", TABLES)
-def test_each_subarray_keeps_its_own_conditions_and_requirements(checked_pair, name):
+def test_each_subarray_keeps_its_conditions_and_requirements(checked_pair, name):
     adsrepo.save(checked_pair, name)
     restored = adsrepo.analyze(name)
     assert verdicts(restored) == verdicts(checked_pair)
