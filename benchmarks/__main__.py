@@ -1,66 +1,69 @@
-"""Print the tables of docs/performance.md: all of them, or those that are named."""
+"""Print the tables of docs/performance.md: all of them, or those of the groups that are named."""
 
 import compileall
 import contextlib
 import sys
 import tempfile
+from dataclasses import astuple
 from pathlib import Path
 
 import adsrepo
-from benchmarks import (
-    campaigning,
-    commands,
+from benchmarks import campaigning, commands, proving, scaling, searching, serving
+from benchmarks.arrays import (
     coupling,
     embedding,
     looking_up,
-    measure,
     positions,
-    proving,
     ranking,
     refining,
-    scaling,
-    searching,
-    serving,
     sharing,
     specifying,
     thinning,
     tuning,
 )
+from benchmarks.measure import use_new_catalogue
 
 GROUPS = {
-    module.__name__.split(".")[1]: module
-    for module in (
-        ranking,
-        positions,
-        searching,
-        proving,
-        campaigning,
-        refining,
-        thinning,
-        looking_up,
-        specifying,
-        sharing,
-        tuning,
-        coupling,
-        embedding,
-        commands,
-        scaling,
-        serving,
-    )
+    "ranking": ranking.rows,
+    "positions": positions.rows,
+    "searching": searching.rows,
+    "proving": proving.rows,
+    "campaigning": campaigning.rows,
+    "refining": refining.rows,
+    "thinning": thinning.rows,
+    "looking_up": looking_up.rows,
+    "specifying": specifying.rows,
+    "sharing": sharing.rows,
+    "tuning": tuning.rows,
+    "coupling": coupling.rows,
+    "embedding": embedding.rows,
+    "commands": commands.rows,
+    "scaling": scaling.rows,
+    "serving": serving.rows,
 }
 
 
-def main(names: list[str]) -> None:
-    if unknown := set(names) - set(GROUPS):
-        sys.exit(f"error: there is no benchmark {unknown.pop()!r}; choose from {', '.join(GROUPS)}")
-    compileall.compile_dir(Path(adsrepo.__file__).parent, quiet=1)  # as installing it would
+def print_table(group: str) -> None:
+    """Run one group, and print its Markdown table a row at a time."""
+    title = group.capitalize().replace("_", " ")
+    print(f"\n## {title}\n")
+    print("| What | adsrepo | Baseline | Ratio |")
+    print("|---|---|---|---|")
+    for row in GROUPS[group]():
+        print(f"| {' | '.join(astuple(row))} |", flush=True)
+
+
+def main(groups: list[str]) -> None:
+    """Run the groups that are named, or all of them if none is."""
+    for group in groups:
+        if group not in GROUPS:
+            sys.exit(f"error: there is no benchmark {group!r}; choose from {', '.join(GROUPS)}")
+    # An installed package has its bytecode already, so compiling it must not count towards a command's time.
+    compileall.compile_dir(Path(adsrepo.__file__).parent, quiet=1)
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        for name in names or GROUPS:
-            measure.new_catalogue()
-            title = name.capitalize().replace("_", " ")
-            print(f"\n## {title}\n\n| What | adsrepo | Baseline | Ratio |\n|---|---|---|---|")
-            for row in GROUPS[name].rows():
-                print(f"| {' | '.join(vars(row).values())} |", flush=True)
+        for group in groups or GROUPS:
+            use_new_catalogue()
+            print_table(group)
 
 
 if __name__ == "__main__":

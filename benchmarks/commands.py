@@ -1,50 +1,78 @@
 """Whole commands in new processes, beside the time that Python takes to import the core libraries."""
 
-import tempfile
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from adsrepo.sets.constructions.registry import build
 from adsrepo.sets.subset import Subset
-from benchmarks import measure
-from benchmarks.measure import Row, command, faster, median, new_catalogue, seconds
+from benchmarks.measure import (
+    CORE_IMPORTS,
+    REFUSAL,
+    Row,
+    Usage,
+    measure_in_turn,
+    new_catalogue_path,
+    run_command,
+    run_core_imports,
+    speedup_row,
+    time_call,
+    usage_row,
+    use_new_catalogue,
+)
 
-IMPORTS = "import numpy, sqlalchemy, typer"
 DESIGNS = ["109 --k 27", "10007", "1000 --k 400", "10000 --k 4000", "23x23 --k 242", "47x47"]
+LONG_RANGE = "2..2000"
+TOO_LARGE = ["find 2000000", "find 2..100000", "design 200000"]
+REPEATS = 11
 
 
-def _verify_by_counting(subset: Subset) -> None:
-    counts, indices = np.zeros(subset.shape.n, np.int64), subset.indices
-    for element in indices:
-        counts[indices - element] += 1
+def _count_differences(subset: Subset) -> NDArray:
+    """Return how often each shift is a difference of two elements, by counting the pairs."""
+    counts = np.zeros(subset.shape.n, np.int64)
+    elements = subset.indices
+    for element in elements:
+        counts[elements - element] += 1  # A negative index wraps around, as the group does.
+    return counts
+
+
+def _run_first_command() -> Usage:
+    """Return what a design uses when there is neither a catalogue nor a compiled kernel."""
+    path = new_catalogue_path()
+    environment = {"ADSREPO_DB": str(path), "NUMBA_CACHE_DIR": str(path.parent)}
+    return run_command("design 109 --k 27", environment=environment)
+
+
+def _singer_row() -> Row:
+    build("singer", [2, 4])  # This loads SymPy.
+    build_singer = partial(build, "singer", [2, 16])
+    seconds = time_call(build_singer)
+    counting_seconds = time_call(partial(_count_differences, build_singer().subset))
+    what = "Singer (65535,32767,16383), built and verified"
+    return speedup_row(what, seconds, "counting its differences", counting_seconds)
 
 
 def rows() -> Iterator[Row]:
-    new_catalogue()
-    command("find 109")
-    pairs = [(measure.python("-c", IMPORTS), command("find 109")) for _ in range(11)]
-    imports = median([pair[0] for pair in pairs])
-    yield median([pair[1] for pair in pairs]).beside("`find 109`, warm", f"`{IMPORTS}`", imports)
-    fresh = tempfile.mkdtemp(dir=".")
-    first = command("design 109 --k 27", ADSREPO_DB=f"{fresh}/first.db", NUMBA_CACHE_DIR=fresh)
-    yield first.beside("The very first command, with seeding and compiling", "those imports", imports)
-    for options in DESIGNS:  # compiles the kernels that each needs
-        command(f"design {options}")
-    new_catalogue()
+    """Yield a row for each command, and one for a large construction."""
+    find = partial(run_command, "find 109")
+    find()  # This stores the constructions of that length.
+    imports, warm_find = measure_in_turn(run_core_imports, find, REPEATS)
+    yield usage_row("`find 109`, warm", warm_find, f"`{CORE_IMPORTS}`", imports)
+
+    beside_imports = partial(usage_row, baseline_name="those imports", baseline=imports)
+    yield beside_imports("The very first command, with seeding and compiling", _run_first_command())
+
     for options in DESIGNS:
-        yield command(f"design {options}").beside(f"`design {options}`", "those imports", imports)
-    new_catalogue()
-    for when in ("on a new catalogue", "again"):
-        yield command("find 2..2000").beside(f"`find 2..2000`, {when}", "those imports", imports)
-    for line in ("find 2000000", "find 2..100000", "design 200000"):
-        yield command(line, (2,)).beside(f"Refusing `{line}`", "those imports", imports)
-    build("singer", [2, 4])  # loads SymPy
-    ours = seconds(lambda: build("singer", [2, 16]))
-    singer = build("singer", [2, 16]).subset
-    yield faster(
-        "Singer (65535,32767,16383), built and verified",
-        ours,
-        "counting its differences",
-        seconds(lambda: _verify_by_counting(singer)),
-    )
+        run_command(f"design {options}")  # This compiles the kernels that the design needs.
+    use_new_catalogue()
+    for options in DESIGNS:
+        yield beside_imports(f"`design {options}`", run_command(f"design {options}"))
+
+    use_new_catalogue()
+    for occasion in ("on a new catalogue", "again"):
+        yield beside_imports(f"`find {LONG_RANGE}`, {occasion}", run_command(f"find {LONG_RANGE}"))
+    for line in TOO_LARGE:
+        yield beside_imports(f"Refusing `{line}`", run_command(line, REFUSAL))
+    yield _singer_row()

@@ -1,0 +1,1 @@
+"""The benchmarks that design and evaluate antenna arrays."""
