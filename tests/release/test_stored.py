@@ -1,4 +1,7 @@
-"""Stored data keeps opening: a catalogue and design files that releases 66b2b7f and 84814ed wrote."""
+"""Stored data keeps opening: the catalogues and the design files that commits 66b2b7f and 84814ed wrote.
+
+The catalogue of 66b2b7f is at revision 0001, and has no layouts. That of 84814ed is at revision 0003.
+"""
 
 import json
 import os
@@ -14,154 +17,200 @@ import pytest
 import adsrepo
 from adsrepo.catalogue.store.opening import open_catalogue
 
-FOLDER = plain.FIXTURES / "66b2b7f"
-THIRD = plain.FIXTURES / "84814ed"
-WITH_PATHS = {
+FROM_66B2B7F = plain.FIXTURES / "66b2b7f"
+FROM_84814ED = plain.FIXTURES / "84814ed"
+LAYOUTS_WITH_ONLY_A_PATH = {
     "L24-12-f1e42d0d06": ("element", "design-element-file.json"),
     "L14-8-0a46668bef": ("coupling", "design-coupling-file.json"),
 }
-"""The layouts of that catalogue which hold only the path of a file: the option, and the same design saved."""
+"""The layouts of 84814ed that hold only a file's path: the option, and the same design as a file."""
+SHOULDERED_LAYOUT = "L31-17-25c144bc72"
+"""This layout was proved optimal by a PSL of -15.23 dB, before the shoulder on its beam counted."""
+
+SETTINGS_IN_EVERY_FORMAT = [
+    "shape",
+    "spacing",
+    "scan_deg",
+    "frequency_hz",
+    "wave_speed",
+    "element",
+    "coupling",
+    "taper",
+    "mirror",
+]
+SETTINGS_IN_JSON_ONLY = ["scan_range_deg", "band_hz", "aperture", "slots_wavelengths"]
+
+
+def read_json(path):
+    return json.loads(path.read_text())
+
+
+def restore_catalogue(folder, path):
+    """Make a catalogue at `path` from the SQL dump in a folder of fixtures, and return the path."""
+    with closing(sqlite3.connect(path)) as connection:
+        connection.execute("PRAGMA synchronous = OFF")
+        connection.executescript((folder / "catalogue.sql").read_text())
+    return path
+
+
+def design_files(folder):
+    return sorted(path.name for path in folder.glob("design-*"))
+
+
+def unused_data_notes(analysis):
+    return [note for note in analysis["notes"] if "Not used" in note]
+
+
+def users_layouts(db):
+    return adsrepo.layouts(mine=True, db=db).layouts
 
 
 @pytest.fixture
-def old(tmp_path):
-    with closing(sqlite3.connect(tmp_path / "old.db")) as connection:
-        connection.executescript((FOLDER / "catalogue.sql").read_text())
-    return tmp_path / "old.db"
+def revision_0001(tmp_path):
+    """The catalogue of 66b2b7f."""
+    return restore_catalogue(FROM_66B2B7F, tmp_path / "revision-0001.db")
 
 
-def test_the_catalogue_gives_back_all_that_the_release_exported_from_it(old):
-    theirs, ours = json.loads((FOLDER / "exported.json").read_text()), adsrepo.export(db=old).to_dict()
-    assert adsrepo.check(db=old).ok
-    assert {fact["kind"] for fact in theirs["facts"]} >= {"claim", "effort", "proof"}
-    assert [fact for fact in theirs["facts"] if fact not in ours["facts"]] == []
-    for record in theirs["sets"]:
-        shown = adsrepo.show(record["id"], db=old).set
-        assert shown.elements.tolist() == record["elements"]
-        assert record["source"] in (shown.source, *shown.other_sources)
-
-
-@pytest.mark.parametrize("name", sorted(path.name for path in FOLDER.glob("design-*")))
-def test_a_design_file_opens_whole(name):
-    saved = json.loads((FOLDER / name).with_suffix(".json").read_text())
-    read = adsrepo.analyze(FOLDER / name).to_dict()
-    settings = [
-        "shape",
-        "spacing",
-        "scan_deg",
-        "frequency_hz",
-        "wave_speed",
-        "element",
-        "coupling",
-        "taper",
-        "mirror",
-    ]
-    settings += ["scan_range_deg", "band_hz", "aperture", "slots_wavelengths"] * name.endswith(".json")
-    (read.get("aperture") or {}).pop("loops_wavelengths", None)
-    assert {key: read[key] for key in settings} == {key: saved[key] for key in settings}
-    assert [note for note in read["notes"] if "Not used" in note] == []
-    for mine, theirs in zip(read["subarrays"], saved["subarrays"], strict=True):
-        assert mine["elements"] == theirs["elements"]
-        for key in ("weights", "psl_db", "hpbw_deg", "directivity_dbi", "broadening", "element_cos"):
-            assert mine[key] == pytest.approx(theirs[key], abs=1e-3), key
+@pytest.fixture(scope="module")
+def layouts_of_84814ed():
+    """The user's layouts in the catalogue of 84814ed, as that commit listed them."""
+    return read_json(FROM_84814ED / "layouts.json")["layouts"]
 
 
 @pytest.fixture
-def third(tmp_path, monkeypatch):
+def revision_0003(layouts_of_84814ed, tmp_path, monkeypatch):
     """The catalogue of 84814ed, on a machine that lacks the files whose paths it holds."""
-    released = json.loads((THIRD / "layouts.json").read_text())["layouts"]
-    gone = {record["conditions"].get(option) for record in released for option in ("element", "coupling")}
+    missing_paths = set()
+    for layout in layouts_of_84814ed:
+        missing_paths.update(layout["conditions"].get(option) for option in ("element", "coupling"))
     is_file = os.path.isfile
-    monkeypatch.setattr(os.path, "isfile", lambda path: path not in gone and is_file(path))
-    with closing(sqlite3.connect(tmp_path / "third.db")) as connection:
-        connection.executescript((THIRD / "catalogue.sql").read_text())
-    return tmp_path / "third.db"
+    monkeypatch.setattr(os.path, "isfile", lambda path: path not in missing_paths and is_file(path))
+    return restore_catalogue(FROM_84814ED, tmp_path / "revision-0003.db")
 
 
-def test_every_layout_of_the_third_release_is_listed_under_its_id(third):
-    released = json.loads((THIRD / "layouts.json").read_text())["layouts"]
-    listed = {record.id: record for record in adsrepo.layouts(mine=True, db=third).layouts}
-    assert listed.keys() == {record["id"] for record in released}
-    for record in released:
-        assert listed[record["id"]].name == record["name"]
-        assert listed[record["id"]].conditions == record["conditions"]
+def test_revision_0001_gives_back_all_that_66b2b7f_exported_from_it(revision_0001):
+    old_export = read_json(FROM_66B2B7F / "exported.json")
+    new_export = adsrepo.export(db=revision_0001).to_dict()
+    assert adsrepo.check(db=revision_0001).ok
+    assert {fact["kind"] for fact in old_export["facts"]} >= {"claim", "effort", "proof"}
+    assert [fact for fact in old_export["facts"] if fact not in new_export["facts"]] == []
+    for old_set in old_export["sets"]:
+        record = adsrepo.show(old_set["id"], db=revision_0001).set
+        assert record.elements.tolist() == old_set["elements"]
+        assert old_set["source"] in (record.source, *record.other_sources)
 
 
-def test_the_third_release_s_layouts_get_corrected_figures(third):
-    shouldered = adsrepo.show("L31-17-25c144bc72", db=third).to_dict()["layout"]
-    assert (shouldered["name"], shouldered["optimal"]) == ("Wins by a shoulder", False)
+@pytest.mark.parametrize("name", design_files(FROM_66B2B7F))
+def test_a_design_file_of_66b2b7f_opens_whole(name):
+    path = FROM_66B2B7F / name
+    saved = read_json(path.with_suffix(".json"))
+    analysis = adsrepo.analyze(path).to_dict()
+    if analysis["aperture"]:
+        analysis["aperture"].pop("loops_wavelengths", None)  # That commit did not save an outline's curves.
+
+    settings = SETTINGS_IN_EVERY_FORMAT
+    if path.suffix == ".json":
+        settings = SETTINGS_IN_EVERY_FORMAT + SETTINGS_IN_JSON_ONLY
+    for key in settings:
+        assert analysis[key] == saved[key], key
+    assert unused_data_notes(analysis) == []
+    for subarray, saved_subarray in zip(analysis["subarrays"], saved["subarrays"], strict=True):
+        assert subarray["elements"] == saved_subarray["elements"]
+        for key in ("weights", "psl_db", "hpbw_deg", "directivity_dbi", "broadening", "element_cos"):
+            assert subarray[key] == pytest.approx(saved_subarray[key], abs=1e-3), key
+
+
+def test_every_layout_of_revision_0003_is_listed_under_its_id(revision_0003, layouts_of_84814ed):
+    records = {record.id: record for record in users_layouts(revision_0003)}
+    assert records.keys() == {layout["id"] for layout in layouts_of_84814ed}
+    for layout in layouts_of_84814ed:
+        assert records[layout["id"]].name == layout["name"]
+        assert records[layout["id"]].conditions == layout["conditions"]
+
+
+def test_the_layouts_of_revision_0003_get_corrected_figures(revision_0003):
+    shouldered = adsrepo.show(SHOULDERED_LAYOUT, db=revision_0003).to_dict()["layout"]
+    assert shouldered["name"] == "Wins by a shoulder"
+    assert shouldered["optimal"] is False
     assert shouldered["psl_db"] == shouldered["shoulder_db"] == pytest.approx(-5.97, abs=0.01)
-    for record in adsrepo.layouts(mine=True, db=third).layouts:
-        if record.id in WITH_PATHS:
+    for record in users_layouts(revision_0003):
+        if record.id in LAYOUTS_WITH_ONLY_A_PATH:
             assert record.psl_db is None
-            continue
-        array = adsrepo.analyze(record.id, db=third)
-        judged = array.two_way or array.subarrays[0]
-        level = judged.worst_case.psl_db if judged.worst_case else judged.psl_db.first_null
-        assert record.psl_db == pytest.approx(level, abs=0.001), record.id
-    assert adsrepo.design(31, k=17, best=True, db=third).layout_id != shouldered["id"]
+        else:
+            analysis = adsrepo.analyze(record.id, db=revision_0003)
+            judged = analysis.two_way or analysis.subarrays[0]
+            assert record.psl_db == pytest.approx(judged.worst_psl_db, abs=0.001), record.id
+    assert adsrepo.design(31, k=17, best=True, db=revision_0003).layout_id != SHOULDERED_LAYOUT
 
 
-def test_a_user_s_own_proof_is_withdrawn_only_if_a_shoulder_raises_the_psl(db):
-    """The mirror images of shipped layouts stand for ones that an earlier release proved for a user."""
-    released_psl_db = {}
-    for name in ("L31-17-25c144bc72", adsrepo.layouts(18, k=10).layouts[0].id):
-        subarray = adsrepo.analyze(name).subarrays[0]
-        slots = adsrepo.analyze(name).shape[0]
-        bits = "".join("1" if slot in subarray.elements else "0" for slot in reversed(range(slots)))
-        (mirrored,) = adsrepo.import_(bits, layouts=True).layouts
-        released_psl_db[mirrored] = -15.23 if slots == 31 else subarray.psl_db.first_null
+def store_mirror_image_as_proved(db, layout_id, psl_db):
+    """Store a line's mirror image as a user's layout that an earlier commit proved optimal at this PSL."""
+    analysis = adsrepo.analyze(layout_id)
+    elements = analysis.subarrays[0].elements
+    bits = "".join("1" if slot in elements else "0" for slot in reversed(range(analysis.shape[0])))
+    (mirror_id,) = adsrepo.import_(bits, layouts=True).layouts
     with open_catalogue(db) as catalogue:
-        for name, psl_db in released_psl_db.items():
-            (document,) = catalogue.layouts.find(id=name)
-            catalogue.write(partial(catalogue.layouts.renew, document | {"optimal": True, "psl_db": psl_db}))
+        (document,) = catalogue.layouts.find(id=mirror_id)
+        catalogue.write(partial(catalogue.layouts.renew, document | {"optimal": True, "psl_db": psl_db}))
+
+
+def test_a_user_s_proof_is_withdrawn_only_if_a_shoulder_raises_the_psl(db):
+    ordinary_id = adsrepo.layouts(18, k=10).layouts[0].id
+    ordinary_psl_db = adsrepo.analyze(ordinary_id).subarrays[0].psl_db.first_null
+    store_mirror_image_as_proved(db, SHOULDERED_LAYOUT, -15.23)
+    store_mirror_image_as_proved(db, ordinary_id, ordinary_psl_db)
     with closing(sqlite3.connect(db)) as connection, connection:
         connection.execute("UPDATE arrays SET is_outdated = 1 WHERE mine")
-    found = {
-        record.slots: (round(record.psl_db, 1), record.optimal)
-        for record in adsrepo.layouts(mine=True).layouts
-    }
-    assert found == {31: (-6.0, False), 18: (-11.0, True)}
+    by_slots = {record.slots: (round(record.psl_db, 1), record.optimal) for record in users_layouts(db)}
+    assert by_slots == {31: (-6.0, False), 18: (-11.0, True)}
 
 
-def test_a_layout_without_files_gets_the_id_that_the_third_release_gave_it(third):
-    adsrepo.export(kind="layout", output="mine.jsonl", db=third)
-    released = {record.id for record in adsrepo.layouts(mine=True, db=third).layouts}
-    result = adsrepo.import_("mine.jsonl")
-    assert set(result.layouts) == released - WITH_PATHS.keys()
-    assert ["holds only the name" in rejection.reason for rejection in result.rejected] == [True, True]
+def test_a_layout_without_files_gets_the_id_that_84814ed_gave_it(revision_0003):
+    adsrepo.export(kind="layout", output="mine.jsonl", db=revision_0003)
+    old_ids = {record.id for record in users_layouts(revision_0003)}
+    imported = adsrepo.import_("mine.jsonl")
+    assert set(imported.layouts) == old_ids - LAYOUTS_WITH_ONLY_A_PATH.keys()
+    assert len(imported.rejected) == len(LAYOUTS_WITH_ONLY_A_PATH)
+    assert all("holds only the name" in rejection.reason for rejection in imported.rejected)
 
 
-@pytest.mark.parametrize("layout_id", WITH_PATHS)
-def test_a_layout_that_holds_only_a_path_needs_its_file(third, cli, layout_id):
-    option, design_file = WITH_PATHS[layout_id]
-    saved = json.loads((THIRD / design_file).read_text())
-    refusal = cli("analyze", layout_id, "--db", third)
+@pytest.mark.parametrize("layout_id", LAYOUTS_WITH_ONLY_A_PATH)
+def test_a_layout_that_holds_only_a_path_needs_its_file(revision_0003, cli, layout_id):
+    option, design_file = LAYOUTS_WITH_ONLY_A_PATH[layout_id]
+    saved = read_json(FROM_84814ED / design_file)
+    refusal = cli("analyze", layout_id, "--db", revision_0003)
     assert refusal.code == 2
     assert f"with --{option}" in refusal.err
-    judged = adsrepo.analyze(layout_id, db=third, **{option: THIRD / saved[option]}).subarrays[0]
-    assert judged.directivity_dbi == pytest.approx(saved["subarrays"][0]["directivity_dbi"], abs=1e-3)
-    checked = cli("check", "--db", third)
-    assert f"{layout_id} were not checked" in checked.err
-    assert layout_id not in checked.out
+    analysis = adsrepo.analyze(layout_id, db=revision_0003, **{option: FROM_84814ED / saved[option]})
+    saved_directivity_dbi = saved["subarrays"][0]["directivity_dbi"]
+    assert analysis.subarrays[0].directivity_dbi == pytest.approx(saved_directivity_dbi, abs=1e-3)
 
 
-@pytest.mark.parametrize("name", sorted(path.name for path in THIRD.glob("design-*")))
-def test_a_design_file_of_the_third_release_opens_whole(name):
-    saved = json.loads((THIRD / name).with_suffix(".json").read_text())
-    read = adsrepo.analyze(THIRD / name).to_dict()
+def test_check_skips_the_layouts_that_hold_only_a_path_and_says_so(revision_0003, cli):
+    check = cli("check", "--db", revision_0003)
+    for layout_id in LAYOUTS_WITH_ONLY_A_PATH:
+        assert f"{layout_id} were not checked" in check.err
+        assert layout_id not in check.out
+
+
+@pytest.mark.parametrize("name", design_files(FROM_84814ED))
+def test_a_design_file_of_84814ed_opens_whole(name):
+    path = FROM_84814ED / name
+    saved = read_json(path.with_suffix(".json"))
+    analysis = adsrepo.analyze(path).to_dict()
     for key in ("shape", "frequency_hz", "scan_range_deg", "taper", "requirements"):
-        assert read[key] == saved[key], key
-    assert [note for note in read["notes"] if "Not used" in note] == []
-    for ours, theirs in zip(read["subarrays"], saved["subarrays"], strict=True):
-        assert ours["elements"] == theirs["elements"]
-        assert ours["directivity_dbi"] == pytest.approx(theirs["directivity_dbi"], abs=1e-3)
+        assert analysis[key] == saved[key], key
+    assert unused_data_notes(analysis) == []
+    for subarray, saved_subarray in zip(analysis["subarrays"], saved["subarrays"], strict=True):
+        assert subarray["elements"] == saved_subarray["elements"]
+        assert subarray["directivity_dbi"] == pytest.approx(saved_subarray["directivity_dbi"], abs=1e-3)
 
 
 def test_a_design_file_that_holds_only_a_name_is_never_judged_with_a_guess():
-    shutil.copy(THIRD / "design-element-file.json", "alone.json")
-    with pytest.raises(adsrepo.InputError, match="with --element"):
+    shutil.copy(FROM_84814ED / "design-element-file.json", "alone.json")
+    with pytest.raises(adsrepo.InputError, match="with `element`"):
         adsrepo.analyze("alone.json")
+    # The file beside the design and the file in the current folder now have the same name.
     Path("element.csv").write_text("theta,db\n0,0\n45,-3\n90,-20\n")
-    with pytest.raises(adsrepo.InputError, match=r"differ; .* with --element"):
-        adsrepo.analyze(THIRD / "design-element-file.json")
+    with pytest.raises(adsrepo.InputError, match=r"differ; .* with `element`"):
+        adsrepo.analyze(FROM_84814ED / "design-element-file.json")

@@ -25,11 +25,11 @@ _LABEL_OFFSETS = (6, -12)
 _MAX_NAME_CHARACTERS = 30
 
 
-def levels(found: Layouts, *, ax: "Axes | None" = None) -> "Axes":
+def levels(layouts: Layouts, *, ax: "Axes | None" = None) -> "Axes":
     """Draw the best known PSL against K, with a curve for each kind of beam.
 
     Args:
-        found: A result of `layouts` for one aperture.
+        layouts: A result of `adsrepo.layouts` for one aperture.
         ax: The Matplotlib axes to draw on. By default a new figure is made.
 
     Returns:
@@ -38,7 +38,7 @@ def levels(found: Layouts, *, ax: "Axes | None" = None) -> "Axes":
     Raises:
         InputError: If the layouts are not those of exactly one aperture.
     """
-    records = found.layouts
+    records = layouts.layouts
     if len(by_aperture(records)) != 1:
         raise InputError(f"the levels are drawn for one aperture; give a SHAPE or {option('aperture')}")
     title = f"Best known layouts of {records[0].aperture}, {records[0].slots:,} slots"
@@ -67,26 +67,26 @@ def levels(found: Layouts, *, ax: "Axes | None" = None) -> "Axes":
     return ax
 
 
-def overlay(found: Comparison, *, ax: "Axes | None" = None) -> "Axes":
+def overlay(comparison: Comparison, *, ax: "Axes | None" = None) -> "Axes":
     """Draw the patterns of a comparison on one pair of axes, for the nominal beam.
 
     A plane is drawn as its highest level over all v at each u.
 
     Args:
-        found: A result of `compare`.
+        comparison: A result of `compare`.
         ax: The Matplotlib axes to draw on. By default a new figure is made.
 
     Returns:
         The axes.
     """
-    subarrays = [subarray for array in found.arrays for subarray in array.subarrays]
+    subarrays = [subarray for array in comparison.arrays for subarray in array.subarrays]
     all_are_lines = all(len(subarray.length_wavelengths) == 1 for subarray in subarrays)
     title = "Patterns" if all_are_lines else "The highest level at each u, over all v"
     ax = style.prepare_axes(ax, title, "u", "Power, dB")
-    for index, (name, (us, levels_db)) in enumerate(overlaid(found).items()):
+    for index, (name, (us, levels_db)) in enumerate(overlaid(comparison).items()):
         colour = style.series_colour(index)
         ax.plot(us, levels_db, color=colour, ls=_line_style(index), lw=1.1, label=style.escape_math(name))
-    ax.set(xlim=(-1, 1), ylim=(floor_of(found), 2))
+    ax.set(xlim=(-1, 1), ylim=(floor_of(comparison), 2))
     ax.grid(color=style.PALE_GREY)
     style.add_legend(ax, columns=2)
     return ax
