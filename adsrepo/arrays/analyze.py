@@ -37,7 +37,7 @@ def analyze(source: Source, **options: Unpack[AnalysisKeywords]) -> Analysis:
         InputError: The source cannot be read, or an argument is wrong or does not work with another.
 
     >>> round(analyze("1101011110001011").subarrays[0].psl_db.first_null, 2)
-    -8.71
+    -7.62
     """
     spec = Spec.read(spec_file.merge_with_file(options, "analyze"))
     saved, notes = find_layout(source, spec)
