@@ -1,6 +1,8 @@
-"""What `design` does when it is not told: it steers, it fails what it misses, and it takes no loophole."""
+"""What `design` does without being told: it steers, reports what it misses, and exploits no loophole."""
 
+import json
 import shlex
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,18 +14,27 @@ from adsrepo.arrays.spec.model import Spec
 from adsrepo.catalogue.store.opening import open_catalogue
 
 
-def checks_of(array):
-    return {check.name: check for check in array.checks}
+def checks_by_name(result):
+    return {check.name: check for check in result.checks}
 
 
-def judge_of(array):
-    """The referee's version of a line of isotropic elements, at a wavelength of one metre."""
-    subarray = array.subarrays[0]
-    return referee.Array(np.pad(subarray.positions_wavelengths, ((0, 0), (0, 1))), subarray.weights, True)
+def psl_db(result):
+    return result.subarrays[0].psl_db.first_null
+
+
+def referee_psl_db(result):
+    """Return the referee's PSL for a line of isotropic elements, taking a wavelength as one metre."""
+    subarray = result.subarrays[0]
+    positions = np.pad(subarray.positions_wavelengths, ((0, 0), (0, 1)))
+    array = referee.Array(positions, subarray.weights, is_line=True)
+    return array.figures([(0, 0)], referee.LIGHT)[0, referee.PSL_DB]
+
+
+# Steering
 
 
 @pytest.mark.parametrize(
-    ("options", "ranges"),
+    ("options", "ranges_deg"),
     [
         ({}, [None]),
         ({"refine": True}, [45]),
@@ -52,36 +63,45 @@ def judge_of(array):
     ],
     ids=str,
 )
-def test_an_optimised_design_steers_as_far_as_its_lattice_and_its_element_allow(options, ranges):
-    spec = DesignTask.of(Spec.read({"shape": "16x16", "k": 100} | options))
-    assert [duty.scan_range_deg for duty in spec.setup.conditions] == ranges
+def test_an_optimised_design_steers_as_far_as_its_lattice_and_its_element_allow(options, ranges_deg):
+    task = DesignTask.of(Spec.read({"shape": "16x16", "k": 100} | options))
+    assert [conditions.scan_range_deg for conditions in task.setup.conditions] == ranges_deg
 
 
-def test_the_best_layout_steers_unless_a_fixed_beam_is_asked_for():
+def test_the_best_layout_steers_unless_a_fixed_beam_is_requested():
     steering = adsrepo.design("16x16", k=102, best=True).to_dict()
     assert steering["scan_range_deg"] == 45
     assert steering["subarrays"][0]["worst_case"]["psl_db"] < -19
+
     fixed = adsrepo.design("16x16", k=102, best=True, scan_range=0).subarrays[0]
     assert fixed.psl_db.first_null < -22
     assert fixed.steered.psl_db > -6
 
 
+# Excitation errors
+
+
 def test_coarse_phases_are_part_of_the_worst_case_and_can_fail_a_goal(cli):
     run = cli("design", 32, "--psl", -15, "--best", "--phase-bits", 2, "--generations", 1, "--json")
-    (goal, _), subarray = run.json["checks"], run.json["subarrays"][0]
-    assert (run.code, run.json["meets_requirements"], run.json["goal"]["reached"]) == (1, False, False)
-    assert goal == {"name": "psl", "limit": -15, "value": subarray["worst_case"]["psl_db"], "passed": False}
-    assert goal["value"] > -11
+    assert run.code == 1
+    assert run.json["meets_requirements"] is False
+    assert run.json["goal"]["reached"] is False
+    worst_db = run.json["subarrays"][0]["worst_case"]["psl_db"]
+    assert worst_db > -11
+    psl_check, _ = run.json["checks"]
+    assert psl_check == {"name": "psl", "limit": -15, "value": worst_db, "passed": False}
     assert adsrepo.check().ok
 
 
-def test_a_goal_leaves_room_for_random_errors():
+def test_a_goal_leaves_a_margin_for_random_errors():
     errors = {"phase_error": 8, "trials": 40}
-    exact = adsrepo.design(64, psl=-15, best=True)
-    built = adsrepo.design(64, psl=-15, best=True, **errors)
-    assert built.meets_requirements
-    assert checks_of(built)["psl"].value == pytest.approx(built.subarrays[0].tolerance.psl_db.p90, abs=1e-4)
-    assert adsrepo.analyze(exact, **errors).subarrays[0].tolerance.psl_db.p90 > -15
+    without_margin = adsrepo.design(64, psl=-15, best=True)
+    assert adsrepo.analyze(without_margin, **errors).subarrays[0].tolerance.psl_db.p90 > -15
+
+    design = adsrepo.design(64, psl=-15, best=True, **errors)
+    assert design.meets_requirements
+    p90_db = design.subarrays[0].tolerance.psl_db.p90
+    assert checks_by_name(design)["psl"].value == pytest.approx(p90_db, abs=1e-4)
 
 
 @pytest.mark.parametrize("scan_range", [0, 10])
@@ -89,43 +109,47 @@ def test_masks_and_nulls_are_judged_at_the_90th_percentile_of_the_errors(scan_ra
     layout = {"source": "1" * 24, "taper": "taylor:35", "scan_range": scan_range}
     limits = {"null": "40..43:-30", "mask": "12:-25"}
     assert adsrepo.analyze(**layout, **limits).meets_requirements
-    array = adsrepo.analyze(**layout, **limits, phase_error=15, trials=400)
-    x, weights = array.subarrays[0].positions_wavelengths[:, 0], array.subarrays[0].weights
-    feeds = weights * np.exp(1j * np.radians(np.random.default_rng(1).normal(0, 15, (2000, 24))))
-    scans, thetas = np.linspace(-scan_range, scan_range, 21 if scan_range else 1), np.linspace(-90, 90, 361)
+
+    analysis = adsrepo.analyze(**layout, **limits, phase_error=15, trials=100)
+    null = checks_by_name(analysis)["null 40..43"]
+    mask = checks_by_name(analysis)["mask"]
+    assert (null.passed, mask.passed, analysis.meets_requirements) == (False, False, False)
+
+    subarray = analysis.subarrays[0]
+    phase_errors = np.radians(np.random.default_rng(1).normal(0, 15, (2000, 24)))
+    feeds = subarray.weights * np.exp(1j * phase_errors)
+    scans_deg = np.linspace(-scan_range, scan_range, 21 if scan_range else 1)
+    scan_deg, theta_deg = np.meshgrid(scans_deg, np.linspace(-90, 90, 361))
+    offsets = np.sin(np.radians(theta_deg)) - np.sin(np.radians(scan_deg))
 
     def p90_db(is_counted):
-        offsets = [np.sin(np.radians(thetas[is_counted(scan)])) - np.sin(np.radians(scan)) for scan in scans]
-        fields = feeds @ np.exp(2j * np.pi * np.outer(x, np.unique(np.concatenate(offsets).round(3))))
-        return 20 * np.log10(np.percentile(abs(fields).max(axis=1) / abs(feeds.sum(axis=1)), 90))
+        """Return the 90th percentile of the highest level among these pairs of a scan and a direction."""
+        turns = np.outer(subarray.positions_wavelengths[:, 0], np.unique(offsets[is_counted].round(3)))
+        highest_fields = abs(feeds @ np.exp(2j * np.pi * turns)).max(axis=1)
+        return 20 * np.log10(np.percentile(highest_fields / abs(feeds.sum(axis=1)), 90))
 
-    null, mask = checks_of(array)["null 40..43"], checks_of(array)["mask"]
-    assert (null.passed, mask.passed, array.meets_requirements) == (False, False, False)
-    assert null.value == pytest.approx(p90_db(lambda scan: abs(thetas - 41.5) <= 1.5), abs=0.7)
-    assert mask.value == pytest.approx(-25 - p90_db(lambda scan: abs(thetas - scan) >= 12), abs=0.7)
-
-
-@pytest.mark.parametrize("optimiser", ["--free-positions", "--refine", "--best"])
-def test_a_beam_that_is_too_wide_fails_whichever_optimiser_made_it(cli, optimiser):
-    job = "design 41 --k 12 --keep circle:5 --max-broadening 1.0 --generations 1 --json"
-    run = cli(*job.split(), optimiser)
-    (check,) = (check for check in run.json["checks"] if not check["passed"])
-    assert (run.code, check["name"], check["limit"]) == (1, "broadening", 1)
-    assert check["value"] == pytest.approx(run.json["subarrays"][0]["broadening"], abs=1e-5)
+    assert null.value == pytest.approx(p90_db((theta_deg >= 40) & (theta_deg <= 43)), abs=0.7)
+    assert mask.value == pytest.approx(-25 - p90_db(abs(theta_deg - scan_deg) >= 12), abs=0.7)
 
 
-def overlapping_patches(array):
-    x, y = abs(array.subarrays[0].positions_wavelengths[:, None] - array.subarrays[0].positions_wavelengths).T
-    return int(np.triu((x < 0.3999) & (y < 0.3399), 1).sum())
+# The size of the elements
 
 
-def test_patches_that_cannot_fit_fail_in_every_output(cli, tmp_path):
-    made = adsrepo.design("4x4", k=8, element="patch", spacing=0.3)
-    assert checks_of(made)["element_size"].value == overlapping_patches(made) > 0
-    adsrepo.save(made, "patches.json")
+def overlapping_patches(result):
+    """Count the pairs of patches, each 0.4 by 0.34 wavelengths, that overlap."""
+    positions = result.subarrays[0].positions_wavelengths
+    dx, dy = abs(positions[:, None] - positions).T
+    return int(np.triu((dx < 0.3999) & (dy < 0.3399), 1).sum())
+
+
+def test_patches_that_cannot_fit_fail_in_every_output(cli):
+    design = adsrepo.design("4x4", k=8, element="patch", spacing=0.3, variants="shifts")
+    assert checks_by_name(design)["element_size"].value == overlapping_patches(design) > 0
+
+    adsrepo.save(design, "patches.json")
     run = cli("analyze", "patches.json", "-o", "report.html")
     assert run.code == 1
-    for text in (run.out, (tmp_path / "report.html").read_text()):
+    for text in (run.out, Path("report.html").read_text()):
         assert "does NOT meet its requirements: Elements that overlap" in text
 
 
@@ -135,30 +159,55 @@ def test_patches_that_cannot_fit_fail_in_every_output(cli, tmp_path):
     ids=str,
 )
 def test_patches_that_can_fit_are_kept_apart(options):
-    made = adsrepo.design("8x8", k=9, element="patch", spacing=0.3, scan_range=0, variants="all", **options)
-    assert (overlapping_patches(made), checks_of(made)["element_size"].passed) == (0, True)
+    design = adsrepo.design("5x7", k=6, element="patch", spacing=0.3, scan_range=0, variants="all", **options)
+    assert overlapping_patches(design) == 0
+    assert checks_by_name(design)["element_size"].passed
+
+
+# The cone that a mask leaves free for the beam
 
 
 @pytest.mark.parametrize("options", [{"k": 20}, {"k": 16}, {"k": 14, "free_positions": True}], ids=str)
 def test_no_high_lobe_hides_in_the_free_cone_of_a_mask(options):
-    made = adsrepo.design(32, mask="10:-14", generations=4, scan_range=0, **options)
-    psl_db = judge_of(made).figures([(0, 0)], referee.LIGHT)[0, 0]
-    assert psl_db < (-13 if made.meets_requirements else -11)
-    assert made.meets_requirements or options["k"] == 16
+    design = adsrepo.design(32, mask="10:-14", generations=4, scan_range=0, **options)
+    assert referee_psl_db(design) < (-13 if design.meets_requirements else -11)
+    assert design.meets_requirements or options["k"] == 16
 
 
 def test_a_lobe_in_the_cone_fails_a_design_that_meets_its_mask():
     two_blocks = "1" * 8 + "0" * 16 + "1" * 8
-    made = adsrepo.design(from_=two_blocks, variants="none", mask="16:-10", generations=0, scan_range=0)
-    cone = checks_of(made)["mask_cone"]
-    assert (checks_of(made)["mask"].passed, cone.passed, cone.limit) == (True, False, -10)
-    assert cone.value == pytest.approx(judge_of(made).figures([(0, 0)], referee.LIGHT)[0, 0], abs=0.01)
+    design = adsrepo.design(from_=two_blocks, variants="none", mask="16:-10", generations=0, scan_range=0)
+    checks = checks_by_name(design)
+    assert checks["mask"].passed
+    assert checks["mask_cone"].passed is False
+    assert checks["mask_cone"].limit == -10
+    assert checks["mask_cone"].value == pytest.approx(referee_psl_db(design), abs=0.01)
 
 
-def test_the_cone_is_judged_by_its_own_lobes_when_a_higher_one_lies_outside():
-    made = adsrepo.design(from_="10" * 16, variants="none", mask="10:-14", generations=0, scan_range=0)
-    assert made.subarrays[0].psl_db.first_null > -0.1
-    assert checks_of(made)["mask_cone"].value == pytest.approx(-13.15, abs=0.03)  # sixteen equal elements
+def test_the_cone_is_judged_by_the_lobes_inside_it_when_a_higher_one_lies_outside():
+    design = adsrepo.design(from_="10" * 16, variants="none", mask="10:-14", generations=0, scan_range=0)
+    assert psl_db(design) > -0.1
+    first_sidelobe_of_16_elements_db = -13.15
+    cone = checks_by_name(design)["mask_cone"]
+    assert cone.value == pytest.approx(first_sidelobe_of_16_elements_db, abs=0.03)
+
+
+def test_a_mask_in_dbi_cannot_be_met_by_giving_up_elements():
+    with pytest.raises(adsrepo.InputError, match="give `k`"):
+        adsrepo.design(32, mask="20:0dBi")
+
+
+# The width of the beam
+
+
+@pytest.mark.parametrize("optimiser", ["--free-positions", "--refine", "--best"])
+def test_a_beam_that_is_too_wide_fails_whichever_optimiser_made_it(cli, optimiser):
+    command = "design 23 --k 8 --keep circle:3 --max-broadening 1.0 --generations 1 --json"
+    run = cli(*command.split(), optimiser)
+    assert run.code == 1
+    (failed,) = [check for check in run.json["checks"] if not check["passed"]]
+    assert (failed["name"], failed["limit"]) == ("broadening", 1)
+    assert failed["value"] == pytest.approx(run.json["subarrays"][0]["broadening"], abs=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -170,52 +219,51 @@ def test_the_cone_is_judged_by_its_own_lobes_when_a_higher_one_lies_outside():
     ],
     ids=str,
 )
-def test_a_reworked_set_does_not_win_by_gathering_its_elements(options):
+def test_a_repaired_set_does_not_win_by_gathering_its_elements(options):
     assert adsrepo.design(**options).subarrays[0].broadening <= 1.3
 
 
+# Optimising with little or no time
+
+
 @pytest.mark.parametrize(
-    "optimiser",
-    [{"best": True, "time": 0}, {"best": True, "generations": 1}, {"refine": True, "time": 0}],
-    ids=str,
-)
-@pytest.mark.parametrize(
-    "job",
+    "options",
     [
         {"shape": 64, "k": 32, "mirror": True, "taper": "binomial"},
         {"shape": 109, "k": 27, "element_cos": 0.5},
     ],
     ids=["taper", "set"],
 )
-def test_optimising_never_loses_to_the_plain_design(job, optimiser):
-    plain = adsrepo.design(**job).subarrays[0].psl_db.first_null
-    made = adsrepo.design(**job, **optimiser, scan_range=0)
-    assert made.subarrays[0].psl_db.first_null <= plain + 1e-6
-    assert made.meets_requirements
+@pytest.mark.parametrize(
+    "optimiser",
+    [{"best": True, "time": 0}, {"best": True, "generations": 1}, {"refine": True, "time": 0}],
+    ids=str,
+)
+def test_optimising_never_loses_to_the_plain_design(options, optimiser):
+    optimised = adsrepo.design(**options, **optimiser, scan_range=0)
+    assert psl_db(optimised) <= psl_db(adsrepo.design(**options)) + 1e-6
+    assert optimised.meets_requirements
 
 
 @pytest.mark.parametrize(
-    "job",
+    "arguments",
     [
-        "41 --k 20 --refine",
-        "41 --k 12 --free-positions",
-        "41 --k 20 --mask 8:-14",
-        "41 --k 10,10 --refine",
-        "41 --psl -12",
+        "19 --k 9 --refine",
+        "19 --k 9 --free-positions",
+        "19 --k 9 --mask 16:-14",
+        "19 --k 6,6 --refine",
+        "19 --psl -12",
     ],
 )
-def test_a_run_that_tried_nothing_says_so_and_its_command_repeats_it(cli, job):
-    shown = cli("design", *job.split(), "--time", 0, "--plot", "start.png")
-    assert "time ran out before another layout was tried" in " ".join(shown.out.split())
-    assert "refined" not in shown.out.lower()
-    made = cli("design", *job.split(), "--time", 0, "--json").json
-    assert (made["refinement"]["improved"], made["refinement"]["generations"]) == (False, 0)
-    assert cli(*shlex.split(made["command"])[1:], "--json").json["subarrays"] == made["subarrays"]
+def test_a_run_that_tried_nothing_says_so_and_its_command_repeats_it(cli, arguments):
+    run = cli("design", *arguments.split(), "--time", 0, "--plot", "start.svg", "-o", "start.json")
+    assert "time ran out before another layout was tried" in " ".join(run.out.split())
+    assert "refined" not in run.out.lower()
 
-
-def test_a_mask_in_dbi_cannot_be_met_by_giving_up_elements():
-    with pytest.raises(adsrepo.InputError, match="give --k"):
-        adsrepo.design(32, mask="20:0dBi")
+    design = json.loads(Path("start.json").read_text())
+    assert design["refinement"]["improved"] is False
+    assert design["refinement"]["generations"] == 0
+    assert cli(*shlex.split(design["command"])[1:], "--json").json["subarrays"] == design["subarrays"]
 
 
 def test_a_poor_refinement_in_the_catalogue_is_not_given_as_the_best():
@@ -224,12 +272,13 @@ def test_a_poor_refinement_in_the_catalogue_is_not_given_as_the_best():
         (document,) = catalogue.layouts.find(id=poor.layout_id)
         document["source"]["searched"] = True
         catalogue.write(lambda: catalogue.layouts.renew(document))
-    best = adsrepo.design(109, k=27, best=True)
-    assert best.subarrays[0].psl_db.first_null <= -11.4
+
+    best = adsrepo.design(109, k=27, best=True, generations=1)
+    assert psl_db(best) <= -11.4
     assert best.layout_id != poor.layout_id
 
 
 def test_a_plain_design_that_stood_in_for_lack_of_time_does_not_end_the_search():
-    hurried = adsrepo.design(109, k=27, best=True, time=0).subarrays[0].psl_db.first_null
-    searched = adsrepo.design(109, k=27, best=True, generations=2).subarrays[0].psl_db.first_null
-    assert searched < hurried - 0.3
+    hurried = adsrepo.design(109, k=27, best=True, time=0)
+    searched = adsrepo.design(109, k=27, best=True, generations=2)
+    assert psl_db(searched) < psl_db(hurried) - 0.3

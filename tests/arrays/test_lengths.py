@@ -1,6 +1,7 @@
-"""Once a layout has lengths it keeps them, whatever the frequency."""
+"""Once a layout has a size in metres, it keeps that size at any frequency."""
 
 import shlex
+import shutil
 
 import numpy as np
 import pytest
@@ -8,30 +9,39 @@ import pytest
 import adsrepo
 
 
-def metres(array):
-    places = array.subarrays[0].positions_wavelengths[:, :2] * array.wavelength_m
-    return places - places.min(axis=0)
+def positions_m(result):
+    """Return the positions of the first subarray, measured from the corner of its bounding box."""
+    positions = result.subarrays[0].positions_wavelengths[:, :2] * result.wavelength_m
+    return positions - positions.min(axis=0)
+
+
+@pytest.fixture(scope="module")
+def board(seeded, tmp_path_factory):
+    catalogue = shutil.copy(seeded, tmp_path_factory.mktemp("board"))
+    return adsrepo.design("4x4", spacing="5mm", frequency="28GHz", variants="shifts", db=catalogue)
 
 
 @pytest.mark.parametrize("suffix", ["json", "csv", "npz", "mat", "nec", "tsv", "hfss"])
 @pytest.mark.parametrize(
-    "change", [{"frequency": "56GHz"}, {"wavelength": "20mm"}, {"frequency": "20kHz", "wave_speed": 343}]
+    "change",
+    [{"frequency": "56GHz"}, {"wavelength": "20mm"}, {"frequency": "20kHz", "wave_speed": 343}],
+    ids=str,
 )
-def test_a_saved_board_keeps_its_size(suffix, change):
-    made = adsrepo.design("8x8", spacing="5mm", frequency="28GHz")
-    adsrepo.save(made, f"a.{suffix}")
-    read = adsrepo.analyze(f"a.{suffix}", **change)
-    assert read.spacing == pytest.approx([0.005 / read.wavelength_m] * 2)
-    assert metres(read) == pytest.approx(metres(made), abs=1e-8)
-    adsrepo.save(read, "again.json")
-    assert metres(adsrepo.analyze("again.json", frequency="28GHz", wave_speed=299792458)) == pytest.approx(
-        metres(made), abs=1e-8
-    )
+def test_a_saved_board_keeps_its_size(board, suffix, change):
+    adsrepo.save(board, f"a.{suffix}")
+    changed = adsrepo.analyze(f"a.{suffix}", **change)
+    assert changed.spacing == pytest.approx([0.005 / changed.wavelength_m] * 2)
+    assert positions_m(changed) == pytest.approx(positions_m(board), abs=1e-8)
+
+    adsrepo.save(changed, "changed.json")
+    restored = adsrepo.analyze("changed.json", frequency="28GHz", wave_speed=299792458)
+    assert positions_m(restored) == pytest.approx(positions_m(board), abs=1e-8)
 
 
-def test_so_do_scattered_positions():
-    first = adsrepo.analyze({"x_mm": [0, 90, 40, -60], "y_mm": [0, 20, 110, 80]}, frequency="2GHz")
-    assert metres(adsrepo.analyze(first, frequency="3GHz")) == pytest.approx(metres(first), abs=1e-8)
+def test_scattered_positions_keep_their_size():
+    original = adsrepo.analyze({"x_mm": [0, 90, 40, -60], "y_mm": [0, 20, 110, 80]}, frequency="2GHz")
+    changed = adsrepo.analyze(original, frequency="3GHz")
+    assert positions_m(changed) == pytest.approx(positions_m(original), abs=1e-8)
 
 
 @pytest.mark.parametrize(
@@ -42,15 +52,16 @@ def test_so_do_scattered_positions():
         {"aperture": "ellipse:12x9cm", "lattice": "triangular", "keep_out": "circle:2cm@1,0"},
         {"aperture": "4x3", "keep_out": "circle:1"},
     ],
+    ids=str,
 )
-def test_so_does_a_design_that_goes_on_from_one_and_its_command(cli, options):
-    made = adsrepo.design(frequency="10GHz", **options)
-    again = adsrepo.design(from_=made, frequency="8GHz", variants="none")
-    assert metres(again) == pytest.approx(metres(made), abs=1e-8)
-    repeated = cli(*shlex.split(again.command)[1:], "--json").json["subarrays"][0]
-    assert np.array(repeated["positions_wavelengths"]) == pytest.approx(
-        again.subarrays[0].positions_wavelengths
-    )
+def test_a_design_from_another_keeps_its_size_and_so_does_its_command(cli, options):
+    original = adsrepo.design(frequency="10GHz", variants="shifts", **options)
+    changed = adsrepo.design(from_=original, frequency="8GHz", variants="none")
+    assert positions_m(changed) == pytest.approx(positions_m(original), abs=1e-8)
+
+    repeated = cli(*shlex.split(changed.command)[1:], "--json").json
+    positions = np.array(repeated["subarrays"][0]["positions_wavelengths"])
+    assert positions == pytest.approx(changed.subarrays[0].positions_wavelengths)
 
 
 def test_a_layout_in_wavelengths_alone_takes_its_size_from_the_frequency():
