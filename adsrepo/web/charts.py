@@ -34,13 +34,13 @@ class PslChart:
     aperture: str
     curves: dict[str, list[ChartPoint]]
     """The points of each curve, by its name."""
-    xs: list[int]
+    k_ticks: list[int]
     """The K at each tick, from left to right."""
-    ys: list[int]
+    db_ticks: list[int]
     """The level in dB at each tick, from top to bottom."""
 
 
-def levels(records: Sequence[LayoutRecord]) -> PslChart | None:
+def psl_chart(records: Sequence[LayoutRecord]) -> PslChart | None:
     """Return the chart of the layouts of one aperture, or None if they have no curve to draw."""
     points_by_curve = curves(records)
     if not points_by_curve:
@@ -64,8 +64,8 @@ def levels(records: Sequence[LayoutRecord]) -> PslChart | None:
     return PslChart(
         aperture=records[0].aperture,
         curves={name: [place(*point) for point in points] for name, points in points_by_curve.items()},
-        xs=[first_k + k_step * tick for tick in ticks],
-        ys=[top_db - step_db * tick for tick in ticks],
+        k_ticks=[first_k + k_step * tick for tick in ticks],
+        db_ticks=[top_db - step_db * tick for tick in ticks],
     )
 
 
@@ -97,7 +97,7 @@ class _ApertureKind(StrEnum):
     RECTANGLE = "Rectangles"
 
 
-def maps(records: Sequence[LayoutRecord]) -> list[tuple[str, list[Strip]]]:
+def strip_maps(records: Sequence[LayoutRecord]) -> list[tuple[str, list[Strip]]]:
     """Return the title and the strips of each map.
 
     Lines have one map. Each kind of plane has two: one for a steerable beam and one for a fixed beam.

@@ -73,9 +73,9 @@ class Markers(NamedTuple):
 class DotPicture:
     """A picture of slots and the elements that fill them."""
 
-    box: str
+    view_box: str
     """The SVG viewBox."""
-    size: float
+    marker_size: float
     """The size of a marker."""
     empty: str
     """An SVG path with a dot for every slot."""
@@ -109,8 +109,8 @@ def _make_picture(
     extent = np.ptp(all_points, axis=0) + 2 * size
     shows_empty_slots = len(all_points) <= _MAX_POINTS_WITH_EMPTY_SLOTS
     return DotPicture(
-        box=" ".join(f"{value:.6g}" for value in (*corner, *extent)),
-        size=round(size, 4),
+        view_box=" ".join(f"{value:.6g}" for value in (*corner, *extent)),
+        marker_size=round(size, 4),
         empty=_path_at_points(slot_points) if shows_empty_slots else "",
         filled=[_make_markers(points, size, index) for index, points in enumerate(subarray_points)],
         chords=chords,
@@ -125,7 +125,7 @@ def _make_picture_without_slots(subarray_points: Sequence[NDArray]) -> DotPictur
     return _make_picture(np.empty((0, 2)), subarray_points, size)
 
 
-def slots(shape: Sequence[int], *subarrays: NDArray) -> DotPicture:
+def lattice_picture(shape: Sequence[int], *subarrays: NDArray) -> DotPicture:
     """Return the picture of a full lattice, given the slots that each subarray fills.
 
     A line runs from left to right, in rows if it is long. A plane has x across and y upward.
@@ -142,13 +142,13 @@ def slots(shape: Sequence[int], *subarrays: NDArray) -> DotPicture:
     return replace(picture, is_wrapped=row_length < slot_count)
 
 
-def ring(record: SetRecord) -> DotPicture:
+def set_picture(record: SetRecord) -> DotPicture:
     """Return the picture of a set. A small cyclic set is a ring, which runs clockwise from the top.
 
     If the elements are few, a chord shows each of their differences.
     """
     if len(record.shape) == 2 or record.n > _MAX_RING_SLOTS:
-        return slots(record.shape, record.elements)
+        return lattice_picture(record.shape, record.elements)
     angles = 2 * np.pi * np.arange(record.n) / record.n
     slot_points = _RING_RADIUS * np.column_stack([np.sin(angles), -np.cos(angles)])
     element_points = slot_points[record.elements]
@@ -161,25 +161,25 @@ def ring(record: SetRecord) -> DotPicture:
     return _make_picture(slot_points, [element_points], size, "".join(chords))
 
 
-def keys(names: Sequence[str]) -> list[tuple[str, Markers]]:
+def legend_entries(names: Sequence[str]) -> list[tuple[str, Markers]]:
     """Return the entries of a legend: each subarray's name with one of its markers."""
     origin = np.zeros((1, 2))
     return [(name, _make_markers(origin, 1, index)) for index, name in enumerate(names)]
 
 
-def virtual(product: TwoWay) -> DotPicture:
+def virtual_array_picture(product: TwoWay) -> DotPicture:
     """Return the picture of a two-way pair's virtual array."""
     subarray, _ = model_of(product)
     aperture = subarray.layout.aperture
     if aperture and aperture.is_line:
-        return slots(aperture.shape.sides, np.asarray(product.elements))
+        return lattice_picture(aperture.shape.sides, np.asarray(product.elements))
     return _make_picture_without_slots([product.positions_wavelengths[:, :2] * _FLIP_Y])
 
 
-def layout(array: Analysis) -> DotPicture:
+def layout_picture(array: Analysis) -> DotPicture:
     """Return the picture of an array's elements, among its slots if it has any."""
     if array.shape and len(array.shape) == 1:
-        return slots(array.shape, *(np.asarray(subarray.elements) for subarray in array.subarrays))
+        return lattice_picture(array.shape, *(np.asarray(subarray.elements) for subarray in array.subarrays))
     subarray_points = [subarray.positions_wavelengths[:, :2] * _FLIP_Y for subarray in array.subarrays]
     if not array.shape or not array.spacing:
         return _make_picture_without_slots(subarray_points)
@@ -199,19 +199,19 @@ def layout(array: Analysis) -> DotPicture:
 class AutocorrelationPicture:
     """A set's autocorrelation, with one unit across for each shift and one unit down for each value."""
 
-    shifts: int
+    shift_count: int
     """The number of shifts that are drawn."""
     values: list[int]
     """The values along the y axis, from top to bottom."""
-    band: int
+    band_y: int
     """The y of Λ + 1, which is the top of the band that holds an exact set's values."""
-    fitting: str
+    fitting_path: str
     """An SVG path with a dot for each shift whose value is Λ or Λ + 1."""
-    off: str
+    off_path: str
     """An SVG path with a dot for each other shift."""
 
 
-def counts(record: SetRecord) -> AutocorrelationPicture:
+def autocorrelation_picture(record: SetRecord) -> AutocorrelationPicture:
     """Return the picture of a set's off-peak autocorrelation."""
     values = record.autocorrelation.ravel()[1 : _MAX_SHIFTS + 1]
     lambda_ = record.lambda_
@@ -220,11 +220,11 @@ def counts(record: SetRecord) -> AutocorrelationPicture:
     points = np.column_stack([np.arange(1, len(values) + 1), top - values])
     fits = (values == lambda_) | (values == lambda_ + 1)
     return AutocorrelationPicture(
-        shifts=len(values),
+        shift_count=len(values),
         values=list(range(top, bottom - 1, -1)),
-        band=top - (lambda_ + 1),
-        fitting=_path_at_points(points[fits]),
-        off=_path_at_points(points[~fits]),
+        band_y=top - (lambda_ + 1),
+        fitting_path=_path_at_points(points[fits]),
+        off_path=_path_at_points(points[~fits]),
     )
 
 
@@ -237,7 +237,7 @@ def polylines(cuts: Mapping[str, tuple[NDArray, NDArray]]) -> dict[str, str]:
     return points_by_name
 
 
-def path(curves: Iterable[tuple[NDArray, NDArray]]) -> str:
+def curve_path(curves: Iterable[tuple[NDArray, NDArray]]) -> str:
     """Return one SVG path through the points of each curve, with y upward and a gap wherever y is NaN."""
     commands = []
     for xs, ys in curves:
@@ -252,7 +252,7 @@ def path(curves: Iterable[tuple[NDArray, NDArray]]) -> str:
     return "".join(commands)
 
 
-def grey_map(samples: PatternSamples) -> str:
+def grey_map_url(samples: PatternSamples) -> str:
     """Return a plane's pattern as the data URL of a PNG, in which white is the top and black the floor.
 
     An SVG filter colours the image, and the page's script reads levels from it.
@@ -269,17 +269,17 @@ def grey_map(samples: PatternSamples) -> str:
 
 @dataclass(frozen=True)
 class ExistenceMap:
-    """The grid of the existence map: a column for each shape, and a row for each K from `top` down to 2."""
+    """The grid of the existence map: a column for each shape, and a row for each K from the largest to 2."""
 
     columns: dict[tuple[int, ...], int]
     """The column of each shape."""
-    top: int
+    max_k: int
     """The largest K."""
-    across: list[tuple[int, ...]]
+    labelled_shapes: list[tuple[int, ...]]
     """The shapes that have a label."""
-    down: list[int]
+    labelled_ks: list[int]
     """The values of K that have a label."""
-    letter: float
+    label_height: float
     """The height of a label, in cells."""
 
 
@@ -296,10 +296,10 @@ def existence_map(cells: Sequence[Verdict]) -> ExistenceMap:
         k_step = 1
     return ExistenceMap(
         columns={shape: column for column, shape in enumerate(shapes)},
-        top=max_k,
-        across=_shapes_to_label(shapes),
-        down=[k for k in range(2, max_k + 1) if k % k_step == 0],
-        letter=round(side / 85, 2),
+        max_k=max_k,
+        labelled_shapes=_shapes_to_label(shapes),
+        labelled_ks=[k for k in range(2, max_k + 1) if k % k_step == 0],
+        label_height=round(side / 85, 2),
     )
 
 

@@ -10,7 +10,7 @@ from adsrepo.phrases import counted
 from adsrepo.runtime import progress
 from adsrepo.sets.results.record import Json
 from adsrepo.web import limits
-from adsrepo.web.messages import Ask, Refusal
+from adsrepo.web.messages import PageRequest, Refusal
 from adsrepo.web.workers import JobProcess, Progress
 
 
@@ -27,11 +27,13 @@ class Job:
         error: The message of a failed job.
     """
 
-    def __init__(self, kind: str, ask: Ask, function: Callable[..., Any], options: dict[str, Any]) -> None:
+    def __init__(
+        self, kind: str, request: PageRequest, function: Callable[..., Any], options: dict[str, Any]
+    ) -> None:
         """Start `function(options, db)`. The options must include `time`, in seconds."""
         self.id = secrets.token_hex(8)
         self.kind = kind
-        self.query = ask.query
+        self.query = request.query
         self.state = "running"
         self.progress = Progress("Starting", 0.0, "")
         self.result: Any = None
@@ -40,7 +42,7 @@ class Job:
         self._process = JobProcess(f"job-{self.id}")
         seconds = options["time"] + limits.JOB_GRACE_SECONDS
         self._thread = threading.Thread(
-            target=self._run, args=(function, (options, ask.db), seconds), daemon=True
+            target=self._run, args=(function, (options, request.db), seconds), daemon=True
         )
         self._thread.start()
 
@@ -123,7 +125,9 @@ class Jobs:
     def running(self) -> list[Job]:
         return [job for job in self._jobs_by_id.values() if job.is_running]
 
-    def start(self, kind: str, ask: Ask, function: Callable[..., Any], options: dict[str, Any]) -> Job:
+    def start(
+        self, kind: str, request: PageRequest, function: Callable[..., Any], options: dict[str, Any]
+    ) -> Job:
         """Start a job and return it, or raise a Refusal if too many are running."""
         if len(self.running) >= limits.RUNNING_JOBS:
             raise Refusal(
@@ -132,7 +136,7 @@ class Jobs:
         ended = [job for job in self.newest_first if not job.is_running]
         for old_job in ended[limits.KEPT_JOBS - 1 :]:  # The new job takes the last place.
             del self._jobs_by_id[old_job.id]
-        job = Job(kind, ask, function, options)
+        job = Job(kind, request, function, options)
         self._jobs_by_id[job.id] = job
         return job
 

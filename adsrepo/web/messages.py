@@ -16,7 +16,7 @@ Query = tuple[tuple[str, str], ...]
 
 
 @dataclass(frozen=True)
-class Ask:
+class PageRequest:
     """A request for a page, with all that the page needs to know about the server or the static site."""
 
     db: Path
@@ -29,21 +29,25 @@ class Ask:
     """Whether the page's JSON twin is wanted."""
     links: Links = field(default_factory=Links)
     read_only: bool = False
-    running: int = 0
+    running_jobs: int = 0
     """The number of running jobs."""
-    again: Query = ()
+    repeat_query: Query = ()
     """A query that repeats this request as a GET. In it, an upload stands for a text that is too long."""
     files: dict[str, Upload] = field(default_factory=dict)
     """The uploads that the query names, by their keys."""
-    shown: ShownDesigns | None = None
+    shown_designs: ShownDesigns | None = None
     """The designs that pages have shown. It is None in a static site, which has no designs."""
 
     def get(self, name: str) -> str | None:
         """Return the last value of a parameter, or None if it was not given."""
         return dict(self.query).get(name)
 
+    def query_without(self, *names: str) -> Query:
+        """Return the query without the parameters of these names."""
+        return tuple((name, text) for name, text in self.query if name not in names)
+
     @property
-    def twin(self) -> str:
+    def json_address(self) -> str:
         """The address of the page's JSON twin."""
         query = () if self.links.is_static else self.query
         return self.links.file(f"{self.path or 'index'}.json", query)

@@ -1,12 +1,12 @@
-"""The fields of a form, and the keyword arguments of a public function from a request's parameters."""
+"""The fields of the atlas's forms, and how a request's parameters become the arguments of a function."""
 
 import inspect
-import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from adsrepo import limits
+from pydantic import FiniteFloat, TypeAdapter, ValidationError
+
 from adsrepo.arrays.spec.model import declarations
 from adsrepo.errors import InputError, excerpt
 from adsrepo.io.sources import Upload
@@ -14,62 +14,79 @@ from adsrepo.naming import with_option_names
 from adsrepo.options import Group, Option, kind_of
 from adsrepo.web import uploads
 
-_NEVER = {"scheduler", "output", "plot", "source", "forget"} | {
-    one.key for one in declarations("design").values() if one.is_local
+_LOCAL_OPTIONS = {option.key for option in declarations("design").values() if option.is_local}
+_FORBIDDEN = _LOCAL_OPTIONS | {"scheduler", "output", "plot", "source", "forget"}
+"""The parameters that name a file, a program, another machine or the server's cores, or remove a layout."""
+_REPEATABLE = {option.key for option in declarations("design").values() if option.repeats}
+
+_ADAPTERS: dict[type, TypeAdapter[Any]] = {
+    bool: TypeAdapter(bool),
+    int: TypeAdapter(int),
+    float: TypeAdapter(FiniteFloat),
 }
-"""These name a file, a program, another machine or the server's cores, or would remove a layout."""
-_REPEATABLE = {one.key for one in declarations("design").values() if one.repeats}
-_FLAGS = {
-    "1": True,
-    "true": True,
-    "on": True,
-    "yes": True,
-    "0": False,
-    "false": False,
-    "off": False,
-    "no": False,
-}
+_EXPECTED = {bool: "one of 1, true, on, yes, 0, false, off, no", int: "a whole number", float: "a number"}
 
 
 def fields(function: str, *left_out: str) -> list[Option]:
-    """Those of a form, group by group."""
+    """Return the options that the form of a public function offers, in the order of their groups.
+
+    Call this while a page is being made, so that the help names other options as the atlas spells them.
+    """
     offered = [
-        one for one in declarations(function).values() if not one.is_local and one.name not in left_out
+        replace(option, help=with_option_names(option.help))
+        for option in declarations(function).values()
+        if not option.is_local and option.name not in left_out
     ]
-    offered = [replace(one, help=with_option_names(one.help)) for one in offered]
-    return sorted(offered, key=lambda one: list(Group).index(one.group))
+    groups = list(Group)
+    return sorted(offered, key=lambda option: groups.index(option.group))
 
 
-def whole(text: str, name: str) -> int:
-    if not re.fullmatch(r"\s*[-+]?[0-9]{1,30}\s*", text):
-        raise InputError(f"{name} must be a whole number, not {excerpt(text)}")
-    return int(text)
+def convert(text: str, name: str, kind: type) -> Any:
+    """Return the text of the parameter `name` as a bool, an int or a float."""
+    try:
+        return _ADAPTERS[kind].validate_python(text)
+    except ValidationError:
+        raise InputError(f"{name} must be {_EXPECTED[kind]}, not {excerpt(text)}") from None
 
 
-def _converted(text: str, name: str, kind: type) -> object:
-    if kind is bool:
-        return _FLAGS[limits.one_of(text, name, tuple(_FLAGS))]
-    if kind is int:
-        return whole(text, name)
-    return limits.real_number(text, name, -1e15) if kind is float else text
-
-
-def arguments(
-    function: Callable[..., object], query: Iterable[tuple[str, str]], files: dict[str, Upload] | None = None
+def read_arguments(
+    function: Callable[..., object],
+    query: Iterable[tuple[str, str]],
+    files: Mapping[str, Upload] | None = None,
 ) -> dict[str, Any]:
-    known = {name.rstrip("_"): one for name, one in inspect.signature(function).parameters.items()}
-    found: dict[str, Any] = {}
-    for name, text in query:
-        if name in _NEVER:
-            raise InputError(f"the atlas takes no {name}; that is for the command line")
-        if name not in known:
-            raise InputError(f"{function.__name__} has no parameter {excerpt(name)}")
-        if name in _REPEATABLE:
-            found.setdefault(name, []).extend(part.strip() for part in text.split(";"))
-        elif known[name].name in found:
-            raise InputError(f"{name} is given twice")
-        elif name in uploads.NAMES:
-            found[name] = uploads.resolved(name, text, files or {})
+    """Return the keyword arguments that a request's parameters give to a public function.
+
+    Args:
+        function: The function, whose signature says which parameters exist and what types they have.
+        query: The name and the text of each parameter. A repeatable option may come several times, and
+            may list several values with semicolons between.
+        files: The uploads that the parameters name, by their keys.
+
+    Raises:
+        InputError: A parameter is forbidden, unknown, given twice, or not of its type.
+    """
+    signature = inspect.signature(function)
+    parameters_by_key = {name.rstrip("_"): parameter for name, parameter in signature.parameters.items()}
+    # A function that takes a specification reads numbers from text itself, but refuses text for a switch.
+    takes_specification = bool(declarations(function.__name__))
+    kinds_to_convert = (bool,) if takes_specification else (bool, int, float)
+
+    arguments: dict[str, Any] = {}
+    for key, text in query:
+        if key in _FORBIDDEN:
+            raise InputError(f"the atlas takes no {key}; that is for the command line")
+        if key not in parameters_by_key:
+            raise InputError(f"{function.__name__} has no parameter {excerpt(key)}")
+        name = parameters_by_key[key].name
+        kind = kind_of(parameters_by_key[key].annotation)
+        if key in _REPEATABLE:
+            arguments.setdefault(name, []).extend(value.strip() for value in text.split(";"))
+        elif name in arguments:
+            raise InputError(f"{key} is given twice")
+        elif key in uploads.OPTION_NAMES:
+            arguments[name] = uploads.resolve(key, text, files or {})
+        elif kind in kinds_to_convert:
+            arguments[name] = convert(text, key, kind)
         else:
-            found[known[name].name] = _converted(text, name, kind_of(known[name].annotation))
-    return found
+            arguments[name] = text
+    return arguments

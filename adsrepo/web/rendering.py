@@ -11,11 +11,13 @@ from adsrepo import phrases
 from adsrepo.arrays.results.figures import why_rules_differ
 from adsrepo.errors import AdsrepoError, InputError
 from adsrepo.io.writers import feko
+from adsrepo.naming import flag
 from adsrepo.report.text import classes, sentences
 from adsrepo.report.text.placements import describe_placement
 from adsrepo.sets.results.record import Json
 from adsrepo.version import __version__
-from adsrepo.web.messages import Ask, Refusal, Reply
+from adsrepo.web import limits, uploads
+from adsrepo.web.messages import PageRequest, Refusal, Reply
 
 CONTENT_SECURITY_POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; "
@@ -48,44 +50,58 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
+    # No module is passed whole, so that a search of the Python code finds all that the templates use.
     environment.filters |= {
         "number": phrases.number,
-        "sides": phrases.sides,
-        "origin": phrases.describe_source,
-        "counted": phrases.counted,
         "grouped": "{:,}".format,
+        "counted": phrases.counted,
+        "sides": phrases.sides,
+        "describe_group": phrases.group_of,
+        "describe_source": phrases.describe_source,
+        "describe_placement": describe_placement,
+        "describe_class_count": classes.count,
+        "describe_multipliers": classes.multipliers,
+        "describe_extent": sentences.extent,
+        "describe_assumptions": sentences.assumptions,
+        "describe_wrapping": sentences.wrapping,
+        "why_rules_differ": why_rules_differ,
+        "display_name": uploads.display_name,
     }
     environment.globals |= {
-        "phrases": phrases,
-        "describe_placement": describe_placement,
-        "why_rules_differ": why_rules_differ,
-        "sentences": sentences,
-        "class_words": classes,
+        "describe_class_of_set": classes.of_set,
+        "flag": flag,
         "version": __version__,
-        "policy": CONTENT_SECURITY_POLICY,
-        "advice": feko.ADVICE,
+        "content_security_policy": CONTENT_SECURITY_POLICY,
+        "bounds_caveat": phrases.BOUNDS_CAVEAT,
+        "one_group_caveat": phrases.NO_IS_FOR_ONE_GROUP,
+        "feko_advice": feko.ADVICE,
+        "max_shown_sets": limits.SHOWN_SETS,
     }
     return environment
 
 
-def page(ask: Ask, template: str, document: Callable[[], Json], status: int = 200, **values: Any) -> Reply:
+def render_page(
+    request: PageRequest, template: str, document: Callable[[], Json], status: int = 200, **values: Any
+) -> Reply:
     """Return a page, or its JSON twin if the request is for that.
 
     Args:
-        ask: The request.
+        request: The request for the page.
         template: The name of the page's template, without `.html`.
         document: A function that makes the JSON twin. It is called only if the twin is wanted.
         status: The HTTP status.
-        values: The template's variables, besides `ask` and `links`.
+        values: The template's variables, besides `request` and `links`.
     """
-    if ask.as_json:
+    if request.as_json:
         return Reply.of_json(document(), status)
-    ask = replace(ask, links=ask.links.seen_from(ask.path))
-    text = _environment().get_template(f"{template}.html").render(ask=ask, links=ask.links, **values)
+    request = replace(request, links=request.links.seen_from(request.path))
+    text = (
+        _environment().get_template(f"{template}.html").render(request=request, links=request.links, **values)
+    )
     return Reply(text.encode(errors="replace"), status=status)
 
 
-def render_error(ask: Ask, error: AdsrepoError) -> Reply:
+def render_error(request: PageRequest, error: AdsrepoError) -> Reply:
     """Return the page or the JSON that reports an error, with the HTTP status that fits it."""
     if isinstance(error, Refusal):
         status = error.status
@@ -94,7 +110,9 @@ def render_error(ask: Ask, error: AdsrepoError) -> Reply:
     else:
         status = 500
     title = _ERROR_TITLES.get(status, "That did not work")
-    reply = page(ask, "error", lambda: {"error": str(error)}, status, title=title, message=str(error))
+    reply = render_page(
+        request, "error", lambda: {"error": str(error)}, status, title=title, message=str(error)
+    )
     if status in _BUSY_STATUSES:
         return replace(reply, headers={"Retry-After": str(_RETRY_SECONDS)})
     return reply

@@ -15,18 +15,18 @@ from starlette.types import ASGIApp
 from adsrepo.errors import AdsrepoError, InputError
 from adsrepo.web import guards, limits, rendering, uploads
 from adsrepo.web.jobs import Jobs
-from adsrepo.web.messages import Ask, Refusal, Reply
-from adsrepo.web.pages import api, catalogue, design, layouts, search_box, verify
+from adsrepo.web.messages import PageRequest, Refusal, Reply
+from adsrepo.web.pages import api, arrays, catalogue, design, layouts, search_box, verify
 from adsrepo.web.pages import job as job_pages
 from adsrepo.web.shown import ShownDesigns
 from adsrepo.web.workers import WorkerPool
 
 Handler = Callable[..., Awaitable[Reply]]
-"""A coroutine function of the Ask, Starlette's request and, as keywords, the variable parts of the path."""
+"""A coroutine function of the PageRequest, Starlette's request and, as keywords, the path's variables."""
 
 _STATIC_FOLDER = Path(__file__).parent / "static"
 _SINGLE_VALUED_PARAMETERS = ("q", "range", "layout", "shown", "subarray", "text", "file", "store")
-"""The parameters that pages read themselves. `parameters.arguments` checks the library's."""
+"""The parameters that pages read themselves. `parameters.read_arguments` checks the library's."""
 _LONG_ADDRESS_CHARACTERS = 2000
 """The length from which the atlas does not put a pasted text into an address."""
 _MAX_FORM_FIELDS = 100
@@ -66,50 +66,50 @@ def create_app(atlas: Atlas, hosts: guards.AllowedHosts) -> ASGIApp:
     app = FastAPI(openapi_url=None)  # FastAPI's own documentation pages would load scripts from elsewhere.
     app.mount("/static", StaticFiles(directory=_STATIC_FOLDER))
     app.add_middleware(GZipMiddleware, minimum_size=_GZIP_FROM_BYTES, compresslevel=3)
-    for route, handler in _table(atlas).items():
+    for route, handler in route_table(atlas).items():
         methods, path = route.split()
         for address in _with_json_twin(path):
             app.add_route(address, _make_endpoint(atlas, handler), methods.split(","))
 
     @app.exception_handler(HTTPException)
-    async def report_http_error(request: Request, error: HTTPException) -> Response:
+    async def report_http_error(http_request: Request, error: HTTPException) -> Response:
         message = "nothing is at this address" if error.status_code == 404 else error.detail
         refusal = Refusal(error.status_code, message)
-        return _to_response(rendering.render_error(_read_address(atlas, request), refusal))
+        return _to_response(rendering.render_error(_read_address(atlas, http_request), refusal))
 
     return guards.protect(app, hosts)
 
 
-def _table(atlas: Atlas) -> dict[str, Handler]:
+def route_table(atlas: Atlas) -> dict[str, Handler]:
     """Return the handler of each route. A route is its methods and its path; the first to match wins."""
     handlers = _Handlers(atlas)
     look_ups = atlas.look_up_pool
     designs = atlas.design_pool
     return {
-        "GET /": _run_in(look_ups, catalogue.home),
+        "GET /": _run_in(look_ups, catalogue.home_page),
         "GET /search": handlers.search,
         "GET /shape/{shape}": _run_in(look_ups, catalogue.shape_page),
         "GET /cell/{shape}/{k}": _run_in(look_ups, catalogue.cell_page),
         "GET /set/{name}/file/{format}": _run_in(look_ups, catalogue.set_file),
         "GET /set/{name}": _run_in(look_ups, catalogue.set_page),
-        "GET /families": _run_in(look_ups, catalogue.families),
+        "GET /families": _run_in(look_ups, catalogue.families_page),
         "GET,POST /verify": handlers.verify,
-        "GET /verify/file/{format}": _run_in(designs, verify.file),
-        "GET /design": _run_form_in(designs, design.page),
-        "POST /design": _run_form_in(designs, design.page),
+        "GET /verify/file/{format}": _run_in(designs, verify.verify_file),
+        "GET /design": _run_form_in(designs, design.design_page),
+        "POST /design": _run_form_in(designs, design.design_page),
         "GET /layouts": _run_in(look_ups, layouts.table_page),
         "GET /layouts/{name}": _run_in(look_ups, layouts.aperture_page),
-        "GET /layout/{name}/file/{format}": _run_in(designs, layouts.file),
-        "GET,POST /layout/{name}": _run_form_in(designs, layouts.page),
-        "GET,POST /compare": _run_form_in(designs, layouts.compare),
+        "GET /layout/{name}/file/{format}": _run_in(designs, layouts.layout_file),
+        "GET,POST /layout/{name}": _run_form_in(designs, layouts.layout_page),
+        "GET,POST /compare": _run_form_in(designs, layouts.compare_page),
         "GET /jobs": handlers.list_jobs,
-        "GET /design/file/{format}": _run_in(designs, design.file),
+        "GET /design/file/{format}": _run_in(designs, design.design_file),
         "GET /jobs/{name}": handlers.show_job,
         "GET /jobs/{name}/file/{format}": handlers.download_job_file,
         "POST /jobs/{name}/cancel": handlers.cancel_job,
         "POST /jobs/{kind}": handlers.start_job,
         "GET /api/set/{name}": _run_in(look_ups, catalogue.set_page),
-        "GET /api/design": _run_in(designs, api.design),
+        "GET /api/design": _run_in(designs, api.design_json),
         "GET /api/{command}": _run_in(look_ups, api.look_up),
     }
 
@@ -129,8 +129,8 @@ def _with_json_twin(path: str) -> list[str]:
 def _run_in(pool: WorkerPool, page: Callable[..., Reply]) -> Handler:
     """Return a handler that calls the page's function in a worker."""
 
-    async def handle(ask: Ask, request: Request, **path_parts: str) -> Reply:
-        return await pool.call(page, ask, *path_parts.values())
+    async def handle(request: PageRequest, http_request: Request, **path_parts: str) -> Reply:
+        return await pool.call(page, request, *path_parts.values())
 
     return handle
 
@@ -142,11 +142,11 @@ def _run_form_in(pool: WorkerPool, page: Callable[..., Reply]) -> Handler:
     the user can bookmark.
     """
 
-    async def handle(ask: Ask, request: Request, **path_parts: str) -> Reply:
-        has_empty_field = "=&" in request.url.query or request.url.query.endswith("=")
-        if (request.method == "POST" or has_empty_field) and not ask.as_json:
-            return Reply.redirect(ask.links.file(quote(ask.path), ask.query))
-        return await pool.call(page, ask, *path_parts.values())
+    async def handle(request: PageRequest, http_request: Request, **path_parts: str) -> Reply:
+        has_empty_field = "=&" in http_request.url.query or http_request.url.query.endswith("=")
+        if (http_request.method == "POST" or has_empty_field) and not request.as_json:
+            return Reply.redirect(request.links.file(quote(request.path), request.query))
+        return await pool.call(page, request, *path_parts.values())
 
     return handle
 
@@ -157,145 +157,151 @@ class _Handlers:
     def __init__(self, atlas: Atlas) -> None:
         self._atlas = atlas
 
-    async def search(self, ask: Ask, request: Request) -> Reply:
+    async def search(self, request: PageRequest, http_request: Request) -> Reply:
         """Redirect to the page that the text of the search box names."""
-        return Reply.redirect(search_box.destination(ask))
+        return Reply.redirect(search_box.find_destination(request))
 
-    async def verify(self, ask: Ask, request: Request) -> Reply:
+    async def verify(self, request: PageRequest, http_request: Request) -> Reply:
         """Verify or analyse a pasted text or an uploaded file, and store it if the form asks for that."""
-        is_post = request.method == "POST"
-        address = ask.links.file("verify", ask.query)
+        is_post = http_request.method == "POST"
+        address = request.links.file("verify", request.query)
         is_long = len(address) >= _LONG_ADDRESS_CHARACTERS
-        if ask.get("store"):
+        if request.get("store"):
             self._atlas.require_writable()
             if not is_post:
                 raise Refusal(405, "storing a set is a POST")
-        elif is_post and not ask.get("file") and not ask.as_json and not is_long:
+        elif is_post and not request.get("file") and not request.as_json and not is_long:
             return Reply.redirect(address)
 
         # The page's download links repeat the request, so a long text is kept as an upload for them.
-        get_query = [(name, value) for name, value in ask.query if name != "store"]
-        text = ask.get("text")
+        get_query = [(name, value) for name, value in request.query if name != "store"]
+        text = request.get("text")
         if is_long and text:
             key = self._atlas.uploads.add("text", text.encode(errors="replace"))
             get_query = [("file", key) if name == "text" else (name, value) for name, value in get_query]
-        return await self._atlas.design_pool.call(verify.page, replace(ask, again=tuple(get_query)))
+        return await self._atlas.design_pool.call(
+            verify.verify_page, replace(request, repeat_query=tuple(get_query))
+        )
 
-    async def list_jobs(self, ask: Ask, request: Request) -> Reply:
-        return job_pages.listing(ask, self._atlas.jobs.newest_first)
+    async def list_jobs(self, request: PageRequest, http_request: Request) -> Reply:
+        return job_pages.jobs_page(request, self._atlas.jobs.newest_first)
 
-    async def start_job(self, ask: Ask, request: Request, kind: str) -> Reply:
+    async def start_job(self, request: PageRequest, http_request: Request, kind: str) -> Reply:
         """Start a search or a design, and lead to its page."""
         self._atlas.require_writable()
-        function, options = job_pages.work(kind, ask)
-        job = self._atlas.jobs.start(kind, ask, function, options)
-        if ask.as_json:
+        function, options = job_pages.prepare_job(kind, request)
+        job = self._atlas.jobs.start(kind, request, function, options)
+        if request.as_json:
             return Reply.of_json(job.to_dict(), 202)
-        return Reply.redirect(ask.links.page(f"jobs/{job.id}"))
+        return Reply.redirect(request.links.page(f"jobs/{job.id}"))
 
-    async def show_job(self, ask: Ask, request: Request, name: str) -> Reply:
+    async def show_job(self, request: PageRequest, http_request: Request, name: str) -> Reply:
         """Show a job's progress or outcome. A finished design is shown in the design form."""
         job = self._atlas.jobs[name]
         has_design = job.kind == "design" and not job.is_running and bool(job.result)
-        if ask.as_json or not has_design:
-            return job_pages.page(ask, job)
-        return await self._atlas.design_pool.call(design.result, replace(ask, query=job.query), job.result)
+        if request.as_json or not has_design:
+            return job_pages.job_page(request, job)
+        return await self._atlas.design_pool.call(
+            design.render_design, replace(request, query=job.query), job.result
+        )
 
-    async def download_job_file(self, ask: Ask, request: Request, name: str, format: str) -> Reply:
+    async def download_job_file(
+        self, request: PageRequest, http_request: Request, name: str, format: str
+    ) -> Reply:
         """Return a job's design as a file of this format."""
         job = self._atlas.jobs[name]
         if job.kind != "design" or not job.result:
             raise Refusal(404, "this job has no design")
-        return await self._atlas.design_pool.call(design.file, ask, format, job.result)
+        return await self._atlas.design_pool.call(arrays.download, request, format, job.result)
 
-    async def cancel_job(self, ask: Ask, request: Request, name: str) -> Reply:
+    async def cancel_job(self, request: PageRequest, http_request: Request, name: str) -> Reply:
         """Cancel a job, and lead to its page."""
         job = self._atlas.jobs[name]
         job.cancel()
-        if ask.as_json:
+        if request.as_json:
             return Reply.of_json(job.to_dict(), 202)
-        return Reply.redirect(ask.links.page(f"jobs/{name}"))
+        return Reply.redirect(request.links.page(f"jobs/{name}"))
 
 
 def _make_endpoint(atlas: Atlas, handler: Handler) -> Callable[[Request], Awaitable[Response]]:
     """Return a Starlette endpoint that reads the request, calls the handler and reports any error."""
 
-    async def endpoint(request: Request) -> Response:
-        ask = _read_address(atlas, request)
+    async def endpoint(http_request: Request) -> Response:
+        request = _read_address(atlas, http_request)
         try:
-            _refuse_embedding(request)
-            if request.method == "POST":
-                ask = await _read_form(atlas, ask, request)
-            _refuse_repeated_parameters(ask)
-            ask = replace(ask, files=atlas.uploads.named_in(ask.query))
-            reply = await handler(ask, request, **request.path_params)
+            _refuse_embedding(http_request)
+            if http_request.method == "POST":
+                request = await _read_form(atlas, request, http_request)
+            _refuse_repeated_parameters(request)
+            request = replace(request, files=atlas.uploads.named_in(request.query))
+            reply = await handler(request, http_request, **http_request.path_params)
         except AdsrepoError as error:
-            reply = rendering.render_error(ask, error)
+            reply = rendering.render_error(request, error)
         return _to_response(reply)
 
     return endpoint
 
 
-def _read_address(atlas: Atlas, request: Request) -> Ask:
-    """Return the Ask that the request's path and query make."""
-    path = request.scope["path"].lstrip("/")
-    return Ask(
+def _read_address(atlas: Atlas, http_request: Request) -> PageRequest:
+    """Return the PageRequest that the request's path and query make."""
+    path = http_request.scope["path"].lstrip("/")
+    return PageRequest(
         db=atlas.db,
         path=path.removesuffix(".json").removesuffix("index"),
-        query=tuple((name, text) for name, text in request.query_params.multi_items() if text.strip()),
+        query=tuple((name, text) for name, text in http_request.query_params.multi_items() if text.strip()),
         as_json=path.endswith(".json") or path.startswith("api/"),
         read_only=atlas.read_only,
-        running=len(atlas.jobs.running),
-        shown=atlas.shown_designs,
+        running_jobs=len(atlas.jobs.running),
+        shown_designs=atlas.shown_designs,
     )
 
 
-async def _read_form(atlas: Atlas, ask: Ask, request: Request) -> Ask:
-    """Return the Ask with the fields of the posted form added to its query.
+async def _read_form(atlas: Atlas, request: PageRequest, http_request: Request) -> PageRequest:
+    """Return the PageRequest with the fields of the posted form added to its query.
 
     Each file is kept as an upload, and its key replaces any parameter of the same name. A file whose field
-    is not among `uploads.NAMES` is the input of /verify, and becomes the parameter `file`.
+    is not among `uploads.OPTION_NAMES` is the input of /verify, and becomes the parameter `file`.
     """
     fields = []
     file_parameters = []
-    async with request.form(
-        max_files=len(uploads.NAMES) + 1, max_fields=_MAX_FORM_FIELDS, max_part_size=limits.BODY_BYTES
+    async with http_request.form(
+        max_files=len(uploads.OPTION_NAMES) + 1, max_fields=_MAX_FORM_FIELDS, max_part_size=limits.BODY_BYTES
     ) as form:
         for name, value in form.multi_items():
             if isinstance(value, UploadFile):
                 content = await value.read()
-                is_option = name in uploads.NAMES
+                is_option = name in uploads.OPTION_NAMES
                 # A browser also sends an empty, nameless file for a field in which none was chosen.
                 if content or (is_option and value.filename):
                     key = atlas.uploads.add(value.filename or name, content)
                     file_parameters.append((name if is_option else "file", key))
             elif value.strip():
                 fields.append((name, value))
-    if not form and request.headers.get("content-length", "0") != "0":
+    if not form and http_request.headers.get("content-length", "0") != "0":
         raise InputError("send the fields as a form, or in the address")
 
     replaced = {name for name, _ in file_parameters}
     has_repeated_file = len(replaced) < len(file_parameters)
-    if has_repeated_file or ("file" in replaced and not ask.path.startswith("verify")):
+    if has_repeated_file or ("file" in replaced and not request.path.startswith("verify")):
         raise InputError(
-            f"it takes a file for {' and for '.join(uploads.NAMES)}, and /verify one more to read"
+            f"it takes a file for {' and for '.join(uploads.OPTION_NAMES)}, and /verify one more to read"
         )
     if "text" in dict(fields):
         replaced.add("file")  # The form of /verify names its last file again, and any text replaces that.
-    kept = [(name, value) for name, value in (*ask.query, *fields) if name not in replaced]
-    return replace(ask, query=(*kept, *file_parameters))
+    kept = [(name, value) for name, value in (*request.query, *fields) if name not in replaced]
+    return replace(request, query=(*kept, *file_parameters))
 
 
-def _refuse_embedding(request: Request) -> None:
+def _refuse_embedding(http_request: Request) -> None:
     """Let another site link to a page, but not have its visitors' browsers ask for pages unseen."""
-    is_embedded = request.headers.get("sec-fetch-dest", "document") != "document"
-    if is_embedded and guards.is_from_another_site(request.headers):
+    is_embedded = http_request.headers.get("sec-fetch-dest", "document") != "document"
+    if is_embedded and guards.is_from_another_site(http_request.headers):
         raise Refusal(403, "a page of another site may link here, and no more")
 
 
-def _refuse_repeated_parameters(ask: Ask) -> None:
+def _refuse_repeated_parameters(request: PageRequest) -> None:
     for parameter in _SINGLE_VALUED_PARAMETERS:
-        values = {value for name, value in ask.query if name == parameter}
+        values = {value for name, value in request.query if name == parameter}
         if len(values) > 1:
             raise InputError(f"{parameter} is given twice")
 

@@ -14,7 +14,7 @@ from adsrepo.arrays.analyze import analyze
 from adsrepo.arrays.results.layout import LayoutRecord, Layouts, by_aperture
 from adsrepo.catalogue.browsing import cells, publishing
 from adsrepo.catalogue.layouts import listing
-from adsrepo.catalogue.show import show
+from adsrepo.catalogue.show import show_set
 from adsrepo.errors import InputError
 from adsrepo.files import PathLike
 from adsrepo.limits import switch
@@ -24,7 +24,7 @@ from adsrepo.sets.selection import many_shapes
 from adsrepo.sets.shape import Shape, ShapeLike
 from adsrepo.web import limits, site_folder
 from adsrepo.web.links import Links
-from adsrepo.web.messages import Ask, Reply
+from adsrepo.web.messages import PageRequest, Reply
 from adsrepo.web.pages import arrays as array_pages
 from adsrepo.web.pages import catalogue as catalogue_pages
 from adsrepo.web.pages import layouts as layout_pages
@@ -108,13 +108,13 @@ def _write_site(folder: Path, shapes: list[Shape], db: Path, jobs: int | None) -
         has_yours=any(record.mine for record in table.layouts),
     )
     query = (("range", f"{shapes[0]}..{shapes[-1]}"),)
-    ask = Ask(db, path="", query=query, links=links, read_only=True)
-    writer = _SiteWriter(folder, ask, publishing.redactions(db))
+    request = PageRequest(db, path="", query=query, links=links, read_only=True)
+    writer = _SiteWriter(folder, request, publishing.redactions(db))
 
     shutil.copytree(_STATIC_FOLDER, folder / "static", dirs_exist_ok=True, copy_function=shutil.copyfile)
     pages = [
-        writer.write_page("", catalogue_pages.home),
-        writer.write_page("families", catalogue_pages.families),
+        writer.write_page("", catalogue_pages.home_page),
+        writer.write_page("families", catalogue_pages.families_page),
         *writer.write_layout_table(table),
     ]
     with executors.local(jobs) as (executor, _):
@@ -133,7 +133,7 @@ class _SiteWriter:
     """Writes the files of one site. The methods that write pages return the pages' paths."""
 
     folder: Path
-    ask: Ask
+    request: PageRequest
     """The request on which that of each page is based."""
     redactions: dict[str, str]
     """What is published in the place of each text that holds a path."""
@@ -151,16 +151,16 @@ class _SiteWriter:
     def write_page(self, path: str, render: Callable[..., Reply], *arguments: object) -> str:
         """Write the page that `render` makes from these arguments, and its JSON twin."""
         for suffix in ("html", "json"):
-            ask = replace(self.ask, path=path, as_json=suffix == "json")
-            self.write_file(f"{path or 'index'}.{suffix}", render(ask, *arguments))
+            request = replace(self.request, path=path, as_json=suffix == "json")
+            self.write_file(f"{path or 'index'}.{suffix}", render(request, *arguments))
         return path
 
     def write_shape(self, shape: Shape, stored_layouts: Sequence[LayoutRecord]) -> list[str]:
         """Write the pages of a shape, and of its cells, sets and layouts."""
         pages = [self.write_page(f"shape/{shape}", catalogue_pages.shape_page, str(shape))]
         for k in range(2, shape.n // 2 + 1):
-            report = cells.cell_report(shape, k, self.ask.db)
-            pages.append(self.write_page(f"cell/{shape}/{k}", catalogue_pages.cell_view, report))
+            report = cells.cell_report(shape, k, self.request.db)
+            pages.append(self.write_page(f"cell/{shape}/{k}", catalogue_pages.render_cell, report))
             for record in report.sets[: limits.SHOWN_SETS]:
                 pages.append(self._write_set(record))
             if report.near:
@@ -171,33 +171,33 @@ class _SiteWriter:
 
     def write_layout_table(self, table: Layouts) -> list[str]:
         """Write the map of layouts, the curves of each of its apertures, and the list of the user's."""
-        pages = [self.write_page("layouts", layout_pages.table_view, table)]
+        pages = [self.write_page("layouts", layout_pages.render_table, table)]
         for records in by_aperture(table.layouts):
             slug = records[0].slug
             if slug:
                 aperture_table = Layouts(tuple(records))
-                pages.append(self.write_page(f"layouts/{slug}", layout_pages.table_view, aperture_table))
-        if self.ask.links.has_yours:
+                pages.append(self.write_page(f"layouts/{slug}", layout_pages.render_table, aperture_table))
+        if self.request.links.has_yours:
             users_layouts = Layouts(tuple(record for record in table.layouts if record.mine))
-            ask_for_mine = replace(self.ask, query=(*self.ask.query, ("mine", "1")))
-            writer = replace(self, ask=ask_for_mine)
-            pages.append(writer.write_page("layouts/yours", layout_pages.table_view, users_layouts))
+            request_for_mine = replace(self.request, query=(*self.request.query, ("mine", "1")))
+            writer = replace(self, request=request_for_mine)
+            pages.append(writer.write_page("layouts/yours", layout_pages.render_table, users_layouts))
         return pages
 
     def _write_set(self, record: SetRecord) -> str:
         """Write a set's page and its downloads."""
-        details = show(record.id, db=self.ask.db)
-        path = self.write_page(f"set/{record.id}", catalogue_pages.set_view, details)
+        details = show_set(record.id, self.request.db)
+        path = self.write_page(f"set/{record.id}", catalogue_pages.render_set, details)
         for name in catalogue_pages.SET_FILES:
-            self.write_file(f"{path}/file/{name}", catalogue_pages.set_download(details, name))
+            self.write_file(f"{path}/file/{name}", catalogue_pages.make_set_file(details, name))
         return path
 
     def _write_layout(self, record: LayoutRecord) -> str:
         """Write a stored layout's page and its downloads."""
-        array = analyze(record.id, db=self.ask.db)
-        path = self.write_page(f"layout/{record.id}", layout_pages.view, record, array)
+        array = analyze(record.id, db=self.request.db)
+        path = self.write_page(f"layout/{record.id}", layout_pages.render_layout, record, array)
         for file_format, name in layout_pages.STATIC_FILES.items():
-            self.write_file(f"{path}/file/{name}", array_pages.file(self.ask, file_format, array))
+            self.write_file(f"{path}/file/{name}", array_pages.download(self.request, file_format, array))
         return path
 
 

@@ -1,18 +1,20 @@
-"""What the pages show of a designed or an analysed array."""
+"""What several pages show of a designed or an analysed array: its figures, its pictures and its files."""
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from adsrepo import limits
 from adsrepo.arrays.results.analysis import Analysis, labelled_subarrays
 from adsrepo.arrays.results.design import Design
+from adsrepo.arrays.results.subarray import SubarrayResult
 from adsrepo.io.writers import registry
-from adsrepo.report.plots.samples import samples
+from adsrepo.report.plots.samples import PatternSamples, samples
 from adsrepo.report.text import subarrays, tables
 from adsrepo.web import drawings, parameters
-from adsrepo.web.messages import Ask, Reply
+from adsrepo.web.messages import PageRequest, Reply
 
-_FILES = {
+_FORMAT_LABELS = {
     "hfss": "HFSS",
     "cst": "CST",
     "feko": "Feko",
@@ -27,58 +29,125 @@ _FILES = {
     "toml": "Specification",
     "channels": "Channels",
 }
+"""The formats that a page offers, in its order, with the text of their buttons."""
 
 
-def view(array: Analysis) -> dict[str, Any]:
-    """The values of the template `array.html`."""
-    each = labelled_subarrays(array)
-    names, each = (
-        [name for name, _ in each[: len(array.subarrays)]],
-        each[-1:] + each[:-1] if array.two_way else each,
+@dataclass(frozen=True)
+class PatternView:
+    """The pattern of one subarray, or of a two-way pair, ready to be drawn."""
+
+    name: str
+    psl_db: float | None
+    """The first-null PSL, or None if there is no sidelobe."""
+    samples: PatternSamples
+    cuts: dict[str, str]
+    """The points of an SVG polyline for each cut, by its name."""
+    limits_path: str
+    """An SVG path of the limits that the mask and the nulls set along the cuts."""
+    nulls_path: str
+    """An SVG path around the nulls of a plane."""
+    map_url: str | None
+    """The image of a plane's pattern over the visible disc. A line has none."""
+
+
+@dataclass(frozen=True)
+class ArrayView:
+    """All that the template array.html shows."""
+
+    array: Analysis
+    tables: list[list[list[str]]]
+    """The tables of figures, each as rows of texts."""
+    remarks: list[str]
+    picture: drawings.DotPicture
+    legend: list[tuple[str, drawings.Markers]]
+    """The name and the marker of each subarray."""
+    virtual_picture: drawings.DotPicture | None
+    """The virtual array of a two-way pair."""
+    patterns: list[PatternView]
+
+
+class FileLink(NamedTuple):
+    """A button that downloads a file."""
+
+    label: str
+    address: str
+
+
+def make_view(array: Analysis) -> ArrayView:
+    """Return the tables and the pictures of an array."""
+    labelled = labelled_subarrays(array)
+    subarray_names = [name for name, _ in labelled[: len(array.subarrays)]]
+    virtual_picture = None
+    if array.two_way:
+        virtual_picture = drawings.virtual_array_picture(array.two_way)
+        labelled.insert(0, labelled.pop())  # The product matters most, so its pattern comes first.
+    return ArrayView(
+        array=array,
+        tables=tables.of_array(array),
+        remarks=[*subarrays.remarks(array), *array.notes],
+        picture=drawings.layout_picture(array),
+        legend=drawings.legend_entries(subarray_names),
+        virtual_picture=virtual_picture,
+        patterns=[_make_pattern_view(name, subarray) for name, subarray in labelled],
     )
-    sampled = [samples(part) for _, part in each]
-    return {
-        "array": array,
-        "dots": drawings.layout(array),
-        "names": drawings.keys(names),
-        "virtual": array.two_way and drawings.virtual(array.two_way),
-        "tables": tables.of_array(array),
-        "remarks": [*subarrays.remarks(array), *array.notes],
-        "limits": [
-            (drawings.path(one[1:] for one in own.criteria), drawings.path((u, v) for u, v in own.sectors))
-            for own in sampled
-        ],
-        "patterns": [
-            (
-                *named,
-                own,
-                drawings.polylines(own.cuts),
-                None if own.map_db is None else drawings.grey_map(own),
-            )
-            for named, own in zip(each, sampled, strict=True)
-        ],
-    }
 
 
-def files(ask: Ask, array: Analysis, query: Sequence[tuple[str, str]]) -> list[tuple[str, str]]:
-    """The label and the address of each that it has, below the page's own path."""
-    return [
-        (
-            label + f", subarray {number}" * (count > 1),
-            ask.links.file(f"{ask.path}/file/{name}", [*query, *[("subarray", str(number))] * (number > 1)]),
-        )
-        for name, label in _FILES.items()
-        if array.frequency_hz or not registry.FORMATS[name].needs_frequency
-        if name != "toml" or isinstance(array, Design)
-        if name != "channels" or array.two_way
-        for count in [len(array.subarrays) if registry.FORMATS[name].one_excitation else 1]
-        for number in range(1, count + 1)
-    ]
+def _make_pattern_view(name: str, subarray: SubarrayResult) -> PatternView:
+    pattern = samples(subarray)
+    return PatternView(
+        name=name,
+        psl_db=subarray.psl_db.first_null,
+        samples=pattern,
+        cuts=drawings.polylines(pattern.cuts),
+        limits_path=drawings.curve_path((curve.cosines, curve.levels_db) for curve in pattern.criteria),
+        nulls_path=drawings.curve_path((us, vs) for us, vs in pattern.sectors),
+        map_url=None if pattern.map_db is None else drawings.grey_map_url(pattern),
+    )
 
 
-def file(ask: Ask, name: str, array: Analysis) -> Reply:
-    subarray = parameters.whole(ask.get("subarray") or "1", "subarray")
-    chosen = registry.named(name, has_frequency=array.frequency_hz is not None)
-    content = chosen.render(array, limits.whole_number(subarray, "subarray", 1, len(array.subarrays)) - 1)
-    suffix = ".tsv" if ".tsv" in chosen.extensions else (*chosen.extensions, "-channels.csv")[0]
-    return Reply.of_file(f"array-{array.subarrays[0].k}{f'-{subarray}' * (subarray > 1)}{suffix}", content)
+def file_links(request: PageRequest, array: Analysis, query: Sequence[tuple[str, str]]) -> list[FileLink]:
+    """Return a link to each file of an array. The addresses lie below the page's path, and have this query.
+
+    A format that holds a single excitation has a file for each subarray.
+    """
+    links = []
+    for format_name, format_label in _FORMAT_LABELS.items():
+        if not _has_format(array, format_name):
+            continue
+        path = f"{request.path}/file/{format_name}"
+        file_count = len(array.subarrays) if registry.FORMATS[format_name].one_excitation else 1
+        for number in range(1, file_count + 1):
+            label = f"{format_label}, subarray {number}" if file_count > 1 else format_label
+            file_query = [*query, ("subarray", str(number))] if number > 1 else query
+            links.append(FileLink(label, request.links.file(path, file_query)))
+    return links
+
+
+def _has_format(array: Analysis, format_name: str) -> bool:
+    """Tell whether the array can be written in this format."""
+    if registry.FORMATS[format_name].needs_frequency and not array.frequency_hz:
+        return False
+    if format_name == "toml":
+        return isinstance(array, Design)
+    if format_name == "channels":
+        return array.two_way is not None
+    return True
+
+
+def download(request: PageRequest, format_name: str, array: Analysis) -> Reply:
+    """Return an array as a file. The parameter `subarray`, which counts from 1, chooses the excitation."""
+    number = parameters.convert(request.get("subarray") or "1", "subarray", int)
+    file_format = registry.named(format_name, has_frequency=array.frequency_hz is not None)
+    limits.whole_number(number, "subarray", 1, len(array.subarrays))
+    content = file_format.render(array, number - 1)
+
+    stem = f"array-{array.subarrays[0].k}"
+    if number > 1:
+        stem += f"-{number}"
+    if ".tsv" in file_format.extensions:
+        suffix = ".tsv"
+    elif file_format.extensions:
+        suffix = file_format.extensions[0]
+    else:
+        suffix = "-channels.csv"  # Only the table of channels has no extension of its own.
+    return Reply.of_file(stem + suffix, content)

@@ -1,4 +1,4 @@
-"""The pages that show the catalogue. A static site has just these."""
+"""The pages of the catalogue of sets: the existence map, and a page for each shape, cell and set."""
 
 import json
 from collections import Counter
@@ -6,119 +6,147 @@ from dataclasses import asdict
 
 import numpy as np
 
-import adsrepo
 from adsrepo import phrases
 from adsrepo.catalogue.browsing import cells
-from adsrepo.catalogue.browsing.families import cells_by_family
-from adsrepo.catalogue.show import ShowResult
+from adsrepo.catalogue.coverage import coverage
+from adsrepo.catalogue.families import families
+from adsrepo.catalogue.show import ShowResult, show_set
 from adsrepo.errors import InputError, excerpt
 from adsrepo.report.text.figure_rows import figure_rows
+from adsrepo.sets.results.record import Json
 from adsrepo.sets.selection import many_shapes
 from adsrepo.sets.shape import Shape
 from adsrepo.web import drawings, limits, parameters
-from adsrepo.web.messages import Ask, Refusal, Reply
-from adsrepo.web.rendering import page
+from adsrepo.web.messages import PageRequest, Refusal, Reply
+from adsrepo.web.rendering import render_page
 
-RANGES = {"2..64": "Lines to 64", "2..128": "to 128", "2..200": "to 200", "2x2..8x8": "Planes to 8x8"}
 SET_FILES = {"set.txt": "The set, as text", "layout.csv": "Its best layout, as CSV"}
+"""The names of a set's downloads, with the text of their buttons."""
+_MAP_TABS = {"2..64": "Lines to 64", "2..128": "to 128", "2..200": "to 200", "2x2..8x8": "Planes to 8x8"}
+_DEFAULT_MAP_RANGE = "2..128"
 _FAMILY_RANGES = ("2..255", "2x2..18x18")
+"""The shapes whose cells the page of families lists on a server. A static site lists its own."""
+_SPACING_WAVELENGTHS = 0.5
 
 
-def home(ask: Ask) -> Reply:
-    span = ask.get("range") or "2..128"
-    if not 0 < sum(shape.n // 2 - 1 for shape in many_shapes(span) if shape.n >= 4) <= limits.MAP_CELLS:
+def home_page(request: PageRequest) -> Reply:
+    """Return the existence map of the shapes in the parameter `range`."""
+    shape_range = request.get("range") or _DEFAULT_MAP_RANGE
+    # A shape has a cell for each K from 2 to N/2.
+    cell_count = sum(shape.n // 2 - 1 for shape in many_shapes(shape_range) if shape.n >= 4)
+    if not 0 < cell_count <= limits.MAP_CELLS:
         raise InputError(f"a map has from 1 to {limits.MAP_CELLS:,} cells, which is enough for 4..300")
-    found = adsrepo.coverage(span, db=ask.db)
-    plan = drawings.existence_map(found.cells)
-    return page(ask, "home", found.to_dict, span=span, ranges=RANGES, coverage=found, plan=plan)
+    result = coverage(shape_range, db=request.db)
+    return render_page(
+        request,
+        "home",
+        result.to_dict,
+        shape_range=shape_range,
+        tabs=_MAP_TABS,
+        coverage=result,
+        grid=drawings.existence_map(result.cells),
+    )
 
 
-def shape_page(ask: Ask, text: str) -> Reply:
-    shape = Shape.parse(text)
-    report = cells.shape_report(shape, ask.db)
-    counts = Counter(cell.status for cell in report.cells)
-    return page(ask, "shape", report.to_dict, shape=shape, report=report, counts=counts)
+def shape_page(request: PageRequest, shape_text: str) -> Reply:
+    """Return the page that lists the cells of one shape."""
+    shape = Shape.parse(shape_text)
+    report = cells.shape_report(shape, request.db)
+    status_counts = Counter(cell.status for cell in report.cells)
+    return render_page(
+        request, "shape", report.to_dict, shape=shape, report=report, status_counts=status_counts
+    )
 
 
-def cell_page(ask: Ask, shape: str, k: str) -> Reply:
-    return cell_view(ask, cells.cell_report(shape, parameters.whole(k, "K"), ask.db))
+def cell_page(request: PageRequest, shape_text: str, k_text: str) -> Reply:
+    """Return the page of one shape and K."""
+    k = parameters.convert(k_text, "K", int)
+    return render_cell(request, cells.cell_report(shape_text, k, request.db))
 
 
-def cell_view(ask: Ask, report: cells.CellReport) -> Reply:
-    grid = {(one.shape, one.k): one for one in report.neighbours}
-    shown = report.verdict.set or report.near
-    return page(
-        ask,
+def render_cell(request: PageRequest, report: cells.CellReport) -> Reply:
+    """Return the page of a cell, with its verdict, its neighbours and its sets."""
+    neighbours = {(cell.shape, cell.k): cell for cell in report.neighbours}
+    pictured_set = report.verdict.set or report.near
+    return render_page(
+        request,
         "cell",
         report.to_dict,
         report=report,
         cell=report.verdict,
         shape=Shape(*report.verdict.shape),
-        grid=grid,
-        shapes=list(dict.fromkeys(shape for shape, _ in grid)),
-        ks=sorted({k for _, k in grid}, reverse=True),
-        shown=shown,
-        picture=shown and drawings.ring(shown),
-        most=limits.SHOWN_SETS,
+        neighbours=neighbours,
+        neighbour_shapes=list(dict.fromkeys(shape for shape, _ in neighbours)),
+        neighbour_ks=sorted({k for _, k in neighbours}, reverse=True),
+        pictured_set=pictured_set,
+        picture=drawings.set_picture(pictured_set) if pictured_set else None,
     )
 
 
-def _shown(ask: Ask, name: str) -> ShowResult:
+def _look_up_set(request: PageRequest, set_id: str) -> ShowResult:
+    """Return the set with this id, or raise a Refusal with the status 404."""
     try:
-        return adsrepo.show(name, db=ask.db)
+        return show_set(set_id, request.db)
     except InputError as error:
         raise Refusal(404, str(error)) from None
 
 
-def set_page(ask: Ask, name: str) -> Reply:
-    return set_view(ask, _shown(ask, name))
+def set_page(request: PageRequest, set_id: str) -> Reply:
+    """Return the page of the set with this id."""
+    return render_set(request, _look_up_set(request, set_id))
 
 
-def set_view(ask: Ask, shown: ShowResult) -> Reply:
-    record, layout = shown.set, shown.layout
-    return page(
-        ask,
+def render_set(request: PageRequest, details: ShowResult) -> Reply:
+    """Return the page of a set, with its elements, its autocorrelation and its best layout."""
+    record = details.set
+    layout = details.layout
+    return render_page(
+        request,
         "set",
-        shown.to_dict,
-        shown=shown,
+        details.to_dict,
+        details=details,
         record=record,
-        picture=drawings.ring(record),
+        picture=drawings.set_picture(record),
+        autocorrelation=drawings.autocorrelation_picture(record),
         layout=layout,
-        counts=drawings.counts(record),
-        slots=layout and drawings.slots(record.shape, layout.elements),
-        figures=layout and figure_rows([layout]),
+        layout_picture=drawings.lattice_picture(record.shape, layout.elements) if layout else None,
+        figures=figure_rows([layout]) if layout else None,
         files=SET_FILES,
     )
 
 
-def set_file(ask: Ask, name: str, format: str) -> Reply:
-    return set_download(_shown(ask, name), format)
+def set_file(request: PageRequest, set_id: str, file_name: str) -> Reply:
+    """Return a download of the set with this id."""
+    return make_set_file(_look_up_set(request, set_id), file_name)
 
 
-def set_download(shown: ShowResult, format: str) -> Reply:
-    record = shown.set
-    if format == "set.txt":
+def make_set_file(details: ShowResult, file_name: str) -> Reply:
+    """Return one of the `SET_FILES` of a set."""
+    record = details.set
+    if file_name == "set.txt":
         elements = json.dumps(record.elements.tolist(), separators=(",", ":"))
         text = f"{elements} mod {phrases.sides(record.shape)}\n"
-    elif format == "layout.csv" and shown.layout:
-        rows = np.reshape(shown.layout.elements, (record.k, -1)) / 2
-        heading = ["x_wavelengths", "y_wavelengths"][: rows.shape[1]]
-        text = "".join(",".join(map(str, row)) + "\n" for row in [heading, *rows.tolist()])
+    elif file_name == "layout.csv" and details.layout:
+        positions = np.reshape(details.layout.elements, (record.k, -1)) * _SPACING_WAVELENGTHS
+        headings = ["x_wavelengths", "y_wavelengths"][: positions.shape[1]]
+        text = "".join(",".join(map(str, row)) + "\n" for row in [headings, *positions.tolist()])
     else:
-        raise Refusal(404, f"this set has no file {excerpt(format)}")
-    return Reply.of_file(f"{record.id}-{format}", text.encode())
+        raise Refusal(404, f"this set has no file {excerpt(file_name)}")
+    return Reply.of_file(f"{record.id}-{file_name}", text.encode())
 
 
-def families(ask: Ask) -> Reply:
-    spans = [str(ask.get("range"))] if ask.links.is_static else _FAMILY_RANGES
-    filled = cells_by_family([shape for span in spans for shape in many_shapes(span)], ask.db)
-    listed = [(family, filled.get(family.name, [])) for family in adsrepo.families()]
+def families_page(request: PageRequest) -> Reply:
+    """Return the page that lists the families of constructions, each with the cells that it fills."""
+    shape_ranges = [str(request.get("range"))] if request.links.is_static else _FAMILY_RANGES
+    shapes = [shape for shape_range in shape_ranges for shape in many_shapes(shape_range)]
+    cells_by_family = cells.cells_by_family(shapes, request.db)
+    listed = [(family, cells_by_family.get(family.name, [])) for family in families()]
 
-    def document() -> dict[str, object]:
-        entries = [
-            asdict(family) | {"cells": [{"shape": cell.shape.sides, "k": cell.k} for cell in own]}
-            for family, own in listed
-        ]
-        return {"ranges": spans, "families": entries}
+    def document() -> Json:
+        entries = []
+        for family, family_cells in listed:
+            cell_entries = [{"shape": cell.shape.sides, "k": cell.k} for cell in family_cells]
+            entries.append(asdict(family) | {"cells": cell_entries})
+        return {"ranges": shape_ranges, "families": entries}
 
-    return page(ask, "families", document, families=listed, spans=spans)
+    return render_page(request, "families", document, families=listed, shape_ranges=shape_ranges)

@@ -1,48 +1,63 @@
-"""What a job does, and its page while it runs."""
+"""The work that a job does, its page while it runs, and the list of jobs."""
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-import adsrepo
-from adsrepo import limits as library_limits
+from adsrepo.arrays.spec.model import Spec
+from adsrepo.catalogue.search import search
 from adsrepo.errors import excerpt
-from adsrepo.web import limits, parameters, rendering
+from adsrepo.limits import real_number
+from adsrepo.sets.results.record import Json
+from adsrepo.web import limits, parameters
 from adsrepo.web.jobs import Job
-from adsrepo.web.messages import Ask, Refusal, Reply
-from adsrepo.web.pages import design
+from adsrepo.web.messages import PageRequest, Refusal, Reply
+from adsrepo.web.pages.design import make_design, read_design_arguments
+from adsrepo.web.rendering import render_page
+
+_DEFAULT_SECONDS = 10
 
 
-def _search(arguments: dict[str, Any], db: Path) -> object:
-    return adsrepo.search(**arguments, db=db)
-
-
-def _design(arguments: dict[str, Any], db: Path) -> object:
-    if not arguments.get("best") and not design.refines(arguments):
-        del arguments["time"]
-    return design.made_of(arguments, db)
-
-
-def work(kind: str, ask: Ask) -> tuple[Callable[..., object], dict[str, Any]]:
-    """The function that a job runs, and its arguments, which always have a time."""
-    if kind not in ("search", "design"):
+def prepare_job(kind: str, request: PageRequest) -> tuple[Callable[..., object], dict[str, Any]]:
+    """Return the function that a job of this kind runs, and its arguments, which always include `time`."""
+    # The address and the form may both have a parameter, which is no fault if they agree.
+    request = replace(request, query=tuple(dict.fromkeys(request.query)))
+    function: Callable[..., object]
+    if kind == "search":
+        function = _run_search
+        arguments = parameters.read_arguments(search, request.query)
+    elif kind == "design":
+        function = partial(_run_design, request.get("layout"))
+        arguments = read_design_arguments(request)
+    else:
         raise Refusal(404, f"there is no kind of job {excerpt(kind)}; try search or design")
-    ask = replace(ask, query=tuple(dict.fromkeys(ask.query)))
-    arguments = (
-        parameters.arguments(adsrepo.search, ask.query) if kind == "search" else design.arguments_of(ask)
-    )
-    seconds = arguments.get("time", limits.JOB_SECONDS if "generations" in arguments else 10)
-    arguments["time"] = library_limits.real_number(seconds, "time", 0, limits.JOB_SECONDS)
-    return _search if kind == "search" else _design, arguments
+    default_seconds = limits.JOB_SECONDS if "generations" in arguments else _DEFAULT_SECONDS
+    arguments["time"] = real_number(arguments.get("time", default_seconds), "time", 0, limits.JOB_SECONDS)
+    return function, arguments
 
 
-def page(ask: Ask, job: Job) -> Reply:
-    def document() -> dict[str, Any]:
-        return job.to_dict() | {"result": job.result and job.result.to_dict()}
-
-    return rendering.page(ask, "job", document, job=job)
+def _run_search(arguments: dict[str, Any], db: Path) -> object:
+    return search(**arguments, db=db)
 
 
-def listing(ask: Ask, jobs: list[Job]) -> Reply:
-    return rendering.page(ask, "jobs", lambda: {"jobs": [job.to_dict() for job in jobs]}, jobs=jobs)
+def _run_design(layout_id: str | None, arguments: dict[str, Any], db: Path) -> object:
+    spec = Spec.read(arguments)
+    if not spec.best and not spec.implies_refining:
+        del arguments["time"]  # `design` refuses a time that it has no use for.
+    return make_design(arguments, layout_id, db)
+
+
+def job_page(request: PageRequest, job: Job) -> Reply:
+    """Return the page with a job's progress, the outcome of its search, or its error."""
+
+    def document() -> Json:
+        return job.to_dict() | {"result": job.result.to_dict() if job.result else None}
+
+    return render_page(request, "job", document, job=job)
+
+
+def jobs_page(request: PageRequest, jobs: list[Job]) -> Reply:
+    """Return the page that lists these jobs."""
+    return render_page(request, "jobs", lambda: {"jobs": [job.to_dict() for job in jobs]}, jobs=jobs)

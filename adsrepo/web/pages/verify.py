@@ -1,111 +1,151 @@
-"""The page that takes a user's set or layout."""
+"""The page that verifies a user's sets, analyses a user's layout, and stores either.
+
+The input goes to the library as bytes, which are never taken for the name of a file.
+"""
 
 import inspect
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
-import adsrepo
+from adsrepo.arrays.analyze import analyze
+from adsrepo.arrays.results.analysis import Analysis
 from adsrepo.arrays.spec.model import Spec, declarations
 from adsrepo.catalogue.browsing import layouts
-from adsrepo.catalogue.import_ import ImportResult, store_as_analyzed
+from adsrepo.catalogue.import_ import ImportResult, import_, store_as_analyzed
+from adsrepo.catalogue.verify import VerifyResult, verify
 from adsrepo.errors import InputError
 from adsrepo.options import Group
-from adsrepo.web import drawings, limits, parameters, rendering, uploads
-from adsrepo.web.messages import Ask, Reply
+from adsrepo.sets.results.record import Json
+from adsrepo.web import drawings, limits, parameters, uploads
+from adsrepo.web.messages import PageRequest, Reply
 from adsrepo.web.pages import arrays
+from adsrepo.web.rendering import render_page
 
 
-def _call(function: Callable[..., Any], content: bytes, options: dict[str, Any], **more: Any) -> Any:
-    """With the options that it knows. Bytes are never taken for the name of a file."""
-    known = inspect.signature(function).parameters
-    return function(content, **{name: value for name, value in options.items() if name in known}, **more)
+@dataclass
+class InputReport:
+    """What an input proved to be. Sets have parameters and a layout has figures; a single set has both."""
+
+    verified: VerifyResult | None = None
+    analysis: Analysis | None = None
+    why_no_figures: str | None = None
+    """The reason why a single set could not be analysed as a layout."""
+    is_layout: bool = False
+    """Whether the input is meant as a layout, so that it is no fault if it is not an exact set."""
+    stored: ImportResult | None = None
+
+    def to_dict(self) -> Json:
+        """Return the page's JSON twin."""
+        return {
+            "verified": self.verified.to_dict() if self.verified else None,
+            "analysis": self.analysis.to_dict() if self.analysis else None,
+            "stored": self.stored.to_dict() if self.stored else None,
+            "why_no_figures": self.why_no_figures,
+        }
 
 
-def _options(ask: Ask) -> dict[str, Any]:
-    fields = [pair for pair in ask.query if pair[0] not in ("text", "store", "file", "subarray")]
-    return parameters.arguments(adsrepo.analyze, fields, ask.files)
+def verify_page(request: PageRequest) -> Reply:
+    """Return the form, with a report on the text or the file that it was sent with."""
+    report = InputReport()
+    error_message = None
+    try:
+        content = _read_content(request)
+        if content:
+            report = _examine(request, content)
+    except InputError as error:
+        if request.as_json:
+            raise
+        error_message = str(error)
+    if request.as_json:
+        return Reply.of_json(report.to_dict())
+
+    autocorrelation = None
+    if report.verified and len(report.verified.sets) == 1:
+        autocorrelation = drawings.autocorrelation_picture(report.verified.sets[0])
+    analysis = report.analysis
+    return render_page(
+        request,
+        "verify",
+        report.to_dict,
+        400 if error_message else 200,
+        fields=parameters.fields("analyze"),
+        max_megabytes=limits.BODY_BYTES // limits.MEGABYTE,
+        error=error_message,
+        report=report,
+        autocorrelation=autocorrelation,
+        view=arrays.make_view(analysis) if analysis else None,
+        files=arrays.file_links(request, analysis, request.repeat_query) if analysis else [],
+    )
 
 
-def _content(ask: Ask) -> bytes:
-    if (text := ask.get("text")) and ask.get("file"):
+def verify_file(request: PageRequest, format_name: str) -> Reply:
+    """Return the user's layout as a file of this format."""
+    array = analyze(_read_content(request), **_read_options(request), db=request.db)
+    return arrays.download(request, format_name, array)
+
+
+def _read_content(request: PageRequest) -> bytes:
+    """Return the pasted text or the uploaded file. It is empty if the request has neither."""
+    text = request.get("text")
+    file_key = request.get("file")
+    if text and file_key:
         raise InputError("give either a file or text, not both")
-    sent = uploads.resolved("file", ask.get("file") or "", ask.files)
-    return (text or sent).encode(errors="replace") if isinstance(sent, str) else sent.content
+    source = uploads.resolve("file", file_key, request.files) if file_key else text or ""
+    if isinstance(source, str):
+        return source.encode(errors="replace")
+    return source.content
 
 
-def file(ask: Ask, name: str) -> Reply:
-    return arrays.file(ask, name, adsrepo.analyze(_content(ask), **_options(ask), db=ask.db))
+def _read_options(request: PageRequest) -> dict[str, Any]:
+    """Return the keyword arguments of `analyze` that the form gives."""
+    query = request.query_without("text", "store", "file", "subarray")
+    return parameters.read_arguments(analyze, query, request.files)
 
 
-def _store(ask: Ask, content: bytes, options: dict[str, Any], found: dict[str, Any]) -> ImportResult:
+def _options_taken_by(function: Callable[..., object], options: dict[str, Any]) -> dict[str, Any]:
+    names = inspect.signature(function).parameters
+    return {name: value for name, value in options.items() if name in names}
+
+
+def _examine(request: PageRequest, content: bytes) -> InputReport:
+    """Read the input both as sets and as a layout, and store it if the request asks for that.
+
+    Raises:
+        InputError: It is neither. The message says why it is no layout.
+    """
+    options = _read_options(request)
+    report = InputReport()
+    with suppress(InputError):  # It may still be a layout.
+        report.verified = verify(content, **_options_taken_by(verify, options), db=request.db)
+    if not report.verified or len(report.verified.sets) == 1:
+        try:
+            report.analysis = analyze(content, **options, db=request.db)
+        except InputError as error:
+            if not report.verified:
+                raise
+            report.why_no_figures = str(error)
+
+    is_set = report.verified is not None and (report.verified.ok or report.analysis is None)
+    report.is_layout = not is_set and layouts.is_layout(content, options)
+    if request.get("store"):
+        report.stored = _store(request, content, options, report)
+    return report
+
+
+def _store(
+    request: PageRequest, content: bytes, options: dict[str, Any], report: InputReport
+) -> ImportResult:
     """Store the exact sets, and the layout under the conditions that the page shows it with.
 
     A bare set is also stored as a layout if the form gives it conditions, such as a taper or an element.
     """
-    conditions = [
-        name
-        for name, value in options.items()
-        if value and declarations("analyze")[name].group != Group.INPUT
-    ]
-    is_exact_set = "verified" in found and found["verified"].ok
-    has_conditions = bool(conditions) and "analysis" in found
-    if found["is_layout"] or has_conditions:
-        return store_as_analyzed(content, Spec.read(options | {"db": ask.db}), with_set=is_exact_set)
-    reading = {name: value for name, value in options.items() if name not in (*conditions, "unit")}
-    stored: ImportResult = _call(adsrepo.import_, content, reading, db=ask.db)
-    return stored
-
-
-def _read(ask: Ask, content: bytes) -> dict[str, Any]:
-    """A set has parameters and a layout has figures; one set is both."""
-    options, found, errors = _options(ask), dict[str, Any](), []
-    for name, function in (("verified", adsrepo.verify), ("analysis", adsrepo.analyze)):
-        if "verified" not in found or len(found["verified"].sets) == 1:
-            try:
-                found[name] = _call(function, content, options | {"db": ask.db})
-            except InputError as error:
-                errors.append(error)
-    if not found:
-        raise errors[-1]
-    is_set = "verified" in found and (found["verified"].ok or "analysis" not in found)
-    found["is_layout"] = not is_set and layouts.is_layout(content, options)
-    if ask.get("store"):
-        found["stored"] = _store(ask, content, options, found)
-    return found | ({"why_no_figures": str(errors[0])} if errors and "verified" in found else {})
-
-
-def page(ask: Ask) -> Reply:
-    found, error = dict[str, Any](), None
-    try:
-        if content := _content(ask):
-            found = _read(ask, content)
-    except InputError as problem:
-        if ask.as_json:
-            raise
-        error = str(problem)
-
-    def document() -> dict[str, Any]:
-        parts = {
-            name: found[name].to_dict() if name in found else None
-            for name in ("verified", "analysis", "stored")
-        }
-        return parts | {"why_no_figures": found.get("why_no_figures")}
-
-    if ask.as_json:
-        return Reply.of_json(document())
-    only = found["verified"].sets[0] if "verified" in found and len(found["verified"].sets) == 1 else None
-    return rendering.page(
-        ask,
-        "verify",
-        document,
-        400 if error else 200,
-        error=error,
-        found=found,
-        most=limits.SHOWN_SETS,
-        view=arrays.view(found["analysis"]) if "analysis" in found else None,
-        files="analysis" in found and arrays.files(ask, found["analysis"], ask.again),
-        is_layout=found.get("is_layout"),
-        counts=only and drawings.counts(only),
-        fields=parameters.fields("analyze"),
-        megabytes=limits.BODY_BYTES // 2**20,
-    )
+    conditions = [name for name in options if declarations("analyze")[name].group != Group.INPUT]
+    if report.analysis:
+        spec = Spec.read(options | {"db": request.db})
+        if report.is_layout or any(spec.any_has(name) for name in conditions):
+            is_exact_set = report.verified is not None and report.verified.ok
+            return store_as_analyzed(content, spec, with_set=is_exact_set)
+    # The options of `verify` are those that say how to read a set.
+    return import_(content, **_options_taken_by(verify, options), db=request.db)

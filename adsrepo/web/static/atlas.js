@@ -1,190 +1,361 @@
-// Every page can be read without this. It adds keys to the map, zoom to the patterns, and live progress.
+// Every page of the atlas can be read without this script. It adds keys to the existence map, reading off and
+// zooming to the patterns, live progress to jobs, and a search box to a static site.
 "use strict";
 
-const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
-const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
+// The direction of each arrow key. As everywhere in SVG, y points down.
+const ARROW_STEPS = {
+  ArrowLeft: { x: -1, y: 0 },
+  ArrowRight: { x: 1, y: 0 },
+  ArrowUp: { x: 0, y: -1 },
+  ArrowDown: { x: 0, y: 1 },
+};
 
-function existenceMap(map) {
-  const reading = document.querySelector(".reading"), cursor = map.querySelector(".cursor");
-  const place = (link) => ["x", "y"].map((name) => Number(link.lastChild.getAttribute(name)));
-  const cells = new Map([...map.querySelectorAll("a")].map((link) => [String(place(link)), link]));
-  let current = null;
+function clamp(value, low, high) {
+  return Math.min(high, Math.max(low, value));
+}
 
-  function visit(link) {
+function numberAttribute(element, name) {
+  return Number(element.getAttribute(name));
+}
+
+// The existence map
+
+const CELLS_PER_LONG_STEP = 10;
+const CURSOR_MARGIN = 0.25;
+
+/** Let the pointer and the arrow keys move a cursor over the map, and Enter open the cell under it. */
+function setUpExistenceMap(map) {
+  const reading = document.querySelector(".reading");
+  const cursor = map.querySelector(".cursor");
+  const linksByPosition = new Map();
+  let currentLink = null;
+
+  function positionOf(link) {
+    const mark = link.querySelector("use");
+    return { x: numberAttribute(mark, "x"), y: numberAttribute(mark, "y") };
+  }
+
+  function moveCursorTo(link) {
     if (!link) return;
-    current = link;
-    const [x, y] = place(link);
-    cursor.setAttribute("x", x - 0.25);
-    cursor.setAttribute("y", y - 0.25);
-    reading.textContent = `${link.firstChild.textContent}.`;
+    currentLink = link;
+    const { x, y } = positionOf(link);
+    cursor.setAttribute("x", x - CURSOR_MARGIN);
+    cursor.setAttribute("y", y - CURSOR_MARGIN);
+    reading.textContent = `${link.querySelector("title").textContent}.`;
   }
 
-  map.addEventListener("pointerover", (event) => visit(event.target.closest("a")));
-  map.onkeydown = (event) => {
-    if (event.key === "Enter" && current) location.href = current.getAttribute("href");
-    if (!(event.key in ARROWS)) return;
-    event.preventDefault();
-    const step = ARROWS[event.key].map((unit) => unit * (event.shiftKey ? 10 : 1));
-    visit(current ? cells.get(String(place(current).map((at, axis) => at + step[axis]))) : map.querySelector("a"));
-    cursor.scrollIntoView({ block: "nearest", inline: "nearest" });
+  /** Return the link that an arrow key leads to, if there is a cell there. */
+  function linkAfterArrow(event) {
+    if (!currentLink) return map.querySelector("a");
+    const step = ARROW_STEPS[event.key];
+    const distance = event.shiftKey ? CELLS_PER_LONG_STEP : 1;
+    const { x, y } = positionOf(currentLink);
+    return linksByPosition.get(`${x + step.x * distance},${y + step.y * distance}`);
+  }
+
+  for (const link of map.querySelectorAll("a")) {
+    const { x, y } = positionOf(link);
+    linksByPosition.set(`${x},${y}`, link);
+  }
+  map.addEventListener("pointerover", (event) => moveCursorTo(event.target.closest("a")));
+  map.addEventListener("keydown", (event) => {
+    if (event.key === "Enter" && currentLink) {
+      location.href = currentLink.getAttribute("href");
+    } else if (event.key in ARROW_STEPS) {
+      event.preventDefault();
+      moveCursorTo(linkAfterArrow(event));
+      cursor.scrollIntoView({ block: "nearest", inline: "nearest" });
+    }
+  });
+}
+
+// Patterns
+//
+// A reader is a function of a point in a plot. It returns the text to show and the SVG path of the cursor.
+
+function nearestSample(points, x) {
+  return points.reduce((nearest, point) => (Math.abs(point.x - x) < Math.abs(nearest.x - x) ? point : nearest));
+}
+
+/** Return the reader of a plot of cuts, in which x is a direction cosine and y is minus the level in dB. */
+function makeCutReader(svg) {
+  const curves = [...svg.querySelectorAll("polyline")].map((line) => ({
+    name: line.dataset.name.toLowerCase(),
+    points: [...line.points],
+  }));
+  return ({ x }) => {
+    const samples = curves.map((curve) => nearestSample(curve.points, x));
+    const levels = samples.map((sample) => `${(-sample.y).toFixed(2)} dB`);
+    const cosine = samples[0].x;
+    const cursorPath = `M${cosine} -99V999`;
+    if (curves.length > 1) {
+      const namedLevels = curves.map((curve, index) => `${curve.name} ${levels[index]}`);
+      return { text: `At ${cosine.toFixed(4)}: ${namedLevels.join(", ")}`, cursorPath };
+    }
+    const angleDeg = (Math.asin(clamp(cosine, -1, 1)) * 180) / Math.PI;
+    return { text: `u = ${cosine.toFixed(4)}, θ = ${angleDeg.toFixed(2)}°: ${levels[0]}`, cursorPath };
   };
 }
 
-// Each of these two gives, for a point of its picture, the text to show and the cursor to draw.
-function cutReader(svg) {
-  const curves = [...svg.querySelectorAll("polyline")].map((line) => ({ name: line.dataset.name, points: [...line.points] }));
-  return (u) => {
-    const nearest = curves.map(({ points }) => points.reduce((a, b) => (Math.abs(b.x - u) < Math.abs(a.x - u) ? b : a)));
-    const at = nearest[0].x, angle = (Math.asin(clamp(at, -1, 1)) * 180) / Math.PI;
-    const levels = nearest.map(({ y }, i) => `${curves.length > 1 ? `${curves[i].name.toLowerCase()} ` : ""}${(0 - y).toFixed(2)} dB`);
-    const where = curves.length > 1 ? `At ${at.toFixed(4)}` : `u = ${at.toFixed(4)}, θ = ${angle.toFixed(2)}°`;
-    return [`${where}: ${levels.join(", ")}`, `M${at} -99V999`];
-  };
-}
-
-function discReader(svg, floor, ceiling) {
-  const shown = svg.querySelector("image"), image = new Image(), canvas = document.createElement("canvas");
-  const [left, top, width, height] = ["x", "y", "width", "height"].map((name) => Number(shown.getAttribute(name)));
+/** Return the reader of the visible disc, in which x is u and y is -v. Its grey image holds the levels. */
+function makeDiscReader(svg, floorDb, topDb) {
+  const element = svg.querySelector("image");
+  const [left, top, width, height] = ["x", "y", "width", "height"].map((name) => numberAttribute(element, name));
+  const canvas = document.createElement("canvas");
   const context = canvas.getContext("2d", { willReadFrequently: true });
-  image.onload = () => {
-    [canvas.width, canvas.height] = [image.width, image.height];
+  const image = new Image();
+  image.addEventListener("load", () => {
+    canvas.width = image.width;
+    canvas.height = image.height;
     context.drawImage(image, 0, 0);
-  };
-  image.src = shown.getAttribute("href");
-  return (u, y) => {
-    const pixel = [((u - left) / width) * canvas.width, ((y - top) / height) * canvas.height].map(Math.floor);
-    const grey = context.getImageData(...pixel, 1, 1).data[0];
-    const level = grey ? `about ${(floor + ((ceiling - floor) * grey) / 255).toFixed(1)} dB` : `below ${floor} dB`;
-    return [`u = ${u.toFixed(3)}, v = ${(-y).toFixed(3)}: ${Math.hypot(u, y) > 1 ? "not visible" : level}`, `M${u} -1V1M-1 ${y}H1`];
-  };
+  });
+  image.src = element.getAttribute("href");
+
+  function describeLevel(x, y) {
+    if (Math.hypot(x, y) > 1) return "not visible";
+    const column = Math.floor(((x - left) / width) * canvas.width);
+    const row = Math.floor(((y - top) / height) * canvas.height);
+    const grey = context.getImageData(column, row, 1, 1).data[0];
+    if (grey === 0) return `below ${floorDb} dB`;
+    const levelDb = floorDb + ((topDb - floorDb) * grey) / 255;
+    return `about ${levelDb.toFixed(1)} dB`;
+  }
+
+  return ({ x, y }) => ({
+    text: `u = ${x.toFixed(3)}, v = ${(-y).toFixed(3)}: ${describeLevel(x, y)}`,
+    cursorPath: `M${x} -1V1M-1 ${y}H1`,
+  });
 }
 
-function zoomable(figure) {
-  const svg = figure.querySelector("svg"), box = svg.viewBox.baseVal, isDisc = "floor" in figure.dataset;
-  const read = isDisc ? discReader(svg, Number(figure.dataset.floor), Number(figure.dataset.top)) : cutReader(svg);
-  const hash = () => new URLSearchParams(location.hash.slice(1));
-  let cursor = [0, 0];
+const FULL_WIDTH = 2; // A direction cosine runs from -1 to 1.
+const LEAST_WIDTH = 0.002;
+const ZOOM_IN = 0.5;
+const ZOOM_OUT = 2;
+const ZOOM_KEYS = { "+": ZOOM_IN, "=": ZOOM_IN, "-": ZOOM_OUT };
+const SHORT_STEPS_PER_VIEW = 200;
+const LONG_STEPS_PER_VIEW = 20;
 
-  function show(x, y, width) {
-    box.width = clamp(width, 0.002, 2);
-    box.x = clamp(x, -1, 1 - box.width);
-    if (isDisc) [box.y, box.height] = [clamp(y, -1, 1 - box.width), box.width];
-    const digits = Math.max(2, Math.ceil(1 - Math.log10(box.width)));
-    const label = (side, value) =>
-      figure.querySelectorAll(`.${side} span`).forEach((span, i) => (span.textContent = Number(value(i / 4).toFixed(digits))));
-    label("x", (share) => box.x + share * box.width);
-    if (isDisc) label("y", (share) => -box.y - share * box.height);
+/**
+ * A pattern that can be read off and zoomed. A plot of cuts zooms only along x, and the disc along both axes.
+ * The view is kept in the fragment of the address, so that a reload or a link shows the same part.
+ */
+class ZoomablePlot {
+  constructor(figure) {
+    this.figure = figure;
+    this.svg = figure.querySelector("svg");
+    this.view = this.svg.viewBox.baseVal;
+    this.cursor = { x: 0, y: 0 };
+    this.isDisc = figure.classList.contains("disc");
+    if (this.isDisc) {
+      this.read = makeDiscReader(this.svg, Number(figure.dataset.floor), Number(figure.dataset.top));
+    } else {
+      this.read = makeCutReader(this.svg);
+    }
   }
 
-  function remember() {
-    const state = hash();
-    if (box.width < 2) state.set(figure.id, [box.x, box.y, box.width].map((value) => value.toFixed(4)).join("_"));
-    else state.delete(figure.id);
-    history.replaceState(null, "", location.pathname + location.search + (state.size ? `#${state}` : ""));
+  /** Listen to the pointer, the keys and the buttons, and show the view that the address has. */
+  start() {
+    this.svg.addEventListener("pointermove", (event) => this.followPointer(event));
+    this.svg.addEventListener("click", (event) => {
+      this.followPointer(event);
+      this.zoom(event.shiftKey ? ZOOM_OUT : ZOOM_IN);
+    });
+    this.svg.addEventListener("keydown", (event) => this.handleKey(event));
+    for (const button of this.figure.querySelectorAll("[data-zoom]")) {
+      button.addEventListener("click", () => this.zoom(Number(button.dataset.zoom)));
+    }
+    this.figure.querySelector(".tools").hidden = false;
+    this.restoreView();
   }
 
-  function zoom(factor) {
-    const ratio = clamp(box.width * factor, 0.002, 2) / box.width;
-    show(cursor[0] + (box.x - cursor[0]) * ratio, cursor[1] + (box.y - cursor[1]) * ratio, box.width * ratio);
-    remember();
+  /** Show the part with this corner and width, moved as needed to stay within the plot. */
+  setView(x, y, width) {
+    const view = this.view;
+    view.width = clamp(width, LEAST_WIDTH, FULL_WIDTH);
+    view.x = clamp(x, -1, 1 - view.width);
+    this.labelAxis("x", view.x, view.width);
+    if (this.isDisc) {
+      view.height = view.width;
+      view.y = clamp(y, -1, 1 - view.height);
+      this.labelAxis("y", -view.y, -view.height);
+    }
   }
 
-  function point(u, y) {
-    cursor = [clamp(u, -1, 1), isDisc ? clamp(y, -1, 1) : 0];
-    const [text, path] = read(...cursor);
-    figure.querySelector("output").textContent = text;
-    svg.querySelector(".cursor").setAttribute("d", path);
+  labelAxis(name, first, length) {
+    const digits = Math.max(2, Math.ceil(1 - Math.log10(this.view.width)));
+    const labels = this.figure.querySelectorAll(`.${name} span`);
+    labels.forEach((label, index) => {
+      const value = first + (length * index) / (labels.length - 1);
+      label.textContent = Number(value.toFixed(digits));
+    });
   }
 
-  function follow(event) {
-    const at = new DOMPoint(event.clientX, event.clientY).matrixTransform(svg.getScreenCTM().inverse());
-    point(at.x, at.y);
+  /** Multiply the width of the view by this factor, and keep the cursor where it is on the screen. */
+  zoom(factor) {
+    const { view, cursor } = this;
+    const ratio = clamp(view.width * factor, LEAST_WIDTH, FULL_WIDTH) / view.width;
+    const x = cursor.x + (view.x - cursor.x) * ratio;
+    const y = cursor.y + (view.y - cursor.y) * ratio;
+    this.setView(x, y, view.width * ratio);
+    this.saveView();
   }
 
-  svg.onpointermove = follow;
-  svg.onclick = (event) => {
-    follow(event);
-    zoom(event.shiftKey ? 2 : 0.5);
-  };
-  svg.onkeydown = (event) => {
-    if (event.key in ARROWS) {
-      point(...cursor.map((at, axis) => at + (ARROWS[event.key][axis] * box.width) / (event.shiftKey ? 20 : 200)));
-      show(clamp(box.x, cursor[0] - box.width, cursor[0]), clamp(box.y, cursor[1] - box.width, cursor[1]), box.width);
-      remember();
-    } else if ("+=-".includes(event.key)) zoom(event.key === "-" ? 2 : 0.5);
-    else return;
-    event.preventDefault();
-  };
-  figure.querySelectorAll("[data-zoom]").forEach((button) => (button.onclick = () => zoom(Number(button.dataset.zoom))));
-  figure.querySelector(".tools").hidden = false;
-  const saved = hash().get(figure.id)?.split("_").map(Number);
-  if (saved?.length === 3 && saved.every(Number.isFinite)) {
-    show(...saved);
-    cursor = [box.x + box.width / 2, isDisc ? box.y + box.width / 2 : 0];
+  moveCursor(x, y) {
+    this.cursor = { x: clamp(x, -1, 1), y: this.isDisc ? clamp(y, -1, 1) : 0 };
+    const { text, cursorPath } = this.read(this.cursor);
+    this.figure.querySelector("output").textContent = text;
+    this.svg.querySelector(".cursor").setAttribute("d", cursorPath);
+  }
+
+  followPointer(event) {
+    const screenToPlot = this.svg.getScreenCTM().inverse();
+    const point = new DOMPoint(event.clientX, event.clientY).matrixTransform(screenToPlot);
+    this.moveCursor(point.x, point.y);
+  }
+
+  handleKey(event) {
+    if (event.key in ARROW_STEPS) {
+      event.preventDefault();
+      const step = ARROW_STEPS[event.key];
+      const distance = this.view.width / (event.shiftKey ? LONG_STEPS_PER_VIEW : SHORT_STEPS_PER_VIEW);
+      this.moveCursor(this.cursor.x + step.x * distance, this.cursor.y + step.y * distance);
+      this.panToCursor();
+    } else if (event.key in ZOOM_KEYS) {
+      event.preventDefault();
+      this.zoom(ZOOM_KEYS[event.key]);
+    }
+  }
+
+  /** Move the view just far enough to hold the cursor. */
+  panToCursor() {
+    const { view, cursor } = this;
+    const x = clamp(view.x, cursor.x - view.width, cursor.x);
+    const y = clamp(view.y, cursor.y - view.width, cursor.y);
+    this.setView(x, y, view.width);
+    this.saveView();
+  }
+
+  /** Write the view into the address, as in `#cut1=x_y_width`. The whole plot needs no entry. */
+  saveView() {
+    const { x, y, width } = this.view;
+    const views = new URLSearchParams(location.hash.slice(1));
+    if (width < FULL_WIDTH) {
+      views.set(this.figure.id, [x, y, width].map((value) => value.toFixed(4)).join("_"));
+    } else {
+      views.delete(this.figure.id);
+    }
+    const fragment = views.size ? `#${views}` : "";
+    history.replaceState(null, "", location.pathname + location.search + fragment);
+  }
+
+  restoreView() {
+    const saved = new URLSearchParams(location.hash.slice(1)).get(this.figure.id) ?? "";
+    const numbers = saved.split("_").map(Number);
+    if (numbers.length !== 3 || !numbers.every(Number.isFinite)) return;
+    this.setView(...numbers);
+    const { x, y, width } = this.view;
+    this.cursor = { x: x + width / 2, y: this.isDisc ? y + width / 2 : 0 };
   }
 }
 
-function followJob(form) {
-  async function poll() {
-    const job = await fetch(form.dataset.job).then((reply) => reply.json()).catch(() => null);
-    if (job && job.state !== "running") return location.reload();
-    const { label, fraction, detail } = job?.progress ?? { label: "The server does not answer", fraction: 0 };
+// Jobs
+
+const POLL_MS = 500;
+const RETRY_MS = 5000;
+
+/** Show the progress of a running job, and load the page again when the job has ended. */
+async function followJob(form) {
+  function showProgress({ label, fraction, detail }) {
     form.querySelector("progress").value = fraction;
     form.querySelector("output").textContent = detail ? `${label}: ${detail}` : label;
-    setTimeout(poll, job ? 500 : 5000);
   }
-  poll();
+
+  let job;
+  try {
+    const reply = await fetch(form.dataset.job);
+    job = await reply.json();
+  } catch {
+    showProgress({ label: "The server does not answer", fraction: 0 });
+    setTimeout(followJob, RETRY_MS, form);
+    return;
+  }
+  if (job.state === "running") {
+    showProgress(job.progress);
+    setTimeout(followJob, POLL_MS, form);
+  } else {
+    location.reload();
+  }
 }
 
-// N and K force Λ and t. This returns the complaint if the stated values differ, and otherwise "".
-function countingFault(n, k, stated) {
+// The search box of a static site, which has no server to ask and so makes the address itself
+
+// This takes a shape (13x13), a cell (109 27), parameters as in (21,5,1), or a set's id (109-27-41ac199ff5).
+const SEARCH_TEXT = new RegExp(
+  String.raw`^\(?(?<shape>\d+(?:x\d+)?)` +
+    String.raw`(?:[-,/\s]+(?<k>\d+)(?:(?<digest>-[0-9a-f]{10})|(?<lambdaAndT>(?:,\s*\d+){1,2}))?)?\)?$`,
+);
+
+function parseSides(shapeText) {
+  return shapeText.split("x").map(Number);
+}
+
+/** N and K force Λ and t. Return a complaint if the stated values differ from those, and otherwise null. */
+function checkParameters(n, k, stated) {
   const lambda = Math.floor((k * (k - 1)) / (n - 1));
   const t = (n - 1) * (lambda + 1) - k * (k - 1);
   const isDifferenceSet = t === n - 1;
-  const allowed = [[], [lambda, t]];
-  if (isDifferenceSet) allowed.push([lambda], [lambda - 1, 0]);
-  if (allowed.some((values) => String(values) === String(stated))) return "";
+  const allowed = [[lambda, t]];
+  if (isDifferenceSet) {
+    // A difference set may be written without t, or as an ADS that never takes its lower value.
+    allowed.push([lambda], [lambda - 1, 0]);
+  }
+  if (allowed.some((values) => values.join() === stated.join())) return null;
   const forced = isDifferenceSet ? [n, k, lambda] : [n, k, lambda, t];
   return `No set has these parameters: counting differences, N = ${n} and K = ${k} force (${forced}).`;
 }
 
-// A static site has no server to ask, so its search box makes the address itself.
-function staticSearch(form) {
-  const { root, range } = document.documentElement.dataset, input = form.elements.q;
-  const sides = (text) => text.split("x").map(Number);
-  const [low, high] = range.split("..").map(sides);
-  const outOfRange = `Give a shape from ${range}, alone or with a K from 2 to N/2; or an id.`;
-
-  function refuse(message) {
-    input.setCustomValidity(message);
-    input.reportValidity();
-  }
-
-  form.hidden = false;
-  input.oninput = () => input.setCustomValidity("");
-  form.onsubmit = (event) => {
-    event.preventDefault();
-    const text = input.value.trim().toLowerCase();
-    const match = text.match(/^\(?(\d+(?:x\d+)?)(?:[-,/\s]+(\d+)(?:(-[0-9a-f]{10})|((?:,\s*\d+){1,2}))?)?\)?$/);
-    if (!match) return refuse(outOfRange);
-    const [, shapeText, kText, digest, lambdaAndT] = match;
-    const shape = sides(shapeText);
-    const n = shape.reduce((product, side) => product * side);
-    const k = Number(kText);
-    const stated = (lambdaAndT?.match(/\d+/g) ?? []).map(Number);
-    if (stated.length && n > 1 && k <= n) {
-      const fault = countingFault(n, k, stated);
-      if (fault) return refuse(fault);
-    }
-    const hasShape = shape.length === low.length && shape.every((side, i) => low[i] <= side && side <= high[i]);
-    if (!hasShape || (kText && (k < 2 || 2 * k > n))) return refuse(outOfRange);
-    if (digest) location.href = `${root}set/${text}.html`;
-    else if (kText) location.href = `${root}cell/${shape.join("x")}/${k}.html`;
-    else location.href = `${root}shape/${shape.join("x")}.html`;
-  };
+function isInRange(sides, range) {
+  const [low, high] = range.split("..").map(parseSides);
+  return sides.length === low.length && sides.every((side, axis) => low[axis] <= side && side <= high[axis]);
 }
 
-document.querySelectorAll(".map").forEach(existenceMap);
-document.querySelectorAll("[data-zoomable]").forEach(zoomable);
+/** Return either the `path` of the page that the text names in a site of this range, or a `complaint`. */
+function findStaticPage(text, range) {
+  const outOfRange = { complaint: `Give a shape from ${range}, alone or with a K from 2 to N/2; or an id.` };
+  const fields = text.match(SEARCH_TEXT)?.groups;
+  if (!fields) return outOfRange;
+  const sides = parseSides(fields.shape);
+  const n = sides.reduce((product, side) => product * side);
+  const k = Number(fields.k);
+  if (fields.lambdaAndT && n > 1 && k <= n) {
+    const complaint = checkParameters(n, k, fields.lambdaAndT.match(/\d+/g).map(Number));
+    if (complaint) return { complaint };
+  }
+  if (!isInRange(sides, range)) return outOfRange;
+  if (!fields.k) return { path: `shape/${sides.join("x")}.html` };
+  if (k < 2 || 2 * k > n) return outOfRange;
+  if (fields.digest) return { path: `set/${text}.html` };
+  return { path: `cell/${sides.join("x")}/${k}.html` };
+}
+
+function setUpStaticSearch(form) {
+  const { root, range } = document.documentElement.dataset;
+  const input = form.elements.q;
+  input.addEventListener("input", () => input.setCustomValidity(""));
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    const { path, complaint } = findStaticPage(input.value.trim().toLowerCase(), range);
+    if (complaint) {
+      input.setCustomValidity(complaint);
+      input.reportValidity();
+    } else {
+      location.href = root + path;
+    }
+  });
+  form.hidden = false;
+}
+
+document.querySelectorAll(".map").forEach(setUpExistenceMap);
+document.querySelectorAll("[data-zoomable]").forEach((figure) => new ZoomablePlot(figure).start());
 document.querySelectorAll("[data-job]").forEach(followJob);
-document.querySelectorAll("[data-static]").forEach(staticSearch);
+document.querySelectorAll("[data-static]").forEach(setUpStaticSearch);
