@@ -1,6 +1,7 @@
+"""The atlas's pages, downloads, jobs and JSON, as an HTTP client sees them."""
+
 import html
 import re
-import time
 from urllib.parse import urldefrag
 
 import plain
@@ -8,8 +9,11 @@ import pytest
 import serving
 
 import adsrepo
+from adsrepo.web.messages import PageRequest
+from adsrepo.web.pages.design import render_design
 
-SET = "109-27-41ac199ff5"
+SET_ID = "109-27-41ac199ff5"
+CASES = plain.FIXTURES / "cases"
 
 
 @pytest.mark.parametrize(
@@ -20,10 +24,10 @@ SET = "109-27-41ac199ff5"
         ("exists?shape=22&k=7", "exists 22 --k 7"),
         ("exists?shape=190&k=71", "exists 190 --k 71 --time 0"),
         ("coverage?range=2..20", "coverage 2..20"),
-        (f"set/{SET}", f"show {SET}"),
+        (f"set/{SET_ID}", f"show {SET_ID}"),
         (
-            "design?shape=53&k=14&interleave=true&scan_range=20",
-            "design 53 --k 14 --interleave --scan-range 20",
+            "design?shape=53&k=14&interleave=true&mirror=off&scan_range=20&phase_bits=4",
+            "design 53 --k 14 --interleave --scan-range 20 --phase-bits 4",
         ),
         (
             "design?aperture=circle:4&k=20&keep_out=circle:1&keep_out=circle:1@1,1",
@@ -46,35 +50,62 @@ def test_the_api_gives_the_json_of_the_command(web, cli, address, command):
         ("coverage", 400, "range"),
         ("design?shape=300x300", 400, "limit"),
         ("design?shape=31&mirror=perhaps", 400, "one of"),
+        ("design?shape=31&phase_bits=two", 400, "whole number"),
         ("design?shape=31&refine=1", 400, "POST"),
         ("design?shape=31&psl=-15", 400, "POST"),
         ("exists?shape=190&k=71&time=5", 400, "POST"),
+        ("exists?shape=190&k=71&time=nan", 400, "must be a number"),
         ("set/109-27-0000000000", 404, "no set has the id"),
         ("set/nonsense", 404, "no set has the id"),
         ("campaign?range=2..9", 404, "no command"),
     ],
 )
-def test_errors_are_json_with_a_cause(web, address, status, cause):
+def test_an_error_of_the_api_is_json_with_its_cause(web, address, status, cause):
     reply = web.get(f"/api/{address}")
-    assert (reply.status_code, list(reply.json())) == (status, ["error"])
+    assert reply.status_code == status
+    assert list(reply.json()) == ["error"]
     assert cause in reply.json()["error"]
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        "/design?shape=31&deembed=3",
+        "/verify?text=[[0,0],[0.7,0.1],[1.9,1]]&unit=wavelengths&deembed=3",
+        "/layout/L18-10-034bf878f9?deembed=3",
+    ],
+)
+def test_errors_and_tooltips_name_options_as_the_atlas_does(web, address):
+    page = web.get(address).text
+    error = re.search(r'role="alert">(.+?)</p>', page, re.DOTALL)[1]
+    tooltips = " ".join(re.findall(r'<label[^>]* title="([^"]*)"', page))
+    assert "<code>coupling</code>" in error
+    assert "In place of `frequency`" in tooltips
+    assert not re.search(r"--\w|\{\w+\}", error + tooltips)
 
 
 @pytest.mark.parametrize(
     ("text", "address"),
     [
-        ("109", "/shape/109"), ("109 27", "/cell/109/27"), ("(21,5,1)", "/cell/21/5"),
-        ("13x13", "/shape/13x13"), (" 13 X 13, 72", "/cell/13x13/72"), (SET, f"/set/{SET}"),
-        ("2..30", "/?range=2..30"), ("", "/"),
-        ("{1,2,4} mod 7", "/verify?text=%7B1,2,4%7D+mod+7"), ("0110100", "/verify?text=0110100"),
+        ("109", "/shape/109"),
+        ("109 27", "/cell/109/27"),
+        ("109 --k 27", "/cell/109/27"),
+        ("(21,5,1)", "/cell/21/5"),
+        ("13x13", "/shape/13x13"),
+        (" 13 X 13, 72", "/cell/13x13/72"),
+        (SET_ID, f"/set/{SET_ID}"),
+        ("2..30", "/?range=2..30"),
+        ("", "/"),
+        ("{1,2,4} mod 7", "/verify?text=%7B1,2,4%7D+mod+7"),
+        ("0110100", "/verify?text=0110100"),
     ],
-)  # fmt: skip
-def test_the_search_box(web, text, address):
+)
+def test_the_search_box_leads_to_the_page_that_its_text_names(web, text, address):
     assert web.get("/search", params={"q": text}).headers["location"] == address
 
 
 @pytest.mark.parametrize(
-    ("address", "shown", "key"),
+    ("address", "text_on_page", "json_key"),
     [
         ("/?range=2..20", "14, K = 7: no", "cells"),
         ("/?range=2x2..4x4", "4x4, K = 6: yes", "cells"),
@@ -84,120 +115,175 @@ def test_the_search_box(web, text, address):
         ("/cell/128/64", "The best near set", "near"),
         ("/cell/190/71", "Search this cell", "neighbours"),
         ("/cell/2/1", "Yes, an exact", "sets"),
-        (f"/set/{SET}", "-11.40 dB", "layout"),
+        (f"/set/{SET_ID}", "-11.40 dB", "layout"),
         ("/verify?text=0,1,2,4,5,10 mod 15", "Adding 8 gives", "verified"),
         ("/verify?text=[[0,0],[0.7,0.1],[1.9,1],[0.2,1.3]]&unit=wavelengths", "Directivity", "analysis"),
         ("/design?shape=5x7&k=17&interleave=1&failures=1&trials=3", "Pattern of subarray 2", "subarrays"),
         ("/design?shape=31&k=15&spacing=0.9&scan=60&element=patch", 'viewBox="-1 -10 2', "grating_lobes"),
+        ("/design?shape=18&k=10&best=1", "</a>, which is optimal", "best"),
     ],
 )
-def test_each_page_has_its_facts_and_a_twin(web, address, shown, key):
+def test_each_page_has_its_facts_and_a_json_twin(web, address, text_on_page, json_key):
     page = web.get(address).text
-    assert shown in page
-    twin = re.search(r'href="([^"]+)" type="application/json"', page)[1]
-    assert web.get(html.unescape(twin)).json()[key]
+    assert text_on_page in page
+    json_address = re.search(r'href="([^"]+)" type="application/json"', page)[1]
+    assert web.get(html.unescape(json_address)).json()[json_key]
 
 
-def test_every_download_reads_back(web, tmp_path):
-    for address in (f"/set/{SET}", "/design?shape=109&k=27&frequency=10GHz"):
-        links = re.findall(r'href="([^"]+/file/[^"]+)" download', web.get(address).text)
-        assert len(links) == (12 if "design" in address else 2)
-        for link in links:
-            reply = web.get(html.unescape(link))
-            path = tmp_path / re.search('filename="(.+)"', reply.headers["content-disposition"])[1]
-            path.write_bytes(reply.content)
-            if path.name.endswith("set.txt"):
-                assert adsrepo.verify(path).sets[0].id == SET
-            elif path.suffix not in (".m", ".html"):
-                is_job = path.suffix == ".toml"
-                read = (
-                    adsrepo.design(spec=path) if is_job else adsrepo.analyze(path, frequency="10GHz")
-                ).subarrays[0]
-                assert read.psl_db.first_null == pytest.approx(-11.40, abs=0.005), link
+def test_the_page_of_a_refined_best_design_does_not_name_the_result_as_its_start(db):
+    design = adsrepo.design(70, k=35, best=True, refine=True, generations=1, jobs=1)
+    assert design.set is None
+    assert design.refinement.improved
+    page = render_design(PageRequest(db, "jobs/1"), design).body.decode()
+    sentence = re.search(r"It started from</h2>\s*<p>(.+?)</p>", page, re.DOTALL)[1]
+    assert "stored layouts" in sentence
+    assert design.layout_id not in sentence
 
 
-def test_jobs_are_limited_and_a_cancelled_one_keeps_its_best(web):
-    forms = {"search": {"shape": 190, "k": 73}, "design": {"shape": 67, "refine": 1, "frequency": "1GHz"}}
-    names = [
-        web.post(f"/jobs/{kind}.json", data=form | {"time": 600}).json()["id"] for kind, form in forms.items()
-    ]
-    assert web.post("/jobs/search.json", data=forms["search"]).status_code == 429
-    for name in names:
-        serving.job_when(
-            web, name, lambda job: job["progress"]["label"].startswith(("Searching", "Refining"))
-        )
-        web.post(f"/jobs/{name}/cancel")
-    search, design = (serving.job_when(web, name, lambda job: job["state"] != "running") for name in names)
-    assert (search["state"], design["result"]["refinement"]["interrupted"]) == ("cancelled", True)
+def download_all(web, page_address, folder):
+    """Save every file that a page offers in the folder, and return the paths."""
+    paths = []
+    for address in re.findall(r'href="([^"]+/file/[^"]+)" download', web.get(page_address).text):
+        reply = web.get(html.unescape(address))
+        path = folder / re.search('filename="(.+)"', reply.headers["content-disposition"])[1]
+        path.write_bytes(reply.content)
+        paths.append(path)
+    return paths
+
+
+def assert_has_the_sets_psl(array, path):
+    assert array.subarrays[0].psl_db.first_null == pytest.approx(-11.40, abs=0.005), path.name
+
+
+def test_the_downloads_of_a_set_read_back(web, tmp_path):
+    set_path, layout_path = download_all(web, f"/set/{SET_ID}", tmp_path)
+    assert adsrepo.verify(set_path).sets[0].id == SET_ID
+    assert_has_the_sets_psl(adsrepo.analyze(layout_path, frequency="10GHz"), layout_path)
+
+
+def test_the_downloads_of_a_design_read_back(web, tmp_path):
+    paths = download_all(web, "/design?shape=109&k=27&frequency=10GHz", tmp_path)
+    assert len(paths) == 12
+    for path in paths:
+        if path.suffix == ".toml":
+            assert_has_the_sets_psl(adsrepo.design(spec=path), path)
+        elif path.suffix not in (".m", ".html"):  # A script and a report are not read back.
+            assert_has_the_sets_psl(adsrepo.analyze(path, frequency="10GHz"), path)
+
+
+def start_job(web, kind, **form):
+    return web.post(f"/jobs/{kind}.json", data=form).json()["id"]
+
+
+def is_under_way(job):
+    return job["progress"]["label"].startswith(("Searching", "Refining"))
+
+
+def has_ended(job):
+    return job["state"] != "running"
+
+
+def test_jobs_are_limited_in_number_and_a_cancelled_one_keeps_its_best(web):
+    search_id = start_job(web, "search", shape=190, k=73, time=600)
+    design_id = start_job(web, "design", shape=67, refine=1, frequency="1GHz", time=600)
+    assert web.post("/jobs/search.json", data={"shape": 190, "k": 73}).status_code == 429
+    for job_id in (search_id, design_id):
+        serving.job_when(web, job_id, is_under_way)
+        web.post(f"/jobs/{job_id}/cancel")
+
+    search = serving.job_when(web, search_id, has_ended)
+    assert search["state"] == "cancelled"
     assert web.get("/cell/190/73.json").json()["near"]["id"] == search["result"]["set"]["id"]
-    assert web.get(f"/jobs/{names[1]}/file/json").json() == design["result"]
+    assert "until it was cancelled" in web.get(f"/jobs/{search_id}").text
+    design = serving.job_when(web, design_id, has_ended)
+    assert design["result"]["refinement"]["interrupted"] is True
+    assert web.get(f"/jobs/{design_id}/file/json").json() == design["result"]
+
+
+def test_the_form_and_a_job_refuse_what_is_past_the_limits(web):
     assert "limit" in web.get("/design?shape=300x300").text
-    assert (
-        "at most 600" in web.post("/jobs/search.json", data={"shape": 9, "k": 3, "time": 601}).json()["error"]
-    )
+    reply = web.post("/jobs/search.json", data={"shape": 9, "k": 3, "time": 601})
+    assert "at most 600" in reply.json()["error"]
 
 
-def test_a_static_site_has_every_file_that_it_links_to(cli, tmp_path):
-    assert cli("site", "site", "5..15", "--json").json["pages"] > 80
-    pages = list((tmp_path / "site").rglob("*.html"))
+def test_a_mask_makes_a_job_whose_page_draws_it(web):
+    form = {"shape": "6x6", "k": 14, "mask": "30:-8", "null": "60..62,0..9:-20", "free_positions": 1}
+    assert "never refines" in web.get("/api/design", params=form).json()["error"]
+    assert "no spec" in web.get("/api/design?spec=job.toml").json()["error"]
+
+    job_id = start_job(web, "design", **form, generations=1)
+    assert serving.job_when(web, job_id, has_ended)["result"]["shape"] is None
+    page = web.get(f"/jobs/{job_id}").text
+    assert page.count('class="limit"') == 2  # One is on the cuts, and one on the disc.
+    assert "Mask margin" in page
+    assert "free_positions = true" in web.get(f"/jobs/{job_id}/file/toml").text
+
+
+def test_a_static_site_has_every_file_that_it_links_to(static_site):
+    pages = list(static_site.folder.rglob("*.html"))
+    assert len(pages) == static_site.page_count > 80
     for page in pages:
+        assert page.with_suffix(".json").is_file()
         for target in re.findall(r'(?:href|src|action)="([^"#][^"]*)"', page.read_text()):
-            assert not target.startswith(("/", "http")) and (page.parent / urldefrag(target).url).is_file(), (
-                target
-            )
-    assert all(page.with_suffix(".json").is_file() for page in pages)
-    (tmp_path / "mine").mkdir()
-    (tmp_path / "mine" / "index.html").write_text("mine")
+            assert not target.startswith(("/", "http"))
+            assert (page.parent / urldefrag(target).url).is_file(), target
+
+
+def test_a_static_site_leaves_a_folder_in_use_alone(cli, tmp_path):
+    users_page = tmp_path / "mine" / "index.html"
+    users_page.parent.mkdir()
+    users_page.write_text("mine")
     assert "in use" in cli("site", "mine", "5..6").err
-    assert (tmp_path / "mine" / "index.html").read_text() == "mine"
+    assert users_page.read_text() == "mine"
 
 
 def test_a_far_field_and_a_touchstone_file_are_uploaded_and_stay_with_the_page(web):
-    cases = plain.FIXTURES / "cases"
-    own = {"element": cases / "two_cuts_named.csv", "coupling": cases / "admittances.s32p"}
-    files = {name: (f"../{path.name}", path.read_bytes()) for name, path in own.items()}
-    fields = {"shape": "32", "k": "16", "frequency": "10GHz", "deembed": "20", "variants": "shifts"}
-    expected = adsrepo.design(**fields | {"k": 16}, **own).to_dict()["subarrays"]
-    page = web.post("/design", data=fields | {"element": "patch"}, files=files, follow_redirects=True)
-    assert "two_cuts_named.csv (" in page.text and "from admittances.s32p" in page.text
+    paths = {"element": CASES / "two_cuts_named.csv", "coupling": CASES / "admittances.s32p"}
+    uploads = {option: (f"../{path.name}", path.read_bytes()) for option, path in paths.items()}
+    form = {"shape": "32", "k": 16, "frequency": "10GHz", "deembed": "20", "variants": "shifts"}
+    expected = adsrepo.design(**form, **paths).to_dict()["subarrays"]
+
+    # An uploaded element replaces the one that the form names.
+    page = web.post("/design", data=form | {"element": "patch"}, files=uploads, follow_redirects=True)
+    assert "two_cuts_named.csv (" in page.text
+    assert "from admittances.s32p" in page.text
     assert web.get(f"/design/file/json?{page.url.query.decode()}").json()["subarrays"] == expected
-    assert web.post("/design.json", data=fields, files=files).json()["subarrays"] == expected
-    files["file"] = "line.txt", (cases / "line_of_64.txt").read_bytes()
-    analysis = web.post("/verify.json", data={"frequency": "10GHz"}, files=files).json()["analysis"]
-    assert (analysis["element"], analysis["coupling"]) == ("two_cuts_named.csv", "admittances.s32p")
+    assert web.post("/design.json", data=form, files=uploads).json()["subarrays"] == expected
+
+    uploads["file"] = ("line.txt", (CASES / "line_of_64.txt").read_bytes())
+    analysis = web.post("/verify.json", data={"frequency": "10GHz"}, files=uploads).json()["analysis"]
+    assert analysis["element"] == "two_cuts_named.csv"
+    assert analysis["coupling"] == "admittances.s32p"
+
+
+def test_an_upload_that_is_gone_must_be_sent_again(web):
     assert "send it again" in web.get("/design.json?shape=7&element=upload:0:a.ffd").json()["error"]
-    table = {"element": ("table.txt", (cases / "hfss_element_map.txt").read_bytes())}
-    reply = web.post("/verify.json", data={"text": "0110100", "frequency": "10GHz"}, files=table).json()
-    assert "names other files" in reply["why_no_figures"]
 
 
-def test_the_pages_of_layouts_give_the_librarys_json(web, served_db):
-    first, second = (own.id for own in adsrepo.layouts("4x5", k=12).layouts)
-    for address, result in {
+def test_an_upload_may_not_name_other_files(web):
+    uploads = {"element": ("table.txt", (CASES / "hfss_element_map.txt").read_bytes())}
+    reply = web.post("/verify.json", data={"text": "0110100", "frequency": "10GHz"}, files=uploads)
+    assert "names other files" in reply.json()["why_no_figures"]
+
+
+def test_the_pages_of_layouts_give_the_librarys_json(web):
+    first, second = (record.id for record in adsrepo.layouts("4x5", k=12).layouts)
+    results_by_address = {
         "/layouts.json?shape=4x5&scan_range=45": adsrepo.layouts("4x5", scan_range=45),
         "/layouts/hexagon-3.json": adsrepo.layouts(aperture="hexagon:3", lattice="triangular"),
         f"/layout/{first}.json": adsrepo.show(first),
         f"/compare.json?ids={first},{second}": adsrepo.compare([first, second]),
         "/api/design?shape=18&k=10&best=1": adsrepo.design(18, k=10, best=True),
-    }.items():
+    }
+    for address, result in results_by_address.items():
         assert web.get(address).json() == result.to_dict(), address
     assert web.get(f"/layout/{first}.json?scan=20").json()["scan_deg"] == [20, 0]
     assert web.get(f"/search?q={first}").headers["location"] == f"/layout/{first}"
-    refused = {
-        "/layout/L4-2-0000000000": 404,
-        f"/compare?ids={first},{served_db}": 404,
-        f"/layouts?forget={first}": 400,
-    }
-    assert {address: web.get(address).status_code for address in refused} == refused
 
 
-def test_a_mask_makes_a_job_whose_page_draws_it(web):
-    asked = {"shape": "6x6", "k": 14, "mask": "30:-8", "null": "60..62,0..9:-20", "free_positions": 1}
-    assert "never refines" in web.get("/api/design", params=asked).json()["error"]
-    assert "no spec" in web.get("/api/design?spec=job.toml").json()["error"]
-    address = "/jobs/" + web.post("/jobs/design.json", data=asked | {"generations": 1}).json()["id"]
-    while (job := web.get(address + ".json").json())["state"] == "running":
-        time.sleep(0.1)
-    page = web.get(address).text
-    assert (job["result"]["shape"], page.count('class="limit"'), "Mask margin" in page) == (None, 2, True)
-    assert "free_positions = true" in web.get(address + "/file/toml").text
+def test_the_pages_of_layouts_take_only_known_ids_and_remove_nothing(web, served_db):
+    layout_id = adsrepo.layouts("4x5", k=12).layouts[0].id
+    assert web.get("/layout/L4-2-0000000000").status_code == 404
+    assert web.get(f"/set/{layout_id}").status_code == 404
+    assert web.get(f"/compare?ids={layout_id},{served_db}").status_code == 404
+    assert web.get(f"/layouts?forget={layout_id}").status_code == 400

@@ -1,4 +1,4 @@
-"""The table of best known layouts, `--best`, and the campaigns that improve it."""
+"""The table of best known layouts, the designs that `best` takes from it, and campaigns that improve it."""
 
 import shlex
 
@@ -16,116 +16,166 @@ from adsrepo.catalogue.layouts.campaigning import Layouts
 from adsrepo.catalogue.store.opening import open_catalogue
 
 
-def test_every_cell_is_shipped_and_the_small_ones_are_proved():
+@pytest.fixture(scope="module")
+def shipped_layouts(seeded):
+    return adsrepo.layouts(db=seeded).layouts
+
+
+def run_for_json(cli, command):
+    """Run a whole command line, as a result prints it, and return its JSON."""
+    _program, *arguments = shlex.split(command)
+    return cli(*arguments, "--json").json
+
+
+def assert_command_makes_it_again(cli, design_json):
+    """Check that a design's command gives the same subarray. Only a design from a set has bounds."""
+    (subarray,) = run_for_json(cli, design_json["command"])["subarrays"]
+    assert [subarray | {"bounds_db": None}] == design_json["subarrays"]
+
+
+def test_every_cell_of_the_table_is_shipped(shipped_layouts):
     assert (plain.ROOT / "seeds" / "layouts" / "table.jsonl").stat().st_size < 2e6
-    every = adsrepo.layouts().layouts
-    held = {
-        (own.aperture, own.k, most)
-        for own in every
-        for most in (own.scan_range_deg, *[45] * is_unchanged_by_steering(own))
-    }
+    shipped_cells = set()
+    for record in shipped_layouts:
+        shipped_cells.add((record.aperture, record.k, record.scan_range_deg))
+        if is_unchanged_by_steering(record):
+            shipped_cells.add((record.aperture, record.k, 45))
     for site in table.sites("all"):
-        slots = site.wanted().aperture.count
-        counts = [k for k in site.counts if not site.is_proved or (4 * k >= slots and k > 3)]
-        assert {(site.name, k, most) for k in counts for most in (None, 45)} <= held, site
-    assert all(own.broadening <= 1.3 and own.optimal == (own.slots <= 32) for own in every)
-    assert [own.psl_db for own in adsrepo.layouts(18).layouts if own.k in (9, 10, 11, 14)] == pytest.approx(
-        [-9.91, -10.99, -12.38, -15.74], abs=0.01
-    )
+        counts = site.counts
+        if site.is_proved:
+            # Very few elements may have no layout within the limit on the beam's width.
+            slot_count = site.task().aperture.count
+            counts = [k for k in counts if k > 3 and 4 * k >= slot_count]
+        cells = {(site.name, k, range_deg) for k in counts for range_deg in (None, 45)}
+        assert cells <= shipped_cells, site
+
+
+def test_shipped_layouts_keep_to_the_width_and_the_small_ones_are_optimal(shipped_layouts):
+    for record in shipped_layouts:
+        assert record.broadening <= 1.3, record.id
+        assert record.optimal == (record.slots <= 32), record.id
+    psls_db = [record.psl_db for record in adsrepo.layouts(18).layouts if record.k in (9, 10, 11, 14)]
+    assert psls_db == pytest.approx([-9.91, -10.99, -12.38, -15.74], abs=0.01)
+
+
+def test_no_steerable_layout_is_far_behind_the_fixed_one(shipped_layouts):
+    unproved = [record for record in shipped_layouts if not record.optimal]
+    fixed_psls_db = {
+        (record.aperture, record.k): record.psl_db for record in unproved if not record.scan_range_deg
+    }
+    for record in unproved:
+        assert record.psl_db <= fixed_psls_db.get((record.aperture, record.k), 0) + 6, record.id
 
 
 @pytest.mark.parametrize(
-    "site", [{"shape": 57}, {"shape": "7x4"}, {"aperture": "hexagon:4", "lattice": "triangular"}]
+    "aperture", [{"shape": 57}, {"shape": "7x4"}, {"aperture": "hexagon:4", "lattice": "triangular"}]
 )
-def test_a_shipped_figure_is_that_of_the_referee(site):
-    records = adsrepo.layouts(**site, scan_range=45).layouts
+def test_a_shipped_figure_is_that_of_the_referee(aperture):
+    records = adsrepo.layouts(**aperture, scan_range=45).layouts
     record = records[len(records) // 2]
-    made = adsrepo.design(**site, k=record.k, scan_range=45, frequency="10GHz", best=True)
-    part = made.subarrays[0]
-    array = referee.Array(np.pad(part.positions_m, ((0, 0), (0, 1))), part.weights, len(made.shape) == 1)
-    assert (made.best.id, made.best.optimal) == (record.id, record.slots <= 32)
-    assert array.over(45, (0, 0), [1e10])[:, 0].max() == pytest.approx(record.psl_db, abs=0.05)
+    design = adsrepo.design(**aperture, k=record.k, scan_range=45, frequency="10GHz", best=True)
+    assert design.best.id == record.id
+    assert design.best.optimal == (record.slots <= 32)
+
+    (subarray,) = design.subarrays
+    positions_m = np.pad(subarray.positions_m, ((0, 0), (0, 1)))
+    is_line = len(design.shape) == 1
+    psls_db = referee.Array(positions_m, subarray.weights, is_line).over(45, (0, 0), [1e10])[:, 0]
+    assert psls_db.max() == pytest.approx(record.psl_db, abs=0.05)
 
 
 def test_design_and_find_name_the_best_known_and_the_command_that_gives_it(cli):
-    known = cli("design", "16x16", "--k", 120, "--variants", "none", "--json").json["best_known"]
-    assert known == cli("find", "16x16", "--k", 120, "--json").json["best_known"]
-    assert (known["steerable"]["k"], known["fixed"]["psl_db"] < known["steerable"]["psl_db"] < -21.5) == (
-        128,
-        True,
-    )
-    command = " ".join(cli("find", "16x16", "--k", 120).out.split()).split("`")[-2]
-    made = cli(*shlex.split(command)[1:], "--json").json
-    assert made["best"] == {"id": known["steerable"]["id"], "optimal": False}
-    (again,) = cli(*shlex.split(made["command"])[1:], "--json").json["subarrays"]
-    assert [again | {"bounds_db": None}] == made["subarrays"]
+    best_known = cli("design", "16x16", "--k", 120, "--variants", "none", "--json").json["best_known"]
+    assert best_known == cli("find", "16x16", "--k", 120, "--json").json["best_known"]
+    steerable = best_known["steerable"]
+    assert steerable["k"] == 128
+    assert best_known["fixed"]["psl_db"] < steerable["psl_db"] < -21.5
+
+    unwrapped_output = " ".join(cli("find", "16x16", "--k", 120).out.split())
+    last_quoted_command = unwrapped_output.split("`")[-2]
+    design = run_for_json(cli, last_quoted_command)
+    assert design["best"] == {"id": steerable["id"], "optimal": False}
+    assert_command_makes_it_again(cli, design)
+
+
+def test_an_aperture_outside_the_table_has_no_best_known():
     assert adsrepo.design(67, k=33).best_known is None
 
 
 def test_the_fewest_elements_are_read_off_the_table():
-    reaching = [own for own in adsrepo.layouts("24x24", scan_range=45).layouts if own.psl_db <= -22]
-    made = adsrepo.design("24x24", psl=-22, scan_range=45, best=True)
-    assert (made.best.id, made.goal.reached, made.refinement) == (reaching[0].id, True, None)
+    records = adsrepo.layouts("24x24", scan_range=45).layouts
+    sparsest = next(record for record in records if record.psl_db <= -22)
+    design = adsrepo.design("24x24", psl=-22, scan_range=45, best=True)
+    assert design.best.id == sparsest.id
+    assert design.goal.reached
+    assert design.refinement is None
 
 
 @pytest.mark.parametrize(
     "options",
     [
-        {"shape": "10x10", "k": 53},
-        {"shape": "17x15", "k": 128},
-        {"shape": 70, "k": 40, "keep": "circle:1@17"},
+        pytest.param({"shape": "10x10", "k": 53}, id="another count"),
+        pytest.param({"shape": "17x15", "k": 128}, id="another shape"),
+        pytest.param({"shape": 70, "k": 40, "keep": "circle:1@17"}, id="a constraint"),
     ],
 )
-def test_another_cell_is_adapted_and_then_ready(cli, options):
-    made = adsrepo.design(**options, scan_range=30, best=True, generations=2)
-    part, plainly = (
-        made.subarrays[0],
-        adsrepo.design(**options, scan_range=30, variants="shifts").subarrays[0],
-    )
-    assert (part.k, part.broadening <= 1.3) == (options["k"], True)
-    assert part.worst_case.psl_db < plainly.worst_case.psl_db - 1
-    assert adsrepo.design(**options, scan_range=30, best=True, time=0).best == made.best
-    (again,) = cli(*shlex.split(made.command)[1:], "--json").json["subarrays"]
-    assert again | {"bounds_db": None} == made.to_dict()["subarrays"][0]
+def test_a_cell_outside_the_table_is_adapted_once_and_then_ready(cli, options):
+    design = adsrepo.design(**options, scan_range=30, best=True, generations=2)
+    (adapted,) = design.subarrays
+    (from_a_set,) = adsrepo.design(**options, scan_range=30, variants="shifts").subarrays
+    assert adapted.k == options["k"]
+    assert adapted.broadening <= 1.3
+    assert adapted.worst_case.psl_db < from_a_set.worst_case.psl_db - 1
+    assert adsrepo.design(**options, scan_range=30, best=True, time=0).best == design.best
+    assert_command_makes_it_again(cli, design.to_dict())
 
 
-def test_a_poor_layout_of_ones_own_does_not_hide_the_table():
-    (known,) = adsrepo.layouts("12x12", k=72, scan_range=45).layouts
+def test_a_poor_layout_of_the_user_does_not_hide_the_table():
+    (shipped,) = adsrepo.layouts("12x12", k=72, scan_range=45).layouts
     adsrepo.design("12x12", k=72, scan_range=30, refine=True, time=0)
-    made = adsrepo.design("12x12", k=72, scan_range=30, best=True, time=0)
-    assert made.subarrays[0].worst_case.psl_db <= known.psl_db + 1e-3
-    further = adsrepo.design("12x12", k=72, scan_range=45, best=True, refine=True, generations=1)
-    assert further.refinement.before[0].worst_case.psl_db == pytest.approx(known.psl_db, abs=1e-3)
+    best = adsrepo.design("12x12", k=72, scan_range=30, best=True, time=0)
+    assert best.subarrays[0].worst_case.psl_db <= shipped.psl_db + 1e-3
+    refined = adsrepo.design("12x12", k=72, scan_range=45, best=True, refine=True, generations=1)
+    assert refined.refinement.before[0].worst_case.psl_db == pytest.approx(shipped.psl_db, abs=1e-3)
 
 
-def test_a_campaign_fills_new_cells_and_leaves_proved_ones():
-    first = adsrepo.campaign("circle:2", layouts=True, time=6, jobs=1)
-    while not first.layouts:  # the worker took all that time to compile
-        first = adsrepo.campaign("circle:2", layouts=True, time=20, jobs=1)
-    before = {(own.k, own.scan_range_deg): own.psl_db for own in adsrepo.layouts(aperture="circle:2").layouts}
-    assert all(before[own.k, own.scan_range_deg] == own.psl_db for own in first.layouts)
-    assert all(document_of(own)["mine"] for own in first.layouts) and adsrepo.check().ok
-    proved = adsrepo.campaign("4x5", layouts=True, time=60)
-    assert (proved.attempts, proved.unknown) == (0, 0)
+@pytest.mark.usefixtures("small_db")
+def test_a_campaign_fills_new_cells():
+    result = adsrepo.campaign("circle:2", layouts=True, time=6, jobs=1)
+    while not result.layouts:  # The worker took all that time to compile.
+        result = adsrepo.campaign("circle:2", layouts=True, time=20, jobs=1)
+    stored = adsrepo.layouts(aperture="circle:2").layouts
+    stored_psls_db = {(record.k, record.scan_range_deg): record.psl_db for record in stored}
+    for record in result.layouts:
+        assert stored_psls_db[record.k, record.scan_range_deg] == record.psl_db
+        assert document_of(record)["mine"]
+    assert adsrepo.check().ok
 
 
-@pytest.mark.parametrize("order", [(None, 45.0), (45.0, None)])
-def test_a_campaign_keeps_both_duties_whichever_ends_first(order):
+def test_a_campaign_leaves_proved_cells_alone():
+    result = adsrepo.campaign("4x5", layouts=True, time=60)
+    assert (result.attempts, result.unknown) == (0, 0)
+
+
+@pytest.mark.parametrize("ranges_deg", [(None, 45.0), (45.0, None)])
+def test_a_campaign_keeps_the_fixed_and_the_steerable_layout_whichever_ends_first(run_sql, ranges_deg):
+    def stored_psls_db():
+        return [record.psl_db for record in adsrepo.layouts("16x16", k=128).layouts]
+
+    assignments = {}
+    for range_deg in ranges_deg:
+        design = adsrepo.design("16x16", k=128, scan_range=range_deg or 0, best=True)
+        rows, columns = design.subarrays[0].elements.T
+        assignment = np.full((16, 16), EMPTY)
+        assignment[rows, columns] = 0
+        assignments[range_deg] = assignment.ravel()
+    shipped_psls_db = stored_psls_db()
+
+    run_sql("DELETE FROM arrays")
     site = table.Site("16x16")
-    known = {most: adsrepo.design("16x16", k=128, scan_range=most or 0, best=True) for most in order}
-    levels = [own.psl_db for own in adsrepo.layouts("16x16", k=128).layouts]
     with open_catalogue() as catalogue:
-        catalogue.write(lambda: catalogue.database.connection.exec_driver_sql("DELETE FROM arrays"))
-        run = Layouts(catalogue, [site])
-        run.restart()
-        for most, made in known.items():
-            owners = np.full((16, 16), EMPTY)
-            owners[tuple(np.transpose(made.to_dict()["subarrays"][0]["elements"]))] = 0
-            run.keep(Attempt(site, 128, most), {(128, most): owners.ravel()})
-    assert [own.psl_db for own in adsrepo.layouts("16x16", k=128).layouts] == levels
-
-
-def test_no_steerable_layout_is_far_behind_the_fixed_one():
-    every = [own for own in adsrepo.layouts().layouts if not own.optimal]
-    fixed = {(own.aperture, own.k): own.psl_db for own in every if not own.scan_range_deg}
-    assert [own.id for own in every if own.psl_db > fixed.get((own.aperture, own.k), 0) + 6] == []
+        campaign = Layouts(catalogue, [site])
+        campaign.restart()
+        for range_deg, assignment in assignments.items():
+            campaign.keep(Attempt(site, 128, range_deg), {(128, range_deg): assignment})
+    assert stored_psls_db() == shipped_psls_db
