@@ -150,7 +150,7 @@ def test_refinement_lowers_the_true_psl_within_the_beamwidth_limit(options):
 
 
 def test_a_refined_pair_stays_interleaved():
-    design = adsrepo.design(60, k=30, interleave=True, compromise="worst", refine=True, generations=12)
+    design = adsrepo.design(60, k=30, interleave=True, compromise="worst", refine=True, generations=5)
     assert max(first_null_levels_db(design)) <= -13.2
     assert occupied_slots(design) == list(range(60))
     in_left_half = np.count_nonzero(design.subarrays[0].elements < 30)

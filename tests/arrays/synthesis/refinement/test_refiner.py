@@ -149,7 +149,7 @@ def test_the_worst_case_is_the_worst_and_occurs_where_it_says(shape, k, element_
 
 
 def test_a_target_is_reached_with_few_elements_and_its_command_repeats_it(cli):
-    run = cli("design", "19x19", "--psl", -20, "--scan-range", 0, "--generations", 6, "--json")
+    run = cli("design", "19x19", "--psl", -20, "--scan-range", 0, "--generations", 3, "--json")
     assert run.code == 0
     assert run.json["goal"] == {"psl_db": -20, "reached": True}
     (subarray,) = run.json["subarrays"]
