@@ -3,8 +3,6 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from adsrepo.sets.shape import Shape
-
 NONE = "-"
 """What a table shows in place of a missing value."""
 
@@ -56,14 +54,6 @@ def direction(angles_deg: Sequence[float], *, with_azimuth: bool, digits: int = 
     if with_azimuth:
         return f"{theta:g}° at azimuth {azimuth:g}°"
     return f"{theta:g}°"
-
-
-def group_of(shape: Sequence[int]) -> str:
-    """Name the group of a shape: `the cyclic group of order 63` for 63 or 7x9, or `the group Z_8 x Z_8`."""
-    group = Shape(*shape).group
-    if group.is_line:
-        return f"the cyclic group of order {group.n}"
-    return f"the group Z_{group.p} x Z_{group.q}"
 
 
 def describe_source(source: Mapping[str, Any], *, full: bool = False) -> str:

@@ -1,8 +1,8 @@
 """`show`: one set or one layout in full."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from adsrepo.arrays.results.analysis import Analysis
 from adsrepo.arrays.results.layout import LayoutRecord, is_layout_id
 from adsrepo.arrays.results.placement import BestLayout
 from adsrepo.catalogue.knowledge import known_sets
@@ -13,6 +13,9 @@ from adsrepo.catalogue.store.opening import open_catalogue
 from adsrepo.files import PathLike
 from adsrepo.sets.results.classes import ClassCount, Multipliers
 from adsrepo.sets.results.record import Json, SetRecord, subset_of
+
+if TYPE_CHECKING:
+    from adsrepo.arrays.results.analysis import Analysis
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,7 @@ class ShownLayout:
     """
 
     layout: LayoutRecord
-    array: Analysis
+    array: "Analysis"
 
     def to_dict(self) -> Json:
         """Return the result as JSON."""

@@ -10,7 +10,8 @@ from adsrepo.arrays.results.analysis import Analysis
 from adsrepo.catalogue.store.location import refuse_catalogue
 from adsrepo.errors import InputError
 from adsrepo.files import PathLike
-from adsrepo.io.writers import channels, registry
+from adsrepo.io.writers import registry
+from adsrepo.io.writers.columns import channels_refusal
 from adsrepo.report.plots import sheets
 from adsrepo.runtime import progress
 
@@ -43,7 +44,7 @@ class OutputFiles:
             registry.choose(path, self.format, has_frequency=may_have_frequency)
             refuse_catalogue(path, self.db)
         if self.format == "channels" and not may_be_two_way:
-            raise InputError(channels.NEEDS)
+            raise InputError(channels_refusal())
         output_paths = {files.check_target(path).resolve() for path in self.outputs}
         for path in self.plots:
             sheets.kind_of(path)

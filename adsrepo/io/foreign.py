@@ -89,12 +89,12 @@ def _mistaken_formats(expected: Expected) -> list[_Signature]:
             return []
 
 
-def refuse(content: bytes | str, expected: Expected | str) -> None:
+def refuse(content: bytes | str, expected: Expected) -> None:
     """Raise an error that names the content's format, if it is one that cannot be what was expected."""
     head = content[:2000]
     if isinstance(head, str):
         head = head.encode(errors="replace")
     head = head.removeprefix(codecs.BOM_UTF8)
-    for signature in _NEVER_READ + _mistaken_formats(Expected(expected)):
+    for signature in _NEVER_READ + _mistaken_formats(expected):
         if re.match(signature.pattern, head, re.MULTILINE):
             raise InputError(f"it is {signature.name}, which is not read as {expected}; {signature.advice}")

@@ -22,15 +22,14 @@ _MAX_NAMES_SHOWN = 12
 _MAX_ELEMENTS_SHOWN = 5
 
 
-class _NeedsShapeMessage:
-    """The message for a set of unknown length. It is worded when shown, in the front end's terms."""
-
-    def __str__(self) -> str:
-        examples = f"{option('shape', 7)} or {option('shape', '13x13')}"
-        return f"the length is not in the text; give {option('shape')}, such as {examples}"
+class MissingShape(InputError):
+    """An input lists the elements of a set, but not how many slots there are."""
 
 
-NEEDS_SHAPE = _NeedsShapeMessage()
+def missing_shape() -> MissingShape:
+    """Return the error for a set of unknown length, with its advice."""
+    examples = f"{option('shape', 7)} or {option('shape', '13x13')}"
+    return MissingShape(f"the length is not in the text; give {option('shape')}, such as {examples}")
 
 
 class ElementOutOfRange(InputError):
@@ -255,6 +254,13 @@ class Note(NamedTuple):
     """A remark on something in the input that was not used, or that was read in one of two possible ways."""
 
     text: str
+    holds_for_outline: bool = False
+    """Whether it still holds if the input's points are the corners or the slots of an aperture."""
+
+    @classmethod
+    def not_used(cls, what: str) -> "Note":
+        """Return the note on a part of the input that was left out."""
+        return cls(f"Not used: {what}.", holds_for_outline=True)
 
 
 Found = Item | Saved | Fault | Fact | Skipped | Note
@@ -277,7 +283,7 @@ def unused(kind: str, names: Sequence[str], advice: str = "") -> list[Note]:
     if len(names) > _MAX_NAMES_SHOWN:
         listing += f" and {len(names) - _MAX_NAMES_SHOWN} more"
     noun = f"{kind}s" if len(names) > 1 else kind
-    return [Note(f"Not used: the {noun} {listing}{advice}.")]
+    return [Note.not_used(f"the {noun} {listing}{advice}")]
 
 
 def checked_subset(shape: Shape, elements: Any, *, one_based: bool = False) -> Subset:

@@ -45,7 +45,7 @@ def program(element_count: int) -> str:
     if element_count > limits.SOLVER_ELEMENTS:
         raise InputError(
             f"{element_count:,} elements are past the limit of {limits.SOLVER_ELEMENTS} for "
-            f"{option('solver')}; write the deck with -o FILE.nec"
+            f"{option('solver')}; save it as a .nec deck instead"
         )
     path = shutil.which("nec2c")
     if not path:

@@ -29,6 +29,8 @@ class Reading:
     layouts: list[Saved] = field(default_factory=list)
     """The layouts that are not on a lattice. One that is on a lattice comes with its sets."""
     notes: list[str] = field(default_factory=list)
+    notes_for_outline: list[str] = field(default_factory=list)
+    """Those of the notes that still hold if the input's points describe an aperture."""
 
     @property
     def remarks(self) -> list[str]:
@@ -46,6 +48,8 @@ def read(source: Source, hints: Hints) -> Reading:
         if isinstance(entry, Note):
             if entry.text not in reading.notes and len(reading.notes) < MOST_NOTES:
                 reading.notes.append(entry.text)
+                if entry.holds_for_outline:
+                    reading.notes_for_outline.append(entry.text)
         elif isinstance(entry, Saved):
             reading.layouts.append(entry)
         elif isinstance(entry, Item):
@@ -98,7 +102,7 @@ def _parse(content: bytes | str, hints: Hints) -> Iterator[Found]:
         if binary_format:
             yield from binary_format.read(content, hints)
             return
-    foreign.refuse(content, "an outline" if hints.as_points else "a set or a layout")
+    foreign.refuse(content, foreign.Expected.OUTLINE if hints.as_points else foreign.Expected.SET_OR_LAYOUT)
     text = printouts.without_fences(encoding.text_of(content))
     del content  # it may be hundreds of megabytes
     yield from registry.text_format(text, hints).read(text, hints)

@@ -7,33 +7,29 @@ import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, BinaryIO, TypeAlias
+from typing import Any, BinaryIO, Protocol, TypeAlias
 
 import numpy as np
 
 from adsrepo import limits
-from adsrepo.arrays.results.analysis import Analysis
 from adsrepo.attachments import Attachment
 from adsrepo.errors import InputError, excerpt
 from adsrepo.files import Access, is_file
 from adsrepo.io.item import Hints
-from adsrepo.sets.results.record import SetRecord
 
 
 class Upload(Attachment):
     """A file that was sent to the atlas, and is on no disk."""
 
 
+class Result(Protocol):
+    """An earlier result of adsrepo, such as a set or a design, which is read from its JSON."""
+
+    def to_dict(self) -> dict[str, Any]: ...
+
+
 Source: TypeAlias = (
-    str
-    | bytes
-    | Attachment
-    | os.PathLike[str]
-    | Sequence[Any]
-    | np.ndarray
-    | Mapping[str, Any]
-    | SetRecord
-    | Analysis
+    str | bytes | Attachment | os.PathLike[str] | Sequence[Any] | np.ndarray | Mapping[str, Any] | Result
 )
 """A file's name, `-` for standard input, the text or the numbers themselves, or a result of adsrepo."""
 

@@ -138,3 +138,11 @@ def _chinese_remainder(a: Ints, a_modulus: int, b: Ints, b_modulus: int) -> Ints
     a = a % a_modulus
     steps = (b - a) * pow(a_modulus, -1, b_modulus) % b_modulus
     return a + a_modulus * steps
+
+
+def group_of(shape: Sequence[int]) -> str:
+    """Name the group of a shape: `the cyclic group of order 63` for 63 or 7x9, or `the group Z_8 x Z_8`."""
+    group = Shape(*shape).group
+    if group.is_line:
+        return f"the cyclic group of order {group.n}"
+    return f"the group Z_{group.p} x Z_{group.q}"

@@ -15,6 +15,7 @@ from adsrepo.naming import flag
 from adsrepo.report.text import classes, sentences
 from adsrepo.report.text.placements import describe_placement
 from adsrepo.sets.results.record import Json
+from adsrepo.sets.shape import group_of
 from adsrepo.version import __version__
 from adsrepo.web import limits, uploads
 from adsrepo.web.messages import PageRequest, Refusal, Reply
@@ -56,7 +57,7 @@ def _environment() -> jinja2.Environment:
         "grouped": "{:,}".format,
         "counted": phrases.counted,
         "sides": phrases.sides,
-        "describe_group": phrases.group_of,
+        "describe_group": group_of,
         "describe_source": phrases.describe_source,
         "describe_placement": describe_placement,
         "describe_class_count": classes.count,

@@ -21,11 +21,10 @@ from adsrepo.catalogue.knowledge.verdicts import verdicts
 from adsrepo.catalogue.store.opening import Catalogue, open_catalogue
 from adsrepo.errors import InputError
 from adsrepo.naming import flag, option
-from adsrepo.phrases import group_of
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.results.record import SetRecord, subset_of
 from adsrepo.sets.selection import Count
-from adsrepo.sets.shape import Shape
+from adsrepo.sets.shape import Shape, group_of
 
 CAREFUL_UP_TO_SLOTS = 400
 """The refinement of a larger aperture owes nothing to its start, so little time goes into finding one."""

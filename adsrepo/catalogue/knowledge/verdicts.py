@@ -8,10 +8,10 @@ from adsrepo.catalogue.knowledge import known_sets
 from adsrepo.catalogue.store.fact_store import Claim
 from adsrepo.catalogue.store.opening import Catalogue
 from adsrepo.naming import flag
-from adsrepo.phrases import group_of
 from adsrepo.runtime import progress
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.results.verdict import Verdict
+from adsrepo.sets.shape import group_of
 
 _CELLS_PER_PROGRESS_REPORT = 20_000
 _SECONDS_IN_A_DAY = 86_400

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 
 from adsrepo import limits
 from adsrepo.errors import InputError, excerpt
-from adsrepo.io.item import NEEDS_SHAPE, ElementOutOfRange, Fault, Found, Hints, Item, unused
+from adsrepo.io.item import ElementOutOfRange, Fault, Found, Hints, Item, MissingShape, unused
 from adsrepo.io.text import brackets, meanings, notations, statements
 from adsrepo.io.text.brackets import Grid, NotAnIndex
 from adsrepo.io.text.statements import Statement
@@ -104,7 +104,7 @@ class _Record:
         has_only_n = self.claim.keys() == {"n"} and not hints.shape and not self.sides
         if has_only_n and isinstance(error, ElementOutOfRange):
             advice += f"; if n counts the elements, give the length with {option('shape')}"
-        are_not_slots = isinstance(error, ElementOutOfRange | NotAnIndex) or NEEDS_SHAPE in error.args
+        are_not_slots = isinstance(error, ElementOutOfRange | NotAnIndex | MissingShape)
         if are_not_slots and hints.any_layout and not hints.read_as:
             examples = f"{option('unit', 'mm')} or {option('unit', 'wavelengths')}"
             advice += f"; if these are positions, give their unit, as in {examples}"

@@ -202,13 +202,7 @@ def _read_points(file: Attachment, unit: str | None, wave: units.Wave) -> Drawin
         if np.ptp(points[:, 2]):
             raise InputError("its points differ in height, and an aperture is flat")
         scale = _wavelengths_per(layout.unit or units.WAVELENGTHS, wave)
-    notes = tuple(note for note in reading.notes if _concerns_outline(note))
-    return Drawing(points=points[:, :2] * scale, notes=notes)
-
-
-def _concerns_outline(note: str) -> bool:
-    """Tell whether a note on a list of positions also holds for an outline: unused input, or its site."""
-    return note.startswith("Not used") or "zenith" in note
+    return Drawing(points=points[:, :2] * scale, notes=tuple(reading.notes_for_outline))
 
 
 def _guess_step(coordinates: Floats) -> float:

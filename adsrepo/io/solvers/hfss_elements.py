@@ -55,7 +55,7 @@ def table_of(text: str) -> Table:
         columns.append(Column(axis, axis, "m", [row[index] for row in rows]))
     table = Table(columns, line_numbers)
     if header["rest"].strip(" \t,;"):
-        table.note("Not used: its columns after Z.")
+        table.note_not_used("its columns after Z")
     return table
 
 

@@ -255,9 +255,9 @@ def read(text: str, hints: Hints) -> Iterator[Found]:
     columns.append(Column.named("frequency_mhz", [repr(megahertz)]))
 
     if len(source_cards) > len(sources):
-        yield Note(f"Not used: {len(source_cards) - len(sources)} of the sources, whose wires are missing.")
+        yield Note.not_used(f"{len(source_cards) - len(sources)} of the sources, whose wires are missing")
     if len(wires[_ANY_TAG]) > len(sources):
-        yield Note(f"Not used: {len(wires[_ANY_TAG]) - len(sources)} of the wires, which have no source.")
+        yield Note.not_used(f"{len(wires[_ANY_TAG]) - len(sources)} of the wires, which have no source")
     if settings.get("coupling", "").startswith("dipole"):
         cards.pop("LD", None)  # We wrote these loads, and that setting stands for them.
     yield from unused("card", sorted(cards))

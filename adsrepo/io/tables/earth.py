@@ -100,7 +100,10 @@ def localise(table: Table, settings: Settings, is_on: Flags) -> None:
     unit = settings.unit if settings.unit and settings.unit in units.METRES else "m"
     for axis, values in zip(COORDINATES, positions.T / units.METRES[unit], strict=True):
         table.columns.append(Column(axis, axis, unit, [f"{value:.7f}" for value in values]))
-    table.note(f"Its {description} were turned into east, north and up at {site}; broadside is the zenith.")
+    table.note(
+        f"Its {description} were turned into east, north and up at {site}; broadside is the zenith.",
+        holds_for_outline=True,
+    )
 
 
 def _take_geodetic_columns(table: Table, settings: Settings, is_on: Flags) -> Floats:

@@ -13,7 +13,7 @@ from adsrepo import limits, units
 from adsrepo.arrays.geometry.layout import Layout
 from adsrepo.arrays.physics.conditions import beam_of
 from adsrepo.errors import InputError
-from adsrepo.io.item import NEEDS_SHAPE, Found, Hints, Item, Part, Saved, checked_subset
+from adsrepo.io.item import Found, Hints, Item, Part, Saved, checked_subset, missing_shape
 from adsrepo.io.tables import conditions, earth, places, ports, states, weights
 from adsrepo.io.tables.places import Positions, Slots
 from adsrepo.io.tables.settings import Settings, take_settings
@@ -65,7 +65,7 @@ def found_in(table: Table, hints: Hints) -> Iterator[Found]:
     saved = replace(saved, ports=ports.placed(port_numbers, slots, kept_positions))
     if not slots and "tile" in saved.options:
         saved = saved.with_options(tile=None)
-        table.note("Not used: the saved tiles, which need the slots of a lattice; a JSON design keeps those.")
+        table.note_not_used("the saved tiles, which need the slots of a lattice; a JSON design keeps those")
     if row_weights is not None and has_phases:
         if all(_is_steering(row_weights, subarray, positions, slots, settings) for subarray in subarrays):
             row_weights = abs(row_weights)
@@ -146,7 +146,7 @@ def _take_geometry(
         if not slots:
             raise InputError("its positions are not on a lattice; `analyze` takes them")
         if slots.is_guessed:
-            raise InputError(NEEDS_SHAPE)
+            raise missing_shape()
     if not slots and hints.shape:
         table.note(f"{flag('shape')} was not used, since the positions are not on a rectangular lattice.")
     return slots, positions

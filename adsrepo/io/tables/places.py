@@ -10,7 +10,7 @@ import numpy as np
 from adsrepo import units
 from adsrepo.arrays.geometry import fitting
 from adsrepo.errors import InputError, excerpt
-from adsrepo.io.item import NEEDS_SHAPE, Hints
+from adsrepo.io.item import Hints, missing_shape
 from adsrepo.io.tables import headings
 from adsrepo.io.tables.settings import Settings
 from adsrepo.io.tables.table import QUANTITY, Column, Table
@@ -138,7 +138,7 @@ def listed(table: Table, given: Ints | None, shape: Shape | None, hints: Hints, 
             )
         return Slots(Shape.parse(sides), given - given.min())
     if shape is None:
-        raise InputError(NEEDS_SHAPE)
+        raise missing_shape()
     return Slots(shape, given - int(hints.one_based))
 
 

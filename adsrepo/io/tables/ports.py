@@ -30,7 +30,7 @@ def numbers(table: Table) -> Ints | None:
     stated_ports = ports[has_port]
     are_distinct = 0 < len(stated_ports) == len(set(stated_ports))
     if len(ports) < table.count or not are_distinct or stated_ports.max() > limits.COUPLED_PORTS:
-        table.note(f"Not used: the {table.kind} {column.short_name}, which gives no number to each port.")
+        table.note_not_used(f"the {table.kind} {column.short_name}, which gives no number to each port")
         return np.full(table.count, _NO_PORT)
     ports[has_port] -= _guess_first_port_number(stated_ports)
     return ports

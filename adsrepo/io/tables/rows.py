@@ -31,7 +31,7 @@ _SETTING = re.compile(r"\W*(?P<name>[^\W\d][\w ()\[\]]{0,30}?) ?[:=] ?(?P<value>
 _POSSIBLE_UNIT = re.compile(r"(?i)(?:\bin |[(\[])(\w{1,12})(?:[)\].,;:\s]|$)")
 _MAX_TITLE_LENGTH = 200
 _SETTING_ROLES = {"unit", "frequency", "wavelength", "wave_speed", "spacing", "scan", "azimuth"}
-_FREE_TEXT_ROLES = {"subarray_name", "element_model", "element_columns", "coupling"}
+_FREE_TEXT_ROLES = {"subarray_name", "element_model", "coupling"}
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -120,7 +120,7 @@ def guess_settings_above(lines: Iterable[str]) -> tuple[list[Column], list[Note]
             if units.length_unit(word) and "unit" not in columns:
                 columns["unit"] = Column.named("unit", [word])
         if sets_number and not COMMENT.match(line):
-            notes.append(Note(f"Not used: {line.strip(' ,;')[:60]!r}, above the table."))
+            notes.append(Note.not_used(f"{line.strip(' ,;')[:60]!r}, above the table"))
     return list(columns.values()), notes
 
 
@@ -145,7 +145,7 @@ def table(header: Sequence[str], rows: Iterable[Row], lines_above: Sequence[str]
     columns = [_remove_formula_guards(column) for column in result.columns]
     for column in columns:
         if _guess_is_data_without_heading(column):
-            result.note("Not used: a column with no heading.")
+            result.note_not_used("a column with no heading")
     result.columns = [column for column in columns if not _is_zero_rotation(column)]
 
     settings, notes = guess_settings_above(lines_above)

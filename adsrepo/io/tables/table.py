@@ -116,6 +116,10 @@ class Table:
                     f"it has {len(self.columns)} columns, but {option('columns')} lists {len(hints.columns)}"
                 )
             role, unit = headings.parse(heading)
+            if not role and _is_saved_option(heading):
+                # Such a column is recognised by its heading, when the table's conditions are read.
+                self.columns[position] = replace(self.columns[position], name=heading, role=None)
+                continue
             if not role:
                 raise InputError(
                     f"{option('columns')} does not know {excerpt(heading)}; use x, y, z, lon, lat, index, "
@@ -193,9 +197,13 @@ class Table:
 
     # Notes and errors.
 
-    def note(self, text: str) -> None:
+    def note(self, text: str, *, holds_for_outline: bool = False) -> None:
         """Add a note on how the table was read."""
-        self.notes.append(Note(text))
+        self.notes.append(Note(text, holds_for_outline))
+
+    def note_not_used(self, what: str) -> None:
+        """Add a note on a part of the table that was left out."""
+        self.notes.append(Note.not_used(what))
 
     def where(self, row: int) -> str:
         """Say where a row is, by its line in the file if that is known."""
@@ -228,3 +236,10 @@ def _split_quantity(cell: str) -> tuple[str, str | None]:
     if (suffix and not unit) or abs(float(text)) >= MAX_VALUE:
         return _MISSING, unit
     return text, unit
+
+
+def _is_saved_option(heading: str) -> bool:
+    """Tell whether a heading is that of a condition which a design is saved with."""
+    from adsrepo.arrays.spec.model import saved_keys
+
+    return headings.stem_of(heading) in {headings.stem_of(key) for key in saved_keys()}

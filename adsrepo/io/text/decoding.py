@@ -6,7 +6,7 @@ import numpy as np
 
 from adsrepo import limits
 from adsrepo.errors import InputError, excerpt
-from adsrepo.io.item import NEEDS_SHAPE, checked_subset
+from adsrepo.io.item import checked_subset, missing_shape
 from adsrepo.io.text.brackets import Grid, NotAnIndex
 from adsrepo.naming import option
 from adsrepo.runtime import progress
@@ -16,7 +16,7 @@ from adsrepo.sets.subset import Subset
 
 def _require_shape(shape: Shape | None) -> Shape:
     if shape is None:
-        raise InputError(NEEDS_SHAPE)
+        raise missing_shape()
     return shape
 
 
@@ -90,7 +90,7 @@ def _guess_shape_of_bits(widths: list[int], *, bracketed: bool) -> Shape:
         )
     length = sum(widths)
     if length < 2:
-        raise InputError(NEEDS_SHAPE)
+        raise missing_shape()
     if len(widths) > 1 and widths[0] > 1:
         progress.note(f"Read as one wrapped line of {length} slots, since the last row is shorter.")
     return Shape.parse(length)

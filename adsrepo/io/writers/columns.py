@@ -19,7 +19,7 @@ from adsrepo.arrays.spec.model import Spec
 from adsrepo.errors import InputError
 from adsrepo.io import formula_guard
 from adsrepo.io.tables import conditions
-from adsrepo.naming import Spelling, flag, option
+from adsrepo.naming import option
 from adsrepo.units import Frequency
 from adsrepo.vectors import Floats
 
@@ -277,16 +277,12 @@ def render_mat(array: Analysis, _driven_index: int) -> bytes:
     return content.getvalue()
 
 
-def channels_refusal(spelling: Spelling = option) -> str:
+def channels_refusal() -> str:
     """Say that only a two-way pair has channels."""
     return (
         "the channels format is the virtual array of a transmitter and a receiver; "
-        f"add {spelling('two_way', True)}"
+        f"add {option('two_way', True)}"
     )
-
-
-NEEDS = channels_refusal(flag)
-"""The same refusal for the command line, which makes it before the design starts."""
 
 
 def render_channels(array: Analysis, _driven_index: int) -> bytes:
