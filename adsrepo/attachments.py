@@ -51,7 +51,7 @@ class FileUse(NamedTuple):
         }
 
 
-def that_fit(files: Iterable[Attachment]) -> dict[str, Attachment]:
+def files_that_fit(files: Iterable[Attachment]) -> dict[str, Attachment]:
     """Return, by digest, the files that one JSON record can hold and still be read back."""
     fitting: dict[str, Attachment] = {}
     bytes_left = limits.FILE_BYTES
@@ -62,12 +62,12 @@ def that_fit(files: Iterable[Attachment]) -> dict[str, Attachment]:
     return fitting
 
 
-def with_data(entries: Iterable[dict[str, Any]], files: Iterable[Attachment]) -> list[dict[str, Any]]:
+def add_file_data(entries: Iterable[dict[str, Any]], files: Iterable[Attachment]) -> list[dict[str, Any]]:
     """Return the JSON entries that describe some files, with the files' compressed data added.
 
     The data of a file goes into the first entry that has its digest, and only if the record can hold it.
     """
-    unwritten = that_fit(files)
+    unwritten = files_that_fit(files)
     completed = []
     for entry in entries:
         file = unwritten.pop(entry["sha256"], None)

@@ -55,16 +55,16 @@ def _write_atomically(target: Path, content: bytes) -> None:
         os.fsync(stream.fileno())  # type: ignore[attr-defined]  # safer declares too few methods
 
 
-class Access:
+class FileAccess:
     """Whether inputs may refer to this machine's files."""
 
-    is_open: ClassVar[bool] = True
+    is_allowed: ClassVar[bool] = True
     """A process that serves other people turns this off. No input then names a file or standard input."""
 
 
 def is_file(source: object) -> bool:
     """Return whether an input names a file. A path object always does, and text does if the file exists."""
-    if not Access.is_open:
+    if not FileAccess.is_allowed:
         return False
     if isinstance(source, os.PathLike):
         return True

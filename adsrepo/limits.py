@@ -37,7 +37,7 @@ SPACING = (0.01, 20.0)
 """The smallest and the largest spacing of a lattice, in wavelengths."""
 SUBARRAYS = 16
 """The most subarrays in one array."""
-SUBARRAY_NAME = 40
+SUBARRAY_NAME_LENGTH = 40
 """The most characters in the name of a subarray."""
 CHANNELS = 2**20
 """The most transmitters times receivers in a two-way array."""
@@ -57,9 +57,9 @@ TRIALS = 100_000
 """The most Monte Carlo trials of excitation errors."""
 PATTERN_SAMPLES = 2**24
 """The most directions in the grid on which one pattern is scanned."""
-FREE_SAMPLES = 6_000_000
+FREE_POSITION_SAMPLES = 6_000_000
 """The most directions in the grid on which free positions are optimised: about 2 GB on two cores."""
-LEAST_CHAINS = 2
+MIN_CHAINS = 2
 """The fewest parallel chains that optimise free positions. Only more jobs than this change the result."""
 CLASHES = 5_000_000
 """The most pairs of slots, or of elements, that are too close to each other."""

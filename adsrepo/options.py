@@ -74,7 +74,7 @@ class Option:
 
     role: Role | None = None
     saved_as: str = ""
-    """Its key in a saved design, if that is not its name."""
+    """The option's key in a saved design, if that is not its name."""
     qualifies: str = ""
     """The option whose file it describes. A saved value holds only for the file that it was saved with."""
     grows_with_frequency: bool = False
@@ -103,12 +103,12 @@ class Option:
 
     @property
     def key(self) -> str:
-        """Its name in a form, an address or a specification file, where `from` needs no underscore."""
+        """The key in a form, an address or a specification file, where `from` needs no underscore."""
         return self.name.rstrip("_")
 
     @property
     def saved_key(self) -> str:
-        """Its key in a saved design or a stored layout."""
+        """The option's key in a saved design or a stored layout."""
         return self.saved_as or self.name
 
     @property

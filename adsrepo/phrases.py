@@ -28,7 +28,7 @@ def number(value: float | None, unit: str = "", digits: int = 2) -> str:
     return f"{_round_for_display(value, digits):.{digits}f}{unit}"
 
 
-def counted(count: int, noun: str) -> str:
+def format_count(count: int, noun: str) -> str:
     """Format a count with its noun, as in `1 set` or `1,024 sets`."""
     if count == 1:
         return f"{count} {noun}"

@@ -12,6 +12,6 @@ GOLDEN_SECTION = 0.6180339887
 """The multiples of this number, taken modulo 1, are spread as evenly as those of any number can be."""
 
 
-def scattered(numbers: NDArray) -> Floats:
+def scatter_keys(numbers: NDArray) -> Floats:
     """Return a sort key from 0 to 1 for each number, such that neighbouring numbers get distant keys."""
     return np.asarray(numbers * GOLDEN_SECTION % 1)

@@ -39,7 +39,9 @@ def _read_efforts(method: str) -> dict[Cell, Effort]:
 def _prediction_row(label: str, method: str, efforts: dict[Cell, Effort]) -> Row:
     """Compare the number of sets that a method found in some cells with the number that was predicted."""
     # A search stops at its first set, so the number to expect is the hazard that the search went through.
-    expected = sum(prospects.of(cell, method).hazard(effort.seconds) for cell, effort in efforts.items())
+    expected = sum(
+        prospects.prospect_of(cell, method).hazard(effort.seconds) for cell, effort in efforts.items()
+    )
     successes = sum(effort.defect == 0 for effort in efforts.values())
     what = f"Sets found by {label}, in {len(efforts):,} cells"
     return Row(what, str(successes), f"estimated: {expected:.3g}", format_ratio(successes / expected))

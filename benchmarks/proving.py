@@ -13,7 +13,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from adsrepo.runtime.running import Budget
+from adsrepo.runtime.budget import Budget
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.search import runner
 from adsrepo.sets.shape import Shape

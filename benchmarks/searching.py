@@ -15,8 +15,9 @@ import numpy as np
 from deap import algorithms, base, tools
 
 import adsrepo
+from adsrepo.runtime.budget import Budget
 from adsrepo.runtime.evolution import Cost
-from adsrepo.runtime.running import Budget, Workers
+from adsrepo.runtime.threads import Workers
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.search import runner
 from adsrepo.sets.search.genetic import SetProblem

@@ -34,14 +34,14 @@ _SHARED_KEYS = ("site", "slots", "grid", "optimal", "source")
 """A line of the table holds these once for all its layouts."""
 
 
-def _table_apertures() -> list[table.Site]:
+def _table_apertures() -> list[table.TableAperture]:
     """Return the apertures of the table. One whose layouts are proved also counts with x and y swapped."""
-    apertures = table.sites("all")
+    apertures = table.table_apertures("all")
     transposed = []
     for aperture in apertures:
         if aperture.is_proved:
             sides = aperture.name.split("x")
-            transposed.append(table.Site("x".join(reversed(sides))))
+            transposed.append(table.TableAperture("x".join(reversed(sides))))
     return list(dict.fromkeys([*apertures, *transposed]))
 
 
@@ -49,10 +49,10 @@ def best_ids(catalogue: Catalogue) -> set[str]:
     """Return the id of the best layout that a campaign has found for each cell of the table."""
     ids: set[str] = set()
     for aperture in _table_apertures():
-        records = lookup.on(catalogue, aperture.task().aperture)
+        records = lookup.layouts_on(catalogue, aperture.task().aperture)
         records = [record for record in records if record.source.get("method") in _CAMPAIGN_METHODS]
         for range_deg in table.RANGES_DEG:
-            ids |= {record.id for record in lookup.serving(records, range_deg)}
+            ids |= {record.id for record in lookup.best_for_range(records, range_deg)}
     return ids
 
 
@@ -87,7 +87,7 @@ def write_layouts(name: str, documents: list[Document]) -> None:
 def measure_shipped_again(catalogue: Catalogue) -> list[Document]:
     """Compute the figures of the shipped layouts again, store them, and return those layouts."""
     shipped = [measuring.measured_again(document) for document in catalogue.layouts.find(shipped=True)]
-    catalogue.write(lambda: catalogue.layouts.ship(shipped))
+    catalogue.write(lambda: catalogue.layouts.add_shipped(shipped))
     return shipped
 
 

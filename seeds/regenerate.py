@@ -18,11 +18,12 @@ from pathlib import Path
 from typing import Any
 
 from adsrepo import files
-from adsrepo.catalogue.knowledge import known_sets, stored_search, verdicts
+from adsrepo.catalogue.sets import known_sets, stored_search, verdicts
 from adsrepo.catalogue.store.opening import open_catalogue
-from adsrepo.runtime.running import Budget, job_count
+from adsrepo.runtime.budget import Budget
+from adsrepo.runtime.threads import job_count
 from adsrepo.sets.cell import Cell
-from adsrepo.sets.constructions.registry import constructible
+from adsrepo.sets.constructions.registry import construct_all
 from adsrepo.sets.existence.rules import obstruction
 from adsrepo.sets.search import EDITION, runner
 from adsrepo.sets.shape import Shape
@@ -116,7 +117,7 @@ def is_needed(record: Record, largest_sidon: dict[Shape, int]) -> bool:
     cell = cell_of(record)
     if is_proof(record):
         return not obstruction(cell)
-    constructions = constructible(cell.shape, cell.k)
+    constructions = construct_all(cell.shape, cell.k)
     constructed_cells = [construction.subset.cell.normal for construction in constructions]
     if cell in constructed_cells:
         return False

@@ -1,3 +1,5 @@
+"""Settings and fixtures that all the tests share."""
+
 import gc
 import json
 import os
@@ -9,11 +11,11 @@ import serving
 from hypothesis import HealthCheck, settings
 
 import adsrepo
-from adsrepo.catalogue.knowledge import contradictions
+from adsrepo.catalogue import check
 from adsrepo.catalogue.layouts import measuring
 from adsrepo.cli import app
 
-# The workers of pytest-xdist start after this, and each has one core.
+# The workers of pytest-xdist start after this line has run, and each of them has one core.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 settings.register_profile(
@@ -28,13 +30,14 @@ settings.load_profile("quick")
 
 
 def pytest_collection_finish():
-    """The collector would go through all the libraries and the collected tests again and again."""
+    """Keep the garbage collector from going through the libraries and the collected tests repeatedly."""
     gc.freeze()
     gc.set_threshold(50_000)
 
 
 @pytest.fixture(scope="session")
 def seeded(tmp_path_factory):
+    """Return the path of a catalogue that holds the shipped data. Tests work on copies of it."""
     path = tmp_path_factory.mktemp("seeded") / "catalogue.db"
     adsrepo.find(7, db=path, kind="ads")
     return path
@@ -42,7 +45,7 @@ def seeded(tmp_path_factory):
 
 @pytest.fixture(autouse=True)
 def db(seeded, tmp_path, monkeypatch):
-    """Each test has a new catalogue and a folder of its own."""
+    """Give each test a new catalogue and an empty working folder, and return the catalogue's path."""
     path = shutil.copy(seeded, tmp_path / "catalogue.db")
     monkeypatch.setenv("ADSREPO_DB", str(path))
     monkeypatch.setenv("COLUMNS", "80")
@@ -52,39 +55,47 @@ def db(seeded, tmp_path, monkeypatch):
 
 @pytest.fixture(autouse=True)
 def quick_check(monkeypatch):
-    """`check` takes only a few of the shipped layouts and families here; in `.ci/run` it takes all."""
-    monkeypatch.setattr(contradictions, "FAMILIES_UP_TO", 20)
-    whole = measuring.problems
-    monkeypatch.setattr(
-        measuring, "problems", lambda kept: whole([own for own in kept if own["mine"] or own["slots"] == 6])
-    )
+    """Let `check` go through only a few of the shipped layouts and families. `.ci/run` checks them all."""
+    find_problems = measuring.problems
+
+    def find_problems_in_few(documents):
+        return find_problems([layout for layout in documents if layout["mine"] or layout["slots"] == 6])
+
+    monkeypatch.setattr(check, "FAMILIES_UP_TO", 20)
+    monkeypatch.setattr(measuring, "problems", find_problems_in_few)
 
 
 @pytest.fixture(scope="session")
 def served_db(seeded, tmp_path_factory):
+    """Return the path of the catalogue that the shared atlas serves."""
     return shutil.copy(seeded, tmp_path_factory.mktemp("served") / "catalogue.db")
 
 
 @pytest.fixture(scope="session")
 def web(served_db):
-    """A client of one atlas, which the tests share."""
+    """Yield a client of one atlas, which the tests share."""
     with serving.atlas(served_db) as client:
         yield client
 
 
 @dataclass
 class Run:
+    """The exit code of a command, and what it wrote to standard output and standard error."""
+
     code: int
     out: str
     err: str
 
     @property
     def json(self):
+        """The output as JSON. NaN and Infinity fail the test, because they are not valid JSON."""
         return json.loads(self.out, parse_constant=pytest.fail)
 
 
 @pytest.fixture
 def cli(capsys):
+    """Return a function that runs a command in this process, and returns its `Run`."""
+
     def run(*arguments):
         capsys.readouterr()
         code = app.run([str(argument) for argument in arguments])

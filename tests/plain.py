@@ -123,7 +123,7 @@ def problem(shape=None, **options):
     return problem_of(DesignTask.of(Spec.read({"shape": shape, **options})))
 
 
-def shared(one, count):
+def with_copies_of_subarray(one, count):
     """Return the problem `one` with `count` copies of its single subarray. Slots may stay empty."""
     array = Array.of(one.array.subarrays * count, one.array.taper)
     feasible_set = replace(one.feasible_set, choices=(*range(count), -1))
@@ -163,7 +163,7 @@ class Setting:
         return kind(Subarray(layout, Cosine(self.element_cos)), self.beam)
 
 
-def described(result, array):
+def weights_and_setting(result, array):
     """Return the weight of every slot and the setting of a result's subarray, from public fields alone."""
     weights = np.zeros(result.shape)
     weights[tuple(array.elements.reshape(array.k, -1).T)] = array.weights
@@ -253,7 +253,7 @@ def plane_figures(weights, setting, rho, rings=300):
 # Patterns of elements at any positions
 
 
-class Direct:
+class DirectPattern:
     """The figures of any layout whose beam is its highest peak, from plain sums and SciPy's optimiser.
 
     Args:
@@ -380,14 +380,14 @@ class Direct:
 # Other processes
 
 
-def start(*arguments, **options):
+def start_adsrepo(*arguments, **options):
     """Start the adsrepo command in a process of its own. The options are those of `subprocess.Popen`."""
     command = [sys.executable, "-m", "adsrepo", *map(str, arguments)]
     defaults = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     return subprocess.Popen(command, **(defaults | options))
 
 
-def python(code, **options):
+def run_python(code, **options):
     """Run Python code in a process of its own, and return the finished process."""
     command = [sys.executable, "-c", code]
     return subprocess.run(command, capture_output=True, text=True, timeout=120, **options)

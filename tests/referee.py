@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage, special
 
-LIGHT = 299_792_458.0
+SPEED_OF_LIGHT = 299_792_458.0
 
 # The columns of what `Array.figures` returns.
 PSL_DB, DIRECTIVITY_DBI, HPBW_DEG, THETA_DEG = range(4)
@@ -157,7 +157,7 @@ def _density(is_line, beam_count):
 class Array:
     """Radiators at known positions, whose figures are found by brute force."""
 
-    places: np.ndarray
+    positions: np.ndarray
     """The position (x, y, z) of everything that carries current."""
     amplitudes: np.ndarray
     """The feed of each radiator, which is 0 if it is not fed."""
@@ -167,7 +167,7 @@ class Array:
     """A function from u, v, w and the frequency to the element's power."""
     coupling: object = None
     """A function from the frequency to the currents per volt."""
-    speed: float = LIGHT
+    speed: float = SPEED_OF_LIGHT
     embedded: object = None
     """A function from the directions and the frequency to a vector field for each direction and element."""
 
@@ -205,7 +205,7 @@ class Array:
             rows.append([psl_db, directivity_dbi, hpbw_deg, np.degrees(np.arccos(beam[2]))])
         return np.array(rows)
 
-    def over(self, range_deg, scan_deg, frequencies, bits=None):
+    def figures_over_range(self, range_deg, scan_deg, frequencies, bits=None):
         """Return the rows of `figures` all over a scan range, or at `scan_deg` if there is no range."""
         if not range_deg:
             scans = [scan_deg]
@@ -273,7 +273,7 @@ class Array:
 
     def _currents(self, beams, hertz, bits=None):
         """Return a row of currents for each beam."""
-        turns = -beams @ self.places.T * (hertz / self.speed)
+        turns = -beams @ self.positions.T * (hertz / self.speed)
         if bits:
             turns = np.rint((turns * 2**bits).round(9)) / 2**bits
         feeds = self.amplitudes * np.exp(2j * np.pi * turns)
@@ -283,7 +283,7 @@ class Array:
 
     def _phases(self, cosines, hertz):
         """Return the phasor of the path from each radiator (a column) to each direction (a row)."""
-        return phasors(cosines @ (self.places.T * (hertz / self.speed)))
+        return phasors(cosines @ (self.positions.T * (hertz / self.speed)))
 
     def _power(self, cosines, currents, hertz):
         """Return the power in each direction, of one vector of currents or of each column of a matrix."""

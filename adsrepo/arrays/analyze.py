@@ -2,7 +2,7 @@
 
 from typing import Unpack
 
-from adsrepo.arrays.evaluation.criteria.envelope import Envelope
+from adsrepo.arrays.evaluation.criteria.criterion import Envelope
 from adsrepo.arrays.preparation.given_layouts import read_layout, setup_of_layout
 from adsrepo.arrays.preparation.subarrays import check_counts
 from adsrepo.arrays.results.analysis import Analysis
@@ -12,8 +12,8 @@ from adsrepo.arrays.spec.model import Spec
 from adsrepo.arrays.spec.signatures import with_options
 from adsrepo.catalogue.layouts import lookup
 from adsrepo.io import spec_file
-from adsrepo.io.formats import stored
-from adsrepo.io.item import Saved
+from adsrepo.io.contents import ParsedLayout
+from adsrepo.io.formats import stored_layouts
 from adsrepo.io.sources import Source
 
 
@@ -44,14 +44,14 @@ def analyze(source: Source, **options: Unpack[AnalysisKeywords]) -> Analysis:
     return analyze_layout(saved, spec, source, notes)
 
 
-def find_layout(source: Source, spec: Spec) -> tuple[Saved, list[str]]:
+def find_layout(source: Source, spec: Spec) -> tuple[ParsedLayout, list[str]]:
     """Look a layout up in the catalogue or read it, and return it with the notes on how it was read."""
     if lookup.is_id(source):
-        return stored.saved_of(document_of(lookup.record(str(source), spec.db))), []
+        return stored_layouts.read_layout(document_of(lookup.open_record(str(source), spec.db))), []
     return read_layout(source, spec)
 
 
-def analyze_layout(saved: Saved, spec: Spec, source: Source, notes: list[str]) -> Analysis:
+def analyze_layout(saved: ParsedLayout, spec: Spec, source: Source, notes: list[str]) -> Analysis:
     """Measure a layout that has been read, under its own options and those of the specification."""
     setup, envelope_rhos = setup_of_layout(saved, spec, source, notes)
     check_counts(setup, [len(subarray.layout.weights) for subarray in setup.array.subarrays])

@@ -31,7 +31,7 @@ class Goals:
 
 def clashing_pairs(setup: Setup) -> Ints | None:
     """Return the pairs of elements that break the gap or the footprints. None if there are no such rules."""
-    positions = [subarray.on_board.in_space for subarray in setup.array.subarrays]
+    positions = [subarray.layout_in_common_units.positions_xyz for subarray in setup.array.subarrays]
     clearance = setup.shared_requirements.clearance
     pairs = []
     if clearance:
@@ -93,7 +93,7 @@ def _check_pattern(result: SubarrayResult, goals: Goals) -> list[Check]:
         checks.append(Check("mask", 0, result.mask.margin_db, result.mask.is_met))
     if mask and goals.limits_mask_cones:
         limit_db = round(cone.limit_db(mask, result.directivity_dbi), 4)
-        level = evaluation.near_the_beam(cone.Cone(mask.angles_deg[0]))
+        level = evaluation.level_near_beam(cone.Cone(mask.angles_deg[0]))
         checks.append(_at_most("mask_cone", limit_db, decibels(level)))
     for null in result.nulls or ():
         checks.append(Check("null", null.limit_db, null.level_db, null.is_met, detail=f" {null.sector}"))
@@ -106,12 +106,12 @@ def _check_pattern(result: SubarrayResult, goals: Goals) -> list[Check]:
 
 def _check_placement(array: Analysis) -> list[Check]:
     subarrays = [model_of(result)[0] for result in array.subarrays]
-    positions = [subarray.on_board.in_space for subarray in subarrays]
+    positions = [subarray.layout_in_common_units.positions_xyz for subarray in subarrays]
     checks = []
     gap = requirements_of(array).clearance.gap
     if gap:
         all_positions = np.vstack(positions)
-        least_gap = Layout(all_positions, np.ones(len(all_positions))).least_gap
+        least_gap = Layout(all_positions, np.ones(len(all_positions))).min_distance
         is_kept = len(Clearance(gap).clashes(all_positions)) == 0
         checks.append(Check("min_gap", gap, least_gap, is_kept))
     footprints = tuple(requirements_of(result).clearance.footprint for result in array.subarrays)

@@ -15,7 +15,7 @@ from adsrepo.attachments import Attachment
 from adsrepo.catalogue.layouts import lookup
 from adsrepo.errors import InputError
 from adsrepo.io import spec_file
-from adsrepo.io.item import Saved
+from adsrepo.io.contents import ParsedLayout
 from adsrepo.io.sources import Source, has_name, name_of
 from adsrepo.naming import flag, option
 from adsrepo.options import Role
@@ -72,8 +72,8 @@ def _blaming(label: str) -> Iterator[None]:
         raise InputError(f"{label}: {error}") from None
 
 
-def _label(source: Any, saved: Saved, number: int) -> str:
-    name = saved.about.get("name")
+def _label(source: Any, saved: ParsedLayout, number: int) -> str:
+    name = saved.description.get("name")
     if isinstance(name, str) and name:
         return name[:_LONGEST_LABEL]
     if lookup.is_id(source):
@@ -83,7 +83,7 @@ def _label(source: Any, saved: Saved, number: int) -> str:
     return f"Layout {number}"
 
 
-def _saved_condition(saved: Saved, name: str) -> Any:
+def _saved_condition(saved: ParsedLayout, name: str) -> Any:
     """Return the value that a layout was saved with, or None if that is the default, such as broadside."""
     value = saved.options.get(name)
     if isinstance(value, list | tuple):
@@ -97,7 +97,7 @@ def _are_alike(values: Sequence[Any]) -> bool:
     return all(identity == identities[0] for identity in identities)
 
 
-def _shared_conditions(layouts: Sequence[Saved], spec: Spec) -> tuple[dict[str, Any], list[str]]:
+def _shared_conditions(layouts: Sequence[ParsedLayout], spec: Spec) -> tuple[dict[str, Any], list[str]]:
     """Return the conditions that only some layouts were saved with and all must have, and notes on them."""
     given = rivals_of(spec.given())
     shared = {}
@@ -115,7 +115,7 @@ def _shared_conditions(layouts: Sequence[Saved], spec: Spec) -> tuple[dict[str, 
             raise InputError(f"they were saved with different values of {option(name)}; give one for all")
         how_many = "one" if len(values) == 1 else "some"
         notes.append(f"All are judged with the {flag(name)} that {how_many} of them had.")
-    exponents = [part.element_cos or 0 for saved in layouts for part in saved.parts]
+    exponents = [part.element_cos or 0 for saved in layouts for part in saved.subarrays]
     if "element_cos" not in given and not _are_alike(exponents):
         raise InputError(
             f"they were saved with different values of {option('element_cos')}; give one for all"
@@ -125,6 +125,6 @@ def _shared_conditions(layouts: Sequence[Saved], spec: Spec) -> tuple[dict[str, 
     return shared, notes
 
 
-def _subarray_conditions(saved: Saved) -> list[dict[str, Any]]:
+def _subarray_conditions(saved: ParsedLayout) -> list[dict[str, Any]]:
     """Return the options of those subarrays that were saved with more than a name of their own."""
-    return [part.own for part in saved.parts if part.own and part.own.keys() != {"name"}]
+    return [part.options for part in saved.subarrays if part.options and part.options.keys() != {"name"}]

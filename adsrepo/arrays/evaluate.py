@@ -10,26 +10,24 @@ import numpy as np
 
 from adsrepo.arrays import checks, notes
 from adsrepo.arrays.evaluation import evaluator
-from adsrepo.arrays.evaluation.criteria.criterion import Criterion
-from adsrepo.arrays.evaluation.criteria.envelope import Envelope
-from adsrepo.arrays.evaluation.criteria.first_null import FirstNull
-from adsrepo.arrays.evaluation.criteria.mask import angles_from_deg
+from adsrepo.arrays.evaluation.criteria.criterion import Criterion, Envelope, FirstNull
+from adsrepo.arrays.evaluation.criteria.mask import angles_from_beam_deg
 from adsrepo.arrays.evaluation.criteria.null import Null
 from adsrepo.arrays.evaluation.criteria.shaped import Shaped
 from adsrepo.arrays.evaluation.evaluator import Evaluation
 from adsrepo.arrays.physics.conditions import angles_deg
-from adsrepo.arrays.physics.coupling.dipoles import Dipoles
+from adsrepo.arrays.physics.coupling.dipoles import DipoleCoupling
 from adsrepo.arrays.physics.patterns import virtual
 from adsrepo.arrays.requirements import Requirements
 from adsrepo.arrays.results.analysis import Analysis, GratingLobe, PendingNote
-from adsrepo.arrays.results.checks import Spread, Tolerance, WorstCase
 from adsrepo.arrays.results.figures import Figures, Psl, why_rules_differ
 from adsrepo.arrays.results.requirements import MaskMargin, NullLevel
 from adsrepo.arrays.results.steering import SteeringStudy
+from adsrepo.arrays.results.studies import Spread, Tolerance, WorstCase
 from adsrepo.arrays.results.subarray import SubarrayResult, TwoWay, model_of
 from adsrepo.arrays.setup import Setup
 from adsrepo.naming import flag
-from adsrepo.runtime.running import Workers
+from adsrepo.runtime.threads import Workers
 from adsrepo.units import decibels
 
 _LEAST_POWER = 1e-20
@@ -87,7 +85,7 @@ def evaluate(
     all_notes.extend(grating_notes)
     if spec.solver:
         array = _with_solver(array)
-        if not isinstance(setup.array.subarrays[0].coupling, Dipoles):
+        if not isinstance(setup.array.subarrays[0].coupling, DipoleCoupling):
             all_notes.append(
                 "nec2c solved dipoles with no feed resistance, which the other figures do not assume; "
                 f"{flag('coupling', 'dipole')} makes the two comparable."
@@ -123,7 +121,7 @@ def measure_patterns(setup: Setup, envelopes: Sequence[Envelope]) -> Patterns:
     (product,) = measure_patterns(setup.judged, [Envelope()]).subarrays
     layouts = [subarray.layout for subarray in setup.array.subarrays]
     distinct, contiguous = virtual.coverage(*layouts)
-    sums = virtual.sums(*layouts)
+    sums = virtual.virtual_positions(*layouts)
     two_way = TwoWay(
         **vars(product), distinct=distinct, contiguous=contiguous, virtual_positions_wavelengths=sums
     )
@@ -150,20 +148,20 @@ def _measure_subarray(evaluation: Evaluation, envelope: Envelope) -> SubarrayRes
     envelope = envelope.fitted(layout)
     amplitudes = abs(layout.weights).astype(np.float64)
     is_tapered = amplitudes.min() < 1 - 1e-6
-    phases_deg = 360 * layout.steering(conditions.beam) + np.angle(layout.weights, deg=True)
+    phases_deg = 360 * layout.steering_turns(conditions.beam) + np.angle(layout.weights, deg=True)
     nominal = nominal_figures(evaluation, envelope)
     beam_deg = angles_deg(*(round(cosine, 6) for cosine in evaluation.pattern.direction))
     return SubarrayResult(
         **vars(nominal),
         elements=layout.subset.elements if layout.aperture else None,
         weights=amplitudes,
-        positions_wavelengths=subarray.on_board.positions,
+        positions_wavelengths=subarray.layout_in_common_units.positions,
         phases_deg=180 - (180 - phases_deg).round(9) % 360,  # This lies in (-180, 180].
         beam_deg=_round_angles(beam_deg),
         element_cos=subarray.element.exponent,
         envelope_rho=envelope.rho if layout.aperture and layout.aperture.is_full else None,
         ideal=nominal_figures(evaluation.uncoupled, envelope) if subarray.coupling else None,
-        worst_case=_worst_case(evaluation) if conditions.is_spread else None,
+        worst_case=_worst_case(evaluation) if conditions.has_several_cases else None,
         untapered=nominal_figures(evaluation.untapered, envelope) if is_tapered else None,
         _subarray=subarray,
         _conditions=conditions,
@@ -208,7 +206,7 @@ class _Approach(NamedTuple):
 def _closest_approach(evaluation: Evaluation, limit: Shaped) -> _Approach:
     (quotient, direction), case = evaluation.peak(limit)
     beam = case.beam
-    if evaluation.subarray.layout.is_phased and not evaluation.conditions.is_spread:
+    if evaluation.subarray.layout.is_phased and not evaluation.conditions.has_several_cases:
         beam = evaluation.pattern.centre
     excess_db = decibels(quotient)
     if excess_db is not None:
@@ -218,7 +216,7 @@ def _closest_approach(evaluation: Evaluation, limit: Shaped) -> _Approach:
         "scan_deg": case.scan_deg,
         "frequency_hz": evaluation.subarray.hertz_at(case.ratio) or None,
     }
-    return _Approach(excess_db, round(float(angles_from_deg(beam, *direction)), 3), where)
+    return _Approach(excess_db, round(float(angles_from_beam_deg(beam, *direction)), 3), where)
 
 
 def _mask_margin(evaluation: Evaluation, mask: Shaped) -> MaskMargin:
@@ -263,7 +261,7 @@ def _with_trials(result: SubarrayResult, jobs: int | None) -> SubarrayResult:
     percentiles = np.percentile(trials.levels, [50, 90, 100])
     tolerance = Tolerance(
         errors=errors,
-        failures=errors.dead(result.k),
+        failures=errors.failure_count(result.k),
         psl_db=Spread(*(decibels(float(level)) for level in percentiles)),
         directivity_loss_db=trials.directivity_loss_db,
         floor_db=decibels(trials.floor) if trials.floor > _LEAST_POWER else None,
@@ -279,6 +277,6 @@ def _with_solver(array: Analysis) -> Analysis:
     from adsrepo.io import nec2c
 
     solved = (
-        replace(result, solver=nec2c.figures(array, index)) for index, result in enumerate(array.subarrays)
+        replace(result, solver=nec2c.solve(array, index)) for index, result in enumerate(array.subarrays)
     )
     return replace(array, subarrays=tuple(solved))

@@ -20,7 +20,7 @@ from adsrepo.arrays.results.analysis import (
 from adsrepo.arrays.results.requirements import Closest
 from adsrepo.arrays.results.subarray import SubarrayResult, axis_count, model_of
 from adsrepo.naming import flag
-from adsrepo.phrases import counted, number
+from adsrepo.phrases import format_count, number
 from adsrepo.sets.shape import Ints
 from adsrepo.vectors import Floats
 
@@ -32,23 +32,25 @@ _SETS_THE_PSL = 0.98
 
 def on_requirements(array: Analysis) -> list[str]:
     """Say how the array stands against its mask, and where it misses a null or a placement rule."""
-    positions = np.vstack([model_of(result)[0].on_board.in_space for result in array.subarrays])
+    positions = np.vstack(
+        [model_of(result)[0].layout_in_common_units.positions_xyz for result in array.subarrays]
+    )
     notes = on_masks_and_nulls(array)
     if array.clashes is not None and len(array.clashes):
         rules = [flag(name) for name in requirements_of(array).clearance.option_names]
         if differs_in(array, "footprint"):
             rules.append("their footprints")
         notes.append(
-            f"By {' and '.join(rules)}, {counted(len(array.clashes), 'pair')} of elements clash, counted "
-            f"from 0 and placed in λ: {_list_pairs(array.clashes, positions)}."
+            f"By {' and '.join(rules)}, {format_count(len(array.clashes), 'pair')} of elements clash, "
+            f"counted from 0 and placed in λ: {_list_pairs(array.clashes, positions)}."
         )
     if array.broken_tiles is not None and len(array.broken_tiles):
         tiles = [str(tile) for tile in array.broken_tiles[:_NAMED_FAULTS]]
         if len(array.broken_tiles) > _NAMED_FAULTS:
             tiles.append("...")
         notes.append(
-            f"{counted(len(array.broken_tiles), 'tile')} only partly filled, counted from 0 with y fastest: "
-            f"{', '.join(tiles)}."
+            f"{format_count(len(array.broken_tiles), 'tile')} only partly filled, "
+            f"counted from 0 with y fastest: {', '.join(tiles)}."
         )
     return notes + _on_overlapping_elements(array, positions)
 
@@ -170,10 +172,12 @@ def on_hidden_grating_lobes(
                 "all of it out of view."
             )
             break
-    too_wide = [item for item in evaluations if item.conditions.is_spread and item.spacing_for_duty]
+    too_wide = [
+        item for item in evaluations if item.conditions.has_several_cases and item.spacing_for_conditions
+    ]
     if too_wide:
-        worst = min(too_wide, key=lambda item: (item.spacing_for_duty or 0) / item.subarray.scale)
-        spacing = _describe_spacing(worst.spacing_for_duty or 0, worst)
+        worst = min(too_wide, key=lambda item: (item.spacing_for_conditions or 0) / item.subarray.scale)
+        spacing = _describe_spacing(worst.spacing_for_conditions or 0, worst)
         notes.append(
             f"A grating lobe comes into view in the worst case; a spacing up to {spacing} keeps it out."
         )

@@ -7,7 +7,7 @@ from typing import Any
 
 from adsrepo.arrays.physics.array import Array, Subarray
 from adsrepo.arrays.physics.conditions import OperatingConditions
-from adsrepo.arrays.physics.patterns.virtual import virtual
+from adsrepo.arrays.physics.patterns.virtual import virtual_subarray
 from adsrepo.arrays.requirements import Requirements
 from adsrepo.arrays.spec.model import Spec, subarray_options
 from adsrepo.arrays.spec.values import Form
@@ -70,7 +70,7 @@ class Setup:
 
     @cached_property
     def subarray_specs(self) -> tuple[Spec, ...]:
-        """For each subarray, its name and the options in which it differs from the others."""
+        """The name of each subarray, and the options in which it differs from the others."""
         return tuple(spec.only({"name", *self.differing}) for spec in self.specs)
 
     @cached_property
@@ -100,7 +100,7 @@ class Setup:
         """The setup whose patterns count. For a two-way pair, that is its virtual array."""
         if not self.is_two_way:
             return self
-        array = Array((virtual(self.array),))
+        array = Array((virtual_subarray(self.array),))
         spec = self.shared_spec.changed(two_way=False)
         return Setup(array, self.conditions[:1], (self.shared_requirements,), (spec,))
 

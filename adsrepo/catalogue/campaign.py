@@ -5,26 +5,27 @@ from typing import TYPE_CHECKING
 
 from adsrepo import limits
 from adsrepo.arrays.results.layout import LayoutRecord
-from adsrepo.catalogue.knowledge import known_sets, stored_search
-from adsrepo.catalogue.knowledge.verdicts import verdicts
 from adsrepo.catalogue.layouts import table
+from adsrepo.catalogue.sets import known_sets, stored_search
+from adsrepo.catalogue.sets.verdicts import verdicts
 from adsrepo.catalogue.store.fact_store import Effort
 from adsrepo.catalogue.store.findings import Findings, save
 from adsrepo.catalogue.store.opening import Catalogue, open_catalogue
 from adsrepo.errors import AdsrepoError, InputError
 from adsrepo.files import PathLike
 from adsrepo.naming import option
+from adsrepo.runtime.budget import Budget
 from adsrepo.runtime.dispatch import Campaign
-from adsrepo.runtime.running import Budget, job_count
+from adsrepo.runtime.threads import job_count
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.results.record import Json
 from adsrepo.sets.results.verdict import Verdict
-from adsrepo.sets.selection import cells_of
+from adsrepo.sets.selection import cells_in_range
 from adsrepo.sets.shape import ShapeLike
 from adsrepo.sets.subset import Subset
 
 if TYPE_CHECKING:
-    from adsrepo.sets.search.attempt import Attempt, Report
+    from adsrepo.sets.search.attempt import AttemptReport, SearchAttempt
 
 
 @dataclass(frozen=True)
@@ -116,13 +117,13 @@ def _campaign_for_sets(
     db: PathLike | None,
 ) -> CampaignResult:
     """Search for an exact set, or a proof that there is none, in each unknown cell of the shapes."""
-    cells = cells_of(shapes)
+    cells = cells_in_range(shapes)
     if cells:
         # Only a cell of difference sets has a higher limit, so K = 2 gives the one that holds for all.
         stored_search.check_size(Cell(cells[-1].shape, 2), method)
     with budget.catching_interrupt(), open_catalogue(db) as catalogue:
         catalogue.require_writable()
-        known_sets.survey_groups(catalogue, sorted({cell.shape.group for cell in cells}))
+        known_sets.store_group_constructions(catalogue, sorted({cell.shape.group for cell in cells}))
         before = zip(cells, verdicts(catalogue, cells), strict=True)
         unknown_cells = [cell for cell, verdict in before if verdict.status == "unknown"]
         run = _SetCampaign(catalogue, {cell.normal for cell in unknown_cells}, method)
@@ -137,12 +138,12 @@ def _campaign_for_layouts(
     shapes: "ShapeLike | range", budget: Budget, scheduler: str | None, jobs: int | None, db: PathLike | None
 ) -> CampaignResult:
     """Search for better layouts than the best known on these apertures."""
-    from adsrepo.catalogue.layouts.campaigning import Layouts
+    from adsrepo.catalogue.layouts.campaign import LayoutCampaign
 
-    sites = table.sites(shapes)
+    sites = table.table_apertures(shapes)
     with budget.catching_interrupt(), open_catalogue(db) as catalogue:
         catalogue.require_writable()
-        run = Layouts(catalogue, sites)
+        run = LayoutCampaign(catalogue, sites)
         run.run(budget, scheduler, jobs)
     improved = tuple(run.improved.values())
     return CampaignResult((), run.unproved, run.attempts, budget.elapsed, budget.interrupted, improved)
@@ -152,10 +153,10 @@ class _SetCampaign(Campaign):
     """A campaign over cells in normal form. Its agenda chooses the attempts, and it stores their results."""
 
     def __init__(self, catalogue: Catalogue, cells: set[Cell], method: str) -> None:
-        from adsrepo.sets.search.agenda import Agenda, Track, lanes_of
-        from adsrepo.sets.search.attempt import make
+        from adsrepo.sets.search.agenda import Agenda, Track, strategies_for
+        from adsrepo.sets.search.attempt import run_attempt
 
-        self.make = make
+        self.run_attempt = run_attempt
         self._catalogue = catalogue
         self._cell_count = len(cells)
         groups = {cell.shape for cell in cells}
@@ -169,33 +170,33 @@ class _SetCampaign(Campaign):
                 return Track(cell, strategy, ended_parts=ended_parts)
             return Track(cell, strategy, effort.rounds, effort.seconds, effort.defect, ended_parts)
 
-        tracks = [resume_track(cell, strategy) for cell in cells for strategy in lanes_of(cell, method)]
+        tracks = [resume_track(cell, strategy) for cell in cells for strategy in strategies_for(cell, method)]
         self._agenda = Agenda(tracks)
 
     @property
-    def is_open(self) -> bool:
-        return bool(self._agenda.open)
+    def has_work_left(self) -> bool:
+        return bool(self._agenda.open_cells)
 
     @property
     def status(self) -> str:
-        unknown = len(self._agenda.open)
+        unknown = len(self._agenda.open_cells)
         return f"{self._cell_count - unknown} decided, {unknown} unknown"
 
     def restart(self) -> None:
         self._agenda.restart()
 
-    def take(self) -> "Attempt | None":
+    def next_attempt(self) -> "SearchAttempt | None":
         return self._agenda.take()
 
-    def keep(self, attempt: "Attempt", report: "Report") -> None:
+    def store_result(self, attempt: "SearchAttempt", report: "AttemptReport") -> None:
         """Verify a worker's report, and store it in one transaction."""
         cell = attempt.cell
-        strategy = attempt.lane
+        strategy = attempt.strategy
         # The set is built anew from its slots, so that no figure which the worker computed is believed.
         best = Subset(cell.shape, report.best.mask) if report.best else None
         if best and best.k != cell.k:
             raise AdsrepoError(f"a worker answered for {cell} with K = {best.k}")
-        was_open = cell in self._agenda.open
+        was_open = cell in self._agenda.open_cells
         track = self._agenda.tell(attempt, replace(report, best=best))
 
         findings = Findings()

@@ -10,7 +10,7 @@ from adsrepo.catalogue.store.opening import open_catalogue
 from adsrepo.files import PathLike
 from adsrepo.runtime import progress
 from adsrepo.sets.cell import Cell
-from adsrepo.sets.constructions.registry import constructible, promised
+from adsrepo.sets.constructions.registry import construct_all, promised_sizes
 from adsrepo.sets.existence.rules import obstructions
 from adsrepo.sets.results.record import Json
 from adsrepo.sets.shape import Shape
@@ -99,7 +99,7 @@ def _constructed_but_ruled_out() -> Iterator[Cell]:
         if order % _ORDERS_PER_PROGRESS_REPORT == 0:
             progress.advance("Checking the theorems", order / FAMILIES_UP_TO)
         for group in groups_of_order(order):
-            for k in promised(group):
+            for k in promised_sizes(group):
                 cell = Cell(group, k).normal
                 # Constructing is slow, so it is done only where a theorem objects to what a family promises.
                 if any(obstructions(cell)) and _is_constructible(cell):
@@ -107,7 +107,7 @@ def _constructed_but_ruled_out() -> Iterator[Cell]:
 
 
 def _is_constructible(cell: Cell) -> bool:
-    constructions = constructible(cell.shape, cell.k)
+    constructions = construct_all(cell.shape, cell.k)
     return any(construction.subset.cell.normal == cell for construction in constructions)
 
 

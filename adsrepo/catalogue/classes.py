@@ -1,19 +1,20 @@
 """`classes`: the exact sets of a cell, up to equivalence."""
 
 from adsrepo import limits
-from adsrepo.catalogue.knowledge import known_sets, stored_search
-from adsrepo.catalogue.knowledge.known_classes import count_classes
-from adsrepo.catalogue.knowledge.verdicts import verdict_on, with_group_caveat
+from adsrepo.catalogue.sets import known_sets, stored_search
+from adsrepo.catalogue.sets.known_classes import count_classes
+from adsrepo.catalogue.sets.verdicts import verdict_on, with_group_caveat
 from adsrepo.catalogue.store.opening import Catalogue, open_catalogue
 from adsrepo.errors import InputError
 from adsrepo.files import PathLike
 from adsrepo.naming import option
-from adsrepo.runtime.running import Budget, job_count
+from adsrepo.runtime.budget import Budget
+from adsrepo.runtime.threads import job_count
 from adsrepo.sets.automorphisms import automorphism_count
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.results.classes import Classes
 from adsrepo.sets.results.record import SetRecord
-from adsrepo.sets.selection import one_cell, one_shape, query
+from adsrepo.sets.selection import parse_cell, parse_parameters, parse_shape
 from adsrepo.sets.shape import ShapeLike
 from adsrepo.units import Amount, Amounts
 
@@ -73,8 +74,8 @@ def classes(
     if jobs:
         jobs = job_count(jobs)
     fresh = limits.switch(fresh, "fresh")
-    shape, k = query(shape, k, fill)
-    cell = one_cell(one_shape(shape, aperture, frequency, spacing), k, fill)
+    shape, k = parse_parameters(shape, k, fill)
+    cell = parse_cell(parse_shape(shape, aperture, frequency, spacing), k, fill)
     with budget.catching_interrupt(), open_catalogue(db) as catalogue:
         known = _known_classes(catalogue, cell)
         if budget.seconds == 0 or known_sets.is_trivial(cell):
@@ -109,7 +110,7 @@ def _known_classes(catalogue: Catalogue, cell: Cell) -> Classes:
 def _check_size(cell: Cell) -> None:
     """Raise InputError if a cell in normal form is too large to enumerate."""
     purpose = f"an enumeration; {option('time', 0)} lists the known classes"
-    cell.shape.within(stored_search.most_exhaustive(cell), purpose)
+    cell.shape.check_size(stored_search.max_exhaustive_slots(cell), purpose)
     if automorphism_count(cell.shape) * cell.n > limits.CLASSIFIED_MAPS:
         raise InputError(
             f"{cell.shape} is past the limit of {limits.CLASSIFIED_MAPS:,} automorphisms times slots "
@@ -121,7 +122,7 @@ def _enumerate_classes(
     catalogue: Catalogue, cell: Cell, known: Classes, budget: Budget, scheduler: str | None, jobs: int | None
 ) -> Classes:
     """Search for the classes of a cell within the budget. `known` is what was known before."""
-    from adsrepo.catalogue.knowledge.enumeration import Enumeration
+    from adsrepo.catalogue.sets.enumeration import Enumeration
 
     _check_size(cell.normal)
     catalogue.require_writable()
@@ -129,7 +130,7 @@ def _enumerate_classes(
     enumeration.run(budget, scheduler, jobs)
     sets = _exact_sets(catalogue, cell)
 
-    parts_left = len(enumeration.ledger.left)
+    parts_left = len(enumeration.ledger.remaining)
     if parts_left == 0:
         if enumeration.count == 0:
             return Classes(0, True, sets, with_group_caveat("An exhaustive search found no set", cell))

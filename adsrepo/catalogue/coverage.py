@@ -1,11 +1,11 @@
 """`coverage`: yes, no or unknown for each cell of a range."""
 
-from adsrepo.catalogue.knowledge import known_sets
-from adsrepo.catalogue.knowledge.verdicts import verdicts
+from adsrepo.catalogue.sets import known_sets
+from adsrepo.catalogue.sets.verdicts import verdicts
 from adsrepo.catalogue.store.opening import open_catalogue
 from adsrepo.files import PathLike
 from adsrepo.sets.results.verdict import Coverage
-from adsrepo.sets.selection import cells_of
+from adsrepo.sets.selection import cells_in_range
 from adsrepo.sets.shape import ShapeLike
 
 
@@ -26,8 +26,8 @@ def coverage(shapes: "ShapeLike | range", *, db: PathLike | None = None) -> Cove
         InputError: The range is invalid or too large.
         CatalogueError: The catalogue cannot be opened.
     """
-    cells = cells_of(shapes)
+    cells = cells_in_range(shapes)
     distinct_shapes = {cell.shape for cell in cells}
     with open_catalogue(db) as catalogue:
-        known_sets.survey_groups(catalogue, sorted(shape.group for shape in distinct_shapes))
+        known_sets.store_group_constructions(catalogue, sorted(shape.group for shape in distinct_shapes))
         return Coverage(tuple(verdicts(catalogue, cells)))

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from adsrepo import files
-from adsrepo.catalogue.knowledge import known_sets
-from adsrepo.catalogue.knowledge.known_classes import find_equivalence
+from adsrepo.catalogue.sets import known_sets
+from adsrepo.catalogue.sets.known_classes import find_equivalence
 from adsrepo.catalogue.store.opening import open_catalogue
 from adsrepo.errors import InputError
 from adsrepo.files import PathLike
 from adsrepo.io import pipeline, sources
-from adsrepo.io.item import Hints
-from adsrepo.sets.equivalence import fingerprint, tries_all
+from adsrepo.io.contents import ReadingHints
+from adsrepo.sets.equivalence import can_try_all_automorphisms, fingerprint
 from adsrepo.sets.results.classes import Equivalence
 from adsrepo.sets.results.record import subset_of
 from adsrepo.sets.shape import ShapeLike
@@ -62,7 +62,7 @@ def equivalent(
         >>> equivalent("{1, 2, 4} mod 7", "{0, 1, 3} mod 7").shift
         (6,)
     """
-    hints = Hints.parse(shape, one_based, read_as, columns=columns, symmetric=symmetric)
+    hints = ReadingHints.parse(shape, one_based, read_as, columns=columns, symmetric=symmetric)
     first = _read_one_set(a, "A", hints, db)
     second = _read_one_set(b, "B", hints, db)
     if first.shape.group != second.shape.group:
@@ -74,13 +74,13 @@ def equivalent(
     return replace(result, reason=f"{result.reason}, with A folded onto {second.shape}")
 
 
-def _read_one_set(source: sources.Source, label: str, hints: Hints, db: PathLike | None) -> Subset:
+def _read_one_set(source: sources.Source, label: str, hints: ReadingHints, db: PathLike | None) -> Subset:
     """Return the set that an input holds, or that an id names. `label` names the input in errors."""
     if known_sets.looks_like_id(source) and not files.is_file(source):
         with open_catalogue(db) as catalogue:
             return subset_of(known_sets.resolve(catalogue, str(source)))
     try:
-        items = pipeline.read(source, hints).items
+        items = pipeline.read(source, hints).sets
     except InputError as error:
         raise InputError(f"{label}: {error}") from None
     if len(items) != 1:
@@ -96,7 +96,9 @@ def _compare(first: Subset, second: Subset) -> Equivalence:
         equivalence = find_equivalence(first, second)
         if equivalence:
             return replace(equivalence, reason=f"B is A under {equivalence.reason}")
-        if not (tries_all(first, second) and tries_all(first, second.complement())):
+        if not (
+            can_try_all_automorphisms(first, second) and can_try_all_automorphisms(first, second.complement())
+        ):
             return Equivalence(None, f"{first.shape} has too many automorphisms to try; a sample gave no map")
     reason = "No multiplier and shift take A to B"
     if 2 * first.k == first.shape.n:

@@ -3,15 +3,15 @@
 from dataclasses import replace
 
 from adsrepo import limits
-from adsrepo.catalogue.knowledge import known_sets, stored_search
-from adsrepo.catalogue.knowledge.verdicts import verdict_on
+from adsrepo.catalogue.sets import known_sets, stored_search
+from adsrepo.catalogue.sets.verdicts import verdict_on
 from adsrepo.catalogue.store.opening import open_catalogue
 from adsrepo.files import PathLike
 from adsrepo.naming import option
 from adsrepo.phrases import describe_source
-from adsrepo.runtime.running import Budget
+from adsrepo.runtime.budget import Budget
 from adsrepo.sets.results.verdict import Verdict
-from adsrepo.sets.selection import one_cell, one_shape, query
+from adsrepo.sets.selection import parse_cell, parse_parameters, parse_shape
 from adsrepo.sets.shape import ShapeLike
 from adsrepo.units import Amount, Amounts
 
@@ -53,8 +53,8 @@ def exists(
         InputError: An argument is invalid.
         CatalogueError: The catalogue cannot be opened.
     """
-    shape, k = query(shape, k, fill)
-    cell = one_cell(one_shape(shape, aperture, frequency, spacing), k, fill)
+    shape, k = parse_parameters(shape, k, fill)
+    cell = parse_cell(parse_shape(shape, aperture, frequency, spacing), k, fill)
     seconds = limits.real_number(time, option("time"), 0)
     with open_catalogue(db) as catalogue:
         known_sets.store_known_sets(catalogue, [cell.normal])

@@ -6,20 +6,19 @@ from dataclasses import asdict, dataclass
 from adsrepo import attachments, files, limits
 from adsrepo.arrays.results.layout import document_of
 from adsrepo.attachments import Attachment
-from adsrepo.catalogue.knowledge import known_sets
 from adsrepo.catalogue.layouts import lookup
+from adsrepo.catalogue.sets import known_sets
 from adsrepo.catalogue.store.location import refuse_catalogue
 from adsrepo.catalogue.store.opening import Catalogue, open_catalogue
 from adsrepo.catalogue.store.set_store import Entry
 from adsrepo.errors import CatalogueError
 from adsrepo.files import PathLike
-from adsrepo.io.writers import room
-from adsrepo.io.writers.catalogue import records
+from adsrepo.io.writers import left_out, records
 from adsrepo.naming import flag, option
-from adsrepo.runtime import omissions
+from adsrepo.runtime import progress
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.results.record import Json
-from adsrepo.sets.selection import Count, many_shapes, query
+from adsrepo.sets.selection import ElementCount, parse_parameters, parse_shapes
 from adsrepo.sets.shape import Shape, ShapeLike
 from adsrepo.units import Amount
 
@@ -90,14 +89,14 @@ def export(
     """
     if kind:
         kind = limits.one_of(kind, option("kind"), (*known_sets.KINDS, "layout"))
-    count = Count.parse(k, fill)
+    count = ElementCount.parse(k, fill)
     if output is not None:
         refuse_catalogue(output, db)
     if not format:
         format = "jsonl" if output is None else records.format_of(output)
     format = limits.one_of(format, option("format"), tuple(records.WRITERS))
-    shape, k = query(shape, k, fill)
-    shapes = None if shape is None else many_shapes(shape)
+    shape, k = parse_parameters(shape, k, fill)
+    shapes = None if shape is None else parse_shapes(shape)
 
     with open_catalogue(db) as catalogue:
         sets = tuple(
@@ -112,12 +111,12 @@ def export(
     if output is not None:
         files.write(output, result.text.encode())
     for name in oversized_files:
-        omissions.warn(room.too_large(name))
+        progress.warn_of_omission(left_out.too_large(name))
     return result
 
 
 def _selected_entries(
-    catalogue: Catalogue, shapes: list[Shape] | None, count: Count
+    catalogue: Catalogue, shapes: list[Shape] | None, count: ElementCount
 ) -> Iterator[tuple[Entry, Cell]]:
     """Yield each selected entry with the cell in which to show it. Without shapes, that is on its group."""
     if shapes is not None:
@@ -137,11 +136,11 @@ def _set_record(entry: Entry, cell: Cell) -> Json:
     other_elements = []
     for origin in entry.origins[1:]:
         is_same = origin.subset == entry.subset
-        other_elements.append(None if is_same else origin.subset.seen_in(cell).elements.tolist())
+        other_elements.append(None if is_same else origin.subset.in_cell(cell).elements.tolist())
     return known_sets.record_of(entry, cell).to_dict() | {"other_elements": other_elements}
 
 
-def _fact_records(catalogue: Catalogue, shapes: list[Shape] | None, count: Count) -> Iterator[Json]:
+def _fact_records(catalogue: Catalogue, shapes: list[Shape] | None, count: ElementCount) -> Iterator[Json]:
     """Yield the records of the selected proofs, claims and efforts."""
     groups = None if shapes is None else {shape.group for shape in shapes}
     for cell, kind, details in _facts_of(catalogue, groups):
@@ -161,7 +160,7 @@ def _facts_of(catalogue: Catalogue, groups: set[Shape] | None) -> Iterator[tuple
         yield cell, "effort", {"method": method, **asdict(effort)}
 
 
-def _layout_records(catalogue: Catalogue, shapes: list[Shape] | None, count: Count) -> list[Json]:
+def _layout_records(catalogue: Catalogue, shapes: list[Shape] | None, count: ElementCount) -> list[Json]:
     """Return the records of the user's layouts that are selected."""
     layouts = []
     for stored in lookup.matching(catalogue, mine=True):
@@ -172,7 +171,7 @@ def _layout_records(catalogue: Catalogue, shapes: list[Shape] | None, count: Cou
     return layouts
 
 
-def _is_selected(layout: Json, shapes: list[Shape] | None, count: Count) -> bool:
+def _is_selected(layout: Json, shapes: list[Shape] | None, count: ElementCount) -> bool:
     """Return whether a layout has one of the shapes and the K. One with free positions has no shape."""
     if shapes is not None:
         grid = layout["grid"]
@@ -197,9 +196,9 @@ def _embed_files(catalogue: Catalogue, layouts: Iterable[Json]) -> tuple[list[Js
             if file_entry["sha256"] not in embedded_digests
         ]
         if new_files:
-            conditions = layout["conditions"] | {"files": attachments.with_data(file_entries, new_files)}
+            conditions = layout["conditions"] | {"files": attachments.add_file_data(file_entries, new_files)}
             layout = layout | {"conditions": conditions}
-            embedded_digests.update(attachments.that_fit(new_files))
+            embedded_digests.update(attachments.files_that_fit(new_files))
         for file in new_files:
             if file.sha256 not in embedded_digests:
                 oversized_names[file.sha256] = file.name

@@ -8,11 +8,11 @@ from adsrepo.arrays.geometry.aperture import Aperture
 from adsrepo.arrays.geometry.lattice import Lattice
 from adsrepo.arrays.results.layout import BestKnown
 from adsrepo.arrays.results.placement import BestLayout, Pick
-from adsrepo.catalogue.knowledge import known_sets
-from adsrepo.catalogue.knowledge.known_classes import count_classes
-from adsrepo.catalogue.knowledge.layout_cache import best_layout_of
-from adsrepo.catalogue.knowledge.verdicts import verdict_on
 from adsrepo.catalogue.layouts import lookup
+from adsrepo.catalogue.sets import known_sets
+from adsrepo.catalogue.sets.known_classes import count_classes
+from adsrepo.catalogue.sets.layout_cache import best_layout_of
+from adsrepo.catalogue.sets.verdicts import verdict_on
 from adsrepo.catalogue.store.opening import Catalogue, open_catalogue
 from adsrepo.catalogue.store.set_store import Entry
 from adsrepo.files import PathLike
@@ -20,7 +20,7 @@ from adsrepo.naming import flag, option
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.results.classes import ClassCount
 from adsrepo.sets.results.record import Json, SetRecord
-from adsrepo.sets.selection import Count, many_shapes, query
+from adsrepo.sets.selection import ElementCount, parse_parameters, parse_shapes
 from adsrepo.sets.shape import Shape, ShapeLike
 from adsrepo.units import Amount, Amounts
 
@@ -135,14 +135,14 @@ def find(
         >>> find(109, k=27).sets[0].title
         '(109,27,6,54) ADS'
     """
-    shape, k = query(shape, k, fill)
+    shape, k = parse_parameters(shape, k, fill)
     tolerance = 0 if within in (None, 0, "0", "0%") else units.fraction(within, option("within"))
     if kind:
         kind = limits.one_of(kind, option("kind"), known_sets.KINDS)
     if limit is not None:
         limit = limits.whole_number(limit, option("limit"), 1)
-    shapes = many_shapes(shape, aperture, frequency, spacing, tolerance)
-    count = Count.parse(k, fill, tolerance)
+    shapes = parse_shapes(shape, aperture, frequency, spacing, tolerance)
+    count = ElementCount.parse(k, fill, tolerance)
     if count.is_given and not any(count.matches(candidate) for candidate in shapes):
         count.cell(shapes[-1])  # This raises the error that K is too large.
     spacings = units.spacings(spacing, units.Wave.parse(frequency))
@@ -167,7 +167,9 @@ def find(
     return FindResult(records, total, layout, picks=picks, best_known=best_known, classes=classes)
 
 
-def _matches(catalogue: Catalogue, shapes: list[Shape], count: Count, kind: str | None) -> list[_Match]:
+def _matches(
+    catalogue: Catalogue, shapes: list[Shape], count: ElementCount, kind: str | None
+) -> list[_Match]:
     """Return the exact sets of this kind in the selected cells, or for "near" the best near set of each."""
     matches = []
     for cell, entries in known_sets.entries_by_cell(catalogue, shapes, count, exact=kind != "near"):
@@ -214,7 +216,7 @@ def _picks(catalogue: Catalogue, matches: list[_Match], spacings: tuple[float, .
 
 
 def _result_without_match(
-    catalogue: Catalogue, shapes: list[Shape], count: Count, only_cell: Cell | None
+    catalogue: Catalogue, shapes: list[Shape], count: ElementCount, only_cell: Cell | None
 ) -> FindResult:
     """Return what comes closest to the middle of a query, and why nothing matches if that is known."""
     reason = None
@@ -240,7 +242,7 @@ def _result_without_match(
         near = records[0]
     elif records:
         nearest.append(records[0])  # The cell has an exact set, but not of the kind that was asked for.
-    nearest += known_sets.alternatives(catalogue, cell)
+    nearest += known_sets.nearest_exact_sets(catalogue, cell)
     return FindResult(
         sets=(), total=0, nearest=tuple(nearest), command=command, near=near, classes=classes, reason=reason
     )

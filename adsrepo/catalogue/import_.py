@@ -8,19 +8,29 @@ from functools import partial
 from adsrepo import limits
 from adsrepo.arrays.preparation.given_layouts import hints_of
 from adsrepo.arrays.spec.model import Spec
-from adsrepo.catalogue.knowledge import known_sets
-from adsrepo.catalogue.knowledge.stored_search import most_exhaustive
+from adsrepo.catalogue.sets import known_sets
+from adsrepo.catalogue.sets.stored_search import max_exhaustive_slots
 from adsrepo.catalogue.store.fact_store import Claim, Effort
 from adsrepo.catalogue.store.opening import Catalogue, open_catalogue
 from adsrepo.errors import InputError
 from adsrepo.files import PathLike, is_file
 from adsrepo.io import pipeline
-from adsrepo.io.item import Fact, Fault, Found, Hints, Item, Note, Part, Saved, Skipped
+from adsrepo.io.contents import (
+    BadRecord,
+    Fact,
+    Note,
+    ParsedEntry,
+    ParsedLayout,
+    ParsedSet,
+    ParsedSubarray,
+    ReadingHints,
+    Skipped,
+)
 from adsrepo.io.references import Reference
 from adsrepo.io.sources import Source, check_present, name_of
 from adsrepo.naming import flag, option
 from adsrepo.runtime import progress
-from adsrepo.runtime.running import Budget
+from adsrepo.runtime.budget import Budget
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.results.record import Json
 from adsrepo.sets.shape import ShapeLike
@@ -116,7 +126,7 @@ def import_(
         InputError: A file cannot be read as a whole. Nothing of that file is stored.
         CatalogueError: The catalogue cannot be written.
     """
-    hints = Hints.parse(shape, one_based, read_as, unit=unit, columns=columns, symmetric=symmetric)
+    hints = ReadingHints.parse(shape, one_based, read_as, unit=unit, columns=columns, symmetric=symmetric)
     spec = Spec.read({"name": name, "frequency": frequency, "spacing": spacing, "scan_range": scan_range})
     as_layouts = limits.switch(layouts, option("layouts")) or unit is not None or bool(spec.given())
     keeps_near_sets = limits.switch(near, option("near"))
@@ -128,7 +138,7 @@ def import_(
         catalogue.require_writable()
         importer = _Importer(catalogue, spec, keeps_near_sets=keeps_near_sets)
         for index, source in enumerate(sources):
-            entries = _entries(source, replace(hints, any_layout=as_layouts))
+            entries = _entries(source, replace(hints, accepts_positions=as_layouts))
             try:
                 catalogue.write(partial(importer.store, source, entries, as_layouts=as_layouts))
             except InputError as error:
@@ -146,15 +156,15 @@ def store_as_analyzed(source: Source, spec: Spec, *, with_set: bool) -> ImportRe
 
         def store() -> None:
             if with_set:
-                bare_sets = [replace(item, saved=None) for item in pipeline.read(source, hints).items]
+                bare_sets = [replace(item, layout=None) for item in pipeline.read(source, hints).sets]
                 importer.store(source, bare_sets, as_layouts=False)
-            importer.store(source, _entries(source, replace(hints, any_layout=True)), as_layouts=True)
+            importer.store(source, _entries(source, replace(hints, accepts_positions=True)), as_layouts=True)
 
         catalogue.write(store)
     return importer.result()
 
 
-def _entries(source: Source, hints: Hints) -> Iterator[Found]:
+def _entries(source: Source, hints: ReadingHints) -> Iterator[ParsedEntry]:
     """Yield the entries of an input. A file that cannot be read as sets is tried as a list of positions."""
     has_only_notes = True
     try:
@@ -162,38 +172,38 @@ def _entries(source: Source, hints: Hints) -> Iterator[Found]:
             has_only_notes = has_only_notes and isinstance(entry, Note)
             yield entry
     except InputError as error:
-        if not has_only_notes or hints.any_layout or not is_file(source):
+        if not has_only_notes or hints.accepts_positions or not is_file(source):
             raise
         try:
-            entries = list(pipeline.scan(source, replace(hints, any_layout=True)))
+            entries = list(pipeline.scan(source, replace(hints, accepts_positions=True)))
         except InputError:
             raise error from None
         yield from entries
 
 
-def _depends_on_files(saved: Saved) -> bool:
+def _depends_on_files(saved: ParsedLayout) -> bool:
     """Tell whether a layout has a far field, Touchstone data or port numbers, which a bare set would lose."""
     models = [saved.options.get("element"), saved.options.get("coupling")]
-    models += [part.own.get("element") for part in saved.parts if part.own]
+    models += [part.options.get("element") for part in saved.subarrays if part.options]
     return saved.ports is not None or any(isinstance(model, Reference) for model in models)
 
 
 def _set_and_layout(
-    entry: Item | Saved, *, keeps_near_sets: bool, as_layouts: bool
-) -> tuple[Item | None, Saved | None]:
+    entry: ParsedSet | ParsedLayout, *, keeps_near_sets: bool, as_layouts: bool
+) -> tuple[ParsedSet | None, ParsedLayout | None]:
     """Decide whether an entry goes in as a set, as a layout, or as both."""
-    if isinstance(entry, Saved):
+    if isinstance(entry, ParsedLayout):
         return None, entry
-    saved = entry.saved
+    saved = entry.layout
     if as_layouts:
-        return None, saved or Saved((Part(entry.subset),))
+        return None, saved or ParsedLayout((ParsedSubarray(entry.subset),))
     if not saved:
         return entry, None
-    if saved.about.get("kind") == "layout" or saved.options.get("two_way"):
+    if saved.description.get("kind") == "layout" or saved.options.get("two_way"):
         return None, saved
     if entry.subset.is_exact:
         return entry, saved if _depends_on_files(saved) else None
-    if not (saved.about or saved.spacing or saved.parts[0].positions is not None):
+    if not (saved.description or saved.spacing or saved.subarrays[0].positions is not None):
         return entry, None
     return entry if keeps_near_sets or entry.is_near else None, saved
 
@@ -212,7 +222,7 @@ class _Importer:
         self._claims: list[tuple[Cell, Claim]] = []
         self._constructed_cells: set[Cell] = set()
         self._seconds_for_proofs = _PROOF_SECONDS
-        self._last_layout: Saved | None = None
+        self._last_layout: ParsedLayout | None = None
         self._measure_quickly: Callable[[Subset], str | None] | None = None
 
     def result(self) -> ImportResult:
@@ -225,7 +235,7 @@ class _Importer:
             **counts,
         )
 
-    def store(self, source: Source, entries: Iterable[Found], *, as_layouts: bool) -> None:
+    def store(self, source: Source, entries: Iterable[ParsedEntry], *, as_layouts: bool) -> None:
         """Store the entries of one input. Call this inside `Catalogue.write`."""
         file_name = name_of(source)
         self._seconds_for_proofs = _PROOF_SECONDS
@@ -236,10 +246,10 @@ class _Importer:
                 self._counts["skipped"] += int(entry.too_large)
             elif isinstance(entry, Note):
                 self._note(file_name, entry.text)
-            elif isinstance(entry, Fault):
+            elif isinstance(entry, BadRecord):
                 self._rejected.append(Rejection(file_name, entry.line, entry.reason))
             elif reason := self._store_set_or_layout(entry, source, as_layouts=as_layouts):
-                line = entry.line if isinstance(entry, Item) else None
+                line = entry.line if isinstance(entry, ParsedSet) else None
                 self._rejected.append(Rejection(file_name, line, reason))
             if len(self._claims) >= _CLAIMS_PER_BATCH:
                 self._store_claims()
@@ -250,16 +260,18 @@ class _Importer:
 
     def _note(self, file_name: str, text: str) -> None:
         note = f"{file_name}: {text}"
-        if len(self._notes) < pipeline.MOST_NOTES and note not in self._notes:
+        if len(self._notes) < pipeline.MAX_NOTES and note not in self._notes:
             self._notes.append(note)
 
     def _load_quick_measure_if_worthwhile(self) -> None:
         if not self._measure_quickly and self._counts["added"] + self._counts["known"] >= _MANY_SETS:
-            from adsrepo.sets import quick
+            from adsrepo.sets import compiled_fingerprint
 
-            self._measure_quickly = quick.measured
+            self._measure_quickly = compiled_fingerprint.fingerprint_and_cache_defect
 
-    def _store_set_or_layout(self, entry: Item | Saved, source: Source, *, as_layouts: bool) -> str | None:
+    def _store_set_or_layout(
+        self, entry: ParsedSet | ParsedLayout, source: Source, *, as_layouts: bool
+    ) -> str | None:
         """Store an entry, and return None, or else the reason for rejecting it."""
         item, saved = _set_and_layout(entry, keeps_near_sets=self._keeps_near_sets, as_layouts=as_layouts)
         reason = self._store_set(item) if item else None
@@ -268,7 +280,7 @@ class _Importer:
             reason = self._store_layout(saved, source, is_counted=item is None) or reason
         return reason
 
-    def _store_layout(self, saved: Saved, source: Source, *, is_counted: bool) -> str | None:
+    def _store_layout(self, saved: ParsedLayout, source: Source, *, is_counted: bool) -> str | None:
         from adsrepo.catalogue.layouts import measuring
 
         notes: list[str] = []
@@ -283,7 +295,7 @@ class _Importer:
             self._note(name_of(source), note)
         return None
 
-    def _store_set(self, item: Item) -> str | None:
+    def _store_set(self, item: ParsedSet) -> str | None:
         subset = item.subset
         cell = subset.cell.normal
         if item.misprint:
@@ -297,10 +309,10 @@ class _Importer:
             self._counts["known"] += 1
             return None
         if subset.is_exact and cell.n <= _CONSTRUCTED_UP_TO and cell not in self._constructed_cells:
-            known_sets.survey(self._catalogue, [cell])
+            known_sets.store_constructions(self._catalogue, [cell])
             self._constructed_cells.add(cell)
         is_new = self._catalogue.sets.add(subset, item.source, fingerprint)
-        for other, origin in item.others:
+        for other, origin in item.other_origins:
             self._catalogue.sets.add(other, origin)
         self._counts["added" if is_new else "known"] += 1
         return None
@@ -331,7 +343,7 @@ class _Importer:
 
     def _prove_again(self, cell: Cell) -> bool:
         """Tell whether an exhaustive search, within the time that is left, finds that a cell has no set."""
-        if self._seconds_for_proofs <= 0 or cell.n > most_exhaustive(cell) or cell.k < 2:
+        if self._seconds_for_proofs <= 0 or cell.n > max_exhaustive_slots(cell) or cell.k < 2:
             return False
         from adsrepo.sets.search import runner
 

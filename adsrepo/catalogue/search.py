@@ -3,17 +3,18 @@
 from dataclasses import dataclass
 
 from adsrepo import limits
-from adsrepo.catalogue.knowledge import known_sets, stored_search
-from adsrepo.catalogue.knowledge.known_classes import find_known_class
-from adsrepo.catalogue.knowledge.verdicts import verdict_on, with_group_caveat
+from adsrepo.catalogue.sets import known_sets, stored_search
+from adsrepo.catalogue.sets.known_classes import find_known_class
+from adsrepo.catalogue.sets.verdicts import verdict_on, with_group_caveat
 from adsrepo.catalogue.store.opening import Catalogue, open_catalogue
 from adsrepo.files import PathLike
 from adsrepo.naming import option
-from adsrepo.runtime.running import Budget, job_count
+from adsrepo.runtime.budget import Budget
+from adsrepo.runtime.threads import job_count
 from adsrepo.sets.cell import Cell
-from adsrepo.sets.results.classes import Known
+from adsrepo.sets.results.classes import KnownEquivalent
 from adsrepo.sets.results.record import Json, SetRecord, subset_of
-from adsrepo.sets.selection import one_cell, one_shape, query
+from adsrepo.sets.selection import parse_cell, parse_parameters, parse_shape
 from adsrepo.sets.shape import ShapeLike
 from adsrepo.units import Amount, Amounts
 
@@ -41,7 +42,7 @@ class SearchResult:
     seconds: float
     interrupted: bool
     best_known: SetRecord | None = None
-    known: Known | None = None
+    known: KnownEquivalent | None = None
 
     def to_dict(self) -> Json:
         """Return the result as JSON."""
@@ -105,13 +106,13 @@ def search(
         InputError: An argument is invalid, or the shape is too large for the method.
         CatalogueError: The catalogue cannot be opened or written.
     """
-    budget = Budget.asked_for(time, generations)
+    budget = Budget.from_options(time, generations)
     method = limits.one_of(method, option("method"), stored_search.METHODS)
     seed = limits.whole_number(seed, option("seed"), 0)
     jobs = job_count(jobs)
     fresh = limits.switch(fresh, "fresh")
-    shape, k = query(shape, k, fill)
-    cell = one_cell(one_shape(shape, aperture, frequency, spacing), k, fill)
+    shape, k = parse_parameters(shape, k, fill)
+    cell = parse_cell(parse_shape(shape, aperture, frequency, spacing), k, fill)
     stored_search.check_size(cell, method)
     with budget.catching_interrupt(), open_catalogue(db) as catalogue:
         if not fresh or known_sets.is_trivial(cell):
@@ -156,7 +157,7 @@ def _near_result(
     )
 
 
-def _class_known_before(catalogue: Catalogue, record: SetRecord) -> Known | None:
+def _class_known_before(catalogue: Catalogue, record: SetRecord) -> KnownEquivalent | None:
     """Return the catalogue's set for the class of a set that was just stored, unless it is that very set."""
     subset = subset_of(record)
     known_sets.store_known_sets(catalogue, [subset.cell.normal])

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 from adsrepo.arrays.results.layout import LayoutRecord, is_layout_id
 from adsrepo.arrays.results.placement import BestLayout
-from adsrepo.catalogue.knowledge import known_sets
-from adsrepo.catalogue.knowledge.known_classes import count_classes, multipliers_of
-from adsrepo.catalogue.knowledge.layout_cache import best_layout_of
 from adsrepo.catalogue.layouts import lookup
+from adsrepo.catalogue.sets import known_sets
+from adsrepo.catalogue.sets.known_classes import count_classes, multipliers_of
+from adsrepo.catalogue.sets.layout_cache import best_layout_of
 from adsrepo.catalogue.store.opening import open_catalogue
 from adsrepo.files import PathLike
 from adsrepo.sets.results.classes import ClassCount, Multipliers
@@ -88,7 +88,7 @@ def show(id: str, *, db: PathLike | None = None) -> ShowResult | ShownLayout:
         return show_set(id, db)
     from adsrepo.arrays.analyze import analyze
 
-    return ShownLayout(lookup.record(layout_id, db), analyze(layout_id, db=db))
+    return ShownLayout(lookup.open_record(layout_id, db), analyze(layout_id, db=db))
 
 
 def show_set(set_id: str, db: PathLike | None) -> ShowResult:

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from adsrepo.catalogue.knowledge import known_sets
-from adsrepo.catalogue.knowledge.known_classes import count_classes, find_known_class
+from adsrepo.catalogue.sets import known_sets
+from adsrepo.catalogue.sets.known_classes import count_classes, find_known_class
 from adsrepo.catalogue.store.opening import Catalogue, open_catalogue
 from adsrepo.errors import CatalogueError
 from adsrepo.files import PathLike
 from adsrepo.io import pipeline, sources
-from adsrepo.io.item import Hints, Item
-from adsrepo.sets.results.classes import ClassCount, Known
+from adsrepo.io.contents import ParsedSet, ReadingHints
+from adsrepo.sets.results.classes import ClassCount, KnownEquivalent
 from adsrepo.sets.results.record import Json, SetRecord, subset_of
 from adsrepo.sets.shape import Ints, ShapeLike
 from adsrepo.sets.subset import Subset
@@ -46,7 +46,7 @@ class Diagnosis:
     off_values: Ints
     misprint: str | None
     mend: str | None
-    known: Known | None = None
+    known: KnownEquivalent | None = None
     classes: ClassCount | None = None
 
     @property
@@ -138,15 +138,15 @@ def verify(
         >>> verify("{1, 2, 4} mod 7").sets[0].title
         '(7,3,1) DS'
     """
-    hints = Hints.parse(shape, one_based, read_as, columns=columns, symmetric=symmetric)
+    hints = ReadingHints.parse(shape, one_based, read_as, columns=columns, symmetric=symmetric)
     reading = pipeline.read(source, hints)
-    suggest_repairs = len(reading.items) <= _MAX_REPAIRED_SETS
-    diagnoses = [_diagnose(item, suggest_repair=suggest_repairs) for item in reading.items]
+    suggest_repairs = len(reading.sets) <= _MAX_REPAIRED_SETS
+    diagnoses = [_diagnose(item, suggest_repair=suggest_repairs) for item in reading.sets]
     notes = _add_classes(diagnoses, db)
     return VerifyResult(tuple(diagnoses), (*reading.notes, *notes))
 
 
-def _diagnose(item: Item, *, suggest_repair: bool) -> Diagnosis:
+def _diagnose(item: ParsedSet, *, suggest_repair: bool) -> Diagnosis:
     """Compare the autocorrelation of a set with that of an exact set of its size."""
     subset = item.subset
     autocorrelation = subset.autocorrelation

@@ -156,7 +156,7 @@ def application(arguments: Sequence[str] = ()) -> typer.Typer:
 def run(arguments: Sequence[str]) -> int:
     """Run one command and return its exit code. An error becomes one line on standard error."""
     try:
-        with terminal.Reporter() as reporter, progress.listening(reporter), progress.as_notes():
+        with terminal.Reporter() as reporter, progress.listening(reporter), progress.omissions_as_notes():
             app = application(arguments)
             exit_code = app(list(arguments), prog_name="adsrepo", standalone_mode=False)
             sys.stdout.flush()

@@ -9,7 +9,7 @@ from adsrepo.arrays.results.design import Design, Refinement, Tradeoff
 from adsrepo.arrays.results.subarray import SubarrayResult, model_of
 from adsrepo.cli import drawing, set_views
 from adsrepo.cli.terminal import print_table, print_text
-from adsrepo.phrases import counted, describe_source
+from adsrepo.phrases import describe_source, format_count
 from adsrepo.report.text import layouts, sentences, subarrays, tables
 
 
@@ -31,7 +31,7 @@ def print_analysis(array: Analysis) -> None:
     if array.two_way:
         print_text("The virtual array:")
         _draw([array.two_way], is_virtual=True)
-    for table in tables.of_array(array):
+    for table in tables.array_tables(array):
         print_text()
         print_table(table)
     for remark in subarrays.remarks(array):
@@ -47,9 +47,9 @@ def _print_origin(design: Design) -> None:
     """Print the sets that a design began with, their bounds, and how they were placed."""
     if design.partition:
         print_text(sentences.extent(design), "bold")
-        print_text(subarrays.origin(design))
+        print_text(subarrays.describe_partition(design))
         print_text()
-        print_table(subarrays.pieces(design), left_aligned=(0, 1), wrapped=(5,))
+        print_table(subarrays.partition_table(design), left_aligned=(0, 1), wrapped=(5,))
     elif design.set:
         set_views.print_heading(design.set)
         print_text(sentences.wrapping(design))
@@ -59,7 +59,7 @@ def _print_origin(design: Design) -> None:
         print_text()
         print_table(bounds)
         print_text("Their log factors are Monte Carlo fits, not theorems.", "dim")
-        print_text(sentences.comparisons(design), "dim")
+        print_text(sentences.describe_estimates(design), "dim")
     print_text()
     if design.partition:
         return
@@ -95,7 +95,7 @@ def _print_tradeoff(tradeoff: Tradeoff) -> None:
 def _print_refinement(refinement: Refinement) -> None:
     """Print the seed and the number of generations, which repeat the run."""
     action = "Refined" if refinement.improved else "Searched"
-    text = f"{action} with --seed {refinement.seed} for {counted(refinement.generations, 'generation')}"
+    text = f"{action} with --seed {refinement.seed} for {format_count(refinement.generations, 'generation')}"
     if refinement.interrupted:
         text += ", stopped by Ctrl-C"
     print_text(f"{text}.")
@@ -106,7 +106,7 @@ def _print_next_step(design: Design) -> None:
     aperture = aperture_of(design)
     has_empty_slots = aperture is not None and design.subarrays[0].k < aperture.count
     if design.layout_id or design.best:
-        print_text(sentences.kept(design))
+        print_text(sentences.describe_stored_layout(design))
     elif design.best_known and len(design.subarrays) == 1 and not design.requirements:
         print_text(layouts.describe_best_known(design.best_known))
     elif design.partition and not design.refinement:

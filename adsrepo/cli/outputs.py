@@ -41,13 +41,13 @@ class OutputFiles:
         if self.format and len(set(self.outputs)) > 1:
             raise InputError("--format is for a single -o; with several, each file's suffix gives its format")
         for path in self.outputs:
-            registry.choose(path, self.format, has_frequency=may_have_frequency)
+            registry.choose_format(path, self.format, has_frequency=may_have_frequency)
             refuse_catalogue(path, self.db)
         if self.format == "channels" and not may_be_two_way:
             raise InputError(channels_refusal())
         output_paths = {files.check_target(path).resolve() for path in self.outputs}
         for path in self.plots:
-            sheets.kind_of(path)
+            sheets.picture_format(path)
             if files.check_target(path).resolve() in output_paths:
                 raise InputError(f"-o and --plot both name {path}; give each its own file")
 

@@ -12,7 +12,7 @@ def check_format(path: Path | None) -> None:
     if path:
         from adsrepo.report.plots import sheets
 
-        sheets.kind_of(path)
+        sheets.picture_format(path)
 
 
 def save_and_report(result: Any, path: Path) -> None:

@@ -17,7 +17,7 @@ def _ends_in_blank(cell: str) -> bool:
     return cell.rstrip("'")[-1:].isspace()
 
 
-def guarded(text: str) -> str:
+def guard(text: str) -> str:
     """Return the cell that stands for a text."""
     cell = _NEEDS_GUARD.sub("'", text)
     if _ends_in_blank(cell):
@@ -25,7 +25,7 @@ def guarded(text: str) -> str:
     return cell
 
 
-def unguarded(cell: str) -> str:
+def unguard(cell: str) -> str:
     """Return the text that a cell stands for."""
     if _ends_in_blank(cell):
         cell = cell.removesuffix("'")

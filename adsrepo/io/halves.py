@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adsrepo.errors import InputError
-from adsrepo.io.item import Hints, Item, Part, Saved
+from adsrepo.io.contents import ParsedLayout, ParsedSet, ParsedSubarray, ReadingHints
 from adsrepo.naming import option
 from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
@@ -19,7 +19,7 @@ _FROM_CENTRE = ("outward", "outward-odd")
 _WITH_CENTRE_SLOT = ("outward-odd", "inward-odd")
 
 
-def for_the_half(hints: Hints) -> Hints:
+def hints_for_half(hints: ReadingHints) -> ReadingHints:
     """Return the hints with the shape of the listed half. The user gives that of the whole line."""
     if not hints.symmetric or not hints.shape:
         return hints
@@ -47,7 +47,7 @@ def _mirror_subset(half: Subset, symmetric: str) -> Subset:
     return Subset(Shape.parse(len(mask)), mask)
 
 
-def _mirror_subarray(half: Part, symmetric: str) -> Part:
+def _mirror_subarray(half: ParsedSubarray, symmetric: str) -> ParsedSubarray:
     """Return the whole of a subarray. Slots are mirrored as `symmetric` says, and positions about x = 0."""
     positions = None
     subset = None
@@ -69,17 +69,17 @@ def _mirror_subarray(half: Part, symmetric: str) -> Part:
         positions = half.positions[originals]
         positions[: len(reflected), 0] *= -1
     weights = None if half.weights is None else half.weights[originals]
-    return Part(subset, weights, half.element_cos, positions=positions)
+    return ParsedSubarray(subset, weights, half.element_cos, positions=positions)
 
 
-def whole(half: Item | Saved, symmetric: str) -> Item | Saved:
+def mirror(half: ParsedSet | ParsedLayout, symmetric: str) -> ParsedSet | ParsedLayout:
     """Return the set or the layout of which a reader found one half."""
-    layout = half.saved if isinstance(half, Item) else half
+    layout = half.layout if isinstance(half, ParsedSet) else half
     if layout is not None:
-        if len(layout.parts) > 1:
+        if len(layout.subarrays) > 1:
             raise InputError(f"{option('symmetric')} takes half of one line, and this is a pair of subarrays")
-        layout = replace(layout, parts=(_mirror_subarray(layout.parts[0], symmetric),))
-        if not layout.parts[0].subset:
+        layout = replace(layout, subarrays=(_mirror_subarray(layout.subarrays[0], symmetric),))
+        if not layout.subarrays[0].subset:
             return layout
-    assert isinstance(half, Item)
-    return Item(_mirror_subset(half.subset, symmetric), half.line, source=half.source, saved=layout)
+    assert isinstance(half, ParsedSet)
+    return ParsedSet(_mirror_subset(half.subset, symmetric), half.line, source=half.source, layout=layout)

@@ -14,7 +14,7 @@ from adsrepo import limits
 from adsrepo.arrays.evaluation.criteria.mask import Mask
 from adsrepo.errors import InputError, excerpt
 from adsrepo.io import encoding, sources
-from adsrepo.io.item import Hints
+from adsrepo.io.contents import ReadingHints
 from adsrepo.naming import option
 
 _MAX_ROWS = 4000
@@ -68,7 +68,7 @@ def _lines_of(source: Any) -> list[tuple[str, str]]:
             lines.append((f"row {number}", " ".join(str(cell) for cell in cells)))
         return lines
     if sources.has_name(source):
-        text = encoding.text_of(sources.load(source, _MAX_BYTES, Hints()))
+        text = encoding.text_of(sources.load(source, _MAX_BYTES, ReadingHints()))
         return [(f"line {number}", line) for number, line in enumerate(text.splitlines(), 1)]
     if isinstance(source, str) and re.match(r"[\s\d.]+:", source):
         return _lines_of([row.split(":") for row in source.split(",")])

@@ -13,16 +13,17 @@ import numpy as np
 from scipy import interpolate, ndimage
 
 from adsrepo import limits
-from adsrepo.arrays.physics.conditions import OperatingConditions, angle_deg
+from adsrepo.arrays.physics.conditions import OperatingConditions, angle_between_deg
 from adsrepo.arrays.physics.coupling.dipoles import check_apart
-from adsrepo.arrays.physics.elements.table import Table
+from adsrepo.arrays.physics.elements.table import TabulatedElement
 from adsrepo.arrays.physics.patterns import shoulder
-from adsrepo.arrays.results.analysis import Analysis, model_of
-from adsrepo.arrays.results.checks import SolverFigures
+from adsrepo.arrays.results.analysis import Analysis
+from adsrepo.arrays.results.studies import SolverFigures
+from adsrepo.arrays.results.subarray import model_of
 from adsrepo.errors import InputError
 from adsrepo.io.far_fields import nec_output
-from adsrepo.io.writers import nec
-from adsrepo.io.writers.excitation import Excitation
+from adsrepo.io.solvers import nec
+from adsrepo.io.solvers.excitation import Excitation
 from adsrepo.naming import option
 from adsrepo.runtime import progress
 from adsrepo.vectors import Floats
@@ -40,7 +41,7 @@ class _Lobes(NamedTuple):
     hpbw_deg: float | None
 
 
-def program(element_count: int) -> str:
+def find_program(element_count: int) -> str:
     """Return the path of nec2c, or raise an error if it is missing or the array is too large for it."""
     if element_count > limits.SOLVER_ELEMENTS:
         raise InputError(
@@ -59,8 +60,8 @@ def program(element_count: int) -> str:
 def _run(analysis: Analysis, subarray_index: int) -> str:
     """Run nec2c with one subarray driven, and return its output."""
     element_count = sum(subarray.k for subarray in analysis.subarrays)
-    command = [program(element_count), "-iarray.nec", "-oarray.out"]
-    check_apart(Excitation.of(analysis, subarray_index).places)
+    command = [find_program(element_count), "-iarray.nec", "-oarray.out"]
+    check_apart(Excitation.of(analysis, subarray_index).positions_wavelengths)
     progress.note("Running nec2c.")
     # nec2c takes only short file names, so it runs within the folder.
     with tempfile.TemporaryDirectory() as folder:
@@ -146,7 +147,7 @@ def _measure_line(
         sidelobes = np.append(sidelobes, _shoulder_powers(radii[None], side[None]))
 
     edges = _half_power_points(u, powers, beam_index)
-    hpbw_deg = angle_deg((edges[0], 0), (edges[1], 0)) if edges else None
+    hpbw_deg = angle_between_deg((edges[0], 0), (edges[1], 0)) if edges else None
     return _Lobes(powers[beam_index], sidelobes, hpbw_deg)
 
 
@@ -157,13 +158,13 @@ def _planar_beamwidth(axis: Floats, powers: Floats, row: int, column: int) -> fl
     v_edges = _half_power_points(axis, visible[row], column)
     if not u_edges or not v_edges:
         return None
-    along_u = angle_deg((u_edges[0], axis[column]), (u_edges[1], axis[column]))
-    along_v = angle_deg((axis[row], v_edges[0]), (axis[row], v_edges[1]))
+    along_u = angle_between_deg((u_edges[0], axis[column]), (u_edges[1], axis[column]))
+    along_v = angle_between_deg((axis[row], v_edges[0]), (axis[row], v_edges[1]))
     return max(along_u, along_v)
 
 
 def _measure_plane(
-    table: Table, conditions: OperatingConditions, extent: float, *, is_phased: bool
+    table: TabulatedElement, conditions: OperatingConditions, extent: float, *, is_phased: bool
 ) -> _Lobes:
     """Measure the pattern of a planar array that is `extent` wavelengths across."""
     axis = np.linspace(-1, 1, 2 * min(1000, int(24 * extent + 100)) + 1)
@@ -189,10 +190,10 @@ def _rounded_db(power: float) -> float:
     return round(float(10 * np.log10(power)), 2)
 
 
-def figures(analysis: Analysis, subarray_index: int) -> SolverFigures:
+def solve(analysis: Analysis, subarray_index: int) -> SolverFigures:
     """Return the PSL, the beamwidth and the gain that nec2c finds for one subarray."""
     subarray, conditions = model_of(analysis.subarrays[subarray_index])
-    thetas, phis = nec.angles(analysis, subarray_index)
+    thetas, phis = nec.pattern_angles(analysis, subarray_index)
     output = _run(analysis, subarray_index)
     try:
         gains = nec_output.read(output)[0].power
@@ -207,7 +208,7 @@ def figures(analysis: Analysis, subarray_index: int) -> SolverFigures:
     if layout.is_line:
         lobes = _measure_line(samples, thetas, conditions, extent, is_phased=layout.is_phased)
     else:
-        table = Table("nec2c", samples.reshape(len(phis), -1).T, thetas[1], 0.0)
+        table = TabulatedElement("nec2c", samples.reshape(len(phis), -1).T, thetas[1], 0.0)
         lobes = _measure_plane(table, conditions, extent, is_phased=layout.is_phased)
 
     psl_db = None

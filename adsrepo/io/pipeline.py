@@ -12,21 +12,21 @@ from dataclasses import dataclass, field, replace
 
 from adsrepo import limits
 from adsrepo.errors import InputError
-from adsrepo.files import Access, is_file
+from adsrepo.files import FileAccess, is_file
 from adsrepo.io import encoding, foreign, halves, registry, sources
-from adsrepo.io.item import Fault, Found, Hints, Item, Note, Saved
+from adsrepo.io.contents import BadRecord, Note, ParsedEntry, ParsedLayout, ParsedSet, ReadingHints
 from adsrepo.io.sources import Source
 from adsrepo.io.text import printouts
 
-MOST_NOTES = 40
+MAX_NOTES = 40
 
 
 @dataclass
 class Reading:
     """The sets and layouts that an input holds, and the notes on how it was read."""
 
-    items: list[Item] = field(default_factory=list)
-    layouts: list[Saved] = field(default_factory=list)
+    sets: list[ParsedSet] = field(default_factory=list)
+    layouts: list[ParsedLayout] = field(default_factory=list)
     """The layouts that are not on a lattice. One that is on a lattice comes with its sets."""
     notes: list[str] = field(default_factory=list)
     notes_for_outline: list[str] = field(default_factory=list)
@@ -35,37 +35,37 @@ class Reading:
     @property
     def remarks(self) -> list[str]:
         """The notes, followed by a warning for each set whose claimed parameters are wrong."""
-        return self.notes + [f"Mind the input: {item.misprint}." for item in self.items if item.misprint]
+        return self.notes + [f"Mind the input: {item.misprint}." for item in self.sets if item.misprint]
 
 
-def read(source: Source, hints: Hints) -> Reading:
+def read(source: Source, hints: ReadingHints) -> Reading:
     """Return all that an input holds, or raise an error for the first record that cannot be read."""
     reading = Reading()
     total_slots = 0
     for entry in scan(source, hints):
-        if isinstance(entry, Fault):
+        if isinstance(entry, BadRecord):
             raise InputError(f"{_describe_location(source, entry.line)}: {entry.reason}")
         if isinstance(entry, Note):
-            if entry.text not in reading.notes and len(reading.notes) < MOST_NOTES:
+            if entry.text not in reading.notes and len(reading.notes) < MAX_NOTES:
                 reading.notes.append(entry.text)
                 if entry.holds_for_outline:
                     reading.notes_for_outline.append(entry.text)
-        elif isinstance(entry, Saved):
+        elif isinstance(entry, ParsedLayout):
             reading.layouts.append(entry)
-        elif isinstance(entry, Item):
-            reading.items.append(entry)
+        elif isinstance(entry, ParsedSet):
+            reading.sets.append(entry)
             total_slots += entry.subset.shape.n
             if total_slots > limits.READ_SLOTS:
                 raise InputError(
                     f"{sources.name_of(source)} is past the limit of {limits.READ_SLOTS:,} slots in all its "
                     "sets; split it, or use `adsrepo import`"
                 )
-    if not reading.items and not reading.layouts:
+    if not reading.sets and not reading.layouts:
         raise InputError(f"{sources.name_of(source)}: no set was found in it")
     return reading
 
 
-def scan(source: Source, hints: Hints, max_bytes: int = limits.FILE_BYTES) -> Iterator[Found]:
+def scan(source: Source, hints: ReadingHints, max_bytes: int = limits.FILE_BYTES) -> Iterator[ParsedEntry]:
     """Yield all that an input holds, one entry at a time.
 
     A record that cannot be read is yielded as such, and the reading goes on. An error is raised only if the
@@ -76,41 +76,41 @@ def scan(source: Source, hints: Hints, max_bytes: int = limits.FILE_BYTES) -> It
     if is_file(source):
         origin["file"] = sources.base_name(source)
         suffix = os.path.splitext(origin["file"])[1].lower()
-    format_hints = replace(halves.for_the_half(hints), suffix=suffix)
+    format_hints = replace(halves.hints_for_half(hints), suffix=suffix)
     entries = _parse(sources.load(source, max_bytes, hints), format_hints)
 
     has_only_notes = True
-    with sources.named(source):
+    with sources.naming_errors(source):
         for entry in entries:
             if not isinstance(entry, Note):
                 has_only_notes = False
-            if hints.symmetric and isinstance(entry, Item | Saved):
-                entry = halves.whole(entry, hints.symmetric)
-            if isinstance(entry, Saved) and not hints.any_layout and not entry.about:
+            if hints.symmetric and isinstance(entry, ParsedSet | ParsedLayout):
+                entry = halves.mirror(entry, hints.symmetric)
+            if isinstance(entry, ParsedLayout) and not hints.accepts_positions and not entry.description:
                 raise InputError("its positions are not on a lattice; `analyze` takes them")
-            if isinstance(entry, Item) and "method" not in entry.source:
+            if isinstance(entry, ParsedSet) and "method" not in entry.source:
                 entry = replace(entry, source=origin | dict(entry.source))
             yield entry
         if has_only_notes:
             raise InputError("no set was found in it")
 
 
-def _parse(content: bytes | str, hints: Hints) -> Iterator[Found]:
+def _parse(content: bytes | str, hints: ReadingHints) -> Iterator[ParsedEntry]:
     """Read the content with the first format that recognises it."""
     if isinstance(content, bytes):
         binary_format = registry.binary_format(content, hints)
         if binary_format:
             yield from binary_format.read(content, hints)
             return
-    foreign.refuse(content, foreign.Expected.OUTLINE if hints.as_points else foreign.Expected.SET_OR_LAYOUT)
-    text = printouts.without_fences(encoding.text_of(content))
+    foreign.refuse(content, foreign.Expected.OUTLINE if hints.is_outline else foreign.Expected.SET_OR_LAYOUT)
+    text = printouts.remove_fences(encoding.text_of(content))
     del content  # it may be hundreds of megabytes
     yield from registry.text_format(text, hints).read(text, hints)
 
 
 def _describe_location(source: Source, line: int | None) -> str:
     """Name a source and a line of it. Text that was given directly is not said to have a line 1."""
-    is_standard_input = isinstance(source, str) and source == "-" and Access.is_open
+    is_standard_input = isinstance(source, str) and source == "-" and FileAccess.is_allowed
     name = sources.name_of(source)
     if line and (line > 1 or sources.has_name(source) or is_standard_input):
         return f"{name}, line {line}"

@@ -13,7 +13,7 @@ from typing import Any
 
 from adsrepo import limits
 from adsrepo.errors import InputError, excerpt
-from adsrepo.io.item import Saved
+from adsrepo.io.contents import ParsedLayout
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def _contents_by_digest(entries: Any) -> dict[str, bytes]:
     return contents
 
 
-def link_files(layout: Saved, entries: Any) -> Saved:
+def link_files(layout: ParsedLayout, entries: Any) -> ParsedLayout:
     """Replace each file name in a saved layout by a Reference, as the entries of its `files` describe it.
 
     A name that no entry has was typed by hand or written by an early release, and stays a name.
@@ -83,12 +83,12 @@ def link_files(layout: Saved, entries: Any) -> Saved:
         return Reference(name, digest, contents.get(digest))
 
     subarrays = []
-    for number, subarray in enumerate(layout.parts, 1):
-        if subarray.own and "element" in subarray.own:
-            element = reference_to(subarray.own["element"], "element", number)
-            subarray = replace(subarray, own=subarray.own | {"element": element})
+    for number, subarray in enumerate(layout.subarrays, 1):
+        if subarray.options and "element" in subarray.options:
+            element = reference_to(subarray.options["element"], "element", number)
+            subarray = replace(subarray, options=subarray.options | {"element": element})
         subarrays.append(subarray)
-    return replace(layout, parts=tuple(subarrays)).with_options(
+    return replace(layout, subarrays=tuple(subarrays)).with_options(
         element=reference_to(layout.options.get("element"), "element"),
         coupling=reference_to(layout.options.get("coupling"), "coupling"),
     )

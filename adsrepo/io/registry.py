@@ -7,23 +7,20 @@ go by the look of the numbers. Plain text comes last and takes whatever is left.
 from collections.abc import Iterator
 from typing import Protocol, TypeVar
 
+from adsrepo.io.contents import ParsedEntry, ReadingHints
 from adsrepo.io.formats import (
     assignments,
     catalogue_table,
     coordinates,
     delimited,
     documents,
-    dxf,
-    hfss,
-    hfss_elements,
     la_jolla,
     microphones,
-    nec,
     plain_text,
     stations,
 )
 from adsrepo.io.formats.binary import mat, npy, xlsx
-from adsrepo.io.item import Found, Hints
+from adsrepo.io.solvers import dxf, hfss, hfss_elements, nec
 
 Content = TypeVar("Content", contravariant=True)
 
@@ -31,10 +28,10 @@ Content = TypeVar("Content", contravariant=True)
 class Format(Protocol[Content]):
     """The two functions that each module of `formats` has. The content is either bytes or text."""
 
-    def recognises(self, content: Content, hints: Hints, /) -> bool:
+    def recognises(self, content: Content, hints: ReadingHints, /) -> bool:
         """Tell whether the content is in this format."""
 
-    def read(self, content: Content, hints: Hints, /) -> Iterator[Found]:
+    def read(self, content: Content, hints: ReadingHints, /) -> Iterator[ParsedEntry]:
         """Yield the sets, layouts and notes that the content holds."""
 
 
@@ -55,11 +52,11 @@ _TEXT_FORMATS: tuple[Format[str], ...] = (
 )
 
 
-def binary_format(content: bytes, hints: Hints) -> Format[bytes] | None:
+def binary_format(content: bytes, hints: ReadingHints) -> Format[bytes] | None:
     """Return the format that reads these bytes as they are, or None if they should be decoded to text."""
     return next((candidate for candidate in _BINARY_FORMATS if candidate.recognises(content, hints)), None)
 
 
-def text_format(text: str, hints: Hints) -> Format[str]:
+def text_format(text: str, hints: ReadingHints) -> Format[str]:
     """Return the first format that recognises a text."""
     return next(candidate for candidate in _TEXT_FORMATS if candidate.recognises(text, hints))

@@ -30,7 +30,7 @@ def save(array: Analysis, path: PathLike, *, format: str | None = None, subarray
         InputError: The format is not known, it needs a frequency that the array lacks, there is no such
             subarray, or the file cannot be written.
     """
-    file_format = registry.choose(path, format, has_frequency=array.frequency_hz is not None)
+    file_format = registry.choose_format(path, format, has_frequency=array.frequency_hz is not None)
     count = len(array.subarrays)
     if limits.whole_number(subarray, option("subarray"), 1) > count:
         raise InputError(f"{option('subarray', subarray)} does not exist: the array has {count}")
@@ -38,13 +38,13 @@ def save(array: Analysis, path: PathLike, *, format: str | None = None, subarray
     files.write(path, file_format.render_for(array, subarray - 1, folder))
 
     if file_format.advice:
-        progress.warn(file_format.advice)
+        progress.warn_of_omission(file_format.advice)
     for sentence in file_format.left_out(array):
-        progress.warn(sentence)
+        progress.warn_of_omission(sentence)
     if os.fspath(path).lower().endswith(cst.PROJECT_SUFFIX):
         progress.note(cst.NOT_A_PROJECT)
     if file_format.one_excitation and count > 1:
-        progress.warn(_describe_driven(array, subarray))
+        progress.warn_of_omission(_describe_driven(array, subarray))
 
 
 def _describe_driven(array: Analysis, number: int) -> str:

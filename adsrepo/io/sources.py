@@ -14,8 +14,8 @@ import numpy as np
 from adsrepo import limits
 from adsrepo.attachments import Attachment
 from adsrepo.errors import InputError, excerpt
-from adsrepo.files import Access, is_file
-from adsrepo.io.item import Hints
+from adsrepo.files import FileAccess, is_file
+from adsrepo.io.contents import ReadingHints
 
 
 class Upload(Attachment):
@@ -49,7 +49,7 @@ def has_name(source: object) -> bool:
 
 
 def _is_standard_input(source: object) -> bool:
-    return isinstance(source, str) and source == "-" and Access.is_open
+    return isinstance(source, str) and source == "-" and FileAccess.is_allowed
 
 
 def name_of(source: Source) -> str:
@@ -67,7 +67,7 @@ def base_name(source: Source) -> str:
 
 
 @contextmanager
-def named(source: Source) -> Iterator[None]:
+def naming_errors(source: Source) -> Iterator[None]:
     """Put the source's name before the message of any InputError that the block raises."""
     try:
         yield
@@ -86,7 +86,7 @@ def _guess_is_file_name(text: str, read_as: str | None) -> bool:
     return not re.fullmatch(_CODES.get(read_as, _PREFIXED_HEX), text)
 
 
-def check_present(source: Source, max_bytes: int, hints: Hints) -> None:
+def check_present(source: Source, max_bytes: int, hints: ReadingHints) -> None:
     """Raise an error if the source names a file that is missing or too large. Nothing is read."""
     if is_file(source):
         try:
@@ -101,7 +101,7 @@ def check_present(source: Source, max_bytes: int, hints: Hints) -> None:
         )
 
 
-def load(source: Source, max_bytes: int, hints: Hints) -> bytes | str:
+def load(source: Source, max_bytes: int, hints: ReadingHints) -> bytes | str:
     """Return the content of a source. Numbers and results that are Python objects are returned as JSON."""
     check_present(source, max_bytes, hints)
     try:
@@ -128,7 +128,7 @@ def attachment(source: Source, max_bytes: int) -> Attachment:
     """Read a named file into memory, unless it is there already."""
     if isinstance(source, Attachment):
         return source
-    content = load(source, max_bytes, Hints())
+    content = load(source, max_bytes, ReadingHints())
     assert isinstance(content, bytes)
     return Attachment(name_of(source), content)
 

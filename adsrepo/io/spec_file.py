@@ -12,7 +12,7 @@ from adsrepo.arrays.results.design import Design, recipe_of
 from adsrepo.arrays.spec.model import Spec, declarations, nearest_name, rivals_of
 from adsrepo.errors import InputError, excerpt
 from adsrepo.io import encoding, sources
-from adsrepo.io.item import Hints
+from adsrepo.io.contents import ReadingHints
 from adsrepo.naming import flag, option
 from adsrepo.options import Group
 from adsrepo.runtime import progress
@@ -75,8 +75,8 @@ def _read(path: Any) -> dict[str, Any]:
     """Return a file's options by name, checked, and with its paths counted from the working folder."""
     if not files.is_file(path):
         raise InputError(f"there is no file {excerpt(str(path), 200)} for {option('spec')}")
-    content = sources.load(path, _MAX_BYTES, Hints())
-    with sources.named(path):
+    content = sources.load(path, _MAX_BYTES, ReadingHints())
+    with sources.naming_errors(path):
         text = encoding.text_of(content)
         try:
             table = tomllib.loads(text)

@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from adsrepo import limits
 from adsrepo.errors import InputError
 
-MOST_CELLS = 4 * limits.SET_SLOTS
-TOO_MANY = f"it is past the limit of {MOST_CELLS:,} cells"
-ZIP = b"PK\x03\x04"
+MAX_CELLS = 4 * limits.SET_SLOTS
+TOO_MANY_CELLS = f"it is past the limit of {MAX_CELLS:,} cells"
+ZIP_SIGNATURE = b"PK\x03\x04"
 
 
 def summarise_error(error: Exception) -> str:
@@ -21,7 +21,7 @@ def summarise_error(error: Exception) -> str:
 
 
 @contextmanager
-def guarded() -> Iterator[None]:
+def reporting_damage() -> Iterator[None]:
     """Turn whatever a library raises for a damaged file into an InputError, and silence its warnings."""
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -33,9 +33,9 @@ def guarded() -> Iterator[None]:
         raise InputError(f"it is damaged, or not an .xlsx, .mat or .npy file ({cause})") from None
 
 
-def archive(content: bytes) -> zipfile.ZipFile:
+def open_zip(content: bytes) -> zipfile.ZipFile:
     """Open a ZIP archive, and check the size of its members before any is unpacked."""
-    with guarded():
+    with reporting_damage():
         zip_file = zipfile.ZipFile(io.BytesIO(content))
     if sum(member.file_size for member in zip_file.infolist()) > limits.FILE_BYTES:
         raise InputError(f"unpacked, it is past the limit of {limits.FILE_BYTES // 2**20} MB")

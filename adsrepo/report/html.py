@@ -11,7 +11,7 @@ from adsrepo.arrays.results.design import Design
 from adsrepo.io.writers.columns import per_element
 from adsrepo.report.plots import sheets
 from adsrepo.report.text import sentences, subarrays, tables
-from adsrepo.report.text.placements import describe_placement
+from adsrepo.report.text.layouts import describe_placement
 
 if TYPE_CHECKING:
     import jinja2
@@ -29,7 +29,7 @@ def render(array: Analysis, subarray_index: int) -> bytes:
     """Return the report. Every writer takes the index of a subarray, but the report covers them all."""
     values = {
         "extent": sentences.extent(array),
-        "figure_tables": tables.of_array(array),
+        "figure_tables": tables.array_tables(array),
         "remarks": [*subarrays.remarks(array), *array.notes],
         "assumptions": sentences.assumptions(array),
         "radiates_to_both_sides": not array.element and not differs_in(array, "element"),
@@ -42,7 +42,7 @@ def render(array: Analysis, subarray_index: int) -> bytes:
             "wrapping": sentences.wrapping(array),
             "bounds_table": tables.bounds_table(array),
             "bounds_caveat": phrases.BOUNDS_CAVEAT,
-            "estimates": sentences.comparisons(array),
+            "estimates": sentences.describe_estimates(array),
             "command": array.command,
         }
     return fill_template("report.html", **values).encode(errors="replace")
@@ -74,7 +74,7 @@ def _describe_origin(design: Design) -> _Origin:
     if design.set is None:
         return _Origin("The layout", ["The layout came from the catalogue's best known layouts."])
     if design.partition:
-        return _Origin("The sets", [subarrays.origin(design)], subarrays.pieces(design))
+        return _Origin("The sets", [subarrays.describe_partition(design)], subarrays.partition_table(design))
     source = phrases.describe_source(design.set.source, full=True)
     paragraphs = [
         f"{design.set.title}, from {source}. Id {design.set.id}.",

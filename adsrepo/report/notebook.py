@@ -17,7 +17,7 @@ def render(result: object) -> str | None:
     if isinstance(result, Analysis):
         remarks: list[str | None] = [f"Assumes {sentences.assumptions(result)}.", *result.notes]
         if isinstance(result, Design):
-            remarks.append(sentences.kept(result))
+            remarks.append(sentences.describe_stored_layout(result))
         return _fragment(tables.figure_table(result), remarks, sheets.render_preview(result))
 
     if isinstance(result, Comparison):

@@ -59,7 +59,7 @@ class Budget:
         self._began = Clock.now()
 
     @classmethod
-    def asked_for(cls, seconds: float | None, generations: int | None) -> "Budget":
+    def from_options(cls, seconds: float | None, generations: int | None) -> "Budget":
         """Return the budget for a user's options, which is the default time if neither is given."""
         if seconds is None and generations is None:
             return cls(DEFAULT_SECONDS)
@@ -87,7 +87,7 @@ class Budget:
         """Whether the time is up, or the user has pressed Ctrl-C."""
         return self.interrupted or self.elapsed >= self.seconds
 
-    def used(self, generations: int) -> float:
+    def fraction_used(self, generations: int) -> float:
         """Return the fraction of the budget that is spent, given the generations that have run."""
         if self.out_of_time or generations >= self.generations:
             return 1.0

@@ -28,14 +28,14 @@ class Campaign(ABC):
     holds the campaign verifies the results and writes them.
     """
 
-    make: Callable[[Any, float], Any]
+    run_attempt: Callable[[Any, float], Any]
     """The function that a worker calls with an attempt and the seconds that are left."""
     attempts = 0
     """The number of attempts that have finished."""
 
     @property
     @abstractmethod
-    def is_open(self) -> bool:
+    def has_work_left(self) -> bool:
         """Whether there is work left."""
 
     @property
@@ -48,17 +48,17 @@ class Campaign(ABC):
         """Forget the attempts that were handed out and never finished, because none is still running."""
 
     @abstractmethod
-    def take(self) -> Any:
+    def next_attempt(self) -> Any:
         """Return the next attempt, or None if there is nothing to start at present."""
 
     @abstractmethod
-    def keep(self, attempt: Any, result: Any) -> None:
+    def store_result(self, attempt: Any, result: Any) -> None:
         """Verify and store the result of an attempt."""
 
     def run(self, budget: Budget, scheduler: str | None, jobs: int | None) -> None:
         """Run attempts until the work or the budget ends, on the Dask cluster at `scheduler` or locally."""
         losses = 0
-        while self.is_open and not budget.out_of_time:
+        while self.has_work_left and not budget.out_of_time:
             attempts_before = self.attempts
             workers = executors.cluster(scheduler, jobs) if scheduler else executors.local(jobs)
             try:
@@ -79,21 +79,21 @@ class Campaign(ABC):
         """Keep one executor busy until the work or the budget ends. Raise _LostWork if an attempt fails."""
         running: dict[Future, Any] = {}
         self.restart()
-        while self.is_open and not budget.interrupted:
+        while self.has_work_left and not budget.interrupted:
             # One extra attempt is queued, so that no worker waits while a result is being written.
             while len(running) <= worker_count and not budget.out_of_time:
-                attempt = self.take()
+                attempt = self.next_attempt()
                 if not attempt:
                     break
                 seconds_left = max(0, budget.seconds - budget.elapsed)
-                running[executor.submit(self.make, attempt, seconds_left)] = attempt
+                running[executor.submit(self.run_attempt, attempt, seconds_left)] = attempt
             if not running or budget.elapsed > budget.seconds + _GRACE_SECONDS:
                 break
             for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
                 result = _result_of(future)
-                self.keep(running.pop(future), result)
+                self.store_result(running.pop(future), result)
                 self.attempts += 1
-            progress.advance("Campaign", budget.used(0), self.status)
+            progress.advance("Campaign", budget.fraction_used(0), self.status)
 
 
 def _result_of(future: Future) -> Any:

@@ -65,7 +65,7 @@ class Individual:
 
 
 @dataclass(frozen=True)
-class Tuning:
+class EvolutionSettings:
     """The settings of an evolution."""
 
     population: int = 16
@@ -86,7 +86,9 @@ class Evolution:
     Call `ask` for the tasks of a generation, run them in any threads, and pass their results to `tell`.
     """
 
-    def __init__(self, problem: EvolutionProblem, settings: Tuning, rng: np.random.Generator) -> None:
+    def __init__(
+        self, problem: EvolutionProblem, settings: EvolutionSettings, rng: np.random.Generator
+    ) -> None:
         self.problem = problem
         self.settings = settings
         self.rng = rng

@@ -33,7 +33,7 @@ def process_count(jobs: int | None) -> int:
     return count
 
 
-def serve_parent() -> None:
+def initialise_worker() -> None:
     """Set up a worker process, so that it leaves Ctrl-C to its parent and ends whenever the parent does."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
@@ -52,7 +52,7 @@ def local(jobs: int | None) -> Iterator[tuple[Executor, int]]:
     """Yield a pool of local processes, and the number of tasks that it runs at once."""
     count = process_count(jobs)
     earlier_children = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), initializer=serve_parent)
+    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), initializer=initialise_worker)
     try:
         yield pool, count
     finally:

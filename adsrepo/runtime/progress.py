@@ -49,7 +49,7 @@ def advance(label: str, fraction: float, detail: str = "") -> None:
     _listeners[-1].advance(label, min(1.0, fraction), detail)
 
 
-def warn(text: str) -> None:
+def warn_of_omission(text: str) -> None:
     """Report that a saved file leaves something out.
 
     Call this directly from a public function, so that the warning points at that function's caller.
@@ -61,7 +61,7 @@ def warn(text: str) -> None:
 
 
 @contextmanager
-def as_notes() -> Iterator[None]:
+def omissions_as_notes() -> Iterator[None]:
     """Send omissions to the listener instead of `warnings` until the block ends, for the command line."""
     _omission_redirects.append(None)
     try:

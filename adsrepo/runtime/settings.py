@@ -45,6 +45,6 @@ class SearchSettings:
             max_generations = limits.whole_number(generations, option("generations"), 0)
         return cls(seconds, max_generations, limits.whole_number(seed, option("seed"), 0), job_count(jobs))
 
-    def start(self, reserve: float = 0.0) -> Budget:
+    def start_budget(self, reserve: float = 0.0) -> Budget:
         """Return a budget that has run since the request began, and that ends `reserve` seconds early."""
         return Budget.since(self.began, self.seconds - reserve, self.generations)

@@ -29,7 +29,7 @@ def image(shape: Shape, maps: Ints, indices: Ints) -> Ints:
     return shape.index(a * x + b * y, c * x + d * y)
 
 
-def multiplied(subset: Subset, automorphism: Ints) -> Subset:
+def apply_automorphism(subset: Subset, automorphism: Ints) -> Subset:
     """Return the image of a set under an automorphism."""
     return Subset.of(subset.shape, image(subset.shape, automorphism, subset.indices))
 
@@ -103,7 +103,7 @@ def automorphism_count(shape: Shape) -> int:
     """Return the number of automorphisms, as the share of all well-defined maps that are invertible."""
     gcd = math.gcd(shape.p, shape.q)
     count = shape.n * gcd**2
-    for prime in primes_of(shape.n):
+    for prime in prime_factors(shape.n):
         count = count // prime * (prime - 1)
         if gcd % prime == 0:
             # Modulo this prime the matrix is a general one if both sides hold the same power of the prime,
@@ -114,7 +114,7 @@ def automorphism_count(shape: Shape) -> int:
     return count
 
 
-def primes_of(number: int) -> Iterator[int]:
+def prime_factors(number: int) -> Iterator[int]:
     """Yield the distinct prime factors in rising order.
 
     This uses trial division, because a look-up in the catalogue must not wait for SymPy to load.

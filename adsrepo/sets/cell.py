@@ -66,7 +66,7 @@ class Cell:
             return f"({self.n},{self.k},{self.lambda_})"
         return f"({self.n},{self.k},{self.lambda_},{self.t})"
 
-    def window(self) -> tuple[Ints, Ints]:
+    def autocorrelation_bounds(self) -> tuple[Ints, Ints]:
         """Return the least and the greatest autocorrelation that an exact set can have at each shift."""
         low = np.full(self.n, self.lambda_)
         high = low.copy() if self.is_difference_set else low + 1

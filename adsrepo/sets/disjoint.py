@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adsrepo.sets.automorphisms import multiplied
+from adsrepo.sets.automorphisms import apply_automorphism
 from adsrepo.sets.equivalence import distinct_images
 from adsrepo.sets.shape import Ints
-from adsrepo.sets.subset import Subset, transform, whole_inverse
+from adsrepo.sets.subset import Subset, half_dft, integer_inverse_dft
 
 _MAX_MULTIPLES = 200
 """The most multiples of one set that are tried, besides the set itself."""
@@ -25,7 +25,7 @@ class Arrangement(NamedTuple):
     """The automorphism and the shift of each set."""
 
 
-def apart(sets: Sequence[Subset], ways: int) -> list[Arrangement]:
+def arrange_disjointly(sets: Sequence[Subset], ways: int) -> list[Arrangement]:
     """Return `ways` greedy arrangements of sets that have one shape.
 
     Each set in turn takes the multiple and the shift that overlap the earlier sets least. One correlation
@@ -37,9 +37,9 @@ def apart(sets: Sequence[Subset], ways: int) -> list[Arrangement]:
     conjugate_spectra = {}
     for subset in dict.fromkeys(sets):
         maps = distinct_images(subset, max_images, reflections=True).maps
-        masks = np.array([multiplied(subset, automorphism).mask for automorphism in maps], float)
+        masks = np.array([apply_automorphism(subset, automorphism).mask for automorphism in maps], float)
         automorphisms[subset] = maps
-        conjugate_spectra[subset] = transform(masks, shape).conj()
+        conjugate_spectra[subset] = half_dft(masks, shape).conj()
 
     rng = np.random.default_rng(0)
     arrangements = []
@@ -48,13 +48,13 @@ def apart(sets: Sequence[Subset], ways: int) -> list[Arrangement]:
         total_overlap = 0
         moves = []
         for subset in sets:
-            taken_spectrum = transform(is_taken.astype(float), shape)
-            overlaps = whole_inverse(conjugate_spectra[subset] * taken_spectrum, shape)
+            taken_spectrum = half_dft(is_taken.astype(float), shape)
+            overlaps = integer_inverse_dft(conjugate_spectra[subset] * taken_spectrum, shape)
             least_overlap = int(overlaps.min())
             choice = int(rng.choice(np.flatnonzero(overlaps == least_overlap)))
             row, shift = divmod(choice, shape.n)
             automorphism = automorphisms[subset][row]
-            is_taken |= multiplied(subset, automorphism).shifted(shift).mask
+            is_taken |= apply_automorphism(subset, automorphism).shifted(shift).mask
             total_overlap += least_overlap
             moves.append((automorphism, shift))
         arrangements.append(Arrangement(total_overlap, moves))

@@ -16,18 +16,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adsrepo.sets.automorphisms import (
+    apply_automorphism,
     automorphism_count,
     automorphisms,
     combinations,
     identity,
     image,
     matrix_rows,
-    multiplied,
-    primes_of,
+    prime_factors,
 )
 from adsrepo.sets.probes import Sieve, choose_probes, probe_products, scaled_spectrum
 from adsrepo.sets.shape import Ints
-from adsrepo.sets.subset import Subset, transform, whole_inverse
+from adsrepo.sets.subset import Subset, half_dft, integer_inverse_dft
 
 MAX_K_WITH_SPECTRUM = 48
 """The fingerprint of a set with up to this many elements includes its spectrum."""
@@ -77,11 +77,11 @@ def digest_invariants(sorted_counts: NDArray, sorted_spectrum: NDArray | None = 
 def roots_of_unity(order: int) -> tuple[int, Ints]:
     """Return a prime that is 1 modulo `order`, and the powers of a root of unity of that order modulo it."""
     prime = order * (1 + _MIN_PRIME // order) + 1
-    while next(primes_of(prime)) != prime:
+    while next(prime_factors(prime)) != prime:
         prime += order
     for base in itertools.count(2):
         root = pow(base, (prime - 1) // order, prime)
-        if all(pow(root, order // factor, prime) != 1 for factor in primes_of(order)):
+        if all(pow(root, order // factor, prime) != 1 for factor in prime_factors(order)):
             break
     powers = np.ones(1, np.int64)
     while len(powers) < order:
@@ -127,19 +127,19 @@ def is_equivalent(first: Subset, second: Subset) -> bool:
     if first in targets:
         return True
     for target in targets:
-        for automorphism in itertools.chain.from_iterable(candidates(first, target)):
-            if shift_between(multiplied(first, automorphism), target) is not None:
+        for automorphism in itertools.chain.from_iterable(candidate_automorphisms(first, target)):
+            if shift_between(apply_automorphism(first, automorphism), target) is not None:
                 return True
     return False
 
 
-def candidates(first: Subset, second: Subset) -> Iterator[Ints]:
+def candidate_automorphisms(first: Subset, second: Subset) -> Iterator[Ints]:
     """Yield, in chunks, the automorphisms that may take the first set to a shift of the second."""
     sieve = Sieve(first, second)
     yield from sieve.possible_maps(sieve.possible_rows())
 
 
-def tries_all(first: Subset, second: Subset) -> bool:
+def can_try_all_automorphisms(first: Subset, second: Subset) -> bool:
     """Return whether the candidates for two sets come from all automorphisms, and not from a sample."""
     return Sieve(first, second).possible_rows().can_try_all
 
@@ -147,7 +147,7 @@ def tries_all(first: Subset, second: Subset) -> bool:
 def shift_between(first: Subset, second: Subset) -> int | None:
     """Return the least shift that takes the first set to the second, or None. They must have the same K."""
     shape = first.shape
-    overlaps = whole_inverse(transform(first.mask, shape).conj() * transform(second.mask, shape), shape)
+    overlaps = integer_inverse_dft(half_dft(first.mask, shape).conj() * half_dft(second.mask, shape), shape)
     if overlaps.max() != first.k:
         return None
     return int(overlaps.argmax())

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from adsrepo.sets import equivalence
-from adsrepo.sets.automorphisms import identity, multiplied
+from adsrepo.sets.automorphisms import apply_automorphism, identity
 from adsrepo.sets.shape import Ints, Shape
 from adsrepo.sets.subset import Subset
 
@@ -26,7 +26,7 @@ class Map:
     complement: bool
 
 
-def between(first: Subset, second: Subset) -> Map | None:
+def find_map(first: Subset, second: Subset) -> Map | None:
     """Return a map that takes the first set to the second, or None if none is found.
 
     The sets must have the same shape and K. A map without the complement is preferred, and so is a
@@ -40,9 +40,9 @@ def between(first: Subset, second: Subset) -> Map | None:
 
 def _find_map_onto(subset: Subset, target: Subset, *, complement: bool) -> Map | None:
     """Return an automorphism and a shift that take the set to the target, as a map with this `complement`."""
-    candidates = itertools.chain.from_iterable(equivalence.candidates(subset, target))
+    candidates = itertools.chain.from_iterable(equivalence.candidate_automorphisms(subset, target))
     for automorphism in itertools.chain([identity(subset.shape)], candidates):
-        shift = equivalence.shift_between(multiplied(subset, automorphism), target)
+        shift = equivalence.shift_between(apply_automorphism(subset, automorphism), target)
         if shift is not None:
             return Map(automorphism, shift, complement)
     return None
@@ -63,18 +63,18 @@ def multiplier_group(subset: Subset) -> tuple[int, list[Ints]] | None:
             return len(group_codes), generators
         automorphism = candidates[0]
         candidates = candidates[1:]
-        if equivalence.shift_between(multiplied(subset, automorphism), subset) is not None:
+        if equivalence.shift_between(apply_automorphism(subset, automorphism), subset) is not None:
             generators.append(automorphism)
             group_codes = _encode(shape, _generate_group(shape, generators))
 
 
 def _candidate_multipliers(subset: Subset) -> Ints | None:
     """Return all the automorphisms that may be multipliers of the set, or None if they are too many."""
-    if not equivalence.tries_all(subset, subset):
+    if not equivalence.can_try_all_automorphisms(subset, subset):
         return None
     chunks = []
     count = 0
-    for chunk in equivalence.candidates(subset, subset):
+    for chunk in equivalence.candidate_automorphisms(subset, subset):
         chunks.append(chunk)
         count += len(chunk)
         if count > _MAX_MULTIPLIERS:

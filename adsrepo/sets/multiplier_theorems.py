@@ -36,7 +36,7 @@ def quotients(shape: Shape) -> list[Quotient]:
     return sorted(pairs, key=lambda pair: (math.prod(pair), pair))
 
 
-def generated(numbers: "Ints | list[int]", modulus: int) -> Ints:
+def generate_group(numbers: "Ints | list[int]", modulus: int) -> Ints:
     """Return the sorted elements of the group of units that these numbers generate."""
     group = np.array([1 % modulus])
     is_member = np.zeros(modulus, bool)
@@ -60,13 +60,13 @@ def generators(group: Ints, modulus: int) -> list[int]:
     """Return generators of a group of units. Each is the least element that the earlier ones do not give."""
     chosen: list[int] = []
     while True:
-        missing = np.setdiff1d(group, generated(chosen, modulus))
+        missing = np.setdiff1d(group, generate_group(chosen, modulus))
         if not len(missing):
             return chosen
         chosen.append(int(missing[0]))
 
 
-def units(modulus: int) -> Flags:
+def unit_mask(modulus: int) -> Flags:
     """Return for each residue whether it is coprime to the modulus."""
     return np.asarray(np.gcd(np.arange(modulus), modulus) == 1)
 
@@ -86,8 +86,8 @@ def _residues_fixing_prime(p: int, modulus: int) -> Flags:
     The powers of p do. If -1 is among them, then every unit does.
     """
     is_power = np.zeros(modulus, bool)
-    is_power[generated([p], modulus)] = True
-    return units(modulus) if is_power[-1] else is_power
+    is_power[generate_group([p], modulus)] = True
+    return unit_mask(modulus) if is_power[-1] else is_power
 
 
 def _has_only_trivial_solutions(
@@ -134,7 +134,7 @@ def _multipliers_by_theorem(cell: Cell, quotient: Quotient) -> Ints:
 
 
 @lru_cache(maxsize=4)
-def of_quotients(cell: Cell) -> dict[Quotient, Ints]:
+def multipliers_by_quotient(cell: Cell) -> dict[Quotient, Ints]:
     """Return the known multipliers in each quotient, modulo its exponent, the smallest quotient first."""
     multipliers: dict[Quotient, Ints] = {}
     for a, b in reversed(quotients(cell.shape)):
@@ -143,18 +143,18 @@ def of_quotients(cell: Cell) -> dict[Quotient, Ints]:
         for (larger_a, larger_b), inherited in multipliers.items():
             if larger_a % a == 0 and larger_b % b == 0:
                 known.append(inherited)
-        multipliers[a, b] = generated(np.concatenate(known), a)
+        multipliers[a, b] = generate_group(np.concatenate(known), a)
     return dict(reversed(multipliers.items()))
 
 
-def fixing(cell: Cell, quotient: Quotient) -> Ints:
+def fixing_multipliers(cell: Cell, quotient: Quotient) -> Ints:
     """Return a group of multipliers that all fix one and the same shift of the set's image in a quotient.
 
     Each multiplier alone fixes some shift. They share one if, for each prime, they act on that prime's part
     of the group as a cyclic group, or the prime does not divide K. Only the prime 2 can fail this, and the
     multipliers that are 1 modulo 4 act cyclically there.
     """
-    group = of_quotients(cell)[quotient]
+    group = multipliers_by_quotient(cell)[quotient]
     if cell.shape.p % 8 == 0 and cell.k % 2 == 0 and quotient[0] % 4 == 0:
         return group[group % 4 == 1]
     return group

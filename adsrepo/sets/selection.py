@@ -30,7 +30,7 @@ _PARAMETERS = re.compile(
 )
 
 
-def one_shape(
+def parse_shape(
     shape: "ShapeLike | None",
     aperture: Amounts = None,
     frequency: Amount | units.Wave = None,
@@ -53,7 +53,7 @@ def one_shape(
     return Shape.parse(sides)
 
 
-def many_shapes(
+def parse_shapes(
     shape: "ShapeLike | range | None",
     aperture: Amounts = None,
     frequency: Amount = None,
@@ -71,7 +71,7 @@ def many_shapes(
     if isinstance(shape, str) and ".." in shape and aperture is None:
         smallest, largest = _parse_range(shape)
     else:
-        smallest = largest = list(one_shape(shape, aperture, frequency, spacing).sides)
+        smallest = largest = list(parse_shape(shape, aperture, frequency, spacing).sides)
     return _shapes_between(
         [math.ceil(side * (1 - within) - _ROUNDING) for side in smallest],
         [math.floor(side * (1 + within) + _ROUNDING) for side in largest],
@@ -96,7 +96,7 @@ def _shapes_between(smallest: Sequence[int], largest: Sequence[int]) -> list[Sha
             f"the range is past the limit of {limits.RANGE_SLOTS:,} slots in all its shapes; take it in parts"
         )
     shapes = dict.fromkeys(Shape(*sides) for sides in itertools.product(*side_ranges))
-    return [shape.within(limits.SET_SLOTS, "a set") for shape in shapes if shape.n > 1]
+    return [shape.check_size(limits.SET_SLOTS, "a set") for shape in shapes if shape.n > 1]
 
 
 def _sum_of_range(numbers: range) -> int:
@@ -106,7 +106,7 @@ def _sum_of_range(numbers: range) -> int:
 
 
 @dataclass(frozen=True)
-class Count:
+class ElementCount:
     """The number of elements that a user asks for: a number `k`, a share `fill` of the slots, or neither."""
 
     k: int | None
@@ -115,7 +115,7 @@ class Count:
     """The fraction by which a matching K may differ from the target."""
 
     @classmethod
-    def parse(cls, k: int | None, fill: Amount, within: float = 0) -> "Count":
+    def parse(cls, k: int | None, fill: Amount, within: float = 0) -> "ElementCount":
         """Check the user's options, of which at most one may be given."""
         if k is not None and fill is not None:
             raise InputError(f"give either {option('k')} or {option('fill')}, not both")
@@ -154,9 +154,9 @@ class Count:
         return Cell.checked(shape, max(1, nearest_k))
 
 
-def one_cell(shape: Shape, k: int | None, fill: Amount) -> Cell:
+def parse_cell(shape: Shape, k: int | None, fill: Amount) -> Cell:
     """Return the cell for a number of elements or a share of the slots, one of which must be given."""
-    count = Count.parse(k, fill)
+    count = ElementCount.parse(k, fill)
     if not count.is_given:
         raise InputError(
             f"give the number of elements with {option('k')}, or their share with {option('fill')}"
@@ -164,15 +164,15 @@ def one_cell(shape: Shape, k: int | None, fill: Amount) -> Cell:
     return count.cell(shape)
 
 
-def cells_of(shapes: "ShapeLike | range") -> list[Cell]:
+def cells_in_range(shapes: "ShapeLike | range") -> list[Cell]:
     """Return every cell with 2 <= K <= N/2 for a shape or a range of shapes."""
-    all_shapes = many_shapes(shapes)
+    all_shapes = parse_shapes(shapes)
     if sum(shape.n // 2 - 1 for shape in all_shapes) > limits.RANGE_CELLS:
         raise InputError(f"the range is past the limit of {limits.RANGE_CELLS:,} cells; take it in parts")
     return [Cell(shape, k) for shape in all_shapes for k in range(2, shape.n // 2 + 1)]
 
 
-def query(shape: T, k: int | None, fill: Amount = None) -> "tuple[T | int, int | None]":
+def parse_parameters(shape: T, k: int | None, fill: Amount = None) -> "tuple[T | int, int | None]":
     """Return the shape and K, reading both from `shape` if it holds parameters as papers write them.
 
     Examples of such parameters are `(21,5,1)` and `(109,27,6,54)`. Any other shape is returned unchanged.

@@ -41,7 +41,7 @@ class Shape:
         sides = cls.sides_of(value)
         if math.prod(sides) < 2:
             raise InputError("a shape needs at least 2 slots")
-        return cls(*sides).within(limits.SET_SLOTS, "a set")
+        return cls(*sides).check_size(limits.SET_SLOTS, "a set")
 
     @staticmethod
     def sides_of(value: ShapeLike) -> list[int]:
@@ -59,7 +59,7 @@ class Shape:
             raise InputError(f"{excerpt(value)} is not a shape: write a line as 109, a plane as 13x13")
         return [limits.whole_number(side, "each side of a shape", 1, 10**30) for side in sides]
 
-    def within(self, slots: int, what: str) -> "Shape":
+    def check_size(self, slots: int, what: str) -> "Shape":
         """Return this shape, or raise InputError if it has more than `slots`, the limit for `what`."""
         if self.n > slots:
             raise InputError(f"shape {self} is past the limit of {slots:,} slots for {what}")
@@ -140,7 +140,7 @@ def _chinese_remainder(a: Ints, a_modulus: int, b: Ints, b_modulus: int) -> Ints
     return a + a_modulus * steps
 
 
-def group_of(shape: Sequence[int]) -> str:
+def describe_group(shape: Sequence[int]) -> str:
     """Name the group of a shape: `the cyclic group of order 63` for 63 or 7x9, or `the group Z_8 x Z_8`."""
     group = Shape(*shape).group
     if group.is_line:

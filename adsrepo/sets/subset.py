@@ -17,7 +17,7 @@ _MAX_PAIRS_PER_SLOT = 12
 """On a line with up to this many pairs of elements per slot, counting the pairs is faster than an FFT."""
 
 
-def transform(values: NDArray, shape: Shape) -> NDArray[np.complex128]:
+def half_dft(values: NDArray, shape: Shape) -> NDArray[np.complex128]:
     """Return the non-redundant half of the DFT of a real function on the group.
 
     The last axis of `values` runs over the slots. Any other axes hold separate functions.
@@ -27,7 +27,7 @@ def transform(values: NDArray, shape: Shape) -> NDArray[np.complex128]:
     return np.fft.rfft2(values.reshape(*values.shape[:-1], *shape.sides))
 
 
-def whole_inverse(spectrum: NDArray, shape: Shape) -> Ints:
+def integer_inverse_dft(spectrum: NDArray, shape: Shape) -> Ints:
     """Return the integer-valued function on the group that has this half of a DFT.
 
     For the correlation of two sequences of 0 and 1, the error is about 1e-16 * K * log N. That is under 1e-8
@@ -116,16 +116,16 @@ class Subset:
         masks = np.zeros((len(units) + 1, n))
         masks[rows, multiples] = 1
         masks[-1] = self.mask
-        spectra = transform(masks, self.shape)
-        return whole_inverse(spectra[:-1] * spectra[-1], self.shape)
+        spectra = half_dft(masks, self.shape)
+        return integer_inverse_dft(spectra[:-1] * spectra[-1], self.shape)
 
     @property
     def autocorrelation(self) -> Ints:
         """The number of ways a(τ) to write each shift τ as a difference of two elements, indexed by τ."""
         if self._is_sparse_line:
             return np.asarray(self.sum_counts([-1])[0])
-        power = np.abs(transform(self.mask, self.shape)) ** 2
-        return whole_inverse(power, self.shape)
+        power = np.abs(half_dft(self.mask, self.shape)) ** 2
+        return integer_inverse_dft(power, self.shape)
 
     @cached_property
     def defect(self) -> int:
@@ -140,7 +140,7 @@ class Subset:
     @cached_property
     def spectrum_range(self) -> tuple[float, float]:
         """The least and greatest off-peak value of the power spectrum Ξ, the DFT of the autocorrelation."""
-        off_peak = np.abs(transform(self.mask, self.shape)).ravel()[1:] ** 2
+        off_peak = np.abs(half_dft(self.mask, self.shape)).ravel()[1:] ** 2
         off_peak[off_peak < SPECTRUM_ROUNDING] = 0
         return float(off_peak.min()), float(off_peak.max())
 
@@ -189,7 +189,7 @@ class Subset:
         image = self.folded(self.shape.group)
         return image.complement() if 2 * self.k > self.shape.n else image
 
-    def seen_in(self, cell: Cell) -> "Subset":
+    def in_cell(self, cell: Cell) -> "Subset":
         """Return this set or its complement, whichever has the cell's K, on the cell's shape.
 
         This leads back from the normal form.

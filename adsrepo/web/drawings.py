@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from adsrepo.arrays.results.analysis import Analysis, TwoWay, model_of
+from adsrepo.arrays.results.analysis import Analysis
+from adsrepo.arrays.results.subarray import TwoWay, model_of
 from adsrepo.report.plots.samples import PatternSamples
 from adsrepo.sets.results.record import SetRecord
 from adsrepo.sets.results.verdict import Verdict

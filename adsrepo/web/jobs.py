@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from adsrepo.errors import AdsrepoError
-from adsrepo.phrases import counted
+from adsrepo.phrases import format_count
 from adsrepo.runtime import progress
 from adsrepo.sets.results.record import Json
 from adsrepo.web import limits
@@ -144,7 +144,7 @@ class Jobs:
         """Cancel the running jobs, and wait until each has stored its best result. Ctrl-C kills them."""
         running = self.running
         if running:
-            progress.note(f"Saving the best results of {counted(len(running), 'running job')}.")
+            progress.note(f"Saving the best results of {format_count(len(running), 'running job')}.")
         try:
             for job in running:
                 job.cancel()

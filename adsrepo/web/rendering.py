@@ -10,12 +10,12 @@ import jinja2
 from adsrepo import phrases
 from adsrepo.arrays.results.figures import why_rules_differ
 from adsrepo.errors import AdsrepoError, InputError
-from adsrepo.io.writers import feko
+from adsrepo.io.solvers import feko
 from adsrepo.naming import flag
 from adsrepo.report.text import classes, sentences
-from adsrepo.report.text.placements import describe_placement
+from adsrepo.report.text.layouts import describe_placement
 from adsrepo.sets.results.record import Json
-from adsrepo.sets.shape import group_of
+from adsrepo.sets.shape import describe_group
 from adsrepo.version import __version__
 from adsrepo.web import limits, uploads
 from adsrepo.web.messages import PageRequest, Refusal, Reply
@@ -55,9 +55,9 @@ def _environment() -> jinja2.Environment:
     environment.filters |= {
         "number": phrases.number,
         "grouped": "{:,}".format,
-        "counted": phrases.counted,
+        "counted": phrases.format_count,
         "sides": phrases.sides,
-        "describe_group": group_of,
+        "describe_group": describe_group,
         "describe_source": phrases.describe_source,
         "describe_placement": describe_placement,
         "describe_class_count": classes.count,

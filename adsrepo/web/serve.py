@@ -70,7 +70,9 @@ def serve(
                 f"{option('read_only', True)} prevents both."
             )
 
-        catalogue_path = stack.enter_context(_private_copy(db)) if read_only else catalogues.made_ready(db)
+        catalogue_path = (
+            stack.enter_context(_private_copy(db)) if read_only else catalogues.prepare_catalogue(db)
+        )
         shown_designs = ShownDesigns(stack.enter_context(_scratch_folder()))
         atlas = stack.enter_context(closing(routes.Atlas(catalogue_path, read_only, shown_designs)))
         hosts = AllowedHosts.for_server([host, *(allow_host or ())], is_loopback=is_loopback)
@@ -133,7 +135,7 @@ def _scratch_folder() -> Iterator[Path]:
 def _private_copy(db: PathLike | None) -> Iterator[Path]:
     """Yield the path of a copy of the catalogue, which a thread keeps up to date."""
     with _scratch_folder() as folder:
-        mirror = catalogues.Mirror(db, folder)
+        mirror = catalogues.CatalogueCopy(db, folder)
         stopped = threading.Event()
 
         def refresh_until_stopped() -> None:

@@ -20,7 +20,7 @@ from adsrepo.files import PathLike
 from adsrepo.limits import switch
 from adsrepo.runtime import executors, progress
 from adsrepo.sets.results.record import Json, SetRecord
-from adsrepo.sets.selection import many_shapes
+from adsrepo.sets.selection import parse_shapes
 from adsrepo.sets.shape import Shape, ShapeLike
 from adsrepo.web import limits, site_folder
 from adsrepo.web.links import Links
@@ -75,7 +75,7 @@ def site(
     mine = switch(mine, "mine")
     target = Path(folder).expanduser()
     # A shape has a cell for each K from 2 to N/2.
-    site_shapes = [shape for shape in many_shapes(shapes) if shape.n >= 4]
+    site_shapes = [shape for shape in parse_shapes(shapes) if shape.n >= 4]
     cell_count = sum(shape.n // 2 - 1 for shape in site_shapes)
     if not 0 < cell_count <= limits.MAP_CELLS:
         raise InputError(f"a site has from 1 to {limits.MAP_CELLS:,} cells, which is enough for 4..300")

@@ -26,7 +26,7 @@ from adsrepo import files, naming
 from adsrepo import limits as library_limits
 from adsrepo.errors import AdsrepoError
 from adsrepo.runtime import progress
-from adsrepo.runtime.executors import serve_parent
+from adsrepo.runtime.executors import initialise_worker
 from adsrepo.web import limits
 from adsrepo.web.messages import Refusal
 
@@ -192,14 +192,14 @@ class JobProcess:
 
 def _restrict_process(niceness: int) -> None:
     """Keep inputs from naming files in this process, and lower its priority."""
-    files.Access.is_open = False
+    files.FileAccess.is_allowed = False
     if hasattr(os, "nice"):
         os.nice(niceness)
 
 
 def _prepare_worker(niceness: int) -> None:
     """Set up a process that answers requests."""
-    serve_parent()
+    initialise_worker()
     # Pebble's handler is Python code, which could not run until a compiled kernel had returned.
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     _restrict_process(niceness)

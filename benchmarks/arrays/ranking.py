@@ -14,7 +14,7 @@ from adsrepo.arrays.physics.array import Array, Subarray
 from adsrepo.arrays.physics.conditions import OperatingConditions
 from adsrepo.arrays.synthesis.problem.problem import Problem
 from adsrepo.arrays.synthesis.ranking.best import best_layout
-from adsrepo.arrays.synthesis.ranking.shifts import every_shift
+from adsrepo.arrays.synthesis.ranking.shifts import levels_by_shift
 from adsrepo.sets import bounds
 from adsrepo.sets.constructions.registry import build
 from adsrepo.sets.subset import Subset
@@ -50,13 +50,13 @@ def _psls_by_fft(subset: Subset, rule: str, multipliers: list[int]) -> NDArray:
 def _every_shift_row(subset: Subset) -> Row:
     """Time the PSL of every shift by both methods, and check that they agree."""
     problem = _broadside_problem(subset, "first-null")
-    _, psls = every_shift(subset, problem)
+    _, psls = levels_by_shift(subset, problem)
     began = time.perf_counter()
     (fft_psls,) = _psls_by_fft(subset, "first-null", [1])
     fft_seconds = time.perf_counter() - began
     if abs(10 * np.log10(psls[:, 0] / fft_psls)).max() > _MAX_DISAGREEMENT_DB:
         raise RuntimeError("the two methods disagree")
-    seconds = time_call(lambda: every_shift(subset, problem), REPEATS)
+    seconds = time_call(lambda: levels_by_shift(subset, problem), REPEATS)
     return speedup_row(f"PSL of every shift, N = {subset.shape.n}", seconds, "an FFT each", fft_seconds)
 
 
@@ -73,7 +73,7 @@ def _best_layout_row(subset: Subset, rule: str) -> Row:
     fft_seconds = time.perf_counter() - began
     row, shift = divmod(int(fft_psls.argmin()), n)
     fft_winner = Subset.of(subset.shape, (subset.indices * multipliers[row] + shift) % n)
-    is_same = math.isclose(problem.cost(problem.laid(fft_winner)), winner.cost, rel_tol=1e-6)
+    is_same = math.isclose(problem.cost(problem.lay_out(fft_winner)), winner.cost, rel_tol=1e-6)
 
     agreement = "the same winner" if is_same else "another winner"
     what = f"Best of {fft_psls.size:,} layouts, N = {n}, {rule} ({agreement})"

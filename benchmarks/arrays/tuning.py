@@ -14,7 +14,7 @@ from adsrepo.arrays.design_steps.task import DesignTask
 from adsrepo.arrays.spec.model import Spec
 from adsrepo.arrays.synthesis.problem.exchange import Exchange
 from adsrepo.arrays.synthesis.problem.problem import Problem
-from adsrepo.arrays.synthesis.refinement.relaxation import Run, Tuning
+from adsrepo.arrays.synthesis.refinement.relaxation.run import RelaxationRun, RelaxationTuning
 from benchmarks.measure import Row
 
 
@@ -40,18 +40,18 @@ def _problem_of_case(case: Case) -> Problem:
     return problem_of(DesignTask.of(spec))
 
 
-def _relaxed_psl_db(problem: Problem, k: int, seed: int, tuning: Tuning) -> float:
+def _relaxed_psl_db(problem: Problem, k: int, seed: int, tuning: RelaxationTuning) -> float:
     """Return the PSL that one run of the relaxation reaches."""
     start = np.full(problem.feasible_set.aperture.count, EMPTY, np.int8)
     start[:k] = 0  # The first K slots go to the only subarray.
     exchange = Exchange(problem.feasible_set, start, problem.pairs[0])
-    run = Run(problem, exchange, STEPS, seed, tuning)
+    run = RelaxationRun(problem, exchange, STEPS, seed, tuning)
     run.advance(STEPS, lambda: False)
     lowest_cost = min(problem.cost(layout) for layout in run.best_layouts()[:_LAYOUTS_MEASURED])
     return min(_FILLED_PSL_DB, 10 * math.log10(lowest_cost))
 
 
-def _mean_psl_db(problems: dict[Case, Problem], tuning: Tuning) -> float:
+def _mean_psl_db(problems: dict[Case, Problem], tuning: RelaxationTuning) -> float:
     """Return the mean PSL over all the cases and seeds."""
     levels_db = []
     for case, problem in problems.items():
@@ -62,7 +62,7 @@ def _mean_psl_db(problems: dict[Case, Problem], tuning: Tuning) -> float:
 def rows() -> Iterator[Row]:
     """Yield a row for each constant, which compares its value with a quarter of it and four times it."""
     problems = {case: _problem_of_case(case) for case in CASES}
-    default = Tuning()
+    default = RelaxationTuning()
     default_db = _mean_psl_db(problems, default)
     for name, value in asdict(default).items():
         quarter_db = _mean_psl_db(problems, replace(default, **{name: value / 4}))

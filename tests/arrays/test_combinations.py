@@ -277,14 +277,16 @@ def referee_array(design, subarray, options, slots_m=None, port_coupling=None):
 def dipole_coupling(positions_m, ohms):
     @functools.cache
     def currents_per_volt(hertz):
-        return referee.induced_emf(positions_m, referee.LIGHT / hertz, ohms, referee.LIGHT / FREQUENCY_HZ)
+        return referee.induced_emf(
+            positions_m, referee.SPEED_OF_LIGHT / hertz, ohms, referee.SPEED_OF_LIGHT / FREQUENCY_HZ
+        )
 
     return currents_per_volt
 
 
 def virtual_array(transmitters, receivers):
     """Return the array whose pattern is the product of the patterns of two others."""
-    positions = (transmitters.places[:, None] + receivers.places).reshape(-1, 3)
+    positions = (transmitters.positions[:, None] + receivers.positions).reshape(-1, 3)
     amplitudes = np.outer(transmitters.amplitudes, receivers.amplitudes).ravel()
 
     def element(u, v, w, hertz):
@@ -344,11 +346,11 @@ def check_figures(result, array, conditions, is_half_of_two_way=False):
     frequencies = conditions.frequencies(array.is_line)
     unsteered_db = nominal[PSL_DB]
     if result.worst_case:
-        rows = array.over(range_deg, scan_deg, frequencies)
+        rows = array.figures_over_range(range_deg, scan_deg, frequencies)
         check_worst_case(result.worst_case, array, conditions, rows)
         unsteered_db = rows[:, PSL_DB].max()
     elif bits:
-        quantised_db = array.over(range_deg, scan_deg, frequencies, bits)[:, PSL_DB].max()
+        quantised_db = array.figures_over_range(range_deg, scan_deg, frequencies, bits)[:, PSL_DB].max()
         assert result.tolerance.psl_db.median > quantised_db - 0.1
 
     if range_deg:
@@ -363,7 +365,7 @@ def check_worst_case(worst, array, conditions, rows):
     """Check a worst case. `rows` has the referee's figures with exact phases, over the range and band."""
     scan_deg, range_deg, _, bits, _ = conditions
     frequencies = conditions.frequencies(array.is_line)
-    quantised_rows = array.over(range_deg, scan_deg, frequencies, bits) if bits else rows
+    quantised_rows = array.figures_over_range(range_deg, scan_deg, frequencies, bits) if bits else rows
     assert level_db(worst.psl_db) > quantised_rows[:, PSL_DB].max() - 0.1
 
     # Either half of a split beam may count as the main lobe, which changes the sign of the PSL.
@@ -381,7 +383,7 @@ def check_worst_case(worst, array, conditions, rows):
 def check_steered(result, array, conditions, unsteered_db):
     """Check what a design for a fixed beam says of steering it to 45°."""
     steered = result.steered
-    rows = array.over(45, conditions.scan_deg, conditions.frequencies(array.is_line)[::3])
+    rows = array.figures_over_range(45, conditions.scan_deg, conditions.frequencies(array.is_line)[::3])
     assert steered.psl_db > rows[:, PSL_DB].max() - 0.1
     where_it_holds = rows[:, THETA_DEG] < steered.holds_to_deg
     assert rows[where_it_holds, PSL_DB].max(initial=-99) < unsteered_db + 1.1

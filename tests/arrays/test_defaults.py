@@ -27,7 +27,7 @@ def referee_psl_db(result):
     subarray = result.subarrays[0]
     positions = np.pad(subarray.positions_wavelengths, ((0, 0), (0, 1)))
     array = referee.Array(positions, subarray.weights, is_line=True)
-    return array.figures([(0, 0)], referee.LIGHT)[0, referee.PSL_DB]
+    return array.figures([(0, 0)], referee.SPEED_OF_LIGHT)[0, referee.PSL_DB]
 
 
 # Steering
@@ -271,7 +271,7 @@ def test_a_poor_refinement_in_the_catalogue_is_not_given_as_the_best():
     with open_catalogue() as catalogue:
         (document,) = catalogue.layouts.find(id=poor.layout_id)
         document["source"]["searched"] = True
-        catalogue.write(lambda: catalogue.layouts.renew(document))
+        catalogue.write(lambda: catalogue.layouts.update_figures(document))
 
     best = adsrepo.design(109, k=27, best=True, generations=1)
     assert psl_db(best) <= -11.4

@@ -138,7 +138,7 @@ def test_refinement_lowers_the_true_psl_within_the_beamwidth_limit(options):
     design = adsrepo.design(refine=True, generations=2, **options)
     subarray = design.subarrays[0]
     brute_force = plain.line_figures if len(design.shape) == 1 else plain.plane_figures
-    weights, setting = plain.described(design, subarray)
+    weights, setting = plain.weights_and_setting(design, subarray)
     true_psl_db = brute_force(weights, setting, subarray.envelope_rho)[0]
 
     assert subarray.psl_db.first_null == pytest.approx(true_psl_db, abs=0.05)

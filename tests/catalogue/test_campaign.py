@@ -12,7 +12,7 @@ import adsrepo
 from adsrepo.runtime import executors
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.search.agenda import Agenda, Track
-from adsrepo.sets.search.attempt import Report
+from adsrepo.sets.search.attempt import AttemptReport
 from adsrepo.sets.search.exhaustive.plan import Ledger
 from adsrepo.sets.shape import Shape
 
@@ -55,7 +55,7 @@ def genetic_agenda(*cells):
 def test_a_killed_campaign_loses_nothing_and_resumes(small_db, run_sql):
     lengths = range(24, 29)
     expected = forget_seeds(small_db, run_sql, lengths)
-    with plain.start("campaign", "24..28", "--jobs", 1, "--time", 300) as process:
+    with plain.start_adsrepo("campaign", "24..28", "--jobs", 1, "--time", 300) as process:
         wait_for_two_results(run_sql)
         process.kill()
     spent_before = seconds_spent(run_sql)
@@ -94,7 +94,7 @@ def test_the_workers_share_the_parts_of_one_proof(run_sql):
     run_sql("DELETE FROM proofs WHERE p = 58 AND k = 17")
     result = adsrepo.campaign("58..58", method="exhaustive", time=300, jobs=2)
     assert [(verdict.k, verdict.status) for verdict in result.decided] == [(17, "no")]
-    part_count = len(Ledger(Cell(Shape(58), 17)).left)
+    part_count = len(Ledger(Cell(Shape(58), 17)).remaining)
     assert result.attempts >= part_count > 2
 
 
@@ -111,7 +111,7 @@ def test_the_easy_cells_come_first_and_a_failure_sends_a_cell_back():
     first = agenda.take()
     assert first.cell == EASY_CELL
     near_set = plain.random_subset(EASY_CELL.shape, EASY_CELL.k)
-    agenda.tell(first, Report(near_set, generations=2, seconds=500.0, complete=True, ended=False))
+    agenda.tell(first, AttemptReport(near_set, generations=2, seconds=500.0, complete=True, ended=False))
     assert [agenda.take().cell for _ in range(3)] == [HARD_CELL, EASY_CELL, HOPELESS_CELL]
     assert agenda.take() is None
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import adsrepo
 from adsrepo import limits
-from adsrepo.io.writers.notation import spell
+from adsrepo.io.writers.records import set_as_text
 from adsrepo.runtime import progress
 from adsrepo.sets import automorphisms, maps
 from adsrepo.sets.cell import Cell
@@ -101,7 +101,7 @@ def test_shipped_and_fresh_counts_agree_with_brute_force(sides, k):
     fresh = adsrepo.classes(sides, k, fresh=True)
     assert (shipped.count, shipped.complete) == (expected, True)
     assert (fresh.count, fresh.complete) == (expected, True)
-    assert len({census.canonical(subset_of(record)) for record in fresh.sets}) == expected
+    assert len({census.canonical_bits(subset_of(record)) for record in fresh.sets}) == expected
 
 
 def test_the_shipped_planar_difference_sets_are_the_published_ones():
@@ -166,14 +166,14 @@ def test_an_enumeration_resumes_from_its_undamaged_parts(run_sql, monkeypatch, c
 
     run_sql("UPDATE census_parts SET found = x'00' WHERE part LIKE '%, 2 of%'")
     searched_parts = []
-    search_part = census.make
+    search_part = census.collect_classes
 
     def record_and_search_part(attempt, **options):
         _, part = attempt
         searched_parts.append(part)
         return search_part(attempt, **options)
 
-    monkeypatch.setattr(census, "make", record_and_search_part)
+    monkeypatch.setattr(census, "collect_classes", record_and_search_part)
     assert adsrepo.classes(38, 16).count == shipped_count == 42
 
     def was_searched(number):
@@ -195,8 +195,8 @@ def test_an_enumeration_runs_on_dask():
     ("reported_sets", "message"), [([], "missed a stored set"), ([bytes([0b11110000, 0])], "not exact")]
 )
 def test_a_wrong_report_is_not_recorded(monkeypatch, reported_sets, message):
-    report = census.Report(frozenset(reported_sets), ended=True)
-    monkeypatch.setattr(census, "make", lambda attempt, **options: report)
+    report = census.CensusReport(frozenset(reported_sets), ended=True)
+    monkeypatch.setattr(census, "collect_classes", lambda attempt, **options: report)
     with pytest.raises(adsrepo.AdsrepoError, match=message):
         adsrepo.classes(13, 4, fresh=True)
     assert adsrepo.classes(13, 4).count == 1
@@ -226,13 +226,15 @@ def test_a_changed_count_is_found_by_check_and_never_served(run_sql):
 def test_the_map_takes_the_first_set_to_the_second(subset, choice, take_complement):
     shape = subset.shape
     multipliers = automorphisms.automorphisms(shape, 200)
-    image = automorphisms.multiplied(subset, multipliers[choice % len(multipliers)]).shifted(choice % shape.n)
+    image = automorphisms.apply_automorphism(subset, multipliers[choice % len(multipliers)]).shifted(
+        choice % shape.n
+    )
     if take_complement and 2 * image.k == shape.n:
         image = image.complement()
-    equivalence = adsrepo.equivalent(spell(subset), spell(image))
+    equivalence = adsrepo.equivalent(set_as_text(subset), set_as_text(image))
     assert equivalence.equivalent
     assert apply_map(equivalence, subset) == point_set(image)
-    assert census.canonical(subset) == census.canonical(image)
+    assert census.canonical_bits(subset) == census.canonical_bits(image)
 
 
 def assert_multipliers_agree_with_brute_force(subset):
@@ -243,7 +245,7 @@ def assert_multipliers_agree_with_brute_force(subset):
     order, generators = maps.multiplier_group(subset)
     assert order == sum(multiple in shifts for multiple in multiples)
     for generator in generators:
-        assert point_set(automorphisms.multiplied(subset, generator)) in shifts
+        assert point_set(automorphisms.apply_automorphism(subset, generator)) in shifts
 
 
 @pytest.mark.parametrize(
@@ -258,7 +260,7 @@ def test_multipliers_and_equivalence_agree_with_brute_force(sides, k):
         images = images_of(plain.points(subset), *sides)
         for reference in references:
             expected = point_set(reference) in images or point_set(reference.complement()) in images
-            assert adsrepo.equivalent(spell(subset), spell(reference)).equivalent == expected
+            assert adsrepo.equivalent(set_as_text(subset), set_as_text(reference)).equivalent == expected
 
 
 def test_the_exit_code_of_equivalent_gives_the_answer(cli):

@@ -43,7 +43,7 @@ assert not heavy, heavy
 
 @pytest.mark.parametrize("command", ["export 7..13", "find 7", "--help"])
 def test_a_closed_pipe_is_quiet(command):
-    with plain.start(*command.split()) as process:
+    with plain.start_adsrepo(*command.split()) as process:
         process.stdout.close()
         assert process.stderr.read() == ""
 
@@ -53,7 +53,7 @@ def test_a_warm_look_up_loads_nothing_heavy_and_runs_with_the_collector_on():
     adsrepo.find(109)
     adsrepo.verify("0110100")
     adsrepo.exists(7, 3)
-    result = plain.python(LOOK_UPS_IN_A_NEW_PROCESS)
+    result = plain.run_python(LOOK_UPS_IN_A_NEW_PROCESS)
     assert result.stderr == ""
     assert result.returncode == 0
 
@@ -67,7 +67,7 @@ def assert_symbols_are_spelled_out(output):
 def test_the_program_spells_out_symbols_in_ascii():
     adsrepo.find(7, k=3)
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}
-    with plain.start("find", 7, "--k", 3, env=environment, encoding="ascii") as process:
+    with plain.start_adsrepo("find", 7, "--k", 3, env=environment, encoding="ascii") as process:
         assert_symbols_are_spelled_out(process.stdout.read())
 
 

@@ -8,7 +8,7 @@ from mangling import mangled_texts
 
 import adsrepo
 from adsrepo.io import pipeline
-from adsrepo.io.item import Hints
+from adsrepo.io.contents import ReadingHints
 
 # Nine stations, in metres east, north and up from their centre.
 LOCAL = np.random.default_rng(0).uniform(-1, 1, (9, 3)) * [20, 14, 0.5]
@@ -63,10 +63,10 @@ FILES = LOCAL_FILES | GLOBAL_FILES
 
 @pytest.mark.parametrize("name", FILES)
 def test_each_list_gives_east_north_and_up(name):
-    reading = pipeline.read(FILES[name].encode(), Hints(any_layout=True))
+    reading = pipeline.read(FILES[name].encode(), ReadingHints(accepts_positions=True))
     (layout,) = reading.layouts
     assert layout.unit == "m"
-    assert layout.parts[0].positions == pytest.approx(LOCAL, abs=1e-3)
+    assert layout.subarrays[0].positions == pytest.approx(LOCAL, abs=1e-3)
     assert (SITE_NOTE in str(reading.notes)) == (name in GLOBAL_FILES)
 
 
@@ -108,5 +108,5 @@ def test_a_mangled_list_gives_positions_or_an_input_error():
     insertions = [*"0-.,# \n°'e", "", "1e400", "nan"]
     for text in mangled_texts(list(FILES.values()), 400, np.random.default_rng(0), insertions):
         with suppress(adsrepo.InputError):
-            for layout in pipeline.read(text.encode(), Hints(any_layout=True)).layouts:
-                assert np.isfinite(layout.parts[0].positions).all()
+            for layout in pipeline.read(text.encode(), ReadingHints(accepts_positions=True)).layouts:
+                assert np.isfinite(layout.subarrays[0].positions).all()

@@ -10,10 +10,10 @@ import pytest
 import referee
 
 import adsrepo
-from adsrepo.arrays.results.analysis import model_of
+from adsrepo.arrays.results.subarray import model_of
 
 LAYOUT = np.array([[1, 1, 0, 1], [0, 1, 1, 0], [1, 0, 1, 1], [1, 1, 0, 1]])
-WAVELENGTH = referee.LIGHT / 1e10
+WAVELENGTH = referee.SPEED_OF_LIGHT / 1e10
 POSITIONS = np.pad(np.argwhere(LAYOUT), ((0, 0), (0, 1))) * WAVELENGTH / 2
 COUNT = len(POSITIONS)
 # How the moment of each element's two dipoles changes with u and with v.
@@ -53,7 +53,9 @@ def write_far_fields(positions=POSITIONS, from_origin=False, thetas=(0, 180, 19)
     for frequency_hz in (1e10, 1.1e10):
         fields = np.einsum("dnc,dpc->ndp", element_fields(directions, frequency_hz), unit_vectors)
         if from_origin:
-            fields *= np.exp(2j * np.pi * frequency_hz / referee.LIGHT * positions @ directions.T)[..., None]
+            fields *= np.exp(2j * np.pi * frequency_hz / referee.SPEED_OF_LIGHT * positions @ directions.T)[
+                ..., None
+            ]
         for index, field in enumerate(fields):
             parts = field.copy().view(float).ravel()
             texts[index] += f"Frequency {frequency_hz}\n"
@@ -107,7 +109,9 @@ def test_the_worst_case_of_one_subarray_over_a_scan_range_and_a_band():
     )
     worst = analysis.subarrays[0].worst_case
     # The elements' patterns change at 10.5 GHz, so both sides of that are tried.
-    cases = referee_array(np.where(in_second, 0.0, 1.0)).over(30, (0, 0), [1e10, 1.05e10, 1.0501e10, 1.1e10])
+    cases = referee_array(np.where(in_second, 0.0, 1.0)).figures_over_range(
+        30, (0, 0), [1e10, 1.05e10, 1.0501e10, 1.1e10]
+    )
     assert worst.psl_db == pytest.approx(cases[:, 0].max(), abs=0.1)
     assert worst.directivity_dbi == pytest.approx(cases[:, 1].min(), abs=0.1)
 

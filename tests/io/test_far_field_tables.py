@@ -9,8 +9,8 @@ from mangling import mangled_texts
 
 import adsrepo
 from adsrepo.attachments import Attachment
-from adsrepo.io.far_fields import registry
-from adsrepo.io.far_fields.choice import Asked
+from adsrepo.io.far_fields import reader
+from adsrepo.io.far_fields.choice import PatternQuery
 
 THETA, PHI = (axis.ravel() for axis in np.meshgrid(np.arange(0, 91, 6.0), np.arange(0, 360, 30.0)))
 SIGNED_THETAS = np.arange(-90, 91, 6.0)
@@ -40,7 +40,9 @@ def long_table(columns):
 
 def read(text, element_columns=None):
     """Return the element in a text, and the notes on it."""
-    return registry.parse(Attachment("table.txt", text.encode()), text, Asked.of(1e10, None, element_columns))
+    return reader.parse(
+        Attachment("table.txt", text.encode()), text, PatternQuery.of(1e10, None, element_columns)
+    )
 
 
 def assert_is_the_pattern(element, phis=PHI):

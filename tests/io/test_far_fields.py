@@ -13,8 +13,8 @@ from mangling import mangled_texts
 import adsrepo
 from adsrepo.arrays.physics.elements.dipole import Dipole
 from adsrepo.attachments import Attachment
-from adsrepo.io.far_fields import registry
-from adsrepo.io.far_fields.choice import Asked
+from adsrepo.io.far_fields import reader
+from adsrepo.io.far_fields.choice import PatternQuery
 
 LAYOUT = plain.random_subset(plain.Shape(6, 7), 24).mask.reshape(6, 7)
 PROBE_U, PROBE_V = np.random.default_rng(0).uniform(-0.7, 0.7, (2, 50))
@@ -44,7 +44,7 @@ def lines(*columns, separator=" "):
 def read(text, frequency_hz=None):
     """Return the element in a text, and the notes on it."""
     file = Attachment("element.txt", text.encode())
-    return registry.parse(file, registry.text_of(file), Asked(frequency_hz))
+    return reader.parse(file, reader.text_of(file), PatternQuery(frequency_hz))
 
 
 # Rows of θ and φ, with θ changing fastest.
@@ -108,7 +108,7 @@ def direct_sum():
     """The layout with the lopsided element, steered to θ = 20° and φ = 60°."""
     positions = np.argwhere(LAYOUT) / 2
     beam = np.sin(np.radians(20)) * np.array([np.cos(np.radians(60)), np.sin(np.radians(60))])
-    return plain.Direct(positions, np.exp(-2j * np.pi * positions @ beam), element=lopsided)
+    return plain.DirectPattern(positions, np.exp(-2j * np.pi * positions @ beam), element=lopsided)
 
 
 @pytest.mark.parametrize("name", FILES)
@@ -122,7 +122,7 @@ def test_each_format_gives_the_pattern_and_the_arrays_figures(name, direct_sum):
     element, _ = read(FILES[name], 1e10)
     w = np.sqrt(1 - PROBE_U**2 - PROBE_V**2)
     in_front = element.power(PROBE_U, PROBE_V) / lopsided(PROBE_U, PROBE_V, w)
-    behind = element.behind(PROBE_U, PROBE_V) / lopsided(PROBE_U, PROBE_V, -w)
+    behind = element.power_behind(PROBE_U, PROBE_V) / lopsided(PROBE_U, PROBE_V, -w)
     assert np.ptp(10 * np.log10([in_front, behind])) < 0.03
 
 

@@ -13,7 +13,7 @@ from scipy.io import savemat
 
 import adsrepo
 from adsrepo.io import pipeline
-from adsrepo.io.item import Hints
+from adsrepo.io.contents import ReadingHints
 
 CASES_FOLDER = plain.FIXTURES / "cases"
 CASES = [json.loads(line) for line in (CASES_FOLDER / "expected.jsonl").read_text().splitlines()]
@@ -301,14 +301,16 @@ def test_random_layouts_in_random_spellings_are_read_exactly_or_refused():
     refusals = []
     for seed in range(300):
         table = random_table(seed)
-        hints = Hints.parse(shape=None, one_based=False, read_as=None, any_layout=True, **table.options)
+        hints = ReadingHints.parse(
+            shape=None, one_based=False, read_as=None, any_layout=True, **table.options
+        )
         try:
             reading = pipeline.read(table.text.encode(), hints)
         except adsrepo.InputError as error:
             refusals.append((table.text, error))
             continue
-        (layout,) = reading.layouts or [item.saved for item in reading.items]
-        (subarray,) = layout.parts
+        (layout,) = reading.layouts or [item.layout for item in reading.sets]
+        (subarray,) = layout.subarrays
         order = np.lexsort(subarray.positions.T)
         expected_order = np.lexsort(table.positions_m.T)
         assert layout.unit == "m", table.text

@@ -15,7 +15,7 @@ from scipy.io import savemat
 
 import adsrepo
 from adsrepo import limits
-from adsrepo.io.writers.notation import spell
+from adsrepo.io.writers.records import set_as_text
 
 FANO = [((7,), [1, 2, 4])]
 
@@ -376,7 +376,7 @@ def test_a_text_past_a_limit_is_refused(piece, count, monkeypatch):
 
 @given(plain.subsets())
 def test_a_set_reads_back_from_its_notation_and_from_its_json(subset):
-    record = adsrepo.verify(spell(subset)).sets[0]
+    record = adsrepo.verify(set_as_text(subset)).sets[0]
     assert record.id == subset.id
     assert adsrepo.verify(json.dumps(record.to_dict())).sets[0].id == subset.id
 

@@ -163,7 +163,7 @@ def coupled_psl_db():
     for spacing in (0.5, 0.55):
         positions = PORT_SLOTS * spacing
         incident = IS_FED * np.exp(-2j * np.pi * positions[:, 0] * np.sin(np.radians(20)))
-        psl_db[spacing] = plain.Direct(positions, incident - ARRAY_S @ incident).psl_db
+        psl_db[spacing] = plain.DirectPattern(positions, incident - ARRAY_S @ incident).psl_db
     return psl_db
 
 

@@ -128,7 +128,7 @@ def test_the_atlas_reaches_the_catalogue_only_through_its_functions():
 
 
 def test_only_the_command_line_names_a_flag():
-    flag = re.compile(r"(?<![\w-])--[a-z][a-z-]+")
+    flag = re.compile(r"(?<![\w.-])--[a-z][a-z-]+")
     naming = [
         (module, flag.search(node.value)[0])
         for module, tree in TREES.items()

@@ -151,7 +151,9 @@ def store_mirror_image_as_proved(db, layout_id, psl_db):
     (mirror_id,) = adsrepo.import_(bits, layouts=True).layouts
     with open_catalogue(db) as catalogue:
         (document,) = catalogue.layouts.find(id=mirror_id)
-        catalogue.write(partial(catalogue.layouts.renew, document | {"optimal": True, "psl_db": psl_db}))
+        catalogue.write(
+            partial(catalogue.layouts.update_figures, document | {"optimal": True, "psl_db": psl_db})
+        )
 
 
 def test_a_user_s_proof_is_withdrawn_only_if_a_shoulder_raises_the_psl(db):

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from adsrepo.runtime.evolution import Evolution, Tuning
+from adsrepo.runtime.evolution import Evolution, EvolutionSettings
 
 
 class NearestToZero:
@@ -30,7 +30,7 @@ class NearestToZero:
 
 def evolve(seed, problem=None, between_generations=lambda: None):
     """Run a short evolution, and return the genomes of all its children."""
-    evolution = Evolution(problem or NearestToZero(), Tuning(), np.random.default_rng(seed))
+    evolution = Evolution(problem or NearestToZero(), EvolutionSettings(), np.random.default_rng(seed))
     genomes = []
     for _ in range(12):
         children = [task() for task in evolution.ask()]

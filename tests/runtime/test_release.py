@@ -88,7 +88,7 @@ def test_a_release_is_known_by_its_code_wherever_it_is_installed(tmp_path):
 
     def identity_of_the_copy():
         code = "from adsrepo.runtime import release; print(release.identity())"
-        return plain.python(code, env=os.environ | {"PYTHONPATH": str(package.parent)}).stdout.strip()
+        return plain.run_python(code, env=os.environ | {"PYTHONPATH": str(package.parent)}).stdout.strip()
 
     assert identity_of_the_copy() == release.identity()
     with (package / "sets" / "subset.py").open("a") as source:

@@ -8,13 +8,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from adsrepo.sets import quick
+from adsrepo.sets import compiled_fingerprint
 from adsrepo.sets.automorphisms import (
+    apply_automorphism,
     automorphism_count,
     automorphisms,
     combinations,
     matrix_rows,
-    multiplied,
 )
 from adsrepo.sets.constructions.registry import build
 from adsrepo.sets.equivalence import distinct_images, fingerprint, is_equivalent
@@ -51,7 +51,7 @@ def test_equivalent_sets_have_the_same_defect_and_fingerprint(subset, data):
     shape = subset.shape
     automorphism = data.draw(st.sampled_from(list(automorphisms(shape, 50))))
     shift = data.draw(st.integers(0, shape.n - 1))
-    image = multiplied(subset, automorphism).shifted(shift)
+    image = apply_automorphism(subset, automorphism).shifted(shift)
     assert image.defect == subset.defect
     assert fingerprint(image) == fingerprint(subset)
     assert is_equivalent(subset, image)
@@ -74,7 +74,7 @@ def test_equivalence_and_images_match_enumeration(sides):
         assert is_equivalent(subset, other) == (other in equivalent_sets)
 
     maps = distinct_images(subset, 1000, reflections=True).maps
-    multiples = [multiplied(subset, automorphism) for automorphism in maps]
+    multiples = [apply_automorphism(subset, automorphism) for automorphism in maps]
     assert {multiple.shifted(shift) for multiple in multiples for shift in range(shape.n)} == equivalent_sets
 
 
@@ -122,7 +122,7 @@ def test_sifting_a_square_by_lines_loses_no_map(side):
         symmetric_set = Subset.of(shape, [0, 1, 18, 19, 40, 57])
     rows = MatrixRows(*matrix_rows(shape))
     for subset in (symmetric_set, plain.random_subset(shape, 100)):
-        image = multiplied(subset, automorphisms(shape, 50)[-1]).shifted(5)
+        image = apply_automorphism(subset, automorphisms(shape, 50)[-1]).shifted(5)
         sieve = Sieve(subset, image)
         expected = maps_that_pass(sieve, shape, combinations(shape, rows.top, rows.bottom))
         assert expected
@@ -141,6 +141,6 @@ def test_sum_counts_match_counting_for_sparse_and_dense_sets(subset, unit):
 
 @given(subsets_of_lines(4, 200).filter(lambda subset: subset.cell.normal.k >= 2))
 def test_the_compiled_fingerprint_and_defect_match_the_plain_ones(subset):
-    assert quick.measured(subset) == fingerprint(subset.normal())
+    assert compiled_fingerprint.fingerprint_and_cache_defect(subset) == fingerprint(subset.normal())
     cached_defect = vars(subset)["defect"]
     assert cached_defect == plain.defect(plain.points(subset), subset.shape.n, 1)

@@ -28,7 +28,7 @@ def has_begun_searching(job):
     ids=["SIGINT", "SIGTERM", "SIGKILL"],
 )
 def test_stopping_the_server_keeps_the_best_results_and_leaves_no_process(signal_name, job_kinds):
-    with plain.start("serve", "--port", 0, "--json", start_new_session=True) as server:
+    with plain.start_adsrepo("serve", "--port", 0, "--json", start_new_session=True) as server:
         try:
             with serving.connect(server) as web:
                 jobs = [web.post(f"/jobs/{kind}.json", data=JOB_FORMS[kind]).json() for kind in job_kinds]

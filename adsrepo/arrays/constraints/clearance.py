@@ -66,7 +66,7 @@ class Clearance(Constraint):
             )
         return tree.query_pairs(_TOUCHING, norm, output_type="ndarray")
 
-    def applied(self, feasible_set: FeasibleSet) -> FeasibleSet:
+    def apply_to(self, feasible_set: FeasibleSet) -> FeasibleSet:
         aperture = feasible_set.aperture
         clashes = np.vstack([feasible_set.clashes, self.clashes(aperture.positions(aperture.slots))])
         return replace(feasible_set, clashes=np.unique(clashes, axis=0))

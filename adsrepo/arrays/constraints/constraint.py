@@ -14,7 +14,7 @@ class Constraint(ABC):
     """A condition that every layout of a design must meet."""
 
     @abstractmethod
-    def applied(self, feasible_set: FeasibleSet) -> FeasibleSet:
+    def apply_to(self, feasible_set: FeasibleSet) -> FeasibleSet:
         """Return the feasible set without the layouts that break this constraint."""
 
 
@@ -24,24 +24,24 @@ class Beamwidth(Constraint):
 
     max_broadening: float = 1.3
 
-    def applied(self, feasible_set: FeasibleSet) -> FeasibleSet:
+    def apply_to(self, feasible_set: FeasibleSet) -> FeasibleSet:
         return replace(feasible_set, max_broadening=self.max_broadening)
 
 
 class Complement(Constraint):
     """No slot stays empty, so the last subarray takes all the slots that the others leave."""
 
-    def applied(self, feasible_set: FeasibleSet) -> FeasibleSet:
+    def apply_to(self, feasible_set: FeasibleSet) -> FeasibleSet:
         choices = tuple(owner for owner in feasible_set.choices if owner != EMPTY)
         return replace(feasible_set, choices=choices)
 
 
-class Kept(Constraint):
+class KeptSlots(Constraint):
     """The first subarray must fill the aperture's kept slots.
 
     Slots that are kept out need no constraint, since they are no part of the aperture.
     """
 
-    def applied(self, feasible_set: FeasibleSet) -> FeasibleSet:
+    def apply_to(self, feasible_set: FeasibleSet) -> FeasibleSet:
         aperture = feasible_set.aperture
-        return feasible_set.fixing(aperture.kept_mask[aperture.mask], 0)
+        return feasible_set.with_fixed(aperture.kept_mask[aperture.mask], 0)

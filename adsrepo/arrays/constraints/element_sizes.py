@@ -27,13 +27,13 @@ def overlapping_elements(subarrays: Sequence[Subarray], *, is_two_way: bool = Fa
     In a two-way array, a transmitter and a receiver at the same position are one element.
     """
     sizes = sizes_of(subarrays)
-    layouts = [subarray.on_board for subarray in subarrays]
+    layouts = [subarray.layout_in_common_units for subarray in subarrays]
     aperture = layouts[0].aperture
     if not np.any(sizes):
         return no_pairs()
     if aperture and np.all(np.max(sizes, axis=0) <= aperture.spacing):
         return no_pairs()
-    positions = [layout.in_space for layout in layouts]
+    positions = [layout.positions_xyz for layout in layouts]
     pairs = Footprints(sizes).clashes(positions)
     if is_two_way:
         first, second = np.vstack(positions)[pairs.T]
@@ -41,7 +41,7 @@ def overlapping_elements(subarrays: Sequence[Subarray], *, is_two_way: bool = Fa
     return pairs
 
 
-def rule_for(subarrays: Sequence[Subarray]) -> Constraint | None:
+def constraint_for(subarrays: Sequence[Subarray]) -> Constraint | None:
     """Return the constraint that keeps these elements apart, or None if they fit on neighbouring slots."""
     sizes = sizes_of(subarrays)
     aperture = subarrays[0].aperture

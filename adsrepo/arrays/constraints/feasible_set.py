@@ -58,7 +58,7 @@ class FeasibleSet:
         """Return the set in which any slot may be empty, or belong to any of so many subarrays."""
         return cls(aperture, (*range(subarrays), EMPTY), np.full(aperture.count, FREE, np.int8))
 
-    def fixing(self, slots: Flags, owner: int) -> "FeasibleSet":
+    def with_fixed(self, slots: Flags, owner: int) -> "FeasibleSet":
         """Return a copy in which the flagged slots must have this owner."""
         if not np.isin(self.fixed[slots], (FREE, owner)).all():
             raise InputError("two of the rules want different things of one slot")
@@ -106,19 +106,19 @@ class FeasibleSet:
     @cached_property
     def is_unconstrained(self) -> bool:
         """Whether every shift and multiple of a set is an allowed layout, and so is its mirror image."""
-        if self.ties or self.is_tight or (self.fixed != FREE).any():
+        if self.ties or self.has_clashing_slots or (self.fixed != FREE).any():
             return False
         return self.aperture.is_full and len(self.choices) == 2
 
     @property
-    def is_tight(self) -> bool:
+    def has_clashing_slots(self) -> bool:
         """Whether an element can be in another's way."""
         return len(self.clashes) > 0 or bool(self.crowded)
 
     @property
     def needs_repair(self) -> bool:
         """Whether most sets must be changed a lot to make an allowed layout."""
-        return self.is_tight or self.has_tiles
+        return self.has_clashing_slots or self.has_tiles
 
     def share(self, members: Flags, subarray: int) -> Flags:
         """Return a subarray's slots, given the members of any number of sets, if nothing is constrained."""

@@ -44,7 +44,7 @@ class Footprints(Constraint):
             overlapping.append(pairs[(subarray_of_element[pairs] == subarrays).all(axis=1)])
         return np.vstack(overlapping)
 
-    def applied(self, feasible_set: FeasibleSet) -> FeasibleSet:
+    def apply_to(self, feasible_set: FeasibleSet) -> FeasibleSet:
         aperture = feasible_set.aperture
         crowded = dict(feasible_set.crowded)
         for subarrays, pairs in self._crowded_pairs(aperture.positions(aperture.slots)).items():

@@ -21,13 +21,13 @@ _MIN_ELEMENTS = 4
 class Mirror(Constraint):
     """The layout is symmetric about the centre of the line, and the two central slots are filled."""
 
-    def applied(self, feasible_set: FeasibleSet) -> FeasibleSet:
+    def apply_to(self, feasible_set: FeasibleSet) -> FeasibleSet:
         """Tie each slot to its mirror image. The pairs are numbered outward, the order of a set."""
         shape = feasible_set.aperture.shape
         _check_slots(shape)
         pair_numbers = abs(2 * np.arange(shape.n) - (shape.n - 1)) // 2
         tied = replace(feasible_set, ties=(*feasible_set.ties, pair_numbers))
-        return tied.fixing(pair_numbers == 0, 0)
+        return tied.with_fixed(pair_numbers == 0, 0)
 
 
 def _check_is_line(shape: Shape) -> None:
@@ -73,7 +73,7 @@ def half_count(elements: float) -> int:
     return max(1, round(elements / 2) - 1)
 
 
-def reflected(half: Subset) -> Subset:
+def reflect(half: Subset) -> Subset:
     """Return the mirror layout that this set makes."""
     outward = np.concatenate([[True], half.mask])
     return Subset(whole_of(half.shape), np.concatenate([outward[::-1], outward]))

@@ -51,7 +51,7 @@ class Tiles(Constraint):
         numbers = self.numbers(aperture, slots)
         return np.asarray(np.bincount(numbers)[numbers] < self.size)
 
-    def applied(self, feasible_set: FeasibleSet) -> FeasibleSet:
+    def apply_to(self, feasible_set: FeasibleSet) -> FeasibleSet:
         aperture = feasible_set.aperture
         are_cut = self.are_cut(aperture, aperture.slots)
         if (are_cut & aperture.kept_mask[aperture.mask]).any():
@@ -59,4 +59,4 @@ class Tiles(Constraint):
                 f"{option('keep')} has a slot in a {option('tile')} that the outline cuts; move one of them"
             )
         ties = (*feasible_set.ties, self.numbers(aperture, aperture.slots))
-        return replace(feasible_set, ties=ties, has_tiles=True).fixing(are_cut, EMPTY)
+        return replace(feasible_set, ties=ties, has_tiles=True).with_fixed(are_cut, EMPTY)

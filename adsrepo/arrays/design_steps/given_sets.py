@@ -10,12 +10,12 @@ from adsrepo.arrays.preparation.given_layouts import hints_of
 from adsrepo.arrays.preparation.saved import inherit, with_saved_spacing
 from adsrepo.arrays.results.layout import document_of
 from adsrepo.arrays.spec.model import Spec
-from adsrepo.catalogue.knowledge import known_sets
 from adsrepo.catalogue.layouts import lookup
+from adsrepo.catalogue.sets import known_sets
 from adsrepo.catalogue.store.opening import open_catalogue
 from adsrepo.errors import InputError
 from adsrepo.io import pipeline, sources
-from adsrepo.io.item import Saved
+from adsrepo.io.contents import ParsedLayout
 from adsrepo.naming import option
 from adsrepo.sets.results.record import SetRecord, subset_of
 from adsrepo.sets.shape import Shape
@@ -26,7 +26,7 @@ class StartingSets:
     """The sets whose shifts and multiples are ranked. They all have one shape and one K."""
 
     records: list[SetRecord]
-    saved: Saved | None = None
+    saved: ParsedLayout | None = None
     """The saved design that they were read from, if any."""
     alternatives: tuple[SetRecord, ...] = ()
     """The closest exact sets, if these are near sets."""
@@ -83,7 +83,7 @@ def _read_sets(spec: Spec, shape: Shape | None) -> StartingSets:
         raise InputError(
             f"{option('from_')} holds sets of different shapes or sizes; give it one set, or sets of one cell"
         )
-    subset_of(given.records[0]).shape.within(limits.ARRAY_SLOTS, "an array")
+    subset_of(given.records[0]).shape.check_size(limits.ARRAY_SLOTS, "an array")
     if shape:
         is_mirrored = spec.mirror or bool(given.saved and given.saved.options.get("mirror"))
         given = replace(given, records=_fold(given.records, half_of(shape) if is_mirrored else shape))
@@ -97,29 +97,29 @@ def _read_input(spec: Spec, shape: Shape | None) -> StartingSets:
     """Read sets from anything that the readers take. Of a saved design, the layout serves as the set."""
     source = spec.from_
     if lookup.is_id(source):
-        source = document_of(lookup.record(str(source), spec.db)) | {"kind": "layout"}
-    reading = pipeline.read(source, replace(hints_of(spec, shape), strict=False))
-    if not reading.items:
+        source = document_of(lookup.open_record(str(source), spec.db)) | {"kind": "layout"}
+    reading = pipeline.read(source, replace(hints_of(spec, shape), enforces_shape=False))
+    if not reading.sets:
         raise InputError("its positions are not on a lattice; `analyze` takes them")
     notes = reading.remarks
-    first = reading.items[0]
-    saved = first.saved
+    first = reading.sets[0]
+    saved = first.layout
     if not saved:
         return StartingSets(
-            [SetRecord(item.subset, item.source) for item in reading.items], notes=tuple(notes)
+            [SetRecord(item.subset, item.source) for item in reading.sets], notes=tuple(notes)
         )
     if saved.unit is None:
         saved = replace(saved, spacing=None)
         notes.append("Not used: the positions' spacing, which has no unit.")
-    if _has_weights_of_its_own(saved):
+    if _has_explicit_weights(saved):
         notes.append("Not used: the amplitudes and phases of the input, as a design makes its own.")
     subset = outward_half(first.subset) if saved.options.get("mirror") else first.subset
     return StartingSets([SetRecord(subset, first.source)], saved, notes=tuple(notes))
 
 
-def _has_weights_of_its_own(saved: Saved) -> bool:
+def _has_explicit_weights(saved: ParsedLayout) -> bool:
     """Tell whether a layout has phases, or amplitudes that no named taper explains."""
-    for part in saved.parts:
+    for part in saved.subarrays:
         if part.weights is None:
             continue
         if part.weights.dtype.kind == "c" or (len(set(part.weights)) > 1 and not saved.options.get("taper")):

@@ -11,7 +11,7 @@ from adsrepo.arrays.design_steps.start import better_plain_start, has_plain_riva
 from adsrepo.arrays.design_steps.stored import start_at
 from adsrepo.arrays.design_steps.task import DesignTask
 from adsrepo.arrays.evaluate import Patterns, measure_patterns
-from adsrepo.arrays.evaluation.criteria.envelope import Envelope
+from adsrepo.arrays.evaluation.criteria.criterion import Envelope
 from adsrepo.arrays.physics.array import Array
 from adsrepo.arrays.results.design import Refinement
 from adsrepo.arrays.synthesis import driver
@@ -19,7 +19,7 @@ from adsrepo.arrays.synthesis.problem.problem import Problem
 from adsrepo.arrays.synthesis.ranking import balance
 from adsrepo.naming import flag
 from adsrepo.runtime import progress
-from adsrepo.runtime.running import Budget, Clock
+from adsrepo.runtime.budget import Budget, Clock
 
 _MAX_GRACE_SECONDS = 1.0
 """A refinement gets up to so long even if finding its start has used up the time."""
@@ -70,7 +70,7 @@ def _run(
 
     optimiser = choose_optimiser(task.features)
     with budget.catching_interrupt():
-        if task.spec.refine and budget.used(0) < 1:
+        if task.spec.refine and budget.fraction_used(0) < 1:
             starts = optimiser.starts_from(starts[0], problem)
         job = driver.Job(
             # The criteria are fixed at the start's, or the search would widen the envelope rule's main lobe.
@@ -106,10 +106,10 @@ def _adapt(start: Start, task: DesignTask) -> Optimised:
 
 
 def _budget_to_adapt(start: Start, task: DesignTask) -> Budget:
-    start.problem.unlimited.cost(start.assignment)  # The first evaluation also loads the kernels.
+    start.problem.with_any_beamwidth.cost(start.assignment)  # The first evaluation also loads the kernels.
     began = Clock.now()
     start.problem.cost(start.assignment)
-    budget = task.settings.start(
+    budget = task.settings.start_budget(
         reserve=_COSTS_TO_MEASURE * (Clock.now() - began) + _SECONDS_TO_END_ADAPTATION
     )
     if task.spec.time is None:
@@ -183,7 +183,7 @@ def _measure_start_and_budget(start: Start, task: DesignTask) -> tuple[Patterns,
     # On a plane it takes much longer if it must be found how far a fixed beam's figure holds.
     has_fixed_beam = not all(conditions.scan_range_deg for conditions in task.setup.conditions)
     factor = 4 if has_fixed_beam and not task.aperture.is_line else 1.3
-    budget = task.settings.start(reserve=factor * (Clock.now() - began) + _SECONDS_TO_END_REFINEMENT)
+    budget = task.settings.start_budget(reserve=factor * (Clock.now() - began) + _SECONDS_TO_END_REFINEMENT)
     if has_plain_rival(task, start):
         # A little more searching takes less time than ranking the plain design to compare with would.
         grace = min(_MAX_GRACE_SECONDS, task.settings.seconds / 3)
@@ -193,14 +193,14 @@ def _measure_start_and_budget(start: Start, task: DesignTask) -> tuple[Patterns,
 
 def _rebalance(refined: Assignment, problem: Problem, start: Start) -> Array:
     """Even the two PSLs again after refining, unless that would give away more than the refinement gained."""
-    balanced = balance.solve(refined, problem)
-    if balanced.cost(refined) <= problem.unlimited.cost(start.assignment):
+    balanced = balance.balance_elements(refined, problem)
+    if balanced.cost(refined) <= problem.with_any_beamwidth.cost(start.assignment):
         problem = balanced
     return problem.array.thinned(refined)
 
 
 def _notes_on_run(outcome: driver.Outcome, budget: Budget, problem: Problem, task: DesignTask) -> list[str]:
-    from adsrepo.arrays.synthesis.refinement import coupled_search
+    from adsrepo.arrays.synthesis.refinement.tabu import coupled_search
 
     notes = []
     if outcome.improved and task.counts:

@@ -16,12 +16,12 @@ from adsrepo.arrays.results.design import Partition, Piece
 from adsrepo.arrays.results.placement import placement_of
 from adsrepo.arrays.synthesis.problem.problem import Problem
 from adsrepo.arrays.synthesis.ranking import partitions as ranking
-from adsrepo.catalogue.knowledge import known_sets
+from adsrepo.catalogue.sets import known_sets
 from adsrepo.catalogue.store.opening import open_catalogue
 from adsrepo.errors import InputError
 from adsrepo.naming import option
 from adsrepo.sets import disjoint
-from adsrepo.sets.automorphisms import identity, multiplied
+from adsrepo.sets.automorphisms import apply_automorphism, identity
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.constructions import partitions
 from adsrepo.sets.constructions.cyclotomic import CYCLOTOMIC
@@ -53,7 +53,7 @@ class _Image(NamedTuple):
 
     @property
     def subset(self) -> Subset:
-        return multiplied(subset_of(self.record), self.automorphism).shifted(self.shift)
+        return apply_automorphism(subset_of(self.record), self.automorphism).shifted(self.shift)
 
 
 _Candidate = list[_Image]
@@ -71,14 +71,14 @@ def place_partition(problem: Problem, task: DesignTask) -> Start:
         candidates = candidates[:1]
     subsets = [[image.subset for image in candidate] for candidate in candidates]
     try:
-        best = ranking.best(
+        best = ranking.best_partition(
             subsets, problem.flat, variants != "none", ranking_work(task.spec) // _WORK_DIVISOR
         )
     except InputError as error:
         raise _blame_clearance(error, task) from None
     shape = subsets[0][0].shape
     pieces = []
-    slots_of_sets = ranking.members(problem.feasible_set, subsets[best.family], best.shift)
+    slots_of_sets = ranking.covered_slots(problem.feasible_set, subsets[best.family], best.shift)
     for index, (image, in_set) in enumerate(zip(candidates[best.family], slots_of_sets, strict=True)):
         shift = int(shape.add(np.asarray(image.shift), np.asarray(best.shift)))
         in_layout = best.assignment == index
@@ -138,8 +138,8 @@ def _candidates_from_given(
 ) -> tuple[str, list[_Candidate]]:
     """Take a saved design's subarrays as they are, or else move copies of one given set apart."""
     first = given.records[0]
-    if given.saved and len(given.saved.parts) > 1:
-        subsets = [part.subset for part in given.saved.parts if part.subset]
+    if given.saved and len(given.saved.subarrays) > 1:
+        subsets = [part.subset for part in given.saved.subarrays if part.subset]
         if subsets[0].shape != aperture.shape or any(
             (subset.mask & ~aperture.mask).any() for subset in subsets
         ):
@@ -156,7 +156,7 @@ def _candidates_from_given(
     return "shifts", candidates
 
 
-def _cyclotomic_classes(aperture: Aperture, counts: tuple[int, ...]) -> partitions.Classes:
+def _cyclotomic_classes(aperture: Aperture, counts: tuple[int, ...]) -> partitions.CyclotomicPartition:
     """Return the field and the classes whose unions come closest to the counts."""
     ideal = aperture.shape.n if aperture.is_line else aperture.count
     orders = range(max(len(counts) + 1, ideal - _PRIME_REACH), ideal + _PRIME_REACH)
@@ -165,10 +165,10 @@ def _cyclotomic_classes(aperture: Aperture, counts: tuple[int, ...]) -> partitio
     slots_lost = {prime: slots_lost_to_wrap(aperture, prime) for prime in primes}
     if aperture.is_full and additive_shape(ideal) == aperture.shape and ideal > len(counts):
         slots_lost[ideal] = 0  # The field's additive group is the aperture's own.
-    return partitions.nearest(counts, aperture.count, slots_lost)
+    return partitions.nearest_partition(counts, aperture.count, slots_lost)
 
 
-def _unions_of_classes(classes: partitions.Classes) -> list[_Candidate]:
+def _unions_of_classes(classes: partitions.CyclotomicPartition) -> list[_Candidate]:
     """Return the partitions that differ in the class with which the first subarray begins."""
     candidates = []
     for first_class in range(min(classes.order, _CANDIDATES_RANKED)):
@@ -187,7 +187,7 @@ def _unions_of_classes(classes: partitions.Classes) -> list[_Candidate]:
 
 def _move_apart(records: list[SetRecord]) -> tuple[int, list[_Candidate]]:
     """Return the fewest elements that images of these sets were found to share, and such images."""
-    tries = disjoint.apart([subset_of(record) for record in records], _TRIES_AT_DISJOINT_SETS)
+    tries = disjoint.arrange_disjointly([subset_of(record) for record in records], _TRIES_AT_DISJOINT_SETS)
     least_overlap = min(overlap for overlap, _ in tries)
     candidates = []
     for overlap, moves in tries:
@@ -207,7 +207,7 @@ def _exact_sets(task: DesignTask) -> list[SetRecord] | None:
             exact = (
                 record for record in known_sets.sets_of(catalogue, Cell(shape, k)) if record.kind != "near"
             )
-            record = next(filter(known_sets.is_everywhere, exact), None)
+            record = next(filter(known_sets.is_in_every_catalogue, exact), None)
             if not record:
                 return None
             by_count[k] = record

@@ -9,8 +9,8 @@ import numpy as np
 from adsrepo.arrays.constraints.feasible_set import EMPTY, FREE, Assignment, FeasibleSet
 from adsrepo.arrays.design_steps.given_sets import StartingSets
 from adsrepo.arrays.design_steps.task import DesignTask
-from adsrepo.arrays.physics.coupling.dipoles import Dipoles, check_apart, check_count
-from adsrepo.arrays.physics.coupling.scattering import Scattering
+from adsrepo.arrays.physics.coupling.dipoles import DipoleCoupling, check_apart, check_count
+from adsrepo.arrays.physics.coupling.scattering import ScatteringCoupling
 from adsrepo.arrays.preparation.subarrays import check_counts
 from adsrepo.arrays.results.design import Partition, Tradeoff, Wrapping
 from adsrepo.arrays.results.layout import LayoutRecord
@@ -20,16 +20,16 @@ from adsrepo.arrays.spec.model import Spec
 from adsrepo.arrays.synthesis.problem import laying
 from adsrepo.arrays.synthesis.problem.problem import Problem
 from adsrepo.arrays.synthesis.ranking import balance, shifts
-from adsrepo.arrays.synthesis.ranking.best import WORK, Ranking, best_layout
-from adsrepo.arrays.synthesis.ranking.branch_and_bound import Choice
+from adsrepo.arrays.synthesis.ranking.best import RANKING_WORK, Ranking, best_layout
+from adsrepo.arrays.synthesis.ranking.branch_and_bound import RankedLayout
 from adsrepo.errors import InputError
 from adsrepo.naming import option
-from adsrepo.sets.automorphisms import identity, is_automorphism, multiplied
+from adsrepo.sets.automorphisms import apply_automorphism, identity, is_automorphism
 from adsrepo.sets.results.record import SetRecord, subset_of
 from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
 
-_WORK_BEFORE_REFINING = WORK // 12
+_WORK_BEFORE_REFINING = RANKING_WORK // 12
 """The time is better spent on refining, so ranking then gets only a small part of its usual work."""
 _MAX_PAIRED_ELEMENTS = 2000
 _RANKED_AT_BROADSIDE = (
@@ -65,7 +65,7 @@ class Start:
 
 def ranking_work(spec: Spec) -> int:
     """Return how much work the ranking of shifts and multiples may take."""
-    return _WORK_BEFORE_REFINING if spec.refine else WORK
+    return _WORK_BEFORE_REFINING if spec.refine else RANKING_WORK
 
 
 def place_sets(starting_sets: StartingSets, problem: Problem, task: DesignTask) -> Start:
@@ -76,16 +76,16 @@ def place_sets(starting_sets: StartingSets, problem: Problem, task: DesignTask) 
     can_shift = task.aperture.is_full or sets[0].shape.is_line
     if not can_shift:
         spec = spec.changed(variants="none")
-    check_models(problem, task, count_elements(problem, problem.laid(sets[0])), variants=spec.variants)
+    check_models(problem, task, count_elements(problem, problem.lay_out(sets[0])), variants=spec.variants)
     ranking, ranked_problem = _rank(sets, problem.flat, spec)
     problem = replace(problem, array=ranked_problem.array)
     choice = ranking.leaders[0]
     subset = choice.layout(sets)
-    assignment = problem.laid(subset)
+    assignment = problem.lay_out(subset)
     tradeoff = None
     if problem.is_shared and can_shift:
-        multiple = multiplied(sets[choice.set_index], choice.automorphism)
-        tradeoff = Tradeoff(*shifts.every_shift_db(multiple, ranked_problem, hurried=spec.refine))
+        multiple = apply_automorphism(sets[choice.set_index], choice.automorphism)
+        tradeoff = Tradeoff(*shifts.levels_by_shift_db(multiple, ranked_problem, hurried=spec.refine))
     return Start(
         problem=problem,
         assignment=assignment,
@@ -117,11 +117,11 @@ def check_models(problem: Problem, task: DesignTask, counts: Sequence[int], *, v
     coupling = first.coupling
     is_named = variants == "none" or spec.shift is not None or spec.multiplier is not None
     may_use_any_slot = spec.refine or not is_named
-    if isinstance(coupling, Dipoles):
+    if isinstance(coupling, DipoleCoupling):
         if may_use_any_slot:
-            check_apart(aperture.positions(aperture.slots), coupling.share(first.wave.frequency_hz))
+            check_apart(aperture.positions(aperture.slots), coupling.relative_size(first.wave.frequency_hz))
         check_count(sum(counts))
-    elif isinstance(coupling, Scattering) and coupling.count != aperture.count and may_use_any_slot:
+    elif isinstance(coupling, ScatteringCoupling) and coupling.count != aperture.count and may_use_any_slot:
         raise InputError(
             f"{coupling.label} has {coupling.count} ports; to rank or refine it needs one for each of the "
             f"{aperture.count} slots. With one for each element, use `analyze`"
@@ -139,13 +139,13 @@ def _rank(sets: list[Subset], problem: Problem, spec: Spec) -> tuple[Ranking, Pr
 
     def rank(problem: Problem) -> tuple[Ranking, Problem]:
         if spec.balance:
-            return balance.balanced(sets, problem, variants, ranking_work(spec))
+            return balance.best_balanced_layout(sets, problem, variants, ranking_work(spec))
         return best_layout(sets, problem, variants, ranking_work(spec)), problem
 
     def is_narrow_enough(ranking: Ranking, ranked_problem: Problem) -> bool:
-        return ranked_problem.cost(problem.laid(ranking.leaders[0].layout(sets))) < math.inf
+        return ranked_problem.cost(problem.lay_out(ranking.leaders[0].layout(sets))) < math.inf
 
-    ranking, ranked_problem = rank(problem.unlimited)
+    ranking, ranked_problem = rank(problem.with_any_beamwidth)
     ranked_problem = replace(ranked_problem, feasible_set=problem.feasible_set)
     # A refinement starts within its limit on the beamwidth, if any layout is within it.
     if problem.feasible_set.max_broadening and not is_narrow_enough(ranking, ranked_problem):
@@ -158,7 +158,7 @@ def _rank(sets: list[Subset], problem: Problem, spec: Spec) -> tuple[Ranking, Pr
     return ranking, ranked_problem
 
 
-def _named_choice(shape: Shape, spec: Spec) -> Choice | None:
+def _named_choice(shape: Shape, spec: Spec) -> RankedLayout | None:
     """Return the multiplier and the shift that the user names, if they name either."""
     if spec.shift is None and spec.multiplier is None:
         return None
@@ -174,7 +174,7 @@ def _named_choice(shape: Shape, spec: Spec) -> Choice | None:
     shift = spec.shift or (0,) * axes
     _check_length(shift, axes, "shift")
     x, y = (*shift, 0)[:2]
-    return Choice(0.0, 0, automorphism, int(shape.index(x, y)))
+    return RankedLayout(0.0, 0, automorphism, int(shape.index(x, y)))
 
 
 def _check_length(numbers: tuple[int, ...], length: int, name: str) -> None:
@@ -190,7 +190,7 @@ def _describe_wrap(feasible_set: FeasibleSet, subset: Subset, assignment: Assign
     if not wrap:
         return None
     flips = int(np.count_nonzero((assignment == 0) != subset.mask[wrap.residues]))
-    return Wrapping(wrap.r, wrap.met_once / max(subset.shape.n, len(assignment)), flips)
+    return Wrapping(wrap.r, wrap.residues_used_once / max(subset.shape.n, len(assignment)), flips)
 
 
 def _describe_repair(feasible_set: FeasibleSet, subset: Subset, assignment: Assignment) -> Repair | None:
@@ -208,7 +208,7 @@ def _describe_repair(feasible_set: FeasibleSet, subset: Subset, assignment: Assi
         crowded={},
         fixed=np.where(feasible_set.fixed == EMPTY, np.int8(FREE), feasible_set.fixed),
     )
-    was_filled = laying.laid(unconstrained, subset) == 0
+    was_filled = laying.lay_out(unconstrained, subset) == 0
     is_filled = assignment == 0
     positions = feasible_set.aperture.positions(feasible_set.aperture.slots)
     vacated = positions[was_filled & ~is_filled]

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from adsrepo.arrays.constraints.beamwidth import Beamwidth
+from adsrepo.arrays.constraints.constraint import Beamwidth
 from adsrepo.arrays.constraints.feasible_set import Assignment
 from adsrepo.arrays.design_steps.task import DesignTask
 from adsrepo.arrays.evaluation.criteria.cone import HeldMask
@@ -13,8 +13,7 @@ from adsrepo.arrays.evaluation.criteria.mask import Mask
 from adsrepo.arrays.evaluation.criteria.null import Null
 from adsrepo.arrays.evaluation.criteria.shaped import Shaped
 from adsrepo.arrays.evaluation.evaluator import Evaluation
-from adsrepo.arrays.synthesis.problem.problem import Problem
-from adsrepo.arrays.synthesis.problem.two_way import TwoWayProblem
+from adsrepo.arrays.synthesis.problem.problem import Problem, TwoWayProblem
 
 _DEEPEST_SHARE = 0.2
 """An optimiser aims no lower than this share of the field that a null allows, as it would fail."""
@@ -98,7 +97,7 @@ def _hold_cone(mask: Mask, evaluation: Evaluation, problem: Problem) -> HeldMask
     directivity_dbi = evaluation.directivity_dbi if mask.is_in_dbi else 0.0
     if problem.is_shared:
         mask = replace(mask, expected_dbi=round(directivity_dbi, 2))
-    widening = (problem.feasible_set.max_broadening or 1.0) / evaluation.conditions.ratios[0]
+    widening = (problem.feasible_set.max_broadening or 1.0) / evaluation.conditions.frequency_ratios[0]
     return HeldMask.of(mask, evaluation.subarray.aperture, widening, directivity_dbi)
 
 

@@ -13,11 +13,11 @@ from adsrepo.arrays.design_steps.optimisation import Optimised
 from adsrepo.arrays.design_steps.placement import Start, count_elements
 from adsrepo.arrays.design_steps.stored import as_set
 from adsrepo.arrays.design_steps.task import DesignTask, usual_compromise
-from adsrepo.arrays.physics.coupling.dipoles import Dipoles
+from adsrepo.arrays.physics.coupling.dipoles import DipoleCoupling
 from adsrepo.arrays.results.layout import document_of
 from adsrepo.arrays.spec.model import Spec, declarations
-from adsrepo.catalogue.knowledge.known_sets import is_everywhere
-from adsrepo.io.writers.notation import spell
+from adsrepo.catalogue.sets.known_sets import is_in_every_catalogue
+from adsrepo.io.writers.records import set_as_text
 from adsrepo.sets.results.record import subset_of
 from adsrepo.sets.subset import Subset
 from adsrepo.units import Lengths
@@ -75,7 +75,7 @@ def _array_options(optimised: Optimised, task: DesignTask) -> dict[str, Any]:
         "scan": spec.scan[: len(task.aperture.shape.sides)] if spec.scan and any(spec.scan) else None,
         "mainlobe": "envelope" if spec.mainlobe == "envelope" else None,
         "compromise": compromise,
-        "element": None if isinstance(subarrays[0].coupling, Dipoles) else spec.element,
+        "element": None if isinstance(subarrays[0].coupling, DipoleCoupling) else spec.element,
         "element_cos": exponents if any(exponents) and not spec.balance else None,
     }
 
@@ -92,7 +92,7 @@ def _search_options(optimised: Optimised, task: DesignTask) -> dict[str, Any]:
     options.update(psl=task.spec.psl, max_broadening=refinement.max_broadening, seed=refinement.seed)
     # The recipe names a start that was kept. That of a partition has no shift with which to name it.
     options["generations"] = refinement.generations if refinement.improved or task.counts else 0
-    if refinement.chains and refinement.chains > limits.LEAST_CHAINS:
+    if refinement.chains and refinement.chains > limits.MIN_CHAINS:
         options["jobs"] = refinement.chains
     return options
 
@@ -102,8 +102,8 @@ def _name_set(start: Start) -> str:
     if start.stored and document_of(start.stored)["shipped"]:
         return start.stored.id
     if not start.record:
-        return spell(as_set(start.assignment, start.problem))
-    return start.record.id if is_everywhere(start.record) else spell(subset_of(start.record))
+        return set_as_text(as_set(start.assignment, start.problem))
+    return start.record.id if is_in_every_catalogue(start.record) else set_as_text(subset_of(start.record))
 
 
 def _set_options(start: Start, task: DesignTask) -> dict[str, Any]:

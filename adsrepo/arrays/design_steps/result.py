@@ -10,8 +10,7 @@ from adsrepo.arrays.design_steps.optimisation import Optimised
 from adsrepo.arrays.design_steps.recipe import recipe_for
 from adsrepo.arrays.design_steps.task import DesignTask
 from adsrepo.arrays.evaluate import evaluate
-from adsrepo.arrays.evaluation.criteria.envelope import Envelope
-from adsrepo.arrays.evaluation.criteria.first_null import FirstNull
+from adsrepo.arrays.evaluation.criteria.criterion import Envelope, FirstNull
 from adsrepo.arrays.evaluation.evaluator import Evaluation
 from adsrepo.arrays.geometry.lattice import Lattice
 from adsrepo.arrays.physics.elements.cosine import ISOTROPIC

@@ -60,7 +60,7 @@ def _before_grating_lobe_deg(aperture: Aperture, conditions: OperatingConditions
         for period, length in zip(periods, aperture.lengths, strict=True)
         if length
     )
-    return math.degrees(math.asin(np.clip(reach / conditions.ratios[1] - 1, 0, 1)))
+    return math.degrees(math.asin(np.clip(reach / conditions.frequency_ratios[1] - 1, 0, 1)))
 
 
 def _within_element_beam_deg(subarray: Subarray, conditions: OperatingConditions) -> float:

@@ -16,15 +16,15 @@ from adsrepo.arrays.geometry.aperture import Aperture
 from adsrepo.arrays.geometry.wraps import wrap_of
 from adsrepo.arrays.synthesis.problem import laying
 from adsrepo.arrays.synthesis.problem.problem import Problem
-from adsrepo.catalogue.knowledge import known_sets, stored_search
-from adsrepo.catalogue.knowledge.verdicts import verdicts
+from adsrepo.catalogue.sets import known_sets, stored_search
+from adsrepo.catalogue.sets.verdicts import verdicts
 from adsrepo.catalogue.store.opening import Catalogue, open_catalogue
 from adsrepo.errors import InputError
 from adsrepo.naming import flag, option
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.results.record import SetRecord, subset_of
-from adsrepo.sets.selection import Count
-from adsrepo.sets.shape import Shape, group_of
+from adsrepo.sets.selection import ElementCount
+from adsrepo.sets.shape import Shape, describe_group
 
 CAREFUL_UP_TO_SLOTS = 400
 """The refinement of a larger aperture owes nothing to its start, so little time goes into finding one."""
@@ -43,7 +43,7 @@ def choose_sets(problem: Problem, task: DesignTask) -> tuple[StartingSets, Probl
         k = _count_under_constraints(problem, task)
         problem = problem.with_counts(k)
         given_set_decides = task.given_sets and task.aperture.is_full
-        task = replace(task, count=Count(None if given_set_decides else k, None))
+        task = replace(task, count=ElementCount(None if given_set_decides else k, None))
     if task.aperture.is_full:
         return _sets_for_rectangle(problem, task), problem
     sets, k = _sets_for_outline(task)
@@ -99,7 +99,7 @@ def fitting_count(problem: Problem, task: DesignTask, k: int) -> int:
         )
     tile_size = feasible_set.units.shape[1]
     fixed_k = np.count_nonzero(feasible_set.settled == 0)
-    max_k = int(np.count_nonzero(laying.fullest(replace(feasible_set, counts=(0,))) == 0))
+    max_k = int(np.count_nonzero(laying.fullest_layout(replace(feasible_set, counts=(0,))) == 0))
     if problem.is_shared:
         max_k -= tile_size  # The complement needs at least one tile.
     if task.count.is_given or task.given_sets:
@@ -161,16 +161,19 @@ def _sets_of_cell(shape: Shape, k: int | None, task: DesignTask, *, with_complem
         if records[0].kind != "near" or is_hurried:
             return StartingSets(records)
         if next(verdicts(catalogue, [cell])).status == "no":
-            note = f"No exact set exists with K = {cell.k} in {group_of(shape.sides)}, so this is a near set."
+            group = describe_group(shape.sides)
+            note = f"No exact set exists with K = {cell.k} in {group}, so this is a near set."
         else:
             command = f"adsrepo search {shape} {flag('k', cell.k)}"
             note = f"No exact set is known for {cell}, so this is a near set; `{command}` looks longer."
-        return StartingSets(records, alternatives=known_sets.alternatives(catalogue, cell), notes=(note,))
+        return StartingSets(
+            records, alternatives=known_sets.nearest_exact_sets(catalogue, cell), notes=(note,)
+        )
 
 
 def _default_k(catalogue: Catalogue, shape: Shape) -> int:
     """Return the K of the fullest exact set if that is near half fill, and otherwise N/2."""
-    known_sets.survey_groups(catalogue, [shape.group])
+    known_sets.store_group_constructions(catalogue, [shape.group])
     largest = max((cell.k for cell in catalogue.sets.exact_cells([shape.group])), default=0)
     return largest if largest >= _LEAST_DEFAULT_FILL * shape.n else shape.n // 2
 
@@ -242,7 +245,7 @@ def _lengths_to_try(aperture: Aperture, *, is_hurried: bool) -> list[int]:
 
 def slots_lost_to_wrap(aperture: Aperture, n: int) -> float:
     """Estimate how many slots are wrong because a cyclic set of length n does not wrap exactly."""
-    return (max(n, aperture.count) - wrap_of(aperture, n).met_once) / 2
+    return (max(n, aperture.count) - wrap_of(aperture, n).residues_used_once) / 2
 
 
 def _best_exact_cell(
@@ -254,7 +257,7 @@ def _best_exact_cell(
         return abs(cell.k * aperture.count / cell.n - (k or aperture.count / 2))
 
     shapes = [Shape(length) for length in lengths]
-    known_sets.survey_groups(catalogue, shapes)
+    known_sets.store_group_constructions(catalogue, shapes)
     stored = catalogue.sets.exact_cells(shapes)
     cells = sorted({Cell(cell.shape, size) for cell in stored for size in (cell.k, cell.n - cell.k)})
     if k:

@@ -15,7 +15,7 @@ from adsrepo.arrays.design_steps.task import DesignTask
 from adsrepo.arrays.synthesis.problem import laying
 from adsrepo.arrays.synthesis.problem.problem import Problem
 from adsrepo.errors import InputError
-from adsrepo.sets.selection import Count
+from adsrepo.sets.selection import ElementCount
 
 _RANKING_MAY_GAIN = 1.6
 """This power ratio is 2 dB. On varied apertures and rules, full ranking beat the quick by up to 1.2 dB."""
@@ -32,7 +32,7 @@ def starting_layout(task: DesignTask) -> Start:
     is made without regard to their size, and fails that check.
     """
     can_leave_gaps = not (task.spec.interleave or task.spec.free_positions or task.requirements.tile)
-    size_constraint = element_sizes.rule_for(task.setup.array.subarrays) if can_leave_gaps else None
+    size_constraint = element_sizes.constraint_for(task.setup.array.subarrays) if can_leave_gaps else None
     if size_constraint:
         with suppress(InputError):
             return _find_start(replace(task, constraints=(*task.constraints, size_constraint)))
@@ -93,9 +93,9 @@ def better_plain_start(
     if task.spec.best:
         if _is_far_ahead_of_chance(problem, cost):
             return None
-        task = replace(task, count=Count(int(np.count_nonzero(optimised == 0)), None))
+        task = replace(task, count=ElementCount(int(np.count_nonzero(optimised == 0)), None))
         quick = _plain_start(task, quickly=True)
-    if cost * _RANKING_MAY_GAIN < problem.unlimited.cost(quick.assignment):
+    if cost * _RANKING_MAY_GAIN < problem.with_any_beamwidth.cost(quick.assignment):
         return None
     has_ranked_all = quick.placement.ranked >= quick.placement.total
     has_all_sets = task.aperture.count <= sets.CAREFUL_UP_TO_SLOTS
@@ -109,5 +109,7 @@ def _is_far_ahead_of_chance(problem: Problem, cost: float) -> bool:
         return False
     feasible_set = problem.feasible_set
     priorities = np.random.default_rng(0).random((_RANDOM_LAYOUTS, feasible_set.aperture.count))
-    random_costs = (problem.unlimited.cost(laying.by_keys(feasible_set, row)) for row in priorities)
+    random_costs = (
+        problem.with_any_beamwidth.cost(laying.fill_by_keys(feasible_set, row)) for row in priorities
+    )
     return all(cost * _A_SET_MAY_GAIN < random_cost for random_cost in random_costs)

@@ -22,7 +22,7 @@ from adsrepo.arrays.synthesis.problem import laying
 from adsrepo.arrays.synthesis.problem.problem import Problem
 from adsrepo.catalogue.layouts import documents, lookup, starts
 from adsrepo.catalogue.store.opening import open_catalogue
-from adsrepo.io.formats.stored import saved_of
+from adsrepo.io.formats.stored_layouts import read_layout
 from adsrepo.sets.automorphisms import identity
 from adsrepo.sets.results.record import Json
 from adsrepo.sets.subset import Subset
@@ -34,13 +34,13 @@ def start_from_catalogue(problem: Problem, task: DesignTask) -> Start:
     """Return the stored layout that answers a task. If none does, the start is the nearest layout."""
     problem = problem.with_counts(_element_count(problem, task))
     with open_catalogue(task.spec.db) as catalogue:
-        records = lookup.on(catalogue, task.aperture)
+        records = lookup.layouts_on(catalogue, task.aperture)
         answers = _made_for_task(records, task)
         chosen = _choose(answers, problem, task)
         if chosen and _needs_no_search(*chosen, records, answers, problem):
             stored, assignment = chosen
             return replace(start_at(assignment, problem, task), stored=stored)
-        nearest = starts.nearest(catalogue, problem)
+        nearest = starts.nearest_starts(catalogue, problem)
 
     from adsrepo.arrays.synthesis.refinement.refiner import uses_swaps
 
@@ -113,7 +113,7 @@ def _assignment_if_allowed(record: LayoutRecord, problem: Problem) -> Assignment
     """Return a stored layout as an assignment, or None if it breaks one of the problem's constraints."""
     feasible_set = problem.feasible_set
     assignment = np.full(feasible_set.aperture.count, EMPTY, np.int8)
-    for index, part in enumerate(saved_of(document_of(record)).parts):
+    for index, part in enumerate(read_layout(document_of(record)).subarrays):
         assert part.subset
         assignment[part.subset.mask[feasible_set.aperture.slots]] = index
     keeps_ties = (assignment[feasible_set.units] == assignment[feasible_set.units[:, :1]]).all()

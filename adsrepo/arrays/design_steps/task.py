@@ -5,10 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from adsrepo import phrases
-from adsrepo.arrays.constraints.complement import Complement
-from adsrepo.arrays.constraints.constraint import Constraint
+from adsrepo.arrays.constraints.constraint import Complement, Constraint, KeptSlots
 from adsrepo.arrays.constraints.footprints import Footprints
-from adsrepo.arrays.constraints.kept import Kept
 from adsrepo.arrays.constraints.mirror import Mirror
 from adsrepo.arrays.constraints.tiles import Tiles
 from adsrepo.arrays.design_steps import scan_range
@@ -23,8 +21,8 @@ from adsrepo.arrays.spec.model import Spec
 from adsrepo.arrays.spec.refusals import features_of, refuse
 from adsrepo.errors import InputError
 from adsrepo.naming import option
-from adsrepo.runtime.running import SearchSettings
-from adsrepo.sets.selection import Count, query
+from adsrepo.runtime.settings import SearchSettings
+from adsrepo.sets.selection import ElementCount, parse_parameters
 from adsrepo.sets.shape import Shape
 from adsrepo.units import Lengths
 
@@ -45,7 +43,7 @@ class DesignTask:
     constraints: tuple[Constraint, ...]
     max_broadening: float | None
     """The limit on the beam's width, which only an optimised design has."""
-    count: Count
+    count: ElementCount
     """The number of elements of one array, or of the first of an interleaved pair."""
     counts: tuple[int, ...]
     """The number of elements of each subarray, if they are given one by one."""
@@ -56,11 +54,11 @@ class DesignTask:
     @classmethod
     def of(cls, given: Spec) -> "DesignTask":
         """Check what a user gave, and raise InputError if it cannot be designed."""
-        shape, k = query(given.shape, given.single_k, given.fill)
+        shape, k = parse_parameters(given.shape, given.single_k, given.fill)
         given = given.changed(shape=shape, k=k, refine=given.implies_refining)
         refuse(features_of(given, "design"))
         settings = _search_settings(given)
-        count = Count.parse(k, given.fill)
+        count = ElementCount.parse(k, given.fill)
         notes: list[str] = []
         aperture, spec, given_sets = resolve_aperture(given, notes)
         spec.check_needs("design")
@@ -70,7 +68,7 @@ class DesignTask:
         if counts:
             _check_counts_fit(counts, aperture, is_two_way=spec.two_way)
         elif not aperture.is_full:
-            count = Count(_count_on_outline(count, aperture), None)
+            count = ElementCount(_count_on_outline(count, aperture), None)
         if spec.free_positions and spec.min_gap is None:
             spec = spec.changed(min_gap=_neighbour_distance(aperture))
         subarray_count = len(counts) or (2 if spec.interleave else 1)
@@ -177,7 +175,7 @@ def _constraints(spec: Spec, setup: Setup) -> tuple[Constraint, ...]:
     footprints = Footprints(tuple(requirements.clearance.footprint for requirements in setup.requirements))
     constraints: list[Constraint] = []
     if aperture.kept:
-        constraints.append(Kept())
+        constraints.append(KeptSlots())
     if spec.mirror:
         constraints.append(Mirror())
     if spec.interleave:
@@ -200,7 +198,7 @@ def _subarray_counts(spec: Spec, given_sets: StartingSets | None) -> tuple[int, 
     """Return the count of each subarray. There are none for one array, or for one and its complement."""
     overrides = spec.each or ()
     counts = tuple(subarray.k or spec.k or 0 for subarray in overrides)
-    saved_parts = given_sets.saved.parts if given_sets and given_sets.saved else ()
+    saved_parts = given_sets.saved.subarrays if given_sets and given_sets.saved else ()
     saved_counts = tuple(part.subset.k for part in saved_parts if part.subset)
     if len(saved_counts) > 1 and not spec.interleave:
         if (any(counts) and counts != saved_counts) or spec.k not in (None, saved_counts[0]):
@@ -243,7 +241,7 @@ def _check_counts_fit(counts: tuple[int, ...], aperture: Aperture, *, is_two_way
         subarrays.check_channels(counts)
 
 
-def _count_on_outline(count: Count, aperture: Aperture) -> int | None:
+def _count_on_outline(count: ElementCount, aperture: Aperture) -> int | None:
     """Return the number of elements that is asked for on an outline, if any is."""
     if not count.is_given:
         return None

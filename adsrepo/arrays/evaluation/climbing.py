@@ -156,7 +156,7 @@ class Climber:
         shares = _CLIMB_STEPS if self._affordable_beams > _BEAMS_PER_CLIMB else _CLIMB_STEPS[::3]
         for share in shares:
             neighbours = (samples[:, None] + share * moves).reshape(-1, 4)
-            neighbours[:, RATIO] = neighbours[:, RATIO].clip(*self._conditions.ratios)
+            neighbours[:, RATIO] = neighbours[:, RATIO].clip(*self._conditions.frequency_ratios)
             if self._beam_step:
                 overshoot = np.hypot(*neighbours[:, BEAM].T) / self._conditions.scan_sine
                 neighbours[:, BEAM] /= np.maximum(1, overshoot)[:, None]

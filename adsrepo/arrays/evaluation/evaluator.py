@@ -16,7 +16,7 @@ from adsrepo.arrays.evaluation.worst_case import WorstCaseSearch, pattern_in
 from adsrepo.arrays.physics.array import Array, Subarray
 from adsrepo.arrays.physics.conditions import Case, OperatingConditions
 from adsrepo.arrays.physics.patterns import grating, shoulder
-from adsrepo.arrays.physics.patterns.broadening import broadening, filled
+from adsrepo.arrays.physics.patterns.broadening import broadening, filled_pattern
 from adsrepo.arrays.physics.patterns.choice import pattern_of
 from adsrepo.arrays.physics.patterns.pattern import Pattern
 
@@ -61,13 +61,13 @@ class Evaluation:
         feed_errors = None
         if self.conditions.errors:
             feed_errors, case = tolerance.deciding_trial(self.subarray, self.conditions, criterion)
-        elif self.conditions.is_spread:
+        elif self.conditions.has_several_cases:
             case = self.worst(criterion).case
         else:
             case = Case(self.conditions.scan_deg)
         return criterion.peak(pattern_in(self.subarray, case, feed_errors)), case
 
-    def near_the_beam(self, criterion: Criterion) -> float:
+    def level_near_beam(self, criterion: Criterion) -> float:
         """Return the level under a criterion that sees only the beam's surroundings.
 
         A scan changes those slowly, so this is the highest level in the nominal case and on the edges of the
@@ -104,7 +104,7 @@ class Evaluation:
         subarray = self.subarray
         layout = subarray.layout
         if layout.is_phased:
-            to_broadside = np.exp(-2j * np.pi * layout.steering(self.pattern.centre))
+            to_broadside = np.exp(-2j * np.pi * layout.steering_turns(self.pattern.centre))
             weights = layout.excitation(self.conditions.beam) * to_broadside
             subarray = replace(subarray, layout=replace(layout, weights=weights))
         return steering.measure_steering(subarray, self.conditions, criterion, fixed_level)
@@ -130,38 +130,42 @@ class Evaluation:
 
     def is_wider_than(self, max_broadening: float) -> bool:
         """Tell whether the beam is past this limit, which lapses if the filled aperture has no beamwidth."""
-        filled_pattern = filled(self.subarray.layout.board, self.subarray.element, self.conditions.beam)
-        if not filled_pattern.hpbw_deg:
+        reference = filled_pattern(
+            self.subarray.layout.reference_aperture, self.subarray.element, self.conditions.beam
+        )
+        if not reference.hpbw_deg:
             return False
         return (self.broadening or math.inf) > max_broadening
 
     @property
     def shoulder(self) -> float:
         """The level of a shoulder that is higher than every separate lobe in the nominal case, or 0."""
-        highest = shoulder.highest(self.pattern, self.pattern.highest_sidelobe())
+        highest = shoulder.highest_shoulder(self.pattern, self.pattern.highest_sidelobe())
         return highest.level if highest else 0.0
 
     @property
     def grating_lobes(self) -> list[tuple[float, float, float]]:
         """The u, v and power ratio of each grating lobe that is in view in the nominal case."""
-        return grating.lobes(self.subarray.aperture, self.subarray.element, self.pattern.centre)
+        return grating.visible_lobes(self.subarray.aperture, self.subarray.element, self.pattern.centre)
 
     @property
     def grating_flank(self) -> tuple[float, float, float] | None:
         """The flank of a grating lobe whose peak is just out of view, if the nominal case shows one."""
-        return grating.flank(self.pattern, self.subarray.aperture)
+        return grating.strongest_flank(self.pattern, self.subarray.aperture)
 
     def clear_spacing(self, *, whole: bool) -> float:
         """Return the widest spacing that keeps a grating lobe's peak, or the `whole` lobe, out of view."""
         return grating.clear_spacing(self.subarray.aperture, self.pattern.centre, whole=whole)
 
     @property
-    def spacing_for_duty(self) -> float | None:
+    def spacing_for_conditions(self) -> float | None:
         """The widest spacing at which no case shows a grating lobe, if the present one is wider than that."""
         aperture = self.subarray.aperture
         conditions = self.conditions
         furthest_beam = (max(conditions.scan_sine, math.hypot(*conditions.beam)), 0.0)
-        clear_spacing = grating.clear_spacing(aperture, furthest_beam, whole=True) / conditions.ratios[1]
+        clear_spacing = (
+            grating.clear_spacing(aperture, furthest_beam, whole=True) / conditions.frequency_ratios[1]
+        )
         spacing = aperture.lattice.first[0]
         if not aperture.is_line:
             spacing = max(spacing, aperture.spacing[1])

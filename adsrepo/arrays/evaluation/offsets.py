@@ -60,15 +60,17 @@ def edges(subarray: Subarray, conditions: OperatingConditions, criterion: Shaped
         step = 2 * step
     line_azimuth_deg = subarray.layout.line_azimuth_deg
     curves = [criterion.edges(beam, step, line_azimuth_deg) - np.array(beam)[:, None] for beam in beams]
-    return np.hstack([ratio * curve for ratio in dict.fromkeys(conditions.ratios) for curve in curves])
+    return np.hstack(
+        [ratio * curve for ratio in dict.fromkeys(conditions.frequency_ratios) for curve in curves]
+    )
 
 
 def suspects(subarray: Subarray, conditions: OperatingConditions, criterion: Shaped) -> list[Case]:
     """Return the cases that are most likely to be the worst, or none if the array factor does not slide."""
-    if subarray.interacts or subarray.layout.has_heights or subarray.layout.is_phased:
+    if subarray.has_mutual_coupling or subarray.layout.has_heights or subarray.layout.is_phased:
         return []
     # At `reach` times the frequency, the broadside pattern shows every offset that any case can show.
-    reach = conditions.reach
+    reach = conditions.max_offset
     array_factor = FreePattern(replace(subarray, element=ISOTROPIC).at(reach), (0.0, 0.0))
 
     def worst_at(us: Floats, vs: Floats) -> Floats:

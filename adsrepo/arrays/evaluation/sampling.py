@@ -46,8 +46,8 @@ def finest_step(subarray: Subarray, conditions: OperatingConditions, *, is_sharp
     """
     beams_per_sine: float = 100 if subarray.layout.is_line else 16
     beams_per_sine = max(beams_per_sine, 16 * subarray.element.extent)
-    if is_sharp or subarray.interacts or subarray.layout.has_heights:
-        size_at_top_of_band = array_size(subarray) * conditions.ratios[1]
+    if is_sharp or subarray.has_mutual_coupling or subarray.layout.has_heights:
+        size_at_top_of_band = array_size(subarray) * conditions.frequency_ratios[1]
         beams_per_sine = max(beams_per_sine, 3 * size_at_top_of_band)
     return 1 / beams_per_sine
 
@@ -70,11 +70,11 @@ def frequency_ratios(
     """
     if is_jagged:
         intervals_per_ratio = array_size(subarray) * 200
-    elif subarray.interacts:
+    elif subarray.has_mutual_coupling:
         intervals_per_ratio = array_size(subarray) * 4
     else:
         intervals_per_ratio = 20
-    low, high = conditions.ratios
+    low, high = conditions.frequency_ratios
     intervals = min(max_intervals, math.ceil((high - low) * intervals_per_ratio))
     even_grid = np.linspace(low, high, 1 + intervals)
     tabulated = _tabulated_ratios(subarray)
@@ -191,11 +191,18 @@ def case_of(subarray: Subarray, conditions: OperatingConditions, beam: Floats, r
 def edge_cases(subarray: Subarray, conditions: OperatingConditions) -> list[Case]:
     """Return the nominal beam and a few on the edge of the scan range, at each end of the band."""
     beams = np.vstack([conditions.beam, ring(subarray, conditions.scan_sine, 8)])
-    cases = [case_of(subarray, conditions, beam, ratio) for ratio in conditions.ratios for beam in beams]
+    cases = [
+        case_of(subarray, conditions, beam, ratio) for ratio in conditions.frequency_ratios for beam in beams
+    ]
     return list(dict.fromkeys(cases))
 
 
 def band_ratios(subarray: Subarray, conditions: OperatingConditions) -> Floats:
     """Return a few ratios of frequencies across the band, with those at which the element has a table."""
     tabulated = np.array(subarray.element.frequencies_hz) / (subarray.wave.frequency_hz or 1)
-    return np.unique([*np.linspace(*conditions.ratios, _FREQUENCIES), *tabulated.clip(*conditions.ratios)])
+    return np.unique(
+        [
+            *np.linspace(*conditions.frequency_ratios, _FREQUENCIES),
+            *tabulated.clip(*conditions.frequency_ratios),
+        ]
+    )

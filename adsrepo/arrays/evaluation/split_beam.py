@@ -23,7 +23,9 @@ _BISECTIONS = 9
 
 def is_split(pattern: Pattern, level: float) -> bool:
     """Tell whether the highest sidelobe, which has this power ratio, may be half of a split beam."""
-    lobes_apart = math.dist(pattern.direction, pattern.sidelobe) * sampling.array_size(pattern.subarray)
+    lobes_apart = math.dist(pattern.direction, pattern.sidelobe_direction) * sampling.array_size(
+        pattern.subarray
+    )
     return pattern.is_tilted and level > _MIN_LEVEL and lobes_apart < _MAX_LOBES_APART
 
 
@@ -32,9 +34,9 @@ def cases_beside_jump(
 ) -> list[Case]:
     """Return the nearest case on each side of the jump, which lies between `start` and the other half."""
     pattern = pattern_in(start)
-    pattern.highest_sidelobe()  # This sets `pattern.sidelobe`.
+    pattern.highest_sidelobe()  # This sets `pattern.sidelobe_direction`.
     subarray = pattern.subarray
-    halves = np.array([pattern.direction, pattern.sidelobe])
+    halves = np.array([pattern.direction, pattern.sidelobe_direction])
     other_half_in_range = halves[1] / max(1, np.hypot(*halves[1]) / conditions.scan_sine)
     bracket = [np.array(start.beam), other_half_in_range]
     for _ in range(_BISECTIONS):

@@ -73,7 +73,7 @@ def _estimated_range_deg(search: WorstCaseSearch, criterion: Criterion, max_leve
     failing = search.samples[search.samples[:, climbing.ESTIMATE] > max_level]
     failing_sines = np.hypot(*failing[:, climbing.BEAM].T)
     nearest = np.argsort(failing_sines)[:1]
-    ratios = {*search.conditions.ratios, *failing[nearest, climbing.RATIO].tolist()}
+    ratios = {*search.conditions.frequency_ratios, *failing[nearest, climbing.RATIO].tolist()}
 
     def holds(range_deg: float) -> bool:
         beams = sampling.ring(search.subarray, math.sin(math.radians(range_deg)))
@@ -94,7 +94,7 @@ def measure_steering(
         InputError: If the element radiates nothing at the edge of the range.
     """
     scanned = OperatingConditions((0.0, 0.0), RANGE_DEG, conditions.band)
-    scanned.check(subarray.element)
+    scanned.check_element(subarray.element)
     has_stand_in = stand_in(subarray, scanned, criterion) is not None
     if not has_stand_in and _MIN_BEAMS * work_per_beam(subarray, OVERSAMPLING) > _WORK:
         raise TooLarge

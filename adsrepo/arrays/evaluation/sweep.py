@@ -18,12 +18,12 @@ from adsrepo.arrays.evaluation.criteria.criterion import Criterion
 from adsrepo.arrays.evaluation.criteria.shaped import Shaped
 from adsrepo.arrays.geometry.layout import Layout
 from adsrepo.arrays.physics.array import Subarray
-from adsrepo.arrays.physics.elements.embedded import Embedded
+from adsrepo.arrays.physics.elements.embedded import EmbeddedPatterns
 from adsrepo.arrays.physics.patterns import shoulder
 from adsrepo.arrays.physics.patterns.free import embedded
 from adsrepo.arrays.physics.patterns.free.chart import Chart
-from adsrepo.arrays.physics.patterns.free.rows import Rows
-from adsrepo.arrays.physics.patterns.products import complex_product
+from adsrepo.arrays.physics.patterns.free.rows import RowsAndColumns
+from adsrepo.arrays.physics.patterns.matrix_products import complex_product
 from adsrepo.vectors import Floats
 
 FeedErrors = Callable[[NDArray], NDArray]
@@ -60,8 +60,8 @@ def work_per_beam(subarray: Subarray, oversampling: float) -> float:
     lengths = np.maximum(np.ptp(layout.positions, axis=0)[:2], max(2, subarray.element.extent))
     samples = 4 * oversampling * lengths.max() if layout.is_line else (2 * oversampling) ** 2 * lengths.prod()
     elements = len(layout.weights) + sum(len(neighbour.weights) for neighbour in subarray.neighbours)
-    if isinstance(subarray.element, Embedded):
-        are_fields_cached = 1.2 * samples * elements < embedded.MOST_KEPT
+    if isinstance(subarray.element, EmbeddedPatterns):
+        are_fields_cached = 1.2 * samples * elements < embedded.MAX_CACHED_TERMS
         work_per_element = 0.5 if are_fields_cached else 4
         return float(samples * (20 + elements * work_per_element))
     work_per_sample = 2.5 * min(400, 20 + elements) if layout.has_heights else 20
@@ -88,7 +88,7 @@ class Sweep:
     def __init__(self, subarray: Subarray, oversampling: float) -> None:
         """Lay out a grid with `oversampling` samples per lobe on a plane, or twice as many on a line."""
         self.subarray = subarray
-        positions = subarray.radiating(subarray.layout.weights)[0]
+        positions = subarray.radiating_currents(subarray.layout.weights)[0]
         sources = Layout(positions, np.ones(len(positions)), subarray.layout.aperture)
         self.oversampling = 2 * oversampling if sources.is_line else oversampling
         chart = Chart(sources, subarray.element, self.oversampling)
@@ -102,7 +102,7 @@ class Sweep:
         columns = len(self._axes[1]) if chart.axes > 1 else 1
         self._shape = (len(self._axes[0]), columns)
         self._points = np.array(np.meshgrid(*self._axes, indexing="ij")).reshape(chart.axes, -1)
-        self._directions = chart.directions(chart.inside(self._points))
+        self._directions = chart.directions(chart.clip_to_horizon(self._points))
         self._radii = np.linalg.norm(self._points, axis=0)
         self._visible = (self._radii <= chart.radius).reshape(self._shape)
         self._gain = subarray.element.power(*self._directions).astype(np.float32)
@@ -136,7 +136,7 @@ class Sweep:
 
         cells = self._map_fields(half_power_cells, beams)  # The shape is (beams, cuts, 2 sides, 2 indices).
         points = (cells[..., : chart.axes] - self._centre_cell) * chart.steps
-        directions = chart.directions(chart.inside(points.reshape(-1, chart.axes).T))
+        directions = chart.directions(chart.clip_to_horizon(points.reshape(-1, chart.axes).T))
         u, v = directions.reshape(2, *cells.shape[:3])
         w = np.sqrt(np.maximum(0, 1 - u * u - v * v))
         chords = np.linalg.norm(np.diff([u, v, w])[..., 0], axis=0)
@@ -165,7 +165,7 @@ class Sweep:
             feeds = layout.excitation(beams[batch].T[:, :, None])
             if feed_errors:
                 feeds = feed_errors(feeds)
-            currents = self.subarray.radiating(feeds.T)[1].T
+            currents = self.subarray.radiating_currents(feeds.T)[1].T
             fields = transform(np.ascontiguousarray(currents, complex)).reshape(batch_size, *self._shape)
             for field, index in zip(fields, batch, strict=True):
                 results.append(figure(field, scan_cells[index], beams[index]))
@@ -179,7 +179,7 @@ class Sweep:
     def _choose_transform(self, batch_size: int) -> _Transform:
         """Return the fastest transform for this layout, for so many rows of currents at a time."""
         element = self.subarray.element
-        if isinstance(element, Embedded):
+        if isinstance(element, EmbeddedPatterns):
             halves = tuple(self._centre_cell.tolist())
 
             def magnitudes(currents: NDArray) -> NDArray:
@@ -220,10 +220,10 @@ class Sweep:
         """The sums over rows and columns, if the elements stand in few enough of them."""
         if self._chart.is_angular:
             return None
-        rows = Rows.of(self._phases)
-        if not rows or len(rows.across) > _MAX_ROWS:
+        rows = RowsAndColumns.of(self._phases)
+        if not rows or len(rows.x_phases) > _MAX_ROWS:
             return None
-        return partial(rows.on_grid, rows.tables(*self._axes))
+        return partial(rows.on_grid, rows.grid_phasors(*self._axes))
 
     def _plan_nufft(self, batch_size: int) -> _Transform:
         """Plan a non-uniform FFT. The plan is not cached, because threads cannot share one."""
@@ -244,7 +244,7 @@ class Sweep:
     @cached_property
     def _rim(self) -> _RimSamples:
         chart = self._chart
-        rings = [chart.rim(1) * (1 - inset * chart.steps.min() / chart.radius) for inset in _RIM_INSETS]
+        rings = [chart.horizon(1) * (1 - inset * chart.steps.min() / chart.radius) for inset in _RIM_INSETS]
         points = np.hstack(rings)
         cells = self._cells_of(points).reshape(len(rings), -1, 2)
         directions = chart.directions(points).reshape(2, len(rings), -1)
@@ -309,17 +309,17 @@ class Sweep:
             bounds = np.clip(self._radii + np.array([[-step], [step]]) / 2, 0, 1)
             fall_in_cosine = -np.diff(np.sqrt(1 - bounds**2), axis=0)[0]
             density = fall_in_cosine / (step * np.maximum(self._radii, step / 8))
-        gain = self._gain + self.subarray.element.behind(*self._directions)
+        gain = self._gain + self.subarray.element.power_behind(*self._directions)
         return np.asarray(gain * density * (cell_size / (4 * math.pi)), np.float32)
 
     def _gain_on_cones(self) -> Floats:
         """Return the element's gain in front and behind, averaged over the cone of each sample of a line."""
         chart = self._chart
         element = self.subarray.element
-        along = chart.cosines(chart.inside(self._points))[0, :, None]
+        along = chart.cosines(chart.clip_to_horizon(self._points))[0, :, None]
         angles = (np.arange(_SAMPLES_PER_CONE) + 0.5) * np.pi / _SAMPLES_PER_CONE
         across = np.sqrt(1 - along**2) * np.cos(angles)
         line_axis = complex(*chart.directions(np.array([[chart.radius]]))[:, 0])
         cones = (along + 1j * across) * line_axis  # These are directions, as u + jv.
-        gain = element.power(cones.real, cones.imag) + element.behind(cones.real, cones.imag)
+        gain = element.power(cones.real, cones.imag) + element.power_behind(cones.real, cones.imag)
         return np.asarray(gain.mean(axis=1))

@@ -20,7 +20,7 @@ from adsrepo.arrays.physics.excitation_errors import ExcitationErrors
 from adsrepo.arrays.physics.patterns.free.pattern import FreePattern
 from adsrepo.arrays.physics.patterns.pattern import Pattern
 from adsrepo.runtime import progress
-from adsrepo.runtime.running import Workers
+from adsrepo.runtime.threads import Workers
 from adsrepo.vectors import Floats
 
 PERCENTILE = 90
@@ -87,7 +87,7 @@ def _worst_of_each_trial(
     assert conditions.errors
     errors = conditions.errors
     extra_beams = None
-    if errors.phase_bits and conditions.is_spread:
+    if errors.phase_bits and conditions.has_several_cases:
         quantised = worst_with_quantisation(subarray, conditions, criterion)
         if not errors.are_random:
             return [quantised.worst] * errors.trials
@@ -110,7 +110,7 @@ def _likely_cases(search: WorstCaseSearch, criterion: Shaped) -> list[Case]:
     subarray = search.subarray
     conditions = search.conditions
     cases = [Case(conditions.scan_deg)]
-    if conditions.is_spread:
+    if conditions.has_several_cases:
         cases.append(search.worst_level(criterion).case)
         cases += offsets.suspects(subarray, conditions, criterion)
         cases += sampling.edge_cases(subarray, conditions)
@@ -166,7 +166,7 @@ def _error_floor(subarray: Subarray, beam: Beam, errors: ExcitationErrors, peak:
         return 0.0
     ideal_feeds = subarray.layout.excitation(beam)
     feeds: NDArray = np.column_stack([errors.apply_to(ideal_feeds, trial) for trial in range(trial_count)])
-    positions, currents = subarray.radiating(feeds)
+    positions, currents = subarray.radiating_currents(feeds)
     u, v = peak
     cosines = [u, v, math.sqrt(max(0.0, 1 - u**2 - v**2))][: positions.shape[1]]
     peak_power = abs(np.exp(2j * np.pi * positions @ cosines) @ currents.mean(axis=1)) ** 2

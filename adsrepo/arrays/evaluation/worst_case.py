@@ -56,15 +56,15 @@ def stand_in(subarray: Subarray, conditions: OperatingConditions, criterion: Cri
     """Return a single case whose level is the worst of all, or None if no such case is known.
 
     The case need not be among the conditions. If the pattern slides, every lobe that some case brings into
-    view is in view at broadside at `conditions.reach` times the frequency.
+    view is in view at broadside at `conditions.max_offset` times the frequency.
     """
-    if not conditions.is_spread:
+    if not conditions.has_several_cases:
         return Case(conditions.scan_deg)
     if not (_pattern_slides(subarray) and criterion.is_flat):
         return None
     if conditions.scan_range_deg:
-        return Case((0.0, 0.0), conditions.reach)
-    return Case(conditions.scan_deg, conditions.ratios[1])
+        return Case((0.0, 0.0), conditions.max_offset)
+    return Case(conditions.scan_deg, conditions.frequency_ratios[1])
 
 
 def pattern_in(subarray: Subarray, case: Case, feed_errors: FeedErrors | None = None) -> Pattern:
@@ -112,11 +112,11 @@ class WorstCaseSearch:
         subarray = self.subarray
         conditions = self.conditions
         single_case = stand_in(subarray, conditions, criterion)
-        if single_case and not (phase_bits and conditions.is_spread):
+        if single_case and not (phase_bits and conditions.has_several_cases):
             return self._worst_from_stand_in(single_case, criterion, feed_errors)
 
         suspects = offsets.suspects(subarray, conditions, criterion) if isinstance(criterion, Shaped) else []
-        is_even = subarray.is_even and criterion.is_flat and not feed_errors
+        is_even = subarray.has_scan_symmetry and criterion.is_flat and not feed_errors
         plan = self._plan_for_level(criterion, phase_bits, extra_beams, bool(suspects), is_even)
         oversampling = OVERSAMPLING
         if not subarray.layout.is_line and sampling.array_size(subarray) < _SMALL_PLANE:
@@ -149,8 +149,8 @@ class WorstCaseSearch:
         pattern = pattern_in(self.subarray, case, feed_errors)
         level = criterion.level(pattern)
         range_deg = self.conditions.scan_range_deg
-        top_ratio = self.conditions.ratios[1]
-        lobe_offset = np.array(pattern.sidelobe) * (1 + self.conditions.scan_sine)
+        top_ratio = self.conditions.frequency_ratios[1]
+        lobe_offset = np.array(pattern.sidelobe_direction) * (1 + self.conditions.scan_sine)
         if not range_deg or np.hypot(*lobe_offset) <= 1:
             return Worst(level, Case(case.scan_deg, top_ratio))
         azimuth_deg = self.subarray.layout.line_azimuth_deg
@@ -160,7 +160,7 @@ class WorstCaseSearch:
 
     def _affordable_beams(self, oversampling: float, work: float) -> float:
         """Return how many beams can be estimated, at the top of the band, with so much work."""
-        return work / work_per_beam(self.subarray.at(self.conditions.ratios[1]), oversampling)
+        return work / work_per_beam(self.subarray.at(self.conditions.frequency_ratios[1]), oversampling)
 
     def _plan_for_level(
         self,
@@ -179,7 +179,7 @@ class WorstCaseSearch:
 
         if _pattern_slides(subarray) and criterion.is_flat and conditions.scan_range_deg:
             # The top of the band has every setting of the shifters that the rest has, and shows more.
-            ratios = [conditions.ratios[1]]
+            ratios = [conditions.frequency_ratios[1]]
         else:
             has_quantised_scan = bool(phase_bits) and any(conditions.beam)
             is_jagged = not conditions.scan_range_deg and (has_quantised_scan or is_sharp)
@@ -217,10 +217,10 @@ class WorstCaseSearch:
             affordable = self._affordable_beams(_BEAM_OVERSAMPLING, self.work / _SAVING_FOR_BEAM_FIGURES)
         ratios = sampling.frequency_ratios(subarray, conditions, 2 + int(affordable / _BEAMS_PER_FREQUENCY))
         # Lobes that cross the horizon make such a figure ripple as fast as the array's pattern.
-        ripple_step = 1 / (2 * sampling.array_size(subarray) * conditions.ratios[1])
+        ripple_step = 1 / (2 * sampling.array_size(subarray) * conditions.frequency_ratios[1])
         step = min(sampling.finest_step(subarray, conditions), ripple_step)
         max_beams = affordable / len(ratios)
-        grid = sampling.beam_grid(subarray, conditions, step, max_beams, is_even=subarray.is_even)
+        grid = sampling.beam_grid(subarray, conditions, step, max_beams, is_even=subarray.has_scan_symmetry)
         beams_by_ratio = {
             ratio: np.vstack([grid.beams, sampling.blind_spots(subarray.at(ratio), conditions)])
             for ratio in ratios
@@ -241,7 +241,7 @@ class WorstCaseSearch:
             return pattern_of(self.subarray.at(ratio))
 
         def from_closed_form(ratio: float, beams: Floats) -> Floats:
-            return np.asarray(broadside_pattern(ratio).dilutions(beams))
+            return np.asarray(broadside_pattern(ratio).inverse_directivities(beams))
 
         def from_sweep(ratio: float, beams: Floats) -> Floats:
             return self.sweep(ratio, _BEAM_OVERSAMPLING).inverse_directivities(beams)
@@ -249,7 +249,7 @@ class WorstCaseSearch:
         def inverse_directivity(pattern: Pattern) -> float:
             return 10 ** (-pattern.directivity_dbi() / 10)
 
-        top_ratio = self.conditions.ratios[1]
+        top_ratio = self.conditions.frequency_ratios[1]
         if _pattern_slides(self.subarray) and isinstance(broadside_pattern(top_ratio), LatticePattern):
             highest = self._highest_beam_figure(from_closed_form, inverse_directivity, _CLOSED_FORM_BEAMS)
         else:
@@ -270,7 +270,9 @@ class WorstCaseSearch:
         if _pattern_slides(subarray):
             # The beam keeps its shape in sines, so it is widest on the edge and at the lowest frequency.
             edge = sampling.ring(subarray, conditions.scan_sine, 16)[:8]
-            cases = [sampling.case_of(subarray, conditions, beam, conditions.ratios[0]) for beam in edge]
+            cases = [
+                sampling.case_of(subarray, conditions, beam, conditions.frequency_ratios[0]) for beam in edge
+            ]
             widest = max(width_deg(pattern_in(subarray, case)) for case in dict.fromkeys(cases))
         else:
             widest = self._highest_beam_figure(estimate, width_deg)

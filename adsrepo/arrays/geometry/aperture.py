@@ -13,9 +13,9 @@ from adsrepo.sets.shape import Ints, Shape
 from adsrepo.sets.subset import Subset
 from adsrepo.vectors import Flags, Floats
 
-OPTIONS = ("outline", "shape", "lattice", "centre", "keep", "keep_out")
+APERTURE_OPTIONS = ("outline", "shape", "lattice", "centre", "keep", "keep_out")
 """The keys under which an aperture records how the user described it."""
-ROLES = ("outline", "keep_out", "keep")
+LOOP_ROLES = ("outline", "keep_out", "keep")
 """The things that a curve can bound: the aperture, a region left empty, or a region that is always filled."""
 
 
@@ -41,7 +41,7 @@ class Aperture:
     """The options from which the aperture was made, as the user gave them."""
     loops: Mapping[str, Sequence[Floats]] = field(default_factory=dict, compare=False)
     """The known closed curves for each role, in the form of `Outline.loops` but relative to `origin`."""
-    both_ways: "Aperture | None" = None
+    physical_aperture: "Aperture | None" = None
     """The physical aperture, if this is the virtual aperture of a two-way array."""
 
     @property
@@ -93,7 +93,7 @@ class Aperture:
 
         That is 1, except in a virtual aperture, where several pairs of physical slots have the same sum.
         """
-        physical = self.both_ways
+        physical = self.physical_aperture
         if not physical:
             return np.ones(self.count)
         return np.rint(physical.convolve(physical.mask, physical.mask))[self.slots]
@@ -115,7 +115,7 @@ class Aperture:
         shape = Shape(2 * self.shape.p - 1, 2 * self.shape.q - 1)
         usable = Subset(shape, self.convolve(self.mask, self.mask) > 0.5)
         x, y = self.origin
-        return Aperture(shape, self.lattice, usable, origin=(2 * x, 2 * y), both_ways=self)
+        return Aperture(shape, self.lattice, usable, origin=(2 * x, 2 * y), physical_aperture=self)
 
     def positions(self, slots: Ints) -> Floats:
         """Return a row (x, y) for each of these slots."""

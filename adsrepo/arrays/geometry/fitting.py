@@ -77,7 +77,7 @@ def _fit_axis(values: Floats, indices: Ints, rounding: float, expected_step: flo
     return Axis(indices, float(step), float(offsets.max() + offsets.min()) / 2)
 
 
-def with_indices(
+def fit_to_indices(
     positions: Floats, indices: Ints, rounding: Floats, expected_steps: Sequence[float | None]
 ) -> list[Axis] | None:
     """Return the x and y axes of a lattice on which the positions have these indices, or None."""
@@ -114,7 +114,9 @@ def _find_axis(values: Floats, rounding: float, expected_step: float | None) -> 
     return None
 
 
-def found(positions: Floats, rounding: Floats, expected_steps: Sequence[float | None]) -> list[Axis] | None:
+def find_lattice(
+    positions: Floats, rounding: Floats, expected_steps: Sequence[float | None]
+) -> list[Axis] | None:
     """Return the x and y axes of the coarsest rectangular lattice that holds the positions, or None.
 
     The indices start at 0. `rounding` and `expected_steps` each have an entry for x and one for y.
@@ -134,7 +136,7 @@ def found(positions: Floats, rounding: Floats, expected_steps: Sequence[float | 
     return [x_axis, y_axis]
 
 
-def within(axis: Axis, side: int) -> Axis:
+def renumber_for_aperture(axis: Axis, side: int) -> Axis:
     """Renumber an axis for an aperture of `side` slots, some of which may be empty at either end.
 
     The aperture is taken to start at the coordinate 0, or else to be centred on it. If neither fits the

@@ -7,7 +7,7 @@ import numpy as np
 
 from adsrepo.vectors import Floats
 
-KINDS = ("square", "triangular")
+LATTICE_KINDS = ("square", "triangular")
 """The names of the lattices. "square" stands for any rectangular lattice."""
 
 

@@ -39,7 +39,7 @@ class Layout:
 
     The row of a port whose position is unknown is NaN.
     """
-    site: Aperture | None = None
+    former_aperture: Aperture | None = None
     """The aperture that the elements started from, with its outline, if they have left its lattice."""
 
     @classmethod
@@ -67,13 +67,13 @@ class Layout:
             positions=self.positions * factor,
             aperture=None if self.aperture is None else self.aperture.scaled(factor),
             ports=None if self.ports is None else self.ports * factor,
-            site=None if self.site is None else self.site.scaled(factor),
+            former_aperture=None if self.former_aperture is None else self.former_aperture.scaled(factor),
         )
 
     @property
-    def board(self) -> Aperture | None:
+    def reference_aperture(self) -> Aperture | None:
         """The aperture that the elements lie on or started from. It is the reference for broadening."""
-        return self.aperture or self.site
+        return self.aperture or self.former_aperture
 
     @cached_property
     def port_numbers(self) -> Ints | None:
@@ -95,7 +95,7 @@ class Layout:
         return self.positions.shape[1] > 2
 
     @property
-    def in_space(self) -> Floats:
+    def positions_xyz(self) -> Floats:
         """The positions as rows (x, y, z), with z = 0 for a flat layout."""
         return np.pad(self.positions, ((0, 0), (0, 1)))[:, :3]
 
@@ -114,7 +114,7 @@ class Layout:
         return weights
 
     @cached_property
-    def least_gap(self) -> float | None:
+    def min_distance(self) -> float | None:
         """The smallest distance between two elements, or None if there is only one element."""
         positions = self.positions
         count = len(positions)
@@ -137,7 +137,7 @@ class Layout:
         azimuth_deg = round(math.degrees(doubled_angle) / 2, 9) + 0.0  # adding 0.0 turns -0.0 into 0.0
         return 90.0 if azimuth_deg == -90 else azimuth_deg
 
-    def turned(self, azimuth_deg: float) -> Floats:
+    def rotated_positions(self, azimuth_deg: float) -> Floats:
         """Return the positions in a frame whose x axis has this azimuth."""
         cos = math.cos(math.radians(azimuth_deg))
         sin = math.sin(math.radians(azimuth_deg))
@@ -146,10 +146,10 @@ class Layout:
     @cached_property
     def line_azimuth_deg(self) -> float | None:
         """The azimuth of the line that the elements form when seen from above, or None for a planar array."""
-        if self.board:
-            return 0.0 if self.board.is_line else None
+        if self.reference_aperture:
+            return 0.0 if self.reference_aperture.is_line else None
         for azimuth_deg in (0.0, self.long_axis_deg):
-            if np.ptp(self.turned(azimuth_deg)[:, 1]) <= _NEGLIGIBLE_LENGTH:
+            if np.ptp(self.rotated_positions(azimuth_deg)[:, 1]) <= _NEGLIGIBLE_LENGTH:
                 return azimuth_deg
         return None
 
@@ -157,7 +157,7 @@ class Layout:
     def is_line(self) -> bool:
         return self.line_azimuth_deg is not None
 
-    def steering(self, beam: Any) -> Floats:
+    def steering_turns(self, beam: Any) -> Floats:
         """Return the phase of each element, in turns, that steers the beam to (u, v).
 
         For several beams, u and v are columns, and the result has a row for each beam.
@@ -173,4 +173,4 @@ class Layout:
 
     def excitation(self, beam: Any) -> NDArray[np.complex128]:
         """Return each element's complex feed for a beam (u, v), or a row of feeds for each of several."""
-        return np.asarray(self.weights * np.exp(2j * np.pi * self.steering(beam)))
+        return np.asarray(self.weights * np.exp(2j * np.pi * self.steering_turns(beam)))

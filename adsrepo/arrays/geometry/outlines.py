@@ -79,7 +79,7 @@ class Ellipse:
 
 
 @dataclass(frozen=True)
-class Region:
+class ShapelyOutline:
     """An outline that is given by any Shapely geometry."""
 
     geometry: Any
@@ -107,7 +107,7 @@ class Region:
         return np.asarray(shapely.dwithin(self.geometry, shapely.points(points), self.reach))
 
 
-def checked(geometry: Any) -> Region:
+def check_polygon(geometry: Any) -> ShapelyOutline:
     """Return the outline of a Shapely polygon, or raise InputError if it has no area or crosses itself."""
     import shapely
 
@@ -119,41 +119,41 @@ def checked(geometry: Any) -> Region:
         raise InputError(
             f"the polygon is self-crossing: it crosses itself at ({crossing}); list its corners in order"
         )
-    return Region(geometry)
+    return ShapelyOutline(geometry)
 
 
-def polygon(corners: Floats | Sequence[Sequence[float]]) -> Region:
+def polygon(corners: Floats | Sequence[Sequence[float]]) -> ShapelyOutline:
     """Return the polygon with these corners (x, y), which are in order."""
     import shapely
 
     if len(np.unique(corners, axis=0)) < 3:
         raise InputError("a polygon needs three different corners or more")
-    return checked(shapely.Polygon(corners))
+    return check_polygon(shapely.Polygon(corners))
 
 
-def from_wkt(text: str) -> Region:
+def from_wkt(text: str) -> ShapelyOutline:
     """Return the polygon that is described in well-known text (WKT)."""
     import shapely
 
     try:
-        return checked(shapely.from_wkt(text))
+        return check_polygon(shapely.from_wkt(text))
     except shapely.errors.ShapelyError as error:
         raise InputError(f"it is not a polygon in well-known text ({error})") from None
 
 
-def points(positions: Floats, radius: float) -> Region:
+def around_points(positions: Floats, radius: float) -> ShapelyOutline:
     """Return the region that covers everything within `radius` of any of these positions."""
     import shapely
 
-    return Region(shapely.multipoints(positions), radius)
+    return ShapelyOutline(shapely.multipoints(positions), radius)
 
 
-def rectangle(width: float, height: float) -> Region:
+def rectangle(width: float, height: float) -> ShapelyOutline:
     """Return the rectangle with these sides round the origin."""
     return polygon(np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) * [width / 2, height / 2])
 
 
-def hexagon(width: float) -> Region:
+def hexagon(width: float) -> ShapelyOutline:
     """Return the regular hexagon round the origin that has two corners `width` apart on the x axis."""
     radius = width / 2
     angles = [corner * math.pi / 3 for corner in range(6)]
@@ -188,7 +188,9 @@ def _aperture_from_box(mask: Flags, lattice: Lattice, origin: Floats) -> Apertur
     return Aperture(shape, lattice, usable, origin=(x + 0.0, y + 0.0))  # adding 0.0 turns -0.0 into 0.0
 
 
-def filled(outline: Outline, lattice: Lattice, *, on_slot: bool, middle: Floats | None = None) -> Aperture:
+def aperture_from_outline(
+    outline: Outline, lattice: Lattice, *, on_slot: bool, middle: Floats | None = None
+) -> Aperture:
     """Return the aperture of the lattice points that lie in the outline or on it.
 
     The lattice is placed so that `middle`, by default the centre of the outline's bounds, is a slot if
@@ -214,7 +216,7 @@ def filled(outline: Outline, lattice: Lattice, *, on_slot: bool, middle: Floats 
     return aperture.with_loops("outline", outline.loops)
 
 
-def cells(aperture: Aperture, mask: Flags) -> list[Floats]:
+def loops_around_slots(aperture: Aperture, mask: Flags) -> list[Floats]:
     """Return the loops round the flagged slots of an aperture's box, giving each slot its unit cell."""
     import shapely
 
@@ -224,18 +226,18 @@ def cells(aperture: Aperture, mask: Flags) -> list[Floats]:
     unit_cells = shapely.box(*(indices - half_cell).T, *(indices + half_cell).T)
     union = shapely.union_all(unit_cells).simplify(0)
     in_wavelengths = shapely.transform(union, lambda corners: corners * aperture.spacing + aperture.origin)
-    return Region(in_wavelengths).loops
+    return ShapelyOutline(in_wavelengths).loops
 
 
-def drawn(aperture: Aperture) -> dict[str, list[Floats]]:
+def loops_to_draw(aperture: Aperture) -> dict[str, list[Floats]]:
     """Return an aperture's loops for each role. If it has no outline, the edge of its cells is used."""
     loops = aperture.placed_loops
     if "outline" in loops:
         return loops
-    return {"outline": cells(aperture, aperture.mask)} | loops
+    return {"outline": loops_around_slots(aperture, aperture.mask)} | loops
 
 
-def staggered(mask: Flags) -> Flags:
+def stagger_mask(mask: Flags) -> Flags:
     """Spread `mask[x, y]` over the box of a staggered lattice, shifting odd rows half a spacing along x."""
     box = np.zeros((2 * len(mask), mask.shape[1]), bool)
     box[::2, ::2] = mask[:, ::2]
@@ -243,13 +245,13 @@ def staggered(mask: Flags) -> Flags:
     return box
 
 
-def of_rows(mask: Flags, lattice: Lattice) -> Aperture:
+def aperture_from_mask(mask: Flags, lattice: Lattice) -> Aperture:
     """Return the aperture of the slots that are flagged in `mask[x, y]`, with `mask[0, 0]` at the origin."""
-    box = staggered(mask) if lattice.is_staggered else mask
+    box = stagger_mask(mask) if lattice.is_staggered else mask
     return _aperture_from_box(box, lattice, np.zeros(2))
 
 
-def of_slots(positions: Floats, lattice: Lattice) -> Aperture | None:
+def aperture_from_positions(positions: Floats, lattice: Lattice) -> Aperture | None:
     """Return the aperture whose slots have these rounded positions, or None if they are off the lattice."""
     in_spacings = (positions - positions.min(axis=0)) / lattice.spacing
     indices = np.rint(in_spacings).astype(np.int64)
@@ -266,7 +268,7 @@ def of_slots(positions: Floats, lattice: Lattice) -> Aperture | None:
     return _aperture_from_box(mask, lattice, origin)
 
 
-def lie_on(positions: Floats, lattice: Lattice) -> bool:
+def lie_on_lattice(positions: Floats, lattice: Lattice) -> bool:
     """Return whether the positions all lie on the lattice when it is placed with a slot at the first."""
     in_spacings = (positions - positions[0]) / lattice.spacing
     indices = np.rint(in_spacings)

@@ -11,7 +11,7 @@ import numpy as np
 
 from adsrepo.arrays.geometry.aperture import Aperture
 from adsrepo.sets.shape import Ints
-from adsrepo.vectors import Floats, scattered
+from adsrepo.vectors import Floats, scatter_keys
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +26,7 @@ class Wrap:
     """The rank of each usable slot by its distance from the centre, from 0 at the rim toward 1."""
 
     @property
-    def met_once(self) -> int:
+    def residues_used_once(self) -> int:
         """The number of residues that exactly one slot has."""
         return int(np.count_nonzero(np.bincount(self.residues) == 1))
 
@@ -66,5 +66,5 @@ def wrap_of(aperture: Aperture, n: int) -> Wrap:
     radii = np.linalg.norm((positions - positions.mean(axis=0)) @ np.linalg.inv(aperture.spread), axis=1)
     # Equal radii are taken in a scattered order, so that the slots that are flipped to reach the number of
     # elements do not gather on one side.
-    outermost_first = np.lexsort((scattered(np.arange(len(positions))), -radii.round(6)))
+    outermost_first = np.lexsort((scatter_keys(np.arange(len(positions))), -radii.round(6)))
     return Wrap(step, residues, np.argsort(outermost_first) / len(positions))

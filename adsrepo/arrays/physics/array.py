@@ -11,7 +11,7 @@ from adsrepo.arrays.geometry.layout import Layout
 from adsrepo.arrays.physics.coupling.coupling import Coupling
 from adsrepo.arrays.physics.elements.cosine import ISOTROPIC, Cosine
 from adsrepo.arrays.physics.elements.element import Element
-from adsrepo.arrays.physics.elements.embedded import Embedded
+from adsrepo.arrays.physics.elements.embedded import EmbeddedPatterns
 from adsrepo.units import Wave
 from adsrepo.vectors import Floats
 
@@ -40,22 +40,22 @@ class Subarray:
         return self.layout.aperture
 
     @property
-    def is_simple(self) -> bool:
+    def is_uncoupled_cosine(self) -> bool:
         """Whether the elements are cos^m and uncoupled, which the compiled kernels for lattices require."""
         return isinstance(self.element, Cosine) and not self.coupling
 
     @property
-    def is_even(self) -> bool:
+    def has_scan_symmetry(self) -> bool:
         """Whether the pattern of the beam (-u0, -v0) is that of (u0, v0), reflected through broadside."""
-        return self.is_simple and not self.layout.is_phased and not self.layout.has_heights
+        return self.is_uncoupled_cosine and not self.layout.is_phased and not self.layout.has_heights
 
     @property
-    def interacts(self) -> bool:
+    def has_mutual_coupling(self) -> bool:
         """Whether an element's field depends on its neighbours, through coupling or embedded patterns.
 
         The details of the pattern then change as the beam moves.
         """
-        return bool(self.coupling) or isinstance(self.element, Embedded)
+        return bool(self.coupling) or isinstance(self.element, EmbeddedPatterns)
 
     @property
     def uncoupled(self) -> "Subarray":
@@ -95,14 +95,14 @@ class Subarray:
         return bool(abs(layout.positions - slot_positions).max() <= tolerance)
 
     @cached_property
-    def on_board(self) -> Layout:
+    def layout_in_common_units(self) -> Layout:
         """The layout in the first subarray's wavelengths, the unit that all subarrays have in common."""
         if self.scale == 1:
             return self.layout
         layout = self.layout.scaled(1 / self.scale)
         return replace(layout, positions=layout.positions.round(12))
 
-    def radiating(self, feeds: NDArray) -> tuple[Floats, NDArray]:
+    def radiating_currents(self, feeds: NDArray) -> tuple[Floats, NDArray]:
         """Return the positions and currents of everything that radiates, given each element's feed voltage.
 
         With coupling, that includes the terminated elements.

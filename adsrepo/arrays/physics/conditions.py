@@ -44,7 +44,7 @@ def angles_deg(u: float, v: float) -> tuple[float, float]:
     return math.degrees(math.asin(min(1.0, math.hypot(u, v)))), math.degrees(math.atan2(v, u))
 
 
-def angle_deg(first: tuple[float, float], second: tuple[float, float]) -> float:
+def angle_between_deg(first: tuple[float, float], second: tuple[float, float]) -> float:
     """Return the angle between two directions (u, v) in front of the array."""
     unit_vectors = [(u, v, math.sqrt(max(0, 1 - u * u - v * v))) for u, v in (first, second)]
     chord = math.dist(*unit_vectors)
@@ -81,12 +81,12 @@ class OperatingConditions:
         return beam_of(self.scan_deg)
 
     @property
-    def is_spread(self) -> bool:
+    def has_several_cases(self) -> bool:
         """Whether there is more than one case, and so a worst case to find."""
         return bool(self.scan_range_deg) or self.band is not None
 
     @property
-    def ratios(self) -> tuple[float, float]:
+    def frequency_ratios(self) -> tuple[float, float]:
         """The ends of the band as multiples of the subarray's frequency. Without a band, both are 1."""
         return self.band or (1.0, 1.0)
 
@@ -96,12 +96,14 @@ class OperatingConditions:
         return math.sin(math.radians(self.scan_range_deg or 0))
 
     @property
-    def reach(self) -> float:
+    def max_offset(self) -> float:
         """The largest offset in (u, v) from the beam that any case shows, at the nominal frequency."""
         furthest_beam = max(self.scan_sine, math.hypot(*self.beam))
-        return (1 + furthest_beam) * self.ratios[1]
+        return (1 + furthest_beam) * self.frequency_ratios[1]
 
-    def beams(self, fractions: list[float], azimuths_deg: list[float]) -> list[tuple[float, float]]:
+    def sample_scans_deg(
+        self, fractions: list[float], azimuths_deg: list[float]
+    ) -> list[tuple[float, float]]:
         """Return the angles of the nominal beam, and of beams at fractions of the range in each azimuth."""
         scans_deg = [self.scan_deg]
         if self.scan_range_deg:
@@ -109,7 +111,7 @@ class OperatingConditions:
                 scans_deg += [(fraction * self.scan_range_deg, azimuth) for azimuth in azimuths_deg]
         return scans_deg
 
-    def check(self, element: Element) -> None:
+    def check_element(self, element: Element) -> None:
         """Raise InputError if the element has a null at the nominal beam or at an end of the scan range."""
         is_cosine = isinstance(element, Cosine)
         min_power = _MIN_COSINE_POWER if is_cosine else _MIN_OTHER_POWER

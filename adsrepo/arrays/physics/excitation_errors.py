@@ -33,7 +33,7 @@ class ExcitationErrors:
         return bool(self.failures or self.failure_share or self.amplitude_db or self.phase_deg)
 
     @property
-    def scatter(self) -> float:
+    def scattered_power(self) -> float:
         """The power that the errors scatter in a typical direction, relative to the beam's peak, times K.
 
         Quantised phases count as random errors. Failures that are given by their number are left out.
@@ -49,10 +49,10 @@ class ExcitationErrors:
         The result is a fraction of the peak field of `k` equal elements. It lets an optimiser leave a margin
         for the errors; the trials decide whether the margin was enough.
         """
-        scattered_power = (self.scatter + self.failures / k) / k
+        scattered_power = (self.scattered_power + self.failures / k) / k
         return math.sqrt(scattered_power * math.log(10 * lobes))
 
-    def dead(self, k: int) -> int:
+    def failure_count(self, k: int) -> int:
         """Return how many of `k` elements fail, or raise InputError if all of them do."""
         if self.failures:
             count = self.failures
@@ -72,7 +72,7 @@ class ExcitationErrors:
         rng = np.random.default_rng([self.seed, trial])
         count = feeds.shape[-1]
         amplitudes = abs(feeds) * 10 ** (rng.normal(0, self.amplitude_db, count) / 20)
-        failed = rng.choice(count, self.dead(count), replace=False)
+        failed = rng.choice(count, self.failure_count(count), replace=False)
         amplitudes[..., failed] = 0
 
         phases = np.angle(feeds)

@@ -13,11 +13,11 @@ from adsrepo.arrays.geometry.lattice import Lattice
 from adsrepo.arrays.spec.model import Spec
 from adsrepo.errors import InputError
 from adsrepo.io.outlines import drawings
-from adsrepo.io.outlines.files import Drawing
-from adsrepo.io.outlines.text import figure, is_length, offset_of
+from adsrepo.io.outlines.drawings import Drawing
+from adsrepo.io.outlines.shorthand import is_length, parse_figure, parse_offset
 from adsrepo.naming import flag, option
-from adsrepo.phrases import counted
-from adsrepo.sets.selection import one_shape
+from adsrepo.phrases import format_count
+from adsrepo.sets.selection import parse_shape
 from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
 from adsrepo.vectors import Flags, Floats
@@ -47,7 +47,7 @@ def is_plain_rectangle(spec: Spec) -> bool:
 def full_rectangle(spec: Spec, shape: Shape) -> Aperture:
     """Return a full line or rectangle of this shape, with the specification's spacing."""
     steps = units.spacings(spec.spacing, spec.wave)
-    if shape.within(limits.ARRAY_SLOTS, "an array").is_line and len(set(steps)) > 1:
+    if shape.check_size(limits.ARRAY_SLOTS, "an array").is_line and len(set(steps)) > 1:
         raise InputError(f"a line has one {option('spacing')}; two are for a plane, such as {shape}x{shape}")
     return Aperture(shape, Lattice.rectangular(steps[0], steps[-1]))
 
@@ -64,7 +64,7 @@ def build_aperture(spec: Spec, notes: list[str], saved: Aperture | None = None) 
         return _of_shape_or_size(spec)
     outline = None
     if isinstance(spec.aperture, str):
-        outline = figure(spec.aperture, option("aperture"), spec.wave)
+        outline = parse_figure(spec.aperture, option("aperture"), spec.wave)
     drawing = Drawing()
     if saved and not is_named(spec):
         aperture = saved
@@ -94,15 +94,15 @@ def _fill_outline(spec: Spec, outline: outlines.Outline) -> Aperture:
     """Return the slots inside an outline. By default a triangular lattice has a slot at the centre."""
     lattice = _lattice(spec)
     has_slot_at_centre = spec.centre == "slot" if spec.centre else lattice.is_staggered
-    return outlines.filled(outline, lattice, on_slot=has_slot_at_centre)
+    return outlines.aperture_from_outline(outline, lattice, on_slot=has_slot_at_centre)
 
 
 def _of_shape_or_size(spec: Spec) -> Aperture:
     """Return the aperture of a number of slots, or of a length or a rectangle's two sides."""
     lattice = _lattice(spec)
-    shape = one_shape(spec.shape, spec.aperture, spec.wave, units.spacings(spec.spacing, spec.wave)).within(
-        limits.ARRAY_SLOTS, "an array"
-    )
+    shape = parse_shape(
+        spec.shape, spec.aperture, spec.wave, units.spacings(spec.spacing, spec.wave)
+    ).check_size(limits.ARRAY_SLOTS, "an array")
     if shape.is_line and lattice.is_staggered:
         raise InputError(
             f"{option('lattice', 'triangular')} is for a plane or an outline, and this is a line"
@@ -116,7 +116,7 @@ def _of_shape_or_size(spec: Spec) -> Aperture:
             "circle:25"
         )
     if lattice.is_staggered:
-        return outlines.of_rows(np.ones(shape.sides, bool), lattice)
+        return outlines.aperture_from_mask(np.ones(shape.sides, bool), lattice)
     return full_rectangle(spec, shape)
 
 
@@ -146,12 +146,12 @@ def _slots_in_drawing(spec: Spec, drawing: Drawing, stated_kind: str | None) -> 
     lattice = _lattice(spec)
     points = drawing.points
     if drawing.region:
-        if points is None or spec.centre or not outlines.lie_on(points, lattice):
+        if points is None or spec.centre or not outlines.lie_on_lattice(points, lattice):
             return None, ""
-        aperture = outlines.filled(drawing.region, lattice, on_slot=True, middle=points[0])
+        aperture = outlines.aperture_from_outline(drawing.region, lattice, on_slot=True, middle=points[0])
         return aperture, f"{_describe_polygon(drawing.region)}, on the lattice of the elements drawn in it"
     if drawing.mask is not None:
-        return outlines.of_rows(drawing.mask, lattice), "mask, with a row for each x"
+        return outlines.aperture_from_mask(drawing.mask, lattice), "mask, with a row for each x"
     if points is None or stated_kind == "polygon":
         return None, ""
     stated_lattice = None if spec.spacing is None else lattice
@@ -159,10 +159,10 @@ def _slots_in_drawing(spec: Spec, drawing: Drawing, stated_kind: str | None) -> 
     return slots, "list of slots; polygon:FILE reads its points as corners"
 
 
-def _describe_polygon(region: outlines.Region) -> str:
+def _describe_polygon(region: outlines.ShapelyOutline) -> str:
     pieces = len(region.geometry.geoms) if hasattr(region.geometry, "geoms") else 1
     holes = len(region.loops) - pieces
-    return f"polygon with {counted(holes, 'hole')}" if holes else "polygon"
+    return f"polygon with {format_count(holes, 'hole')}" if holes else "polygon"
 
 
 def _apply_zones(
@@ -174,11 +174,13 @@ def _apply_zones(
         for zone in _zones(spec, role, aperture, centre, drawing, notes):
             flags[aperture.slots[zone.covers]] = True
             if "outline" not in aperture.loops:
-                aperture = aperture.with_loops("outline", outlines.cells(aperture, aperture.mask))
+                aperture = aperture.with_loops(
+                    "outline", outlines.loops_around_slots(aperture, aperture.mask)
+                )
             if zone.loops:
                 aperture = aperture.with_loops(role, zone.loops)
             elif zone.covers.any():
-                aperture = aperture.with_loops(role, outlines.cells(aperture, flags))
+                aperture = aperture.with_loops(role, outlines.loops_around_slots(aperture, flags))
     kept, kept_out = covered["keep"], covered["keep_out"]
     if (kept & kept_out).any():
         x, y = aperture.positions(np.flatnonzero(kept & kept_out))[0] - centre
@@ -220,8 +222,8 @@ def _read_zone(
     source, place = text, ""
     if not files.is_file(text):
         source, _, place = text.partition("@")
-    offset = centre + offset_of(place, name, spec.wave) if place else centre
-    outline = figure(source, name, spec.wave)
+    offset = centre + parse_offset(place, name, spec.wave) if place else centre
+    outline = parse_figure(source, name, spec.wave)
     if not outline:
         stated_kind, drawing = drawings.read(source, name, spec.wave, board.site)
         notes.extend(drawing.notes)
@@ -232,7 +234,7 @@ def _read_zone(
         if drawing.mask is not None:
             if place:
                 raise InputError(f"a mask for {name} lies on the aperture as it is; leave out @{place}")
-            return _Zone(drawings.flags_of(drawing.mask, aperture), [])
+            return _Zone(drawings.mask_at_slots(drawing.mask, aperture), [])
         outline = drawings.region_of(drawing, stated_kind, role, aperture)
         if spec.aperture is not None and not is_length(spec.aperture):
             offset = offset - centre  # A file beside the aperture's own file shares that file's frame.

@@ -8,18 +8,18 @@ from adsrepo import limits
 from adsrepo.arrays.geometry.layout import Layout
 from adsrepo.arrays.physics.conditions import OperatingConditions
 from adsrepo.arrays.physics.coupling.coupling import Coupling
-from adsrepo.arrays.physics.coupling.dipoles import Dipoles
+from adsrepo.arrays.physics.coupling.dipoles import DipoleCoupling
 from adsrepo.arrays.physics.elements.cosine import ISOTROPIC, Cosine
 from adsrepo.arrays.physics.elements.dipole import Dipole
 from adsrepo.arrays.physics.elements.element import Element
 from adsrepo.arrays.physics.elements.patch import Patch
-from adsrepo.arrays.physics.elements.table import Table
+from adsrepo.arrays.physics.elements.table import TabulatedElement
 from adsrepo.arrays.spec.model import Spec
 from adsrepo.arrays.spec.refusals import refuse
 from adsrepo.errors import InputError, excerpt
 from adsrepo.io import bundles, sources
-from adsrepo.io.far_fields import embedded, registry
-from adsrepo.io.far_fields.choice import Asked
+from adsrepo.io.far_fields import embedded, reader
+from adsrepo.io.far_fields.choice import PatternQuery
 from adsrepo.io.touchstone import network
 from adsrepo.naming import flag, option
 
@@ -79,13 +79,13 @@ def _named_elements(
             f"{', '.join(BUILT_IN_ELEMENTS)}"
         )
     band_hz = spec.band.hertz if spec.band else None
-    selection = Asked.of(spec.wave.frequency_hz, band_hz, spec.element_columns)
+    selection = PatternQuery.of(spec.wave.frequency_hz, band_hz, spec.element_columns)
     file = embedded.load(source)
     if bundles.is_bundle(file):
         refuse(features | {"embedded"})
         tables, remarks = embedded.read(file, selection, [layout.positions for layout in layouts], spec.wave)
     else:
-        table, remarks = registry.parse(file, registry.text_of(file), selection)
+        table, remarks = reader.parse(file, reader.text_of(file), selection)
         tables = [table]
     notes.extend(remarks)
     return tables
@@ -99,12 +99,12 @@ def _choose_element(
         "cosine_element": bool(exponent),
         "named_element": named is not None,
         "other_element": named not in (None, Dipole()),
-        "dipole_coupling": isinstance(coupling, Dipoles),
+        "dipole_coupling": isinstance(coupling, DipoleCoupling),
     }
     refuse([feature for feature in has if has[feature]])
-    if isinstance(coupling, Dipoles):
+    if isinstance(coupling, DipoleCoupling):
         return Dipole()
-    if coupling and isinstance(named, Table):
+    if coupling and isinstance(named, TabulatedElement):
         notes.append(
             f"If {named.label} is an embedded pattern, taken with the neighbours there, it holds the "
             f"coupling already and {flag('coupling')} counts that twice; give the element's pattern in "
@@ -116,8 +116,8 @@ def _choose_element(
 def check_element(element: Element, conditions: OperatingConditions, notes: list[str]) -> None:
     """Refuse an element that radiates nothing where the beam must point, and note one that is weak there."""
     for hertz in element.frequencies_hz or [None]:
-        conditions.check(element.at(hertz))
-    if not isinstance(element, Table):
+        conditions.check_element(element.at(hertz))
+    if not isinstance(element, TabulatedElement):
         return
     power = float(element.power(*conditions.beam))
     if power < _NULL_POWER:
@@ -140,14 +140,14 @@ def read_coupling(
         )
     if model == "none":
         return None
-    ohms = Dipoles.ohms
+    ohms = DipoleCoupling.ohms
     if has_ohms:
         ohms = limits.real_number(ohms_text.removesuffix("ohm"), f"the ohms of {option('coupling')}", 0, 1e6)
     # The dipoles are cut for the nominal frequency, or for the centre of the band if that is higher.
     resonance_hz = spec.wave.frequency_hz
     if resonance_hz:
-        resonance_hz *= max(1, sum(conditions.ratios) / 2)
-    return Dipoles(ohms, resonance_hz)
+        resonance_hz *= max(1, sum(conditions.frequency_ratios) / 2)
+    return DipoleCoupling(ohms, resonance_hz)
 
 
 def _read_touchstone(
@@ -167,7 +167,7 @@ def _read_touchstone(
         )
     hertz = spec.wave.frequency_hz
     scattering = replace(scattering, line_deg=spec.deembed or 0.0, line_hz=hertz, order=order)
-    for ratio in (1.0, *conditions.ratios):
+    for ratio in (1.0, *conditions.frequency_ratios):
         scattering.at(hertz * ratio if hertz else None)  # This raises InputError outside the file's range.
     return scattering
 

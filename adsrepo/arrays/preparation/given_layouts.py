@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adsrepo import limits, units
-from adsrepo.arrays.constraints.mirror import reflected
+from adsrepo.arrays.constraints.mirror import reflect
 from adsrepo.arrays.geometry import tapers
 from adsrepo.arrays.geometry.aperture import Aperture
 from adsrepo.arrays.geometry.layout import Layout
@@ -18,7 +18,7 @@ from adsrepo.arrays.spec.model import Spec
 from adsrepo.arrays.spec.refusals import features_of, refuse
 from adsrepo.errors import InputError
 from adsrepo.io import pipeline
-from adsrepo.io.item import Hints, Part, Saved
+from adsrepo.io.contents import ParsedLayout, ParsedSubarray, ReadingHints
 from adsrepo.naming import flag, option
 from adsrepo.sets.subset import Subset
 
@@ -29,24 +29,27 @@ _ON_SLOT = 1e-6
 """Positions within so many wavelengths of their slots have the slots' pattern."""
 
 
-def hints_of(spec: Spec, shape: Any) -> Hints:
+def hints_of(spec: Spec, shape: Any) -> ReadingHints:
     """Return what a specification says about how to read its input, which has this shape if that is known."""
-    return Hints.parse(
+    return ReadingHints.parse(
         shape, spec.one_based, spec.read_as, unit=spec.unit, columns=spec.columns, symmetric=spec.symmetric
     )
 
 
-def read_layout(source: Any, spec: Spec) -> tuple[Saved, list[str]]:
+def read_layout(source: Any, spec: Spec) -> tuple[ParsedLayout, list[str]]:
     """Read the one layout in an input, and return it with the notes on how it was read."""
-    reading = pipeline.read(source, replace(hints_of(spec, spec.shape), any_layout=True))
-    layouts = [*reading.layouts, *(item.saved or Saved((Part(item.subset),)) for item in reading.items)]
+    reading = pipeline.read(source, replace(hints_of(spec, spec.shape), accepts_positions=True))
+    layouts = [
+        *reading.layouts,
+        *(item.layout or ParsedLayout((ParsedSubarray(item.subset),)) for item in reading.sets),
+    ]
     if any(other is not layouts[0] for other in layouts):
         raise InputError(f"the input holds {len(layouts)} layouts, and analyze takes one; give it one alone")
     return layouts[0], reading.remarks
 
 
 def setup_of_layout(
-    saved: Saved, given: Spec, source: Any, notes: list[str]
+    saved: ParsedLayout, given: Spec, source: Any, notes: list[str]
 ) -> tuple[Setup, list[float | None]]:
     """Build the setup of a layout as it stands.
 
@@ -60,7 +63,7 @@ def setup_of_layout(
         The setup, and for each subarray the ρ of the envelope rule if one was saved.
     """
     spec, saved = inherit(given, saved, source, notes)
-    has_positions = saved.parts[0].positions is not None
+    has_positions = saved.subarrays[0].positions is not None
     if given.spacing is not None and (saved.aperture or has_positions):
         raise InputError(f"the input gives positions, which fix the spacing; leave out {option('spacing')}")
     if has_positions:
@@ -78,7 +81,7 @@ def setup_of_layout(
     return setup, [part.envelope_rho for part in parts]
 
 
-def _in_wavelengths(saved: Saved, wave: units.Wave) -> Saved:
+def _in_wavelengths(saved: ParsedLayout, wave: units.Wave) -> ParsedLayout:
     """Convert a layout's positions to wavelengths, and drop its lattice if that is only an accident."""
     if saved.unit is None:
         raise InputError(
@@ -95,25 +98,25 @@ def _in_wavelengths(saved: Saved, wave: units.Wave) -> Saved:
     spacing = [step / wavelength for step in saved.spacing or ()]
     if _has_real_lattice(saved, spacing):
         return replace(saved, spacing=spacing, unit=units.WAVELENGTHS)
-    parts = tuple(replace(part, subset=None, envelope_rho=None) for part in saved.parts)
-    return replace(saved, parts=parts, spacing=None, unit=units.WAVELENGTHS)
+    parts = tuple(replace(part, subset=None, envelope_rho=None) for part in saved.subarrays)
+    return replace(saved, subarrays=parts, spacing=None, unit=units.WAVELENGTHS)
 
 
-def _has_real_lattice(saved: Saved, spacing: list[float]) -> bool:
+def _has_real_lattice(saved: ParsedLayout, spacing: list[float]) -> bool:
     """Tell whether the lattice that a reader fitted to the positions is one that an array is built on."""
-    first = saved.parts[0].subset
-    if not first or not spacing or saved.site:
+    first = saved.subarrays[0].subset
+    if not first or not spacing or saved.filled_lattice:
         return False
-    elements = sum(part.subset.k for part in saved.parts if part.subset)
+    elements = sum(part.subset.k for part in saved.subarrays if part.subset)
     is_sparse = elements < _LEAST_REAL_FILL * first.shape.n
     if saved.is_shape_guessed and is_sparse and min(spacing) < _FINEST_REAL_SPACING:
         return False
     return limits.SPACING[0] <= min(spacing) and max(spacing) <= limits.SPACING[1]
 
 
-def _extend(saved: Saved, given: Spec, spec: Spec) -> list[Part]:
+def _extend(saved: ParsedLayout, given: Spec, spec: Spec) -> list[ParsedSubarray]:
     """Return the subarrays, after reflecting the layout or adding its complement if the user asks."""
-    parts = list(saved.parts)
+    parts = list(saved.subarrays)
     subset = parts[0].subset
     reflects = given.mirror and not saved.options.get("mirror")
     adds_complement = given.interleave and len(parts) == 1
@@ -133,8 +136,8 @@ def _extend(saved: Saved, given: Spec, spec: Spec) -> list[Part]:
                 f"{option('mirror')} reflects one line of equal weights; {option('symmetric')} reads half of "
                 "any line"
             )
-        subset = reflected(subset)
-        parts = [Part(subset)]
+        subset = reflect(subset)
+        parts = [ParsedSubarray(subset)]
     if adds_complement:
         is_empty = ~subset.mask
         if saved.aperture:
@@ -143,11 +146,13 @@ def _extend(saved: Saved, given: Spec, spec: Spec) -> list[Part]:
             raise InputError(
                 f"{option('interleave')} needs empty slots for the second subarray, and the layout has none"
             )
-        parts.append(Part(Subset(subset.shape, is_empty)))
+        parts.append(ParsedSubarray(Subset(subset.shape, is_empty)))
     return parts
 
 
-def _layouts(saved: Saved, parts: list[Part], spec: Spec, *, replaces_amplitudes: bool) -> list[Layout]:
+def _layouts(
+    saved: ParsedLayout, parts: list[ParsedSubarray], spec: Spec, *, replaces_amplitudes: bool
+) -> list[Layout]:
     """Return the layout of each subarray, with its weights and the positions of the ports."""
     aperture = saved.aperture
     if not aperture and parts[0].subset:
@@ -156,7 +161,7 @@ def _layouts(saved: Saved, parts: list[Part], spec: Spec, *, replaces_amplitudes
     for part in parts:
         weights = _weights(part, subarrays.taper_of(spec), replaces_amplitudes=replaces_amplitudes)
         layout = _place(part, aperture, weights, layouts[0] if layouts else None)
-        layouts.append(replace(layout, site=saved.site))
+        layouts.append(replace(layout, former_aperture=saved.filled_lattice))
     ports = saved.ports
     if ports is None:
         return layouts
@@ -165,7 +170,7 @@ def _layouts(saved: Saved, parts: list[Part], spec: Spec, *, replaces_amplitudes
     return [replace(layout, ports=ports[:, : layout.positions.shape[1]]) for layout in layouts]
 
 
-def _weights(part: Part, taper: str | None, *, replaces_amplitudes: bool) -> NDArray:
+def _weights(part: ParsedSubarray, taper: str | None, *, replaces_amplitudes: bool) -> NDArray:
     """Return a subarray's saved weights, or else the taper's amplitudes with any saved phases."""
     if part.weights is not None and not replaces_amplitudes:
         return np.asarray(part.weights / abs(part.weights).max())
@@ -178,7 +183,7 @@ def _weights(part: Part, taper: str | None, *, replaces_amplitudes: bool) -> NDA
     return amplitudes
 
 
-def _place(part: Part, aperture: Aperture | None, weights: NDArray, first: Layout | None) -> Layout:
+def _place(part: ParsedSubarray, aperture: Aperture | None, weights: NDArray, first: Layout | None) -> Layout:
     """Put a subarray at its given positions, or else on its slots in the frame of the first subarray."""
     if not aperture or not part.subset:
         assert part.positions is not None
@@ -195,7 +200,7 @@ def _place(part: Part, aperture: Aperture | None, weights: NDArray, first: Layou
     return on_slots
 
 
-def _notes_on_geometry(saved: Saved, layout: Layout) -> list[str]:
+def _notes_on_geometry(saved: ParsedLayout, layout: Layout) -> list[str]:
     notes = []
     if saved.is_shape_guessed and layout.aperture:
         notes.append(

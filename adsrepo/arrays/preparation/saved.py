@@ -9,8 +9,8 @@ from adsrepo.arrays.preparation import saved_files
 from adsrepo.arrays.spec.model import Spec, declarations, rivals_of
 from adsrepo.errors import InputError
 from adsrepo.io import sources
-from adsrepo.io.item import Saved
-from adsrepo.io.outlines import text as outline_text
+from adsrepo.io.contents import ParsedLayout
+from adsrepo.io.outlines import shorthand as outline_text
 from adsrepo.naming import option
 from adsrepo.units import Band, Frequency, Wave
 
@@ -18,7 +18,7 @@ _WAVE_OPTIONS = {"frequency", "band", "wave_speed"}
 """These are read even if the user overrides them, since they give the saved lengths their physical size."""
 
 
-def inherit(spec: Spec, saved: Saved, source: Any, notes: list[str]) -> tuple[Spec, Saved]:
+def inherit(spec: Spec, saved: ParsedLayout, source: Any, notes: list[str]) -> tuple[Spec, ParsedLayout]:
     """Fill in the options that the user left out, but for the spacing, from a saved layout.
 
     A layout with a frequency has physical lengths. If the user asks for another frequency, it keeps those
@@ -46,7 +46,7 @@ def inherit(spec: Spec, saved: Saved, source: Any, notes: list[str]) -> tuple[Sp
     return _merge(spec, saved_spec.rescaled(ratio, saved_wave), saved, notes=[]), saved
 
 
-def with_saved_spacing(spec: Spec, saved: Saved) -> Spec:
+def with_saved_spacing(spec: Spec, saved: ParsedLayout) -> Spec:
     """Give a specification the spacing of a saved layout, unless it has one."""
     if spec.spacing is not None:
         return spec
@@ -64,11 +64,11 @@ def _check_mask_is_spelt_out(options: Mapping[str, Any]) -> None:
         raise InputError('the saved "requirements" are not as adsrepo writes them')
 
 
-def _read_saved_spec(saved: Saved, spec: Spec, notes: list[str]) -> Spec:
+def _read_saved_spec(saved: ParsedLayout, spec: Spec, notes: list[str]) -> Spec:
     """Read those options of a saved layout that the user has not overridden."""
     _check_mask_is_spelt_out(saved.options)
     overridden = rivals_of(spec.given()) - _WAVE_OPTIONS
-    options = {**saved.options, "element_cos": [part.element_cos for part in saved.parts]}
+    options = {**saved.options, "element_cos": [part.element_cos for part in saved.subarrays]}
     options = {name: value for name, value in options.items() if name not in overridden}
     for name, declaration in declarations().items():
         if declaration.qualifies and options.get(name):
@@ -85,13 +85,13 @@ def _read_saved_spec(saved: Saved, spec: Spec, notes: list[str]) -> Spec:
     return saved_spec.changed(each=_read_saved_subarrays(saved, spec, notes))
 
 
-def _read_saved_subarrays(saved: Saved, spec: Spec, notes: list[str]) -> tuple[Spec, ...]:
+def _read_saved_subarrays(saved: ParsedLayout, spec: Spec, notes: list[str]) -> tuple[Spec, ...]:
     """Read what each subarray was saved with for itself. An option that is given for all overrides that."""
     overridden = rivals_of(spec.given()) - {"k", "name"}
     overridden |= {name for name, declared in declarations().items() if declared.qualifies in overridden}
     subarrays = []
-    for part in saved.parts:
-        options = {name: value for name, value in (part.own or {}).items() if name not in overridden}
+    for part in saved.subarrays:
+        options = {name: value for name, value in (part.options or {}).items() if name not in overridden}
         _check_mask_is_spelt_out(options)
         if "frequency" in overridden and options.pop("band", None):
             notes.append("Not used: the subarrays' saved bands, since a frequency is given.")
@@ -99,12 +99,12 @@ def _read_saved_subarrays(saved: Saved, spec: Spec, notes: list[str]) -> tuple[S
     return tuple(subarrays)
 
 
-def _merge(spec: Spec, saved_spec: Spec, saved: Saved, notes: list[str]) -> Spec:
+def _merge(spec: Spec, saved_spec: Spec, saved: ParsedLayout, notes: list[str]) -> Spec:
     """Lay the user's options over the saved ones."""
     inherited = _without_contradictions(saved_spec, spec, notes).given()
     merged = spec.changed(**{name: value for name, value in inherited.items() if not spec.has(name)})
     merged = merged.changed(each=_merge_subarrays(spec, saved_spec))
-    has_several = len(saved.parts) > 1 or spec.interleave
+    has_several = len(saved.subarrays) > 1 or spec.interleave
     if merged.two_way or not has_several:
         merged = merged.changed(compromise=spec.compromise)
     has_counts = merged.two_way or any(subarray.k for subarray in spec.each or ())
@@ -141,21 +141,21 @@ def _without_contradictions(saved_spec: Spec, spec: Spec, notes: list[str]) -> S
     return saved_spec
 
 
-def _is_set_and_complement(saved: Saved) -> bool:
+def _is_set_and_complement(saved: ParsedLayout) -> bool:
     """Tell whether a layout has two subarrays that together fill its aperture."""
-    subsets = [part.subset for part in saved.parts if part.subset]
+    subsets = [part.subset for part in saved.subarrays if part.subset]
     if len(subsets) != 2:
         return False
     slots = saved.aperture.count if saved.aperture else subsets[0].shape.n
     return subsets[0].k + subsets[1].k == slots
 
 
-def _rescale_layout(saved: Saved, ratio: float, saved_wave: Wave) -> Saved:
+def _rescale_layout(saved: ParsedLayout, ratio: float, saved_wave: Wave) -> ParsedLayout:
     """Express a layout in a wavelength that is `ratio` times as short."""
     saved = saved.scaled(ratio)
     if saved.spacing:
         steps = units.wavelengths(saved.spacing, option("spacing"), saved_wave)
         saved = replace(saved, spacing=[step * ratio for step in steps])
     if saved.aperture:
-        saved = replace(saved, aperture=outline_text.scaled_aperture(saved.aperture, ratio))
+        saved = replace(saved, aperture=outline_text.scale_aperture(saved.aperture, ratio))
     return saved

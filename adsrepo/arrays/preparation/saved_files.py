@@ -15,8 +15,8 @@ from adsrepo.attachments import Attachment
 from adsrepo.catalogue.store.opening import Catalogue, open_catalogue
 from adsrepo.errors import InputError, excerpt
 from adsrepo.io import sources
+from adsrepo.io.contents import ParsedLayout
 from adsrepo.io.far_fields import embedded
-from adsrepo.io.item import Saved
 from adsrepo.io.references import Reference
 from adsrepo.io.touchstone import network
 from adsrepo.naming import option
@@ -105,7 +105,9 @@ class _FileFinder:
         return first
 
 
-def with_file_data(saved: Saved, spec: Spec, source: Any, catalogue: Catalogue | None = None) -> Saved:
+def with_file_data(
+    saved: ParsedLayout, spec: Spec, source: Any, catalogue: Catalogue | None = None
+) -> ParsedLayout:
     """Return a saved layout with the data of each of its files that no option overrides.
 
     The data comes from the saved layout itself, from a file with the saved digest, or from the catalogue.
@@ -121,17 +123,17 @@ def with_file_data(saved: Saved, spec: Spec, source: Any, catalogue: Catalogue |
     if spec.balance or (spec.each and len(overridden) == len(spec.each)):
         saved = saved.with_options(element=None)
     parts = []
-    for index, part in enumerate(saved.parts):
-        if part.own and "element" in part.own and index not in overridden:
+    for index, part in enumerate(saved.subarrays):
+        if part.options and "element" in part.options and index not in overridden:
             options_to_give = f"{option('each', 'element=FILE')}, or {option('element')}"
-            element = finder.find(part.own["element"], "element", options_to_give)
-            part = replace(part, own=part.own | {"element": element})
+            element = finder.find(part.options["element"], "element", options_to_give)
+            part = replace(part, options=part.options | {"element": element})
         parts.append(part)
     element = finder.find(saved.options.get("element"), "element", option("element"))
-    return replace(saved, parts=tuple(parts)).with_options(element=element)
+    return replace(saved, subarrays=tuple(parts)).with_options(element=element)
 
 
-def is_saved_file(spec: Spec, saved: Saved, kind: str) -> bool:
+def is_saved_file(spec: Spec, saved: ParsedLayout, kind: str) -> bool:
     """Tell whether the user gave, as the element or the coupling, the very file that a layout was saved with.
 
     Where the layout has no digest, the last part of the name is all that there is to compare.

@@ -94,11 +94,11 @@ def check_counts(setup: Setup, counts: Sequence[int]) -> None:
     """
     for conditions, count in zip(setup.conditions, counts, strict=False):
         if conditions.errors and count:
-            conditions.errors.dead(count)
+            conditions.errors.failure_count(count)
     if setup.shared_spec.solver:
         from adsrepo.io import nec2c
 
-        nec2c.program(sum(counts))
+        nec2c.find_program(sum(counts))
 
 
 def _as_understood(
@@ -166,7 +166,7 @@ def _check_pattern_size(subarray: Subarray, conditions: OperatingConditions) -> 
     aperture = subarray.layout.aperture
     if not aperture:
         return
-    reach = conditions.reach if conditions.scan_range_deg else max(1, conditions.ratios[1])
+    reach = conditions.max_offset if conditions.scan_range_deg else max(1, conditions.frequency_ratios[1])
     grid.sampling(aperture.scaled(reach), subarray.element)
 
 
@@ -263,7 +263,7 @@ def _null(sector: NullSector, layout: Layout) -> Null:
 
 
 def _check_null_is_off_the_beam(null: Null, layout: Layout, conditions: OperatingConditions) -> None:
-    length = float(np.ptp(layout.positions, axis=0).max() + 0.5) * conditions.ratios[0]
+    length = float(np.ptp(layout.positions, axis=0).max() + 0.5) * conditions.frequency_ratios[0]
     if conditions.scan_sine:
         centre = np.zeros(2)
         beam = f"a beam of {option('scan_range', conditions.scan_range_deg)}"

@@ -13,7 +13,7 @@ from adsrepo.arrays.requirements import Requirements
 from adsrepo.arrays.results.grids import grid_of
 from adsrepo.arrays.results.requirements import Check
 from adsrepo.arrays.results.steering import SteeringStudy, notes_on_steering
-from adsrepo.arrays.results.subarray import SubarrayResult, TwoWay, axis_count, listed, model_of
+from adsrepo.arrays.results.subarray import SubarrayResult, TwoWay, listed
 from adsrepo.arrays.setup import files_of
 from adsrepo.arrays.spec.model import Spec
 from adsrepo.display import Shown
@@ -23,7 +23,6 @@ from adsrepo.sets.shape import Ints
 from adsrepo.units import Wave
 from adsrepo.vectors import Floats
 
-_RE_EXPORTED = (axis_count, model_of)
 SCHEMA = 1
 _LISTED_CLASHES = 10_000
 
@@ -171,7 +170,7 @@ class Analysis(Shown):
             "ports_wavelengths": port_rows(layout.ports),
             "aperture": self.aperture,
             "slots_wavelengths": listed(self.slots_wavelengths),
-            "filled_lattice": grid_of(layout.site) if layout.site else None,
+            "filled_lattice": grid_of(layout.former_aperture) if layout.former_aperture else None,
             "requirements": self.requirements,
             "checks": [check.to_dict() for check in self.checks],
             "meets_requirements": self.meets_requirements,
@@ -181,7 +180,7 @@ class Analysis(Shown):
             "two_way": self.two_way.to_dict() if self.two_way else None,
             "grating_lobes": [asdict(lobe) for lobe in self.grating_lobes],
             "notes": list(self.notes),
-            "files": attachments.with_data([use.to_dict() for use in uses], [use.file for use in uses]),
+            "files": attachments.add_file_data([use.to_dict() for use in uses], [use.file for use in uses]),
         }
 
 
@@ -241,7 +240,7 @@ def aperture_of(array: Analysis) -> Aperture | None:
 
 def board_of(array: Analysis) -> Aperture | None:
     """Return the slots that the elements stand on, or those that free positions have left."""
-    return array.subarrays[0]._subarray.layout.board
+    return array.subarrays[0]._subarray.layout.reference_aperture
 
 
 def footprints_of(array: Analysis) -> Floats:

@@ -12,7 +12,7 @@ from adsrepo.arrays.results.requirements import Repair
 from adsrepo.arrays.results.subarray import SubarrayResult, TwoWay
 from adsrepo.arrays.spec.model import Spec
 from adsrepo.sets.bounds import Estimates
-from adsrepo.sets.results.record import Json, SetRecord, rounded
+from adsrepo.sets.results.record import Json, SetRecord, round_figures
 from adsrepo.sets.shape import Ints
 from adsrepo.vectors import Floats
 
@@ -162,7 +162,7 @@ class Design(Analysis):
             "mainlobe": self.mainlobe,
             "compromise": self.compromise,
             "balance": self.balance,
-            "estimates_db": rounded(self.estimates_db) if self.estimates_db else None,
+            "estimates_db": round_figures(self.estimates_db) if self.estimates_db else None,
             "psi_db": self.psi_db,
             "tradeoff": self.tradeoff.to_dict() if self.tradeoff else None,
             "refinement": self.refinement.to_dict() if self.refinement else None,

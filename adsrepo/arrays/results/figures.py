@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from adsrepo.sets.results.record import Json, rounded
+from adsrepo.sets.results.record import Json, round_figures
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Figures:
     def to_dict(self) -> Json:
         """Return the figures as the JSON object FIGURES of the reference."""
         return {
-            "psl_db": rounded(self.psl_db),
+            "psl_db": round_figures(self.psl_db),
             "hpbw_deg": _to_eight_digits(self.hpbw_deg),
             "directivity_dbi": _to_eight_digits(self.directivity_dbi),
             "broadening": _to_eight_digits(self.broadening),

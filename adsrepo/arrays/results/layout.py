@@ -84,7 +84,7 @@ class LayoutRecord:
 
     @property
     def aperture(self) -> str:
-        """Its shape or its outline, such as `24x24` or `circle:25`."""
+        """The layout's shape or outline, such as `24x24` or `circle:25`."""
         return str(self.site.get("shape") or self.site.get("aperture") or "off a lattice")
 
     @property

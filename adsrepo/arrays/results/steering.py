@@ -10,7 +10,7 @@ from functools import cached_property
 from adsrepo.arrays.evaluation.criteria.criterion import FirstNull
 from adsrepo.arrays.physics.array import Subarray
 from adsrepo.arrays.physics.conditions import OperatingConditions
-from adsrepo.arrays.results.checks import Steered
+from adsrepo.arrays.results.studies import Steered
 from adsrepo.errors import InputError
 from adsrepo.naming import flag
 from adsrepo.phrases import number

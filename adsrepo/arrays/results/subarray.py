@@ -8,12 +8,12 @@ from adsrepo.arrays.physics.array import Subarray
 from adsrepo.arrays.physics.conditions import OperatingConditions
 from adsrepo.arrays.requirements import Requirements
 from adsrepo.arrays.results import digests
-from adsrepo.arrays.results.checks import SolverFigures, Steered, Tolerance, WorstCase
 from adsrepo.arrays.results.figures import Figures
 from adsrepo.arrays.results.requirements import MaskMargin, NullLevel
 from adsrepo.arrays.results.steering import SteeringStudy
+from adsrepo.arrays.results.studies import SolverFigures, Steered, Tolerance, WorstCase
 from adsrepo.sets.bounds import Bounds
-from adsrepo.sets.results.record import Json, rounded
+from adsrepo.sets.results.record import Json, round_figures
 from adsrepo.sets.shape import Ints
 from adsrepo.vectors import Floats
 
@@ -74,13 +74,13 @@ class SubarrayResult(Figures):
     mask: MaskMargin | None = None
     nulls: tuple[NullLevel, ...] | None = None
     own: Json | None = None
-    """Its name and the options in which it differs from the other subarrays, as `each` takes them."""
+    """The subarray's name and the options in which it differs from the others, as `each` takes them."""
     _requirements: Requirements = field(default_factory=Requirements, repr=False)
     _steering: SteeringStudy | None = field(default=None, repr=False)
 
     @property
     def steered(self) -> Steered | None:
-        """For a fixed beam, what steering would do. Where that cannot be given, a note says why."""
+        """The effect of steering a beam that was judged as fixed. If it is unknown, a note says why."""
         outcome = self._steering.outcome if self._steering else None
         return outcome if isinstance(outcome, Steered) else None
 
@@ -125,7 +125,7 @@ class SubarrayResult(Figures):
     @property
     def min_gap_wavelengths(self) -> float | None:
         """The least distance between two of the elements."""
-        return self._subarray.on_board.least_gap
+        return self._subarray.layout_in_common_units.min_distance
 
     @property
     def length_wavelengths(self) -> tuple[float, ...]:
@@ -154,10 +154,10 @@ class SubarrayResult(Figures):
             "length_wavelengths": list(self.length_wavelengths),
             "element_cos": self.element_cos,
             "envelope_rho": self.envelope_rho,
-            "bounds_db": rounded(self.bounds_db) if self.bounds_db else None,
+            "bounds_db": round_figures(self.bounds_db) if self.bounds_db else None,
             "untapered": self.untapered.to_dict() if self.untapered else None,
             "worst_case": self.worst_case.to_dict() if self.worst_case else None,
-            "steered": rounded(self.steered) if self.steered else None,
+            "steered": round_figures(self.steered) if self.steered else None,
             "ideal": self.ideal.to_dict() if self.ideal else None,
             "solver": asdict(self.solver) if self.solver else None,
             "tolerance": self.tolerance.to_dict() if self.tolerance else None,

@@ -81,8 +81,10 @@ class Spec(Fields):
                     f"of {', '.join(allowed)}"
                 )
         subarray = cls._validate({name: value for name, value in options.items() if value is not None})
-        if len(subarray.name or "") > limits.SUBARRAY_NAME:
-            raise InputError(f"a subarray's name is one line of at most {limits.SUBARRAY_NAME} characters")
+        if len(subarray.name or "") > limits.SUBARRAY_NAME_LENGTH:
+            raise InputError(
+                f"a subarray's name is one line of at most {limits.SUBARRAY_NAME_LENGTH} characters"
+            )
         return subarray
 
     @classmethod

@@ -16,7 +16,8 @@ from adsrepo.arrays.constraints.feasible_set import Assignment
 from adsrepo.arrays.physics.array import Array
 from adsrepo.arrays.synthesis.problem.problem import Problem
 from adsrepo.runtime import progress
-from adsrepo.runtime.running import Budget, Workers
+from adsrepo.runtime.budget import Budget
+from adsrepo.runtime.threads import Workers
 
 
 @dataclass(frozen=True)
@@ -106,9 +107,13 @@ def run(method: type[Optimiser], job: Job, budget: Budget, cores: int | None = N
     """Run an optimiser on so many cores until it is finished or the budget is spent."""
     with Workers(cores) as workers:
         optimiser = method(job, budget, workers)
-        if budget.used(0) < 1:
+        if budget.fraction_used(0) < 1:
             optimiser.prepare()
-        while budget.used(optimiser.generations) < 1 and not optimiser.is_finished and optimiser.step():
+        while (
+            budget.fraction_used(optimiser.generations) < 1 and not optimiser.is_finished and optimiser.step()
+        ):
             if optimiser.activity:
-                progress.advance(optimiser.activity, budget.used(optimiser.generations), optimiser.status)
+                progress.advance(
+                    optimiser.activity, budget.fraction_used(optimiser.generations), optimiser.status
+                )
     return optimiser.outcome()

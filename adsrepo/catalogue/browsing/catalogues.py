@@ -9,7 +9,7 @@ from adsrepo.catalogue.store.opening import open_catalogue
 from adsrepo.files import PathLike
 
 
-def made_ready(db: PathLike | None) -> Path:
+def prepare_catalogue(db: PathLike | None) -> Path:
     """Create, migrate and seed the catalogue as needed, and return its absolute path.
 
     A server calls this first, so that any CatalogueError is raised before a page is served.
@@ -18,12 +18,12 @@ def made_ready(db: PathLike | None) -> Path:
         return catalogue.database.path.resolve()
 
 
-def unsaved(path: Path) -> PathLike:
+def without_saving(path: Path) -> PathLike:
     """Return a value for `db` with which a command reads this catalogue, but does not change it."""
     return Unsaved(path)
 
 
-class Mirror:
+class CatalogueCopy:
     """A private copy of a catalogue, which takes the constructed sets and the layouts that look-ups store.
 
     Attributes:
@@ -48,4 +48,4 @@ class Mirror:
                 original.revision()  # This refuses a file that is no catalogue, or is too new.
                 original.copy_to(copy)
             self._copied_mtime_ns = mtime_ns
-        made_ready(self.path)
+        prepare_catalogue(self.path)

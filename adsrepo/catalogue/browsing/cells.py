@@ -7,16 +7,16 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from adsrepo.catalogue.knowledge import known_sets
-from adsrepo.catalogue.knowledge.known_classes import count_classes
-from adsrepo.catalogue.knowledge.verdicts import verdicts
+from adsrepo.catalogue.sets import known_sets
+from adsrepo.catalogue.sets.known_classes import count_classes
+from adsrepo.catalogue.sets.verdicts import verdicts
 from adsrepo.catalogue.store.opening import open_catalogue
 from adsrepo.files import PathLike
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.results.classes import ClassCount
 from adsrepo.sets.results.record import Json, SetRecord
 from adsrepo.sets.results.verdict import Verdict
-from adsrepo.sets.selection import Count
+from adsrepo.sets.selection import ElementCount
 from adsrepo.sets.shape import Shape, ShapeLike
 
 _MAX_SMALL_SLOTS = 2048
@@ -100,7 +100,9 @@ def cell_report(shape: ShapeLike, k: int, db: PathLike | None) -> CellReport:
     neighbourhood = _neighbourhood(cell)
     with open_catalogue(db) as catalogue:
         if cell.n <= _MAX_SMALL_SLOTS:
-            known_sets.survey_groups(catalogue, sorted({other.shape.group for other in neighbourhood}))
+            known_sets.store_group_constructions(
+                catalogue, sorted({other.shape.group for other in neighbourhood})
+            )
         else:
             known_sets.store_known_sets(catalogue, {other.normal for other in neighbourhood})
         records = known_sets.sets_of(catalogue, cell)
@@ -120,7 +122,7 @@ def shape_report(shape: Shape, db: PathLike | None) -> ShapeReport:
     if shape.n <= _MAX_SMALL_SLOTS:
         cells = [Cell(shape, k) for k in range(2, shape.n // 2 + 1)]
     with open_catalogue(db) as catalogue:
-        stored = known_sets.entries_by_cell(catalogue, [shape], Count(None, None), exact=True)
+        stored = known_sets.entries_by_cell(catalogue, [shape], ElementCount(None, None), exact=True)
         records = tuple(known_sets.record_of(entries[0], cell) for cell, entries in stored)
         return ShapeReport(tuple(verdicts(catalogue, cells)), records)
 
@@ -135,7 +137,7 @@ def cells_by_family(shapes: Sequence[Shape], db: PathLike | None) -> dict[str, l
         shape_of_group.setdefault(shape.group, shape)
     cells_of_family: dict[str, set[Cell]] = defaultdict(set)
     with open_catalogue(db) as catalogue:
-        known_sets.survey_groups(catalogue, sorted(shape_of_group))
+        known_sets.store_group_constructions(catalogue, sorted(shape_of_group))
         for entry in catalogue.sets.entries(shape_of_group, exact=True):
             cell = Cell(shape_of_group[entry.subset.shape], entry.subset.k)
             for origin in entry.origins:

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from adsrepo.arrays.analyze import analyze
 from adsrepo.arrays.results.layout import LayoutRecord, document_of
-from adsrepo.catalogue.browsing.catalogues import Mirror, made_ready
+from adsrepo.catalogue.browsing.catalogues import CatalogueCopy, prepare_catalogue
 from adsrepo.catalogue.store.opening import open_catalogue
 from adsrepo.errors import InputError
 from adsrepo.files import PathLike
-from adsrepo.phrases import counted
+from adsrepo.phrases import format_count
 from adsrepo.runtime import progress
 from adsrepo.sets.shape import Shape
 
@@ -22,7 +22,7 @@ _FILE_KEYS = ("element", "coupling", "outline", "keep", "keep_out", "mask", "fil
 def shipped_catalogue(folder: Path) -> Path:
     """Create a catalogue in the folder that has only what comes with adsrepo, and return its path."""
     with progress.listening(progress.Listener()):  # Its creation is no news to the user.
-        return made_ready(folder / "catalogue.db")
+        return prepare_catalogue(folder / "catalogue.db")
 
 
 def is_in_range(record: LayoutRecord, shapes: Collection[Shape]) -> bool:
@@ -33,13 +33,15 @@ def is_in_range(record: LayoutRecord, shapes: Collection[Shape]) -> bool:
 def users_catalogue(db: PathLike | None, folder: Path, shapes: Collection[Shape]) -> Path:
     """Copy the user's catalogue into the folder, without the layouts that a site of these shapes lacks."""
     with progress.listening(progress.Listener()):
-        path = Mirror(made_ready(db), folder).path
+        path = CatalogueCopy(prepare_catalogue(db), folder).path
     with open_catalogue(path) as catalogue:
         records = [LayoutRecord.of(document) for document in catalogue.layouts.find(mine=True)]
         in_range = [record for record in records if is_in_range(record, shapes)]
         left_out = [record for record in records if not is_in_range(record, shapes)]
         if left_out:
-            progress.note(f"Left out, as outside the range: {counted(len(left_out), 'layout')} of yours.")
+            progress.note(
+                f"Left out, as outside the range: {format_count(len(left_out), 'layout')} of yours."
+            )
         left_out += [record for record in in_range if not _can_be_analyzed(record, path)]
 
         def withdraw() -> None:

@@ -9,8 +9,8 @@ from adsrepo.arrays.synthesis import driver
 from adsrepo.arrays.synthesis.problem.problem import Problem
 from adsrepo.arrays.synthesis.refinement import exhaustive
 from adsrepo.arrays.synthesis.refinement.refiner import SingleRun
-from adsrepo.catalogue.layouts.table import Site
-from adsrepo.runtime.running import Budget
+from adsrepo.catalogue.layouts.table import TableAperture
+from adsrepo.runtime.budget import Budget
 
 LayoutsByCell = dict[tuple[int, float | None], Assignment]
 """Layouts by their K and their scan range, which is None for a fixed beam."""
@@ -21,7 +21,7 @@ _ROUNDING = 1e-4
 class Attempt:
     """Either one refinement at one K and scan range, or the proof of the best layouts for several K."""
 
-    site: Site
+    site: TableAperture
     k: int = 0
     """The count to refine at. 0 asks for a proof."""
     range_deg: float | None = None
@@ -33,7 +33,7 @@ class Attempt:
     """The values of K that a proof covers."""
 
 
-def problem_of(site: Site, range_deg: float | None) -> Problem:
+def problem_of(site: TableAperture, range_deg: float | None) -> Problem:
     """Return the problem of an aperture of the table, for a scan range or a fixed beam."""
     return problems.problem_of(site.task(range_deg))
 
@@ -55,7 +55,7 @@ def make(attempt: Attempt, seconds_left: float) -> LayoutsByCell:
     return {(attempt.k, attempt.range_deg): outcome.assignment}
 
 
-def _prove(site: Site, counts: tuple[int, ...], budget: Budget) -> LayoutsByCell:
+def _prove(site: TableAperture, counts: tuple[int, ...], budget: Budget) -> LayoutsByCell:
     """Find the optimal layouts by trying all. One that steering does not change serves both beams."""
     fixed_problem = problem_of(site, None)
     steered_problem = problem_of(site, STEERABLE_DEG)

@@ -11,7 +11,7 @@ import numpy as np
 from adsrepo.arrays.geometry import tapers
 from adsrepo.arrays.physics.array import Subarray
 from adsrepo.arrays.results.analysis import port_rows
-from adsrepo.arrays.results.grids import grid_of, packed, tidied
+from adsrepo.arrays.results.grids import grid_of, pack_flags, tidy_numbers
 from adsrepo.arrays.results.layout import aperture_key
 from adsrepo.arrays.setup import Setup
 from adsrepo.arrays.spec.model import Spec
@@ -30,7 +30,7 @@ def content_of(setup: Setup, spec: Spec) -> Json:
     """
     array = setup.array
     aperture = array.subarrays[0].layout.aperture
-    vacated_lattice = array.subarrays[0].layout.site
+    vacated_lattice = array.subarrays[0].layout.former_aperture
     k = sum(len(subarray.layout.weights) for subarray in array.subarrays)
     pairs = zip(array.subarrays, setup.subarray_options, strict=True)
     content: Json = {
@@ -42,7 +42,7 @@ def content_of(setup: Setup, spec: Spec) -> Json:
         "conditions": _conditions(setup, spec),
     }
     nameless = without_file_names(content)
-    kept_slots = packed(aperture.kept_mask) if aperture and aperture.kept else None
+    kept_slots = pack_flags(aperture.kept_mask) if aperture and aperture.kept else None
     identity = [content["site"] or None, kept_slots, nameless["subarrays"], nameless["conditions"]]
     if vacated_lattice:
         content["filled_lattice"] = grid_of(vacated_lattice)
@@ -52,27 +52,27 @@ def content_of(setup: Setup, spec: Spec) -> Json:
     return {"id": f"L{size}-{k}-{digest[:10]}"} | content
 
 
-def _subarray_entry(subarray: Subarray, taper: str | None, own_options: Json) -> Json:
+def _subarray_entry(subarray: Subarray, taper: str | None, distinct_options: Json) -> Json:
     """Describe a subarray, leaving out whatever follows from its slots and the conditions."""
-    layout = subarray.on_board
+    layout = subarray.layout_in_common_units
     entry: Json = {}
-    if own_options:
-        entry["own"] = dict(own_options)
-    if "element" in own_options and subarray.element.file:
+    if distinct_options:
+        entry["own"] = dict(distinct_options)
+    if "element" in distinct_options and subarray.element.file:
         entry["own"]["element"] = os.path.basename(subarray.element.file.name)
     usual_weights = np.ones(len(layout.weights))
     if layout.aperture and layout.slots is not None:
-        entry["elements"] = packed(layout.subset.mask[layout.aperture.slots])
+        entry["elements"] = pack_flags(layout.subset.mask[layout.aperture.slots])
         usual_weights = tapers.weights(taper, layout.aperture.shape, layout.slots)
     # Adding zero turns a negative zero, which would change the id, into zero.
     if not layout.aperture or layout.is_off_grid:
-        entry["positions"] = (layout.in_space.round(9) + 0.0).tolist()
+        entry["positions"] = (layout.positions_xyz.round(9) + 0.0).tolist()
     if layout.is_phased or not np.allclose(layout.weights, usual_weights, rtol=1e-9, atol=1e-12):
         entry["weights"] = abs(layout.weights).round(9).tolist()
     if layout.is_phased:
         entry["phases_deg"] = (np.angle(layout.weights, deg=True).round(6) + 0.0).tolist()
     if subarray.element.exponent:
-        entry["element_cos"] = tidied(float(subarray.element.exponent))
+        entry["element_cos"] = tidy_numbers(float(subarray.element.exponent))
     return entry
 
 
@@ -87,7 +87,7 @@ def _conditions(setup: Setup, spec: Spec) -> Json:
     conditions = {}
     for key, value in shared.as_saved(Role.CONDITION, Role.LAYOUT).items():
         if value and value != _UNWRITTEN_DEFAULTS.get(key):
-            conditions[key] = tidied(value)
+            conditions[key] = tidy_numbers(value)
     files = [use.to_dict() | {"name": os.path.basename(use.file.name)} for use in setup.files]
     others = {"requirements": shared.saved_requirements(), "ports_wavelengths": _ports(setup), "files": files}
     return conditions | {key: value for key, value in others.items() if value}

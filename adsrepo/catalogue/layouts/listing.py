@@ -129,5 +129,5 @@ def _best_and_users(records: list[LayoutRecord], range_deg: float | None) -> lis
         }
     # A layout that serves several ranges is listed for the narrowest, which is the one it was made for.
     for served_deg in sorted(ranges_deg, key=lambda degrees: degrees or 0, reverse=True):
-        listed |= {record.id: record for record in lookup.serving(records, served_deg)}
+        listed |= {record.id: record for record in lookup.best_for_range(records, served_deg)}
     return list(listed.values())

@@ -50,7 +50,7 @@ def renew_outdated(catalogue: Catalogue, **columns: Any) -> set[str]:
         except InputError:
             unmeasured.add(document["id"])
         else:
-            catalogue.write(partial(catalogue.layouts.renew, renewed), required=False)
+            catalogue.write(partial(catalogue.layouts.update_figures, renewed), required=False)
     return unmeasured
 
 
@@ -73,13 +73,13 @@ def resolve(catalogue: Catalogue, layout_id: str) -> LayoutRecord:
     return records[0]
 
 
-def record(layout_id: str, db: PathLike | None) -> LayoutRecord:
+def open_record(layout_id: str, db: PathLike | None) -> LayoutRecord:
     """Open a catalogue, and return the layout with an id."""
     with open_catalogue(db) as catalogue:
         return resolve(catalogue, layout_id)
 
 
-def on(catalogue: Catalogue, aperture: Aperture) -> list[LayoutRecord]:
+def layouts_on(catalogue: Catalogue, aperture: Aperture) -> list[LayoutRecord]:
     """Return every stored layout on the slots of an aperture."""
     return matching(catalogue, site=aperture_key(aperture))
 
@@ -107,7 +107,7 @@ def holds_over(layout: LayoutRecord, range_deg: float | None) -> bool:
     return not layout.scan_range_deg
 
 
-def serving(layouts: Iterable[LayoutRecord], range_deg: float | None) -> list[LayoutRecord]:
+def best_for_range(layouts: Iterable[LayoutRecord], range_deg: float | None) -> list[LayoutRecord]:
     """Return the table's best layout of each aperture and K, for a scan range or a fixed beam."""
     best: dict[tuple[str, int], LayoutRecord] = {}
     for layout in filter(counts_for_table, layouts):
@@ -121,10 +121,10 @@ def serving(layouts: Iterable[LayoutRecord], range_deg: float | None) -> list[La
 
 def best_known(catalogue: Catalogue, aperture: Aperture, k: int) -> BestKnown | None:
     """Return the table's layouts of an aperture whose K is nearest to this one. None if it has none."""
-    layouts = on(catalogue, aperture)
+    layouts = layouts_on(catalogue, aperture)
 
     def nearest(range_deg: float | None) -> LayoutRecord | None:
-        candidates = serving(layouts, range_deg)
+        candidates = best_for_range(layouts, range_deg)
         return min(candidates, key=lambda layout: (abs(layout.k - k), rank(layout)), default=None)
 
     known = BestKnown(fixed=nearest(None), steerable=nearest(STEERABLE_DEG))

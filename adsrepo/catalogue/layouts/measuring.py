@@ -9,7 +9,7 @@ from typing import Any
 
 from adsrepo import files
 from adsrepo.arrays.evaluation import steering
-from adsrepo.arrays.evaluation.criteria.first_null import FirstNull
+from adsrepo.arrays.evaluation.criteria.criterion import FirstNull
 from adsrepo.arrays.evaluation.evaluator import Evaluation, evaluate
 from adsrepo.arrays.physics.conditions import OperatingConditions
 from adsrepo.arrays.preparation import saved_files
@@ -22,8 +22,8 @@ from adsrepo.catalogue.layouts import documents
 from adsrepo.catalogue.store.opening import Catalogue
 from adsrepo.errors import InputError
 from adsrepo.io import sources
-from adsrepo.io.formats import stored
-from adsrepo.io.item import Saved
+from adsrepo.io.contents import ParsedLayout
+from adsrepo.io.formats import stored_layouts
 from adsrepo.runtime import progress
 from adsrepo.sets.results.record import Json
 from adsrepo.units import decibels
@@ -37,7 +37,7 @@ _LONGEST_ORIGIN = 2000
 
 
 def _worst_psl_db(evaluation: Evaluation) -> float | None:
-    if evaluation.conditions.is_spread:
+    if evaluation.conditions.has_several_cases:
         return decibels(evaluation.worst(FirstNull()).level)
     return decibels(evaluation.level(FirstNull()))
 
@@ -58,14 +58,16 @@ def measured_document(setup: Setup) -> Json:
     )
 
 
-def _measure_saved(saved: Saved, spec: Spec, source: Any, notes: list[str]) -> tuple[Json, list[Attachment]]:
+def _measure_saved(
+    saved: ParsedLayout, spec: Spec, source: Any, notes: list[str]
+) -> tuple[Json, list[Attachment]]:
     """Return a saved layout's document, and the files that must be stored with it."""
     setup, _ = setup_of_layout(saved, spec, source, notes)
     return measured_document(setup), [use.file for use in setup.files]
 
 
 def import_layout(
-    catalogue: Catalogue, saved: Saved, spec: Spec, source: Any, notes: list[str]
+    catalogue: Catalogue, saved: ParsedLayout, spec: Spec, source: Any, notes: list[str]
 ) -> tuple[str, bool]:
     """Measure a layout and store it, under the specification's name if that has one.
 
@@ -76,7 +78,7 @@ def import_layout(
     """
     saved = saved_files.with_file_data(saved, spec, source, catalogue)
     document, attachments = _measure_saved(saved, spec.changed(name=None), source, notes)
-    name = spec.name or Spec.read_values({"name": saved.about.get("name")}).name or None
+    name = spec.name or Spec.read_values({"name": saved.description.get("name")}).name or None
     known = next(catalogue.layouts.find(id=document["id"]), None)
     if known and known["name"] and name and name != known["name"]:
         notes.append(
@@ -87,10 +89,10 @@ def import_layout(
     return document["id"], catalogue.layouts.add(document, attachments)
 
 
-def _origin(saved: Saved, source: Any) -> Json:
+def _origin(saved: ParsedLayout, source: Any) -> Json:
     """Return where an imported layout came from: its file, and any command and set that it names."""
     origin = {"method": "import"}
-    claimed = saved.about.get("source")
+    claimed = saved.description.get("source")
     for key in ("command", "set"):
         value = claimed.get(key) if isinstance(claimed, dict) else None
         if isinstance(value, str) and len(value) <= _LONGEST_ORIGIN:
@@ -102,7 +104,7 @@ def _origin(saved: Saved, source: Any) -> Json:
 
 def measured_again(document: Json) -> Json:
     """Return a stored layout's document with fresh figures, and without its proof if its PSL has risen."""
-    measured, _ = _measure_saved(stored.saved_of(document), Spec(), document["id"], [])
+    measured, _ = _measure_saved(stored_layouts.read_layout(document), Spec(), document["id"], [])
     figures = {name: measured[name] for name in documents.FIGURES}
     old_db = document["psl_db"]
     new_db = figures["psl_db"]
@@ -114,7 +116,7 @@ def _fault(document: Json) -> str | None:
     """Measure a stored layout again, and say what is wrong with it, if anything is."""
     try:
         measured, used_files = _measure_saved(
-            stored.saved_of(document), Spec(db=document["db"]), document["id"], []
+            stored_layouts.read_layout(document), Spec(db=document["db"]), document["id"], []
         )
     except saved_files.MissingFile:
         raise

@@ -11,7 +11,7 @@ from adsrepo.arrays.synthesis.problem import laying
 from adsrepo.arrays.synthesis.problem.problem import Problem
 from adsrepo.catalogue.layouts import lookup
 from adsrepo.catalogue.store.opening import Catalogue
-from adsrepo.io.formats import stored
+from adsrepo.io.formats import stored_layouts
 from adsrepo.vectors import Flags
 
 _MAX_STARTS = 4
@@ -24,7 +24,7 @@ _STEERING_REACH = 1.1
 _PULL_TO_CENTRE = 0.1
 
 
-def nearest(catalogue: Catalogue, problem: Problem, *, elsewhere: bool = True) -> list[Assignment]:
+def nearest_starts(catalogue: Catalogue, problem: Problem, *, elsewhere: bool = True) -> list[Assignment]:
     """Return the nearest stored layouts, changed to meet the problem's counts and constraints.
 
     If the aperture has none, those of the most similar aperture serve, unless `elsewhere` is false. With no
@@ -32,10 +32,10 @@ def nearest(catalogue: Catalogue, problem: Problem, *, elsewhere: bool = True) -
     """
     feasible_set = problem.feasible_set
     aperture = feasible_set.aperture
-    records = lookup.on(catalogue, aperture)
+    records = lookup.layouts_on(catalogue, aperture)
     if not records and elsewhere:
         records = _of_most_similar_aperture(catalogue, aperture)
-    is_steered = problem.conditions[0].reach > _STEERING_REACH
+    is_steered = problem.conditions[0].max_offset > _STEERING_REACH
     fill = feasible_set.counts[0] / aperture.count
 
     def distance(record: LayoutRecord) -> float:
@@ -53,7 +53,7 @@ def nearest(catalogue: Catalogue, problem: Problem, *, elsewhere: bool = True) -
     for is_filled in patterns or [np.zeros(aperture.count, bool)]:
         # The stored layout's slots come first. Chance and the distance from the centre order the rest.
         priorities = 2.0 * is_filled + rng.random(aperture.count) - _PULL_TO_CENTRE * radii
-        starts.append(laying.by_keys(feasible_set, priorities))
+        starts.append(laying.fill_by_keys(feasible_set, priorities))
     return starts
 
 
@@ -61,7 +61,7 @@ def _of_most_similar_aperture(catalogue: Catalogue, aperture: Aperture) -> list[
     """Return the layouts of the stored aperture that is most like this one in kind, proportions and size."""
 
     def unlikeness(layout_id: str) -> float:
-        other = stored.aperture_of(document_of(lookup.resolve(catalogue, layout_id))["grid"])
+        other = stored_layouts.read_aperture(document_of(lookup.resolve(catalogue, layout_id))["grid"])
         penalty = int(other.lattice.kind != aperture.lattice.kind)
         if other.is_line != aperture.is_line:
             penalty += _LINE_AGAINST_PLANE
@@ -77,7 +77,7 @@ def _of_most_similar_aperture(catalogue: Catalogue, aperture: Aperture) -> list[
 
 def _filled_slots(record: LayoutRecord, aperture: Aperture) -> Flags:
     """Lay a stored layout on an aperture, centre on centre. Beyond its own box, its edge is drawn out."""
-    subset = stored.saved_of(document_of(record)).parts[0].subset
+    subset = stored_layouts.read_layout(document_of(record)).subarrays[0].subset
     assert subset
     sides = np.array([aperture.shape.p, aperture.shape.q])
     stored_sides = np.array([subset.shape.p, subset.shape.q])

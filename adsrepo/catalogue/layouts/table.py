@@ -11,7 +11,7 @@ from adsrepo.arrays.design_steps.task import DesignTask
 from adsrepo.arrays.results.layout import STEERABLE_DEG
 from adsrepo.arrays.spec.model import Spec
 from adsrepo.errors import InputError
-from adsrepo.sets.selection import many_shapes
+from adsrepo.sets.selection import parse_shapes
 from adsrepo.sets.shape import Shape, ShapeLike
 
 RANGES_DEG = (None, STEERABLE_DEG)
@@ -28,7 +28,7 @@ _MAX_APERTURES = 2000
 
 
 @dataclass(frozen=True)
-class Site:
+class TableAperture:
     """An aperture of the table. A hexagon has a triangular lattice, and a ring of slots for each λ."""
 
     name: str
@@ -74,7 +74,7 @@ def _table_shapes() -> list[Shape]:
     return [*lines, *small_planes, *(Shape(side, side) for side in _SQUARE_SIDES)]
 
 
-def sites(selection: "ShapeLike | range") -> list[Site]:
+def table_apertures(selection: "ShapeLike | range") -> list[TableAperture]:
     """Return the apertures of a campaign: `all`, one outline, or a range of shapes.
 
     Of a range, those shapes are taken that the table has, or all of them if it has none.
@@ -82,15 +82,15 @@ def sites(selection: "ShapeLike | range") -> list[Site]:
     if selection == "all":
         discs = [f"circle:{diameter}" for diameter in _DISC_DIAMETERS]
         hexagons = [f"hexagon:{width}" for width in _HEXAGON_WIDTHS]
-        return [Site(str(name)) for name in (*_table_shapes(), *discs, *hexagons)]
+        return [TableAperture(str(name)) for name in (*_table_shapes(), *discs, *hexagons)]
     if isinstance(selection, str) and ":" in selection:
-        return [Site(selection.strip().lower())]
+        return [TableAperture(selection.strip().lower())]
     # The proof for a small plane also serves the same plane turned by a right angle.
     shapes = [
-        Shape(*sorted(shape.sides)) if shape.n <= PROVED_UP_TO else shape for shape in many_shapes(selection)
+        Shape(*sorted(shape.sides)) if shape.n <= PROVED_UP_TO else shape for shape in parse_shapes(selection)
     ]
     in_table = set(_table_shapes())
     chosen = [shape for shape in shapes if shape in in_table] or shapes
     if len(chosen) > _MAX_APERTURES:
         raise InputError(f"the range is past the limit of {_MAX_APERTURES:,} apertures; take it in parts")
-    return [Site(str(shape)) for shape in dict.fromkeys(chosen)]
+    return [TableAperture(str(shape)) for shape in dict.fromkeys(chosen)]

@@ -53,7 +53,7 @@ class LayoutStore:
     def _execute(self, statement: Executable, values: Any = None) -> CursorResult:
         return self._database.connection.execute(statement, values)
 
-    def ship(self, documents: Iterable[Document]) -> None:
+    def add_shipped(self, documents: Iterable[Document]) -> None:
         """Store layouts that come with adsrepo.
 
         Those of earlier releases stay, since users hold their ids. A layout that the user has stored too
@@ -99,7 +99,7 @@ class LayoutStore:
         documents = [_document_of(row) for row in self._execute(query).all()]
         return [document for document in documents if document is not None]
 
-    def renew(self, document: Document) -> None:
+    def update_figures(self, document: Document) -> None:
         """Replace the figures of a stored layout with those in this document, and mark it as up to date."""
         row = _row_of(document)
         statement = update(arrays).filter_by(id=document["id"])

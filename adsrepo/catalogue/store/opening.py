@@ -100,7 +100,7 @@ def _migrate_and_seed(catalogue: Catalogue, seeds: Path) -> None:
     for path in sorted(seeds.glob("*.jsonl")):
         for record in _read_json_lines(path):
             _add_seed(catalogue, record, path)
-    catalogue.layouts.ship(_seed_layouts(seeds))
+    catalogue.layouts.add_shipped(_seed_layouts(seeds))
     catalogue.facts.mark_done(_seeding_job(seeds), _WHOLE_CATALOGUE)
 
 

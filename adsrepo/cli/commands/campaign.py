@@ -7,7 +7,7 @@ import adsrepo
 from adsrepo.arrays.results.layout import LayoutRecord
 from adsrepo.cli import layout_views, options, terminal
 from adsrepo.cli.terminal import print_text
-from adsrepo.phrases import NO_IS_FOR_ONE_GROUP, counted, sides
+from adsrepo.phrases import NO_IS_FOR_ONE_GROUP, format_count, sides
 
 if TYPE_CHECKING:
     from adsrepo.catalogue.campaign import CampaignResult
@@ -54,8 +54,10 @@ def _print_decided_sets(result: "CampaignResult") -> None:
             rows.append([sides(verdict.shape), *parameters, verdict.status])
         terminal.print_table(rows)
         print_text(NO_IS_FOR_ONE_GROUP, "dim")
-    decided = counted(len(result.decided), "cell")
-    summary = f"{decided} decided in {counted(result.attempts, 'attempt')}; {result.unknown} still unknown."
+    decided = format_count(len(result.decided), "cell")
+    summary = (
+        f"{decided} decided in {format_count(result.attempts, 'attempt')}; {result.unknown} still unknown."
+    )
     if result.unknown:
         summary += f" {_HOW_TO_RESUME}"
     print_text(summary)
@@ -65,5 +67,5 @@ def _print_improved_layouts(result: "CampaignResult", improved: Sequence[LayoutR
     """Print the layouts that beat the best known ones, and whether any work remains."""
     layout_views.print_layout_table(improved[:_MAX_TABLE_ROWS])
     outlook = _HOW_TO_RESUME if result.unknown else "All its cells are proved."
-    attempts = counted(result.attempts, "attempt")
-    print_text(f"{counted(len(improved), 'cell')} improved in {attempts}. {outlook}")
+    attempts = format_count(result.attempts, "attempt")
+    print_text(f"{format_count(len(improved), 'cell')} improved in {attempts}. {outlook}")

@@ -6,7 +6,7 @@ from typing import Annotated
 import adsrepo
 from adsrepo.cli import options, terminal
 from adsrepo.options import Group
-from adsrepo.phrases import counted
+from adsrepo.phrases import format_count
 
 _OUTPUT_HELP = "Write to this file, in the format of its suffix."
 _FORMAT_HELP = "Else by the name of -o; without -o, jsonl."
@@ -34,9 +34,9 @@ def export(
     if as_json:
         terminal.print_json(result.to_dict())
     elif output:
-        contents = counted(len(result.sets), "set")
+        contents = format_count(len(result.sets), "set")
         if result.layouts:
-            contents += f", {counted(len(result.layouts), 'layout')}"
+            contents += f", {format_count(len(result.layouts), 'layout')}"
         if result.facts:
             contents += f" and {len(result.facts):,} proofs, claims and efforts"
         terminal.print_text(f"Wrote {contents} to {output}")

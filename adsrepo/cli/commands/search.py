@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import adsrepo
 from adsrepo.cli import options, set_views, terminal
 from adsrepo.cli.terminal import print_text
-from adsrepo.phrases import counted
+from adsrepo.phrases import format_count
 from adsrepo.report.text import classes
 
 if TYPE_CHECKING:
@@ -68,7 +68,7 @@ def _print_result(result: "SearchResult") -> None:
     set_views.print_set(result.set)
     print_text()
     if result.generations:
-        effort = f"{counted(result.generations, 'generation')} in {result.seconds:.1f} s"
+        effort = f"{format_count(result.generations, 'generation')} in {result.seconds:.1f} s"
         if result.interrupted:
             effort += ", until Ctrl-C"
         print_text(f"{result.reason} ({effort}).")

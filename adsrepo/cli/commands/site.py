@@ -6,7 +6,7 @@ from typing import Annotated
 import adsrepo
 from adsrepo.cli import options, terminal
 from adsrepo.cli.terminal import print_text
-from adsrepo.phrases import counted
+from adsrepo.phrases import format_count
 
 
 def site(
@@ -27,6 +27,6 @@ def site(
     if as_json:
         terminal.print_json(result.to_dict())
         return
-    print_text(f"Wrote {counted(result.pages, 'page')}; {result.index} is the first.")
+    print_text(f"Wrote {format_count(result.pages, 'page')}; {result.index} is the first.")
     if not mine:
         print_text("It has only the data that comes with adsrepo; --mine adds your own sets and layouts.")

@@ -94,7 +94,7 @@ def read(text: str) -> Sheet:
     )
     line_numbers = []
     data_rows = []
-    for line_number, row in rows.of(data_lines, delimiter):
+    for line_number, row in rows.split_lines(data_lines, delimiter):
         if len(row) < width and not "".join(lines[line_number:]).strip():
             raise InputError(f"the table is cut off on line {line_number}")
         if len(row) < width or any(row[width:]):

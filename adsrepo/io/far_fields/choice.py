@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from adsrepo.arrays.physics.elements import grid
+from adsrepo.arrays.physics.elements import angle_grid
 from adsrepo.errors import InputError, excerpt
 from adsrepo.io.far_fields.levels import are_alike
 from adsrepo.io.far_fields.samples import SampledPattern
@@ -27,7 +27,7 @@ _QUANTITY = re.compile(r"(?P<number>[-+]?\d*\.?\d+(?:e[-+]?\d+)?)\s*(?P<unit>[a-
 
 
 @dataclass(frozen=True)
-class Asked:
+class PatternQuery:
     """What the array needs from a far-field file, and what the user has said about the file."""
 
     frequency_hz: float | None = None
@@ -36,7 +36,9 @@ class Asked:
     """The entries of the option `element_columns`."""
 
     @classmethod
-    def of(cls, frequency_hz: float | None, band_hz: tuple[float, float] | None, columns: object) -> "Asked":
+    def of(
+        cls, frequency_hz: float | None, band_hz: tuple[float, float] | None, columns: object
+    ) -> "PatternQuery":
         """Make a query from the options. `columns` is a list of entries, or a text of them with commas."""
         entries = columns if isinstance(columns, list | tuple) else str(columns or "").split(",")
         stripped = [str(entry).strip() for entry in entries]
@@ -80,7 +82,7 @@ def _nearest(available: Sequence[float], target_hz: float | None) -> float:
     return min(available, key=lambda frequency_hz: abs(frequency_hz - target_hz))
 
 
-def choose_patterns(patterns: Sequence[SampledPattern], query: Asked) -> list[SampledPattern]:
+def choose_patterns(patterns: Sequence[SampledPattern], query: PatternQuery) -> list[SampledPattern]:
     """Return one pattern for each frequency that is needed, with that of the array's frequency first."""
     candidates = [part for pattern in patterns for part in _guess_stacked_patterns(pattern)]
     for name, value in query.selectors.items():
@@ -208,14 +210,14 @@ def _single_pattern(patterns: list[SampledPattern]) -> SampledPattern:
 
 def _covered_patches(pattern: SampledPattern) -> set[complex]:
     """Return the patches of the sphere in which a pattern has samples."""
-    theta, phi, *_ = grid.unfolded(pattern.theta, pattern.phi)
+    theta, phi, *_ = angle_grid.unfold_angles(pattern.theta, pattern.phi)
     patches = (theta + 0.1) // _PATCH_DEG + 1j * ((phi + 0.1) // _PATCH_DEG)
     return set(np.unique(patches).tolist())
 
 
 def _has_regular_grid(pattern: SampledPattern) -> bool:
     try:
-        grid.Grid.of(pattern.theta, pattern.phi)
+        angle_grid.AngleGrid.of(pattern.theta, pattern.phi)
     except InputError:
         return False
     return True

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from adsrepo.arrays.physics.elements import grid
-from adsrepo.arrays.physics.elements.grid import ANGLE, Grid, Lopsided
+from adsrepo.arrays.physics.elements import angle_grid
+from adsrepo.arrays.physics.elements.angle_grid import ANGLE_TOLERANCE_DEG, AngleGrid, IncompleteTurnError
 from adsrepo.errors import InputError
 from adsrepo.io.far_fields.samples import SampledPattern
 from adsrepo.naming import option
@@ -16,18 +16,18 @@ _MAX_CUTS_OF_QUADRANT = 7
 _MIN_SAMPLES_TO_RESAMPLE = 8
 
 
-def complete(pattern: SampledPattern, *, is_symmetric: bool) -> tuple[SampledPattern, Grid]:
+def complete(pattern: SampledPattern, *, is_symmetric: bool) -> tuple[SampledPattern, AngleGrid]:
     """Return the pattern, with mirrored cuts if it needs them, and its grid.
 
     `is_symmetric` is the user's word that the element is symmetric about the x-z and y-z planes.
     """
     pattern = _resample_through_broadside(pattern)
     try:
-        return pattern, Grid.of(pattern.theta, pattern.phi)
-    except Lopsided as error:
+        return pattern, AngleGrid.of(pattern.theta, pattern.phi)
+    except IncompleteTurnError as error:
         mirrored = _mirror_cuts(pattern)
         try:
-            full_grid = Grid.of(mirrored.theta, mirrored.phi)
+            full_grid = AngleGrid.of(mirrored.theta, mirrored.phi)
         except InputError:
             raise error from None
         if is_symmetric or _guess_is_symmetric(pattern):
@@ -38,8 +38,8 @@ def complete(pattern: SampledPattern, *, is_symmetric: bool) -> tuple[SampledPat
 
 def _guess_is_symmetric(pattern: SampledPattern) -> bool:
     """Guess that an element is symmetric if its file has a few cuts that span just one quadrant."""
-    phis = grid.distinct(pattern.phi)
-    return len(phis) <= _MAX_CUTS_OF_QUADRANT and math.isclose(np.ptp(phis), 90, abs_tol=ANGLE)
+    phis = angle_grid.distinct_angles(pattern.phi)
+    return len(phis) <= _MAX_CUTS_OF_QUADRANT and math.isclose(np.ptp(phis), 90, abs_tol=ANGLE_TOLERANCE_DEG)
 
 
 def _resample_through_broadside(pattern: SampledPattern) -> SampledPattern:
@@ -50,8 +50,8 @@ def _resample_through_broadside(pattern: SampledPattern) -> SampledPattern:
     is_full_grid = len(thetas) * len(phis) == direction_count == len(pattern.power)
     if not is_full_grid or len(thetas) < _MIN_SAMPLES_TO_RESAMPLE or not np.isfinite(pattern.power).all():
         return pattern
-    has_broadside = abs(thetas).min() < ANGLE
-    is_off_centre = abs(thetas[0] + thetas[-1]) > ANGLE
+    has_broadside = abs(thetas).min() < ANGLE_TOLERANCE_DEG
+    is_off_centre = abs(thetas[0] + thetas[-1]) > ANGLE_TOLERANCE_DEG
     if has_broadside or is_off_centre:
         return pattern
 
@@ -66,12 +66,14 @@ def _resample_through_broadside(pattern: SampledPattern) -> SampledPattern:
 
 def _mirror_cuts(pattern: SampledPattern) -> SampledPattern:
     """Add those images of each cut in the x-z and y-z planes that the file lacks."""
-    theta, phi, samples, _ = grid.unfolded(pattern.theta, pattern.phi)
+    theta, phi, samples, _ = angle_grid.unfold_angles(pattern.theta, pattern.phi)
     power = pattern.power[samples]
     for twice_plane_phi in (0, 180):
         image_phi = twice_plane_phi - phi
         # Cuts are compared to a tenth of a degree.
-        is_new = ~np.isin(np.rint(grid.turned(image_phi) * 10), np.rint(grid.turned(phi) * 10))
+        is_new = ~np.isin(
+            np.rint(angle_grid.wrap_azimuths(image_phi) * 10), np.rint(angle_grid.wrap_azimuths(phi) * 10)
+        )
         theta = np.append(theta, theta[is_new])
         phi = np.append(phi, image_phi[is_new])
         power = np.append(power, power[is_new])

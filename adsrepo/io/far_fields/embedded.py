@@ -9,16 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adsrepo import files, limits, units
-from adsrepo.arrays.physics.elements.embedded import Embedded
-from adsrepo.arrays.physics.elements.grid import Grid
-from adsrepo.arrays.physics.elements.table import Table
+from adsrepo.arrays.physics.elements.angle_grid import AngleGrid
+from adsrepo.arrays.physics.elements.embedded import EmbeddedPatterns
+from adsrepo.arrays.physics.elements.table import TabulatedElement
 from adsrepo.attachments import Attachment
 from adsrepo.errors import InputError
 from adsrepo.io import bundles, sources
-from adsrepo.io.far_fields import registry
-from adsrepo.io.far_fields.choice import Asked
+from adsrepo.io.far_fields import reader
+from adsrepo.io.far_fields.choice import PatternQuery
 from adsrepo.io.far_fields.samples import SampledPattern
-from adsrepo.io.formats import hfss_elements
+from adsrepo.io.solvers import hfss_elements
 from adsrepo.io.tables.table import Table as TextTable
 from adsrepo.naming import option
 from adsrepo.runtime import progress
@@ -35,7 +35,7 @@ class _FieldStack(NamedTuple):
 
     first_pattern: SampledPattern
     """That of the first file, whose directions and polarisations the others must share."""
-    grid: Grid
+    grid: AngleGrid
     fields: NDArray
     """The axes are θ, φ, the polarisation and the element."""
 
@@ -43,7 +43,7 @@ class _FieldStack(NamedTuple):
 def _parse_element_table(text: str) -> TextTable:
     """Return HFSS's table of elements. Its columns are the name of the far field, and x, y and z."""
     table = hfss_elements.table_of(text)
-    if not 0 < table.count <= limits.COUPLED_PORTS:
+    if not 0 < table.row_count <= limits.COUPLED_PORTS:
         raise InputError(f"it must list from 1 to {limits.COUPLED_PORTS:,} elements")
     return table
 
@@ -53,10 +53,10 @@ def load(source: sources.Source) -> Attachment:
     file = sources.attachment(source, limits.FILE_BYTES)
     if bundles.is_bundle(file):
         return file
-    text = registry.text_of(file)
+    text = reader.text_of(file)
     if not hfss_elements.recognises(text):
         return file
-    with sources.named(source):
+    with sources.naming_errors(source):
         if not files.is_file(source):
             raise InputError(
                 "a table of embedded patterns names other files, so it is read only from a folder"
@@ -66,8 +66,8 @@ def load(source: sources.Source) -> Attachment:
 
 
 def read(
-    file: Attachment, query: Asked, positions: Sequence[Floats], wave: units.Wave
-) -> tuple[list[Table], list[str]]:
+    file: Attachment, query: PatternQuery, positions: Sequence[Floats], wave: units.Wave
+) -> tuple[list[TabulatedElement], list[str]]:
     """Return the embedded patterns of each subarray, and the notes on them.
 
     Args:
@@ -76,9 +76,9 @@ def read(
         positions: The positions of each subarray's elements, in wavelengths.
         wave: The array's frequency and wavelength.
     """
-    with sources.named(file):
+    with sources.naming_errors(file):
         bundle = bundles.Bundle(file)
-        text = registry.text_of(bundle.table)
+        text = reader.text_of(bundle.table)
         if not hfss_elements.recognises(text):
             raise InputError("its bundle of embedded patterns has no table of elements")
         if not wave.metres or not wave.frequency_hz:
@@ -90,26 +90,26 @@ def read(
         far_fields = [bundle.name_of(name_column.cells[row]) for row in rows]
 
         subarray_starts = np.cumsum([len(subarray) for subarray in positions])[:-1]
-        elements_by_subarray: list[list[tuple[SampledPattern, Table]]] = [[] for _ in positions]
+        elements_by_subarray: list[list[tuple[SampledPattern, TabulatedElement]]] = [[] for _ in positions]
         for stack in _stack_fields(bundle, far_fields, query):
             frequency_hz = stack.first_pattern.frequency_hz or wave.frequency_hz
             wavelength_m = wave.metres * wave.frequency_hz / frequency_hz
             pattern = _refer_phases_to_elements(stack, listed_m[rows] / wavelength_m)
-            name = registry.element_name(file, pattern)
+            name = reader.element_name(file, pattern)
             fields_by_subarray = np.split(stack.fields, subarray_starts, axis=3)
             for elements, fields in zip(elements_by_subarray, fields_by_subarray, strict=True):
                 if not fields.any():
                     raise InputError("its far fields are all zero")
                 elements.append(
-                    (pattern, Embedded.of(name, fields, stack.grid.theta_step, stack.grid.first_phi))
+                    (pattern, EmbeddedPatterns.of(name, fields, stack.grid.theta_step, stack.grid.first_phi))
                 )
 
-    linked = [registry.link_frequencies(file, elements, query) for elements in elements_by_subarray]
+    linked = [reader.link_frequencies(file, elements, query) for elements in elements_by_subarray]
     notes = linked[0][1]  # they are the same for every subarray
-    unfed_count = table.count - len(rows)
+    unfed_count = table.row_count - len(rows)
     if unfed_count > 0:
         notes.append(
-            f"Not fed: {unfed_count} of the {table.count} embedded elements, which the layout lacks."
+            f"Not fed: {unfed_count} of the {table.row_count} embedded elements, which the layout lacks."
         )
     return [element for element, _ in linked], notes
 
@@ -144,7 +144,7 @@ def _empty_stacks(patterns: list[SampledPattern], element_count: int) -> list[_F
         )
     stacks = []
     for pattern in patterns:
-        grid = Grid.of(pattern.theta, pattern.phi)
+        grid = AngleGrid.of(pattern.theta, pattern.phi)
         fields = np.zeros((*grid.samples.shape, 2, element_count), np.complex64)
         stacks.append(_FieldStack(pattern, grid, fields))
     return stacks
@@ -159,18 +159,18 @@ def _fields_on_grid(pattern: SampledPattern, stack: _FieldStack, first_name: str
         raise InputError(f"its directions are not those of {first_name}")
     if pattern.basis != first.basis:
         raise InputError(f"its polarisations are not those of {first_name}")
-    signs = np.where(stack.grid.across & pattern.basis.reverses_at_pole, -1, 1)
+    signs = np.where(stack.grid.is_across_pole & pattern.basis.reverses_at_pole, -1, 1)
     return np.asarray(pattern.fields[stack.grid.samples] * signs[..., None])
 
 
-def _stack_fields(bundle: bundles.Bundle, names: Sequence[str], query: Asked) -> list[_FieldStack]:
+def _stack_fields(bundle: bundles.Bundle, names: Sequence[str], query: PatternQuery) -> list[_FieldStack]:
     """Read the far fields of these names, and return a stack of them for each frequency that is needed."""
     stacks: list[_FieldStack] = []
     for index, name in enumerate(names):
         far_field = bundle.far_field(name)
-        text = registry.text_of(far_field)
-        with sources.named(far_field):
-            patterns = registry.read_patterns(text, query)
+        text = reader.text_of(far_field)
+        with sources.naming_errors(far_field):
+            patterns = reader.read_patterns(text, query)
             if index == 0:
                 stacks = _empty_stacks(patterns, len(names))
             frequencies = [pattern.frequency_hz for pattern in patterns]
@@ -182,7 +182,7 @@ def _stack_fields(bundle: bundles.Bundle, names: Sequence[str], query: Asked) ->
     return stacks
 
 
-def _unit_vectors(grid: Grid) -> Floats:
+def _unit_vectors(grid: AngleGrid) -> Floats:
     """Return the direction of each sample. The axes are θ, φ and the component."""
     theta_index, phi_index = np.indices(grid.samples.shape)
     theta = np.radians(theta_index * grid.theta_step)

@@ -13,12 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from adsrepo.errors import InputError, excerpt
+from adsrepo.io.contents import note_unused
 from adsrepo.io.far_fields import cells, headings, levels
 from adsrepo.io.far_fields.cells import Sheet
 from adsrepo.io.far_fields.headings import Meaning
 from adsrepo.io.far_fields.levels import LevelColumn
 from adsrepo.io.far_fields.samples import SampledPattern, checked_count
-from adsrepo.io.item import unused
 from adsrepo.io.tables.table import QUANTITY
 from adsrepo.naming import option
 from adsrepo.vectors import Flags, Floats
@@ -305,7 +305,7 @@ def _group_rows(
 def _notes_on_unused_columns(sheet: Sheet, used: set[int]) -> list[str]:
     names = [heading for index, heading in enumerate(sheet.headings) if heading and index not in used]
     names = [heading for heading in names if not _ROUTINE_COLUMN.search(headings.parse(heading).name)]
-    return [note.text for note in unused("column", names)]
+    return [note.text for note in note_unused("column", names)]
 
 
 def _join_samples(key: _PatternKey, parts: list[_Samples], notes: list[str]) -> SampledPattern:

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adsrepo.errors import InputError
+from adsrepo.io.contents import ParsedEntry, ReadingHints, note_unused
 from adsrepo.io.formats import variables
-from adsrepo.io.item import Found, Hints, unused
 from adsrepo.io.tables import headings
 from adsrepo.io.text import brackets, notations, statements
 
@@ -20,7 +20,7 @@ _FUNCTION_NAME = re.compile(r"^[A-Za-z][\w.]*(?=\()")
 _MAX_HEAD_CHARACTERS = 1_000_000
 
 
-def recognises(text: str, hints: Hints) -> bool:
+def recognises(text: str, hints: ReadingHints) -> bool:
     """Tell whether a text assigns positions: with a unit in their name, or as the user says."""
     variable_headings = [headings.parse(name) for name in _ASSIGNED_NAME.findall(text[:_MAX_HEAD_CHARACTERS])]
     position_roles = (*headings.COORDINATES, "positions")
@@ -30,9 +30,9 @@ def recognises(text: str, hints: Hints) -> bool:
     return bool(position_headings) and hints.says_positions and len(variable_headings) > 1
 
 
-def read(text: str, hints: Hints) -> Iterator[Found]:
+def read(text: str, hints: ReadingHints) -> Iterator[ParsedEntry]:
     """Yield the layout that the variables describe, and a note on any lines before the first of them."""
-    program = "\n".join(line for _, line, _ in statements.lines(notations.rewritten(text, hints)))
+    program = "\n".join(line for _, line, _ in statements.plain_lines(notations.normalise(text, hints)))
     program = program.replace("...\n", " ")  # MATLAB continues a line in this way
     preamble, *names_and_values = _ASSIGNED_NAME.split(program)
     arrays = {}
@@ -44,7 +44,7 @@ def read(text: str, hints: Hints) -> Iterator[Found]:
     ignored_lines = [
         line for line in preamble.split("\n") if line and not line.startswith(("import ", "from "))
     ]
-    yield from unused("line", ignored_lines)
+    yield from note_unused("line", ignored_lines)
     yield from variables.read_arrays(arrays, hints)
 
 
@@ -53,7 +53,7 @@ def _parse_value(text: str) -> NDArray | None:
     text = _FUNCTION_NAME.sub("", text.strip("; \n"))  # as in np.array([...]) or c(...)
     if text and not text.startswith(("[", "(")):
         return np.array([[text]])
-    grid, *other_grids = brackets.grids([text], None)
+    grid, *other_grids = brackets.parse_rows([text], None)
     rows = grid.rows if grid.bracketed else [grid.tokens]
     if other_grids or len({len(row) for row in rows}) != 1:
         return None

@@ -11,8 +11,8 @@ from typing import Any
 
 from adsrepo import limits
 from adsrepo.errors import InputError, excerpt
+from adsrepo.io.contents import BadRecord, ParsedEntry, ReadingHints
 from adsrepo.io.formats import documents
-from adsrepo.io.item import Fault, Found, Hints
 from adsrepo.io.tables.headings import words_of
 from adsrepo.io.text.json_values import decode
 from adsrepo.io.text.statements import HASH_COMMENT
@@ -24,12 +24,12 @@ _TO_SQUARE_BRACKETS = str.maketrans("{}()\xa0", "[][] ")
 _SEPARATOR_WITHOUT_COMMA = re.compile(r"(?<=[\d\]])[\s;]+(?=[\d\[])")
 
 
-def recognises(text: str, _: Hints) -> bool:
+def recognises(text: str, _: ReadingHints) -> bool:
     """Tell whether a text has the header of an exported catalogue near its start."""
     return _find_header(text) is not None
 
 
-def read(text: str, hints: Hints) -> Iterator[Found]:
+def read(text: str, hints: ReadingHints) -> Iterator[ParsedEntry]:
     """Yield the set, fact or layout of each row."""
     header = _find_header(text)
     assert header
@@ -48,7 +48,9 @@ def is_header(names: Iterable[str]) -> bool:
     return {"shape", "elements"} <= {_key_of(name) for name in names}
 
 
-def read_rows(numbered_rows: Iterator[tuple[int, Sequence[str]]], hints: Hints) -> Iterator[Found]:
+def read_rows(
+    numbered_rows: Iterator[tuple[int, Sequence[str]]], hints: ReadingHints
+) -> Iterator[ParsedEntry]:
     """Yield what each row holds. The rows come with their line numbers, and the first is the header."""
     _, header = next(numbered_rows)
     keys = [_key_of(heading) for heading in header]
@@ -61,14 +63,14 @@ def read_rows(numbered_rows: Iterator[tuple[int, Sequence[str]]], hints: Hints) 
     for line, row in numbered_rows:
         cells = [cell.strip() for cell in row]
         if any(cells[len(keys) :]):
-            yield Fault(line, f"the row has {len(cells)} cells, and the header {len(keys)}")
+            yield BadRecord(line, f"the row has {len(cells)} cells, and the header {len(keys)}")
             continue
         if not any(cells) or re.match(HASH_COMMENT, cells[0]):
             continue
         try:
             record = _parse_row({key: cell for key, cell in zip(keys, cells, strict=False) if key and cell})
         except InputError as error:
-            yield Fault(line, str(error))
+            yield BadRecord(line, str(error))
         else:
             yield from documents.read_document(record, line, hints)
 

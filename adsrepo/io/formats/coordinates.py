@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from adsrepo.errors import InputError, excerpt
-from adsrepo.io.item import Found, Hints, Note
+from adsrepo.io.contents import Note, ParsedEntry, ReadingHints
 from adsrepo.io.tables import layout, rows
 from adsrepo.io.tables.rows import FRACTION, Row
 from adsrepo.io.tables.table import NUMBER, QUANTITY, Column, Table
@@ -41,16 +41,16 @@ _MAX_TITLE_LINES = 20
 _MAX_COMMENT_LINES = 40
 
 
-def recognises(text: str, hints: Hints) -> bool:
+def recognises(text: str, hints: ReadingHints) -> bool:
     """Tell whether the user says that a text holds positions, or the text itself suggests it."""
     if hints.says_positions or hints.columns:
         return True
     return _guess_is_feko(text, hints) or _guess_are_lengths(text, hints)
 
 
-def read(text: str, hints: Hints) -> Iterator[Found]:
+def read(text: str, hints: ReadingHints) -> Iterator[ParsedEntry]:
     """Yield the layout of the positions, with notes on how its columns and titles were taken."""
-    lines = list(statements.lines(notations.rewritten(text, hints)))
+    lines = list(statements.plain_lines(notations.normalise(text, hints)))
     comments = [f"# {comment}" for _, _, comment in lines[:_MAX_COMMENT_LINES] if comment]
     data_lines = [(number, line) for number, line, _ in lines if line.strip(_SEPARATORS)]
     lines_above = []
@@ -74,27 +74,27 @@ def read(text: str, hints: Hints) -> Iterator[Found]:
 
     if table.peek("x") and not hints.columns:
         hints = replace(hints, read_as="positions")  # even whole numbers are not slots here
-    return layout.found_in(table, hints)
+    return layout.read_table(table, hints)
 
 
-def _guess_is_feko(text: str, hints: Hints) -> bool:
+def _guess_is_feko(text: str, hints: ReadingHints) -> bool:
     """Guess whether a text is Feko's table: by its file's suffix, or by five numbers between commas."""
     if hints.columns:
         return False
     if hints.suffix == ".feko":
         return True
-    if not hints.any_layout or hints.read_as not in (None, "positions"):
+    if not hints.accepts_positions or hints.read_as not in (None, "positions"):
         return False
     return bool(_TWO_FEKO_ROWS.match(text[:1000] + "\n") and FRACTION.search(text))
 
 
-def _guess_are_lengths(text: str, hints: Hints) -> bool:
+def _guess_are_lengths(text: str, hints: ReadingHints) -> bool:
     """Guess whether numbers are lengths: several have a unit, or a title has one and they are no set."""
     lines = text[:_MAX_SAMPLE_CHARACTERS].split("\n")
     data_lines = [line for line in lines if _START_OF_DATA.match(line)]
     if sum(len(_LENGTH_WITH_UNIT.findall(line.partition("#")[0])) for line in data_lines) > 1:
         return True
-    if not hints.any_layout or not rows.guess_states_unit(lines[:_MAX_TITLE_LINES]):
+    if not hints.accepts_positions or not rows.guess_states_unit(lines[:_MAX_TITLE_LINES]):
         return False
     has_fractions = any(FRACTION.search(line) for line in data_lines)
     could_be_bits = not any(re.search("[2-9]", line) for line in data_lines)
@@ -121,14 +121,14 @@ def _guess_is_title(line: str) -> bool:
     return not all(_is_value(cell) for cell in cells[1:] or cells)
 
 
-def _split_rows(data_lines: Sequence[tuple[int, str]], hints: Hints) -> list[Row]:
+def _split_rows(data_lines: Sequence[tuple[int, str]], hints: ReadingHints) -> list[Row]:
     """Split numbered lines into rows of cells, by their brackets or else by their delimiter."""
     if not data_lines:
         raise InputError("no positions were found in it")
     lines = [line for _, line in data_lines]
     if any(re.search(r"[\[({]", line) for line in lines[:2]):
         return _split_brackets("\n".join(lines))
-    body = list(rows.of(data_lines, _guess_delimiter(lines, hints)))
+    body = list(rows.split_lines(data_lines, _guess_delimiter(lines, hints)))
     while body and all(cells and not cells[-1] for _, cells in body):  # every line ends with a delimiter
         body = [(line, cells[:-1]) for line, cells in body]
     return body
@@ -137,7 +137,7 @@ def _split_rows(data_lines: Sequence[tuple[int, str]], hints: Hints) -> list[Row
 def _split_brackets(text: str) -> list[Row]:
     """Return the rows of one list or matrix, as a program writes it."""
     text = _SPACE_BEFORE_UNIT.sub("", _CODE_AROUND_LIST.sub("", text))
-    grid, *other_grids = brackets.grids([text], None)
+    grid, *other_grids = brackets.parse_rows([text], None)
     if other_grids:
         raise InputError("it holds several lists; name them x, y and z, or give a row for each element")
     if _guess_is_wrapped_list(grid):
@@ -145,13 +145,13 @@ def _split_brackets(text: str) -> list[Row]:
     return [(NO_LINE, cells) for cells in grid.rows]
 
 
-def _guess_is_wrapped_list(grid: brackets.Grid) -> bool:
+def _guess_is_wrapped_list(grid: brackets.NumberRows) -> bool:
     """Guess whether the lines within one pair of brackets are one long list: they are uneven, or wide."""
     widths = {len(cells) for cells in grid.rows}
     return not grid.bracketed and (len(widths) > 1 or max(widths, default=0) > _MAX_COLUMNS)
 
 
-def _guess_delimiter(lines: Sequence[str], hints: Hints) -> str:
+def _guess_delimiter(lines: Sequence[str], hints: ReadingHints) -> str:
     """Guess what separates the cells. A semicolon also serves for one column that has decimal commas."""
     sample = "\n".join(line.strip() for line in lines[:_MAX_SAMPLE_LINES])
     if "," in sample and all(re.fullmatch(r"[-−]?\d+(?:,\d+)?", line.strip()) for line in lines):
@@ -166,7 +166,7 @@ def _guess_delimiter(lines: Sequence[str], hints: Hints) -> str:
     return "," if "," in sample and not has_space_between_numbers else " "
 
 
-def _guess_comma_is_decimal(lines: Sequence[str], sample: str, hints: Hints) -> bool:
+def _guess_comma_is_decimal(lines: Sequence[str], sample: str, hints: ReadingHints) -> bool:
     """Guess whether lines such as `1,5` are one number or two, or raise an error if nothing tells."""
     if len(hints.columns) == 1 or not all("," in line for line in lines) or re.search(r",0\d", sample):
         return True
@@ -186,7 +186,7 @@ def _guess_comma_is_decimal(lines: Sequence[str], sample: str, hints: Hints) -> 
 
 
 def table_of(
-    body: Sequence[Row], hints: Hints, names: Sequence[str] = (), titles: Sequence[str] = ()
+    body: Sequence[Row], hints: ReadingHints, names: Sequence[str] = (), titles: Sequence[str] = ()
 ) -> Table:
     """Make a table from a matrix of cells that has no header.
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from adsrepo.io.item import Found, Hints
+from adsrepo.io.contents import ParsedEntry, ReadingHints
 from adsrepo.io.tables import headings, layout, rows
 
 # The header is looked for only within these limits.
@@ -26,22 +26,22 @@ class _Header(NamedTuple):
     delimiter: str
 
 
-def recognises(text: str, hints: Hints) -> bool:
+def recognises(text: str, hints: ReadingHints) -> bool:
     """Tell whether a text has the header of a table of elements."""
     return _guess_header(text, hints) is not None
 
 
-def read(text: str, hints: Hints) -> Iterator[Found]:
+def read(text: str, hints: ReadingHints) -> Iterator[ParsedEntry]:
     """Yield the layout that the table describes."""
     header = _guess_header(text, hints)
     assert header
     lines = (match[0] for match in re.finditer(r"(?m)^.*$", text))
     lines_above = list(itertools.islice(lines, header.line))[:-1]
-    body = rows.of(enumerate(lines, header.line + 1), header.delimiter)
-    return layout.found_in(rows.table(header.names, body, lines_above, hints), hints)
+    body = rows.split_lines(enumerate(lines, header.line + 1), header.delimiter)
+    return layout.read_table(rows.make_table(header.names, body, lines_above, hints), hints)
 
 
-def _guess_header(text: str, hints: Hints) -> _Header | None:
+def _guess_header(text: str, hints: ReadingHints) -> _Header | None:
     """Find the first line that looks like a header. It may be the last comment above the rows."""
     lines = text[:_MAX_HEAD_CHARACTERS].split("\n")[:_MAX_HEAD_LINES]
     for number, line in enumerate(lines, 1):
@@ -61,7 +61,7 @@ def _guess_header(text: str, hints: Hints) -> _Header | None:
 
 
 def _guess_header_on_line(
-    number: int, line: str, lines_below: Sequence[str], hints: Hints, *, is_comment: bool
+    number: int, line: str, lines_below: Sequence[str], hints: ReadingHints, *, is_comment: bool
 ) -> _Header | None:
     """Try each likely delimiter on a line and the row below, until they look like the top of a table."""
     for delimiter in _guess_delimiters(line):
@@ -70,7 +70,7 @@ def _guess_header_on_line(
         if is_comment and delimiter != " ":  # as when NumPy writes "# x, y" above columns with spaces
             row_delimiters.append(" ")
         for row_delimiter in row_delimiters:
-            _, row_below = next(rows.of(enumerate(lines_below), row_delimiter), (0, []))
+            _, row_below = next(rows.split_lines(enumerate(lines_below), row_delimiter), (0, []))
             if len(names) == 1 and _guess_is_one_value(row_below):
                 row_below = [",".join(row_below)]
                 row_delimiter = ";"  # it leaves a decimal comma alone

@@ -13,16 +13,24 @@ import numpy as np
 
 from adsrepo import limits
 from adsrepo.arrays.geometry import outlines
-from adsrepo.arrays.geometry.aperture import OPTIONS, ROLES, Aperture
+from adsrepo.arrays.geometry.aperture import APERTURE_OPTIONS, LOOP_ROLES, Aperture
 from adsrepo.arrays.results import digests
 from adsrepo.arrays.spec.model import options_in, saved_keys
 from adsrepo.errors import InputError
 from adsrepo.io import references
-from adsrepo.io.formats import stored
-from adsrepo.io.item import Found, Hints, Item, Note, Part, Saved, unused
+from adsrepo.io.contents import (
+    Note,
+    ParsedEntry,
+    ParsedLayout,
+    ParsedSet,
+    ParsedSubarray,
+    ReadingHints,
+    note_unused,
+)
+from adsrepo.io.formats import stored_layouts
 from adsrepo.io.tables import layout as table_layout
 from adsrepo.io.tables.table import Column, Table
-from adsrepo.io.text.json_values import shape_of, source_of, subset_of, whole_numbers
+from adsrepo.io.text.json_values import read_shape, read_source, read_subset, whole_numbers
 from adsrepo.naming import option
 from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
@@ -124,7 +132,7 @@ _MAX_CORNER_DISTANCE = 1e12
 _MIN_ENVELOPE_RHO = 1e-9
 
 
-def read_record(record: Record, line: int | None, hints: Hints) -> Iterator[Found]:
+def read_record(record: Record, line: int | None, hints: ReadingHints) -> Iterator[ParsedEntry]:
     """Yield the set of each subarray with the layout, or just the layout if it is not on a lattice."""
     if limits.whole_number(record.get("schema", SCHEMA), '"schema"', 1) > SCHEMA:
         raise InputError(f"the design is from a newer release (schema {record['schema']}); upgrade adsrepo")
@@ -136,10 +144,13 @@ def read_record(record: Record, line: int | None, hints: Hints) -> Iterator[Foun
     unknown_keys = record.keys() - _DESIGN_KEYS - saved_keys()
     for subarray in subarrays:
         unknown_keys |= subarray.keys() - _SUBARRAY_KEYS
-    yield from unused("key", sorted(unknown_keys))
+    yield from note_unused("key", sorted(unknown_keys))
 
-    base = Saved(
-        (), ports=stored.read_ports(record), about=_describe(record), site=stored.read_filled_lattice(record)
+    base = ParsedLayout(
+        (),
+        ports=stored_layouts.read_ports(record),
+        description=_describe(record),
+        filled_lattice=stored_layouts.read_filled_lattice(record),
     )
     if all(_follows_from_slots(subarray) for subarray in subarrays):
         yield from _read_from_slots(record, base, line, hints)
@@ -182,17 +193,19 @@ def _subarray_options(subarray: Record) -> dict[str, Any]:
 # Reading a design from its slots.
 
 
-def _read_from_slots(record: Record, base: Saved, line: int | None, hints: Hints) -> Iterator[Item]:
+def _read_from_slots(
+    record: Record, base: ParsedLayout, line: int | None, hints: ReadingHints
+) -> Iterator[ParsedSet]:
     """Yield the set of each subarray. `base` has the design's ports, description and filled lattice."""
-    shape = shape_of(record, hints)
-    subsets = [subset_of(subarray, shape) for subarray in record["subarrays"]]
+    shape = read_shape(record, hints)
+    subsets = [read_subset(subarray, shape) for subarray in record["subarrays"]]
     subarrays = [
         read_subarray(subarray, subset, hints)
         for subarray, subset in zip(record["subarrays"], subsets, strict=True)
     ]
     layout = replace(
         base,
-        parts=tuple(subarrays),
+        subarrays=tuple(subarrays),
         spacing=record.get("spacing"),
         options=options_in(record),
         aperture=_read_aperture(record, shape),
@@ -203,17 +216,19 @@ def _read_from_slots(record: Record, base: Saved, line: int | None, hints: Hints
     set_id = starting_set.get("id")
     for subset in subsets:
         if set_id == subset.id:
-            source = source_of(starting_set.get("source"), ours=True)
+            source = read_source(starting_set.get("source"), ours=True)
         elif isinstance(set_id, str):
             source = {"note": f"a layout made from the set {set_id}"}
         else:
             source = {}
-        yield Item(subset, line, source=source, is_near=starting_set.get("kind") == "near", saved=layout)
+        yield ParsedSet(
+            subset, line, source=source, is_near=starting_set.get("kind") == "near", layout=layout
+        )
 
 
-def read_subarray(record: Record, subset: Subset, hints: Hints) -> Part:
+def read_subarray(record: Record, subset: Subset, hints: ReadingHints) -> ParsedSubarray:
     """Read the weights and options of a subarray on these slots. A set's record may have them too."""
-    if hints.fit(subset) != subset:
+    if hints.fold_onto_shape(subset) != subset:
         raise InputError(f"the design is on {subset.shape}; leave {option('shape')} out")
     weights = _read_amplitudes(record, subset.k)
     envelope_rho = record.get("envelope_rho")
@@ -222,7 +237,7 @@ def read_subarray(record: Record, subset: Subset, hints: Hints) -> Part:
     if envelope_rho:
         envelope_rho = max(envelope_rho, _MIN_ENVELOPE_RHO)
     element_cos = record.get("element_cos") or 0.0
-    return Part(subset, weights, element_cos, envelope_rho, own=_subarray_options(record))
+    return ParsedSubarray(subset, weights, element_cos, envelope_rho, options=_subarray_options(record))
 
 
 def _read_amplitudes(record: Record, count: int) -> Floats | None:
@@ -245,11 +260,13 @@ def _read_aperture(record: Record, shape: Shape) -> Aperture | None:
         return None
     try:
         description = record["aperture"]
-        options = {name: description.get(name) for name in OPTIONS}
-        lattice = stored.make_lattice(options["lattice"], stored.read_spacing(record["spacing"], '"spacing"'))
+        options = {name: description.get(name) for name in APERTURE_OPTIONS}
+        lattice = stored_layouts.make_lattice(
+            options["lattice"], stored_layouts.read_spacing(record["spacing"], '"spacing"')
+        )
         slot_positions = _read_points(record["slots_wavelengths"])
         kept_positions = _read_points(description.get("kept_wavelengths"))
-        aperture = outlines.of_slots(slot_positions, lattice) if len(slot_positions) else None
+        aperture = outlines.aperture_from_positions(slot_positions, lattice) if len(slot_positions) else None
         if not aperture:
             raise ValueError("the slots are not on the lattice")
         if aperture.shape != shape:
@@ -257,7 +274,7 @@ def _read_aperture(record: Record, shape: Shape) -> Aperture | None:
         kept_slots = None
         if len(kept_positions):
             kept_slots = _slots_at(kept_positions - aperture.origin, lattice.spacing, shape)
-        for role in ROLES:
+        for role in LOOP_ROLES:
             loops = description.get("loops_wavelengths", {}).get(role, ())
             aperture = aperture.with_loops(role, [_read_loop(loop) for loop in loops])
     except (AttributeError, IndexError, KeyError, TypeError, ValueError):
@@ -300,33 +317,39 @@ def _restore_margins(aperture: Aperture, shape: Shape, subarray: Record) -> Aper
 # Reading a design from its positions and phases.
 
 
-def _read_from_positions(record: Record, base: Saved, hints: Hints) -> Iterator[Found]:
+def _read_from_positions(record: Record, base: ParsedLayout, hints: ReadingHints) -> Iterator[ParsedEntry]:
     """Read a design as a table. `base` has the design's ports, description and filled lattice."""
     layout = None
-    for entry in table_layout.found_in(_make_table(record), replace(hints, one_based=False)):
-        if isinstance(entry, Saved):
+    for entry in table_layout.read_table(_make_table(record), replace(hints, one_based=False)):
+        if isinstance(entry, ParsedLayout):
             yield _complete_layout(entry, record, base)
-        elif isinstance(entry, Item) and entry.saved:
-            layout = layout or _complete_layout(entry.saved, record, base)  # all the sets share one layout
-            yield replace(entry, saved=layout)
+        elif isinstance(entry, ParsedSet) and entry.layout:
+            layout = layout or _complete_layout(entry.layout, record, base)  # all the sets share one layout
+            yield replace(entry, layout=layout)
         else:
             yield entry
 
 
-def _complete_layout(layout: Saved, record: Record, base: Saved) -> Saved:
+def _complete_layout(layout: ParsedLayout, record: Record, base: ParsedLayout) -> ParsedLayout:
     """Add to a layout that was read from a design's table all that the table had no column for."""
     # The table has settled whether the phases are those of a saved scan. If they are not, it has no scan.
     subarrays = []
-    for subarray, subarray_record in zip(layout.parts, record["subarrays"], strict=False):
+    for subarray, subarray_record in zip(layout.subarrays, record["subarrays"], strict=False):
         saved_options = {
             name: value for name, value in _subarray_options(subarray_record).items() if name != "scan"
         }
-        subarrays.append(replace(subarray, own=saved_options | (subarray.own or {})))
+        subarrays.append(replace(subarray, options=saved_options | (subarray.options or {})))
     options = options_in(record) | {"scan": None}
     for name in (*_TABLE_HEADINGS, "two_way"):
         if name in layout.options:
             options[name] = layout.options[name]
-    layout = replace(layout, parts=tuple(subarrays), ports=base.ports, about=base.about, site=base.site)
+    layout = replace(
+        layout,
+        subarrays=tuple(subarrays),
+        ports=base.ports,
+        description=base.description,
+        filled_lattice=base.filled_lattice,
+    )
     return references.link_files(layout.with_options(**options), record.get("files"))
 
 
@@ -383,7 +406,7 @@ def _element_columns(subarray: Record, *, is_plane: bool) -> tuple[Columns, list
     notes = []
     if slots and _row_count(slots) != count:
         slots = {}
-        notes = unused("key", ["elements"], ", which no longer matches the positions")
+        notes = note_unused("key", ["elements"], ", which no longer matches the positions")
     columns = slots | positions
     for key, heading in (("weights", "amplitude"), ("phases_deg", "phase_deg")):
         columns |= _split_into_columns(subarray, key, [heading])

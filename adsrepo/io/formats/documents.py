@@ -14,16 +14,24 @@ from numpy.typing import NDArray
 
 from adsrepo import limits
 from adsrepo.errors import InputError, excerpt
+from adsrepo.io.contents import (
+    BadRecord,
+    Fact,
+    ParsedEntry,
+    ParsedLayout,
+    ParsedSet,
+    ReadingHints,
+    note_unused,
+)
 from adsrepo.io.formats import variables
-from adsrepo.io.item import Fact, Fault, Found, Hints, Item, Saved, unused
 from adsrepo.io.tables import headings
 from adsrepo.io.text.json_values import (
-    blank_end,
+    check_value,
     decode,
-    shallow,
-    shape_of,
-    source_of,
-    subset_of,
+    read_shape,
+    read_source,
+    read_subset,
+    skip_blank,
     whole_numbers,
 )
 from adsrepo.sets.cell import Cell
@@ -54,12 +62,12 @@ _MAX_SAMPLE_ROWS = 1000
 _MAX_ROW_KEYS = 100
 
 
-def recognises(text: str, _: Hints) -> bool:
+def recognises(text: str, _: ReadingHints) -> bool:
     """Tell whether a text begins with a JSON object, or has a set's record on one of its first lines."""
-    return bool(_START_OF_OBJECT.match(text, blank_end(text)) or _START_OF_SET_LINE.search(text[:5000]))
+    return bool(_START_OF_OBJECT.match(text, skip_blank(text)) or _START_OF_SET_LINE.search(text[:5000]))
 
 
-def read(text: str, hints: Hints) -> Iterator[Found]:
+def read(text: str, hints: ReadingHints) -> Iterator[ParsedEntry]:
     """Yield what each JSON value of a text holds.
 
     In JSON Lines, a line that cannot be decoded is reported and the next is read. Otherwise such an error
@@ -69,7 +77,7 @@ def read(text: str, hints: Hints) -> Iterator[Found]:
     line = 1
     start = 0
     end = 0
-    while (next_start := blank_end(text, end)) < len(text):
+    while (next_start := skip_blank(text, end)) < len(text):
         line += text.count("\n", start, next_start)
         start = next_start
         if is_json_lines:
@@ -80,7 +88,7 @@ def read(text: str, hints: Hints) -> Iterator[Found]:
                 # The decoder gets a slice, since for an error it counts all the lines of its text.
                 document, length = decode(text[start:line_end])
             except InputError as error:
-                yield Fault(line, str(error))
+                yield BadRecord(line, str(error))
                 end = line_end
                 continue
             end = start + length
@@ -91,13 +99,13 @@ def read(text: str, hints: Hints) -> Iterator[Found]:
 
 def _guess_is_json_lines(text: str) -> bool:
     """Guess that a text is JSON Lines if it is not a list, and one of its first lines is a whole object."""
-    if text.startswith("[", blank_end(text)):
+    if text.startswith("[", skip_blank(text)):
         return False
     first_lines = [match[0].rstrip() for match in itertools.islice(re.finditer(r"(?m)^\{.*", text), 3)]
     return any(line.endswith("}") and line.count("{") == line.count("}") for line in first_lines)
 
 
-def read_document(document: Any, line: int | None, hints: Hints) -> Iterator[Found]:
+def read_document(document: Any, line: int | None, hints: ReadingHints) -> Iterator[ParsedEntry]:
     """Yield what one decoded JSON value holds. `line` is the line of the input on which it begins."""
     is_set = isinstance(document, dict) and "shape" in document and "elements" in document
     arrays = None if is_set else _guess_columns_of_positions(document)
@@ -110,7 +118,7 @@ def read_document(document: Any, line: int | None, hints: Hints) -> Iterator[Fou
         try:
             yield from _read_record(record, line, hints)
         except InputError as error:
-            yield Fault(line, f"entry {number}: {error}" if is_list else str(error))
+            yield BadRecord(line, f"entry {number}: {error}" if is_list else str(error))
 
 
 def _unwrap_result(document: Any) -> Any:
@@ -128,35 +136,35 @@ def _unwrap_result(document: Any) -> Any:
     return records
 
 
-def _read_record(record: Any, line: int | None, hints: Hints) -> Iterator[Found]:
+def _read_record(record: Any, line: int | None, hints: ReadingHints) -> Iterator[ParsedEntry]:
     """Yield the fact, stored layout, saved design or set that one record holds."""
     if not isinstance(record, dict):
         raise InputError(f'{excerpt(record)} is not a set such as {{"shape": [7], "elements": [1, 2, 4]}}')
     if record.get("kind") in ("proof", "claim", "effort"):
         yield _read_fact(record)
     elif record.get("kind") == "layout":
-        from adsrepo.io.formats import stored
+        from adsrepo.io.formats import stored_layouts
 
-        yield stored.read_record(record, line)
+        yield stored_layouts.read_record(record, line)
     elif "subarrays" in record:
         from adsrepo.io.formats import designs
 
         yield from designs.read_record(record, line, hints)
     else:
         yield _read_set(record, line, hints)
-        yield from unused("key", sorted(record.keys() - _SET_KEYS))
+        yield from note_unused("key", sorted(record.keys() - _SET_KEYS))
 
 
 # Sets and facts.
 
 
-def _read_set(record: dict[str, Any], line: int | None, hints: Hints) -> Item:
+def _read_set(record: dict[str, Any], line: int | None, hints: ReadingHints) -> ParsedSet:
     """Read a set with its claimed parameters, its sources, and any weights and spacing."""
-    shape = shape_of(record, hints)
+    shape = read_shape(record, hints)
     # A record with an id was exported by adsrepo, which always counts from 0.
-    subset = subset_of(record, shape, one_based=hints.one_based and "id" not in record)
+    subset = read_subset(record, shape, one_based=hints.one_based and "id" not in record)
     is_exported = record.get("id") == subset.id
-    source = source_of(record.get("source"), ours=is_exported)
+    source = read_source(record.get("source"), ours=is_exported)
     if "method" not in source:
         source |= {key: record[key] for key in _DESCRIPTION_KEYS if isinstance(record.get(key), str)}
     claim = {key: _read_parameter(record, key) for key in _PARAMETER_KEYS if record.get(key) is not None}
@@ -166,9 +174,9 @@ def _read_set(record: dict[str, Any], line: int | None, hints: Hints) -> Item:
     if record.keys() & _LAYOUT_KEYS:
         from adsrepo.io.formats import designs
 
-        layout = Saved((designs.read_subarray(record, subset, hints),), spacing=record.get("spacing"))
+        layout = ParsedLayout((designs.read_subarray(record, subset, hints),), spacing=record.get("spacing"))
     is_near = record.get("kind") == "near"
-    return Item(hints.fit(subset), line, claim, source, is_near, other_origins, layout)
+    return ParsedSet(hints.fold_onto_shape(subset), line, claim, source, is_near, other_origins, layout)
 
 
 def _read_parameter(record: dict[str, Any], key: str) -> int:
@@ -188,9 +196,9 @@ def _read_other_origins(
         return ()
     origins = []
     for source, elements in zip(sources, element_lists, strict=False):
-        form = subset if elements is None else subset_of({"elements": elements}, subset.shape)
+        form = subset if elements is None else read_subset({"elements": elements}, subset.shape)
         is_alike = form.k == subset.k and form.defect == subset.defect
-        if not is_alike or "method" not in source_of(source, ours=True):
+        if not is_alike or "method" not in read_source(source, ours=True):
             raise InputError('"other_elements" and "other_sources" do not belong to this set')
         origins.append((form, source))
     return tuple(origins)
@@ -198,7 +206,7 @@ def _read_other_origins(
 
 def _read_fact(record: dict[str, Any]) -> Fact:
     """Read a proof that no set exists, a published claim, or the effort that a search has spent."""
-    cell = Cell.checked(shape_of(record, Hints()), record.get("k"))
+    cell = Cell.checked(read_shape(record, ReadingHints()), record.get("k"))
     kind = record["kind"]
     details = record["source"] if isinstance(record.get("source"), dict) else {}
 
@@ -263,7 +271,7 @@ def _to_arrays(columns: dict[str, Any]) -> dict[str, NDArray]:
     for name, value in columns.items():
         if value is None:
             continue
-        shallow(value)
+        check_value(value)
         try:
             arrays[name] = np.array(value, str)
         except ValueError:

@@ -15,9 +15,18 @@ import numpy as np
 
 from adsrepo import limits
 from adsrepo.errors import InputError, excerpt
-from adsrepo.io.item import Fact, Fault, Found, Hints, Item, Skipped, checked_subset, unused
-from adsrepo.io.text.json_values import blank_end, decode, whole_numbers
-from adsrepo.sets.automorphisms import primes_of
+from adsrepo.io.contents import (
+    BadRecord,
+    Fact,
+    ParsedEntry,
+    ParsedSet,
+    ReadingHints,
+    Skipped,
+    checked_subset,
+    note_unused,
+)
+from adsrepo.io.text.json_values import decode, skip_blank, whole_numbers
+from adsrepo.sets.automorphisms import prime_factors
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.shape import Shape, coprime_part
 from adsrepo.sets.subset import Subset
@@ -47,14 +56,14 @@ class _Isomorphism(NamedTuple):
     """The slot to which the generator of each factor goes."""
 
 
-def recognises(text: str, _: Hints) -> bool:
+def recognises(text: str, _: ReadingHints) -> bool:
     """Tell whether a text is a JSON object whose first key names a difference set."""
-    return bool(_START_OF_FILE.match(text, blank_end(text)))
+    return bool(_START_OF_FILE.match(text, skip_blank(text)))
 
 
-def read(text: str, _: Hints) -> Iterator[Found]:
+def read(text: str, _: ReadingHints) -> Iterator[ParsedEntry]:
     """Yield the sets of each entry, or else what the entry claims about their existence."""
-    offset = blank_end(text) + 1
+    offset = skip_blank(text) + 1
     line = 1
     counted_up_to = 0
     while True:
@@ -68,7 +77,7 @@ def read(text: str, _: Hints) -> Iterator[Found]:
             try:
                 yield _read_claim(int(n), int(k), int(lambda_), _parse_factors(group), status, comment)
             except InputError as error:
-                yield Fault(line, f"{name}: {error}")
+                yield BadRecord(line, f"{name}: {error}")
             offset = short_entry.end()
             continue
 
@@ -81,11 +90,11 @@ def read(text: str, _: Hints) -> Iterator[Found]:
         try:
             yield from _read_entry(key[1], entry, line)
         except InputError as error:
-            yield Fault(line, f"{key[1][:_MAX_KEY_SHOWN]}: {error}")
+            yield BadRecord(line, f"{key[1][:_MAX_KEY_SHOWN]}: {error}")
         offset = separator.end()
         if separator[1] == "}":
             break
-    if blank_end(text, offset) < len(text):
+    if skip_blank(text, offset) < len(text):
         raise InputError("there is more text after the end of the JSON")
 
 
@@ -112,7 +121,7 @@ def _read_claim(
     return Fact(Cell(isomorphism.shape, k), "claim", ("no" if status == "No" else "yes", CITATION, comment))
 
 
-def _read_entry(key: str, entry: Any, line: int) -> Iterator[Found]:
+def _read_entry(key: str, entry: Any, line: int) -> Iterator[ParsedEntry]:
     """Yield the sets of a decoded entry, or its claim if it has no set that fits on two axes."""
     name = _ENTRY_NAME.fullmatch(key)
     if not name or not isinstance(entry, dict):
@@ -125,7 +134,7 @@ def _read_entry(key: str, entry: Any, line: int) -> Iterator[Found]:
         raise InputError(
             f"the status {excerpt(status)} is not All, Yes, Open or No, or the sets are not a list"
         )
-    yield from unused("key", sorted(entry.keys() - _ENTRY_KEYS))
+    yield from note_unused("key", sorted(entry.keys() - _ENTRY_KEYS))
 
     n, k, lambda_ = (int(number) for number in name.group(1, 2, 3))
     factors = _parse_factors(name[4])
@@ -142,9 +151,9 @@ def _read_entry(key: str, entry: Any, line: int) -> Iterator[Found]:
         try:
             subset = _read_set(elements, isomorphism.shape, factors, entry.get("G_rep"))
         except InputError as error:
-            yield Fault(line, f"{key[:_MAX_KEY_SHOWN]}: {error}")
+            yield BadRecord(line, f"{key[:_MAX_KEY_SHOWN]}: {error}")
         else:
-            yield Item(subset, line, parameters, source)
+            yield ParsedSet(subset, line, parameters, source)
 
 
 @lru_cache(maxsize=4096)
@@ -163,7 +172,7 @@ def _map_prime_by_prime(factors: Sequence[int]) -> _Isomorphism | None:
     """Send the factor with each prime's highest power to the long axis, and the next to the short one."""
     long_orders = [1] * len(factors)
     short_orders = [1] * len(factors)
-    for prime in primes_of(math.lcm(*factors)):
+    for prime in prime_factors(math.lcm(*factors)):
         powers = [
             (factor // coprime_part(factor, prime), index)
             for index, factor in enumerate(factors)

@@ -9,19 +9,19 @@ from dataclasses import replace
 from xml.etree.ElementTree import Element
 
 from adsrepo.errors import InputError
-from adsrepo.io.item import Found, Hints, unused
+from adsrepo.io.contents import ParsedEntry, ReadingHints, note_unused
 from adsrepo.io.tables import headings, layout
 from adsrepo.io.tables.table import Column, Table
 
 _MAX_ATTRIBUTES = 100
 
 
-def recognises(text: str, _: Hints) -> bool:
+def recognises(text: str, _: ReadingHints) -> bool:
     """Tell whether a text begins as XML does."""
     return bool(re.match(r"\s*<[?!A-Za-z]", text[:1000]))
 
 
-def read(text: str, hints: Hints) -> Iterator[Found]:
+def read(text: str, hints: ReadingHints) -> Iterator[ParsedEntry]:
     """Yield the layout of the nodes that have positions, and a note on the other nodes."""
     root = _parse_xml(text)
     nodes = list(root.iter())[1:]
@@ -31,15 +31,15 @@ def read(text: str, hints: Hints) -> Iterator[Found]:
 
     for name, value in root.attrib.items():
         column = Column.named(name, [value.strip()])
-        if column.role in headings.OF_AN_ELEMENT:  # the root is no element, so this is reported as unused
+        if column.role in headings.ELEMENT_ROLES:  # the root is no element, so this is reported as unused
             column = replace(column, role=None, unit=None)
         table.columns.append(column)
     if root.tag == "MicArray" and not hints.unit and not table.peek("unit"):
         table.columns.append(Column.named("unit", ["m"]))
 
     other_tags = dict.fromkeys(node.tag for node in nodes if node.tag != position_tag)
-    yield from unused("element", list(other_tags))
-    yield from layout.found_in(table, hints)
+    yield from note_unused("element", list(other_tags))
+    yield from layout.read_table(table, hints)
 
 
 def _parse_xml(text: str) -> Element:

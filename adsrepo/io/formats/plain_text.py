@@ -13,9 +13,17 @@ from dataclasses import dataclass, field
 
 from adsrepo import limits
 from adsrepo.errors import InputError, excerpt
-from adsrepo.io.item import ElementOutOfRange, Fault, Found, Hints, Item, MissingShape, unused
+from adsrepo.io.contents import (
+    BadRecord,
+    ElementOutOfRange,
+    MissingShape,
+    ParsedEntry,
+    ParsedSet,
+    ReadingHints,
+    note_unused,
+)
 from adsrepo.io.text import brackets, meanings, notations, statements
-from adsrepo.io.text.brackets import Grid, NotAnIndex
+from adsrepo.io.text.brackets import NotAnIndex, NumberRows
 from adsrepo.io.text.statements import Statement
 from adsrepo.naming import option
 from adsrepo.sets.shape import Shape
@@ -46,7 +54,7 @@ class _Record:
     has_labelled_list: bool = False
     """Whether a list in brackets has a label, as in `D = {1, 2, 4}`."""
 
-    def add(self, statement: Statement, comments: Sequence[str], hints: Hints) -> None:
+    def add(self, statement: Statement, comments: Sequence[str], hints: ReadingHints) -> None:
         """Add a statement, and the comments that came with it."""
         for remark in (*comments, statement.words):
             if remark and len(self.remarks) < _MAX_REMARKS:
@@ -68,29 +76,31 @@ class _Record:
             is_length = len(statement.claim) == 1 and not hints.shape
             self.heading_sides = [statement.claim["n"]] if is_length else None
 
-    def read(self, hints: Hints) -> Iterator[Item | Fault]:
+    def read(self, hints: ReadingHints) -> Iterator[ParsedSet | BadRecord]:
         """Yield the record's sets, up to the first that cannot be read."""
         if self.error:
-            yield Fault(self.first_line, self.error)
+            yield BadRecord(self.first_line, self.error)
             return
         source = {"note": " ".join(self.remarks)[:_MAX_NOTE_LENGTH]} if self.remarks else {}
         try:
             for subset in self._read_subsets(hints):
-                yield Item(hints.fit(subset), self.first_line, self._guess_claim_for(subset), source)
+                yield ParsedSet(
+                    hints.fold_onto_shape(subset), self.first_line, self._guess_claim_for(subset), source
+                )
         except InputError as error:
-            yield Fault(self.first_line, f"{error}{self._advice_on(error, hints)}")
+            yield BadRecord(self.first_line, f"{error}{self._advice_on(error, hints)}")
 
-    def _read_subsets(self, hints: Hints) -> Iterator[Subset]:
+    def _read_subsets(self, hints: ReadingHints) -> Iterator[Subset]:
         """Yield the sets on the record's own modulus, or else the user's shape, or else its claimed N."""
         sides = self.sides or self.heading_sides
         shape = Shape.parse(sides) if sides else hints.shape
         is_length_claimed = shape is None and "n" in self.claim
         if is_length_claimed:
             shape = Shape.parse(self.claim["n"])
-        for grid in brackets.grids(self.data_lines, shape):
+        for grid in brackets.parse_rows(self.data_lines, shape):
             # Parameters give N, but not the sides of a plane.
             is_plane = is_length_claimed and _guess_is_plane(grid, self.claim["n"])
-            yield from meanings.subsets(grid, None if is_plane else shape, hints)
+            yield from meanings.interpret(grid, None if is_plane else shape, hints)
 
     def _guess_claim_for(self, subset: Subset) -> dict[str, int]:
         """Return the claimed parameters. A label `n=7:` before seven elements of a longer set counts them."""
@@ -98,32 +108,32 @@ class _Record:
             return {"k": subset.k}
         return self.claim
 
-    def _advice_on(self, error: InputError, hints: Hints) -> str:
+    def _advice_on(self, error: InputError, hints: ReadingHints) -> str:
         """Return what to add to an error that suggests that the numbers were meant in another way."""
         advice = ""
         has_only_n = self.claim.keys() == {"n"} and not hints.shape and not self.sides
         if has_only_n and isinstance(error, ElementOutOfRange):
             advice += f"; if n counts the elements, give the length with {option('shape')}"
         are_not_slots = isinstance(error, ElementOutOfRange | NotAnIndex | MissingShape)
-        if are_not_slots and hints.any_layout and not hints.read_as:
+        if are_not_slots and hints.accepts_positions and not hints.read_as:
             examples = f"{option('unit', 'mm')} or {option('unit', 'wavelengths')}"
             advice += f"; if these are positions, give their unit, as in {examples}"
         return advice
 
 
-def recognises(text: str, _: Hints) -> bool:
+def recognises(text: str, _: ReadingHints) -> bool:
     """Accept any text, since this format is tried last."""
     return True
 
 
-def read(text: str, hints: Hints) -> Iterator[Found]:
+def read(text: str, hints: ReadingHints) -> Iterator[ParsedEntry]:
     """Yield the sets of each record in a text, or the reason why a record cannot be read."""
     if text.count("\n") > limits.TEXT_LINES:
         raise InputError(
             f"it is past the limit of {limits.TEXT_LINES:,} lines; for many sets, use JSON Lines"
         )
     record = _Record()
-    pieces = statements.split(notations.rewritten(text, hints))
+    pieces = statements.split_statements(notations.normalise(text, hints))
     next_piece = next(pieces, None)
     while next_piece:
         line, statement_text, comments = next_piece
@@ -132,7 +142,7 @@ def read(text: str, hints: Hints) -> Iterator[Found]:
         statement = Statement.parse(line, statement_text, alone=is_last and not record.data_lines)
 
         if not statement.data and (assignment := _SCALAR_ASSIGNMENT.fullmatch(statement.words)):
-            yield from unused("variable", [assignment["name"]])
+            yield from note_unused("variable", [assignment["name"]])
         elif _guess_is_mistyped_data(statement, record):
             record.error = record.error or f"{excerpt(statement.words)} on line {line} is not a number"
         else:
@@ -148,7 +158,7 @@ def _starts_list(statement: Statement) -> bool:
     return statement.data.startswith(("[", "{"))
 
 
-def _guess_is_plane(grid: Grid, slot_count: int) -> bool:
+def _guess_is_plane(grid: NumberRows, slot_count: int) -> bool:
     """Guess whether rows of numbers are on a plane: they are pairs in brackets, or a matrix of every slot."""
     if len(grid.rows) < 2 or len(grid.rows[0]) < 2:
         return False

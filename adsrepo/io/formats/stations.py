@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from adsrepo.errors import InputError
-from adsrepo.io.item import Found, Hints
+from adsrepo.io.contents import ParsedEntry, ReadingHints
 from adsrepo.io.tables import earth, layout, rows
 from adsrepo.naming import flag, option
 from adsrepo.vectors import Floats
@@ -32,9 +32,9 @@ _MAX_SAMPLE_ROWS = 200
 _MAX_COLUMNS = 12
 
 
-def recognises(text: str, hints: Hints) -> bool:
+def recognises(text: str, hints: ReadingHints) -> bool:
     """Tell whether a text looks like a list of stations, and neither it nor the user says otherwise."""
-    if not hints.any_layout or hints.columns or hints.read_as not in (None, "positions"):
+    if not hints.accepts_positions or hints.columns or hints.read_as not in (None, "positions"):
         return False
     if hints.unit not in _MAX_RELATIVE_SPREAD:
         return False
@@ -45,7 +45,7 @@ def recognises(text: str, hints: Hints) -> bool:
     return "x_m" in names or not rows.guess_states_unit(first_lines)
 
 
-def read(text: str, hints: Hints) -> Iterator[Found]:
+def read(text: str, hints: ReadingHints) -> Iterator[ParsedEntry]:
     """Yield the layout of the stations, or raise an error if their columns can be read in two ways."""
     names = _guess_column_names(text, hints.unit)
     assert names
@@ -55,10 +55,10 @@ def read(text: str, hints: Hints) -> Iterator[Found]:
     header = [f"column {number}" if name == "ignore" else name for number, name in enumerate(names, 1)]
     ignored_names = set(header) - set(names)
     comments = re.findall(r"(?m)^#.*", text[:_MAX_COMMENT_CHARACTERS])
-    table = rows.table(header, _station_rows(text), comments, hints)
+    table = rows.make_table(header, _station_rows(text), comments, hints)
     table.columns = [column for column in table.columns if column.name not in ignored_names]
     table.note(f"Its columns were read as {', '.join(names)}; {flag('columns')} says otherwise.")
-    return layout.found_in(table, hints)
+    return layout.read_table(table, hints)
 
 
 def _ambiguity_error(names: Sequence[str]) -> InputError:
@@ -76,7 +76,7 @@ def _ambiguity_error(names: Sequence[str]) -> InputError:
 
 def _station_rows(text: str) -> Iterator[rows.Row]:
     """Return the rows from the first that has a decimal point between digits. Those above are titles."""
-    all_rows = rows.of(enumerate(text.translate(_TO_SPACES).split("\n"), 1), " ")
+    all_rows = rows.split_lines(enumerate(text.translate(_TO_SPACES).split("\n"), 1), " ")
     return itertools.dropwhile(lambda row: not re.search(r"\d\.\d", "".join(row[1])), all_rows)
 
 

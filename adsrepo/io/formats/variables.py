@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adsrepo.errors import InputError
+from adsrepo.io.contents import BadRecord, Note, ParsedEntry, ParsedSet, ReadingHints, note_unused
 from adsrepo.io.formats import coordinates
-from adsrepo.io.item import Fault, Found, Hints, Item, Note, unused
 from adsrepo.io.tables import layout
 from adsrepo.io.tables.arrays import SETTING_ROLES, cells_of, columns_of, guess_heading, table_of
 from adsrepo.io.tables.headings import Heading
 from adsrepo.io.tables.table import Column
 from adsrepo.io.text import meanings
-from adsrepo.io.text.brackets import Grid
+from adsrepo.io.text.brackets import NumberRows
 from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
 
@@ -29,13 +29,13 @@ _POSITION_ROLES = ("x", "y", "positions")
 _BITS = ("0", "1", "0.0", "1.0", "-1", "-1.0")
 
 
-def read_arrays(arrays: dict[str, NDArray], hints: Hints) -> Iterator[Found]:
+def read_arrays(arrays: dict[str, NDArray], hints: ReadingHints) -> Iterator[ParsedEntry]:
     """Yield the layout or the sets that some named arrays hold."""
     filled_arrays = {name: array for name, array in arrays.items() if array.size}
     variables = _Variables(
         arrays=filled_arrays,
         headings={name: guess_heading(name, array, hints) for name, array in filled_arrays.items()},
-        notes=unused("empty variable", [name for name in arrays if name not in filled_arrays]),
+        notes=note_unused("empty variable", [name for name in arrays if name not in filled_arrays]),
         hints=hints,
     )
     # If the user says that there are positions, they are the only list whose name tells nothing.
@@ -47,11 +47,11 @@ def read_arrays(arrays: dict[str, NDArray], hints: Hints) -> Iterator[Found]:
     return _guess_layout_or_sets(variables)
 
 
-def _read_bare_positions(array: NDArray, hints: Hints) -> Iterator[Found]:
+def _read_bare_positions(array: NDArray, hints: ReadingHints) -> Iterator[ParsedEntry]:
     """Read an array in the same way as a text of positions with no header."""
     matrix = np.atleast_2d(cells_of(array).squeeze())
     rows = [(coordinates.NO_LINE, row.ravel().tolist()) for row in matrix]
-    return layout.found_in(coordinates.table_of(rows, hints), hints)
+    return layout.read_table(coordinates.table_of(rows, hints), hints)
 
 
 @dataclass
@@ -61,7 +61,7 @@ class _Variables:
     arrays: dict[str, NDArray]
     headings: dict[str, Heading]
     notes: list[Note]
-    hints: Hints
+    hints: ReadingHints
 
     def lists(self) -> list[str]:
         """Return the names of the variables that may hold a set, or a value for each element."""
@@ -81,7 +81,7 @@ class _Variables:
         """Guess whether a list holds positions. Whole numbers with no unit may be a set that is called x."""
         hints = self.hints
         expects_positions = hints.says_positions or (
-            hints.any_layout and not hints.shape and len(self.lists()) > 1
+            hints.accepts_positions and not hints.shape and len(self.lists()) > 1
         )
         return any(
             expects_positions or self.headings[name].unit or not _holds_whole_numbers(self.arrays[name])
@@ -99,21 +99,21 @@ class _Variables:
         if not self.hints.shape:
             self.hints = replace(self.hints, shape=Shape.parse(sides))
 
-    def read_as_table(self, slot_columns: Sequence[Column] = ()) -> Iterator[Found]:
+    def read_as_table(self, slot_columns: Sequence[Column] = ()) -> Iterator[ParsedEntry]:
         """Read the variables as the columns of one layout, together with any columns that give its slots."""
         columns = []
         for name, array in self.arrays.items():
             columns += columns_of(name, array, self.headings[name], self.notes)
-        return layout.found_in(table_of([*columns, *slot_columns], self.notes), self.hints)
+        return layout.read_table(table_of([*columns, *slot_columns], self.notes), self.hints)
 
-    def read_as_weights_of_all_slots(self, weights_name: str) -> Iterator[Found]:
+    def read_as_weights_of_all_slots(self, weights_name: str) -> Iterator[ParsedEntry]:
         """Read a weight for every slot of a line, or of a plane if the weights are a matrix."""
         weights = self.arrays[weights_name].squeeze()
         if weights.ndim == 2:
             self._set_default_shape(weights.shape)
         return self.read_as_table()
 
-    def read_as_set_with_weights(self, set_name: str) -> Iterator[Found]:
+    def read_as_set_with_weights(self, set_name: str) -> Iterator[ParsedEntry]:
         """Read weights beside a bit for each slot, or beside indices that are in the order of the weights."""
         array = self.arrays.pop(set_name).squeeze()
         if not _holds_bits(array):
@@ -123,7 +123,7 @@ class _Variables:
         is_on = np.ravel(array).astype(float) > 0
         return self.read_as_table([Column("the mask", "on", None, cells_of(is_on).tolist())])
 
-    def read_as_set_with_settings(self, set_name: str) -> Iterator[Found]:
+    def read_as_set_with_settings(self, set_name: str) -> Iterator[ParsedEntry]:
         """Read one set beside settings such as a spacing or a frequency."""
         subset, *other_subsets = _read_sets(self.arrays.pop(set_name).squeeze(), self.hints)
         if other_subsets:
@@ -131,7 +131,7 @@ class _Variables:
         self.hints = replace(self.hints, shape=subset.shape, one_based=False)
         return self.read_as_table(_index_columns(subset.elements))
 
-    def read_as_sets(self, set_names: Sequence[str]) -> Iterator[Found]:
+    def read_as_sets(self, set_names: Sequence[str]) -> Iterator[ParsedEntry]:
         """Read these variables as sets. Beside just one of them, `k`, `lambda` and `t` are its parameters."""
         claim = {}
         unused_names = []
@@ -146,20 +146,20 @@ class _Variables:
             elif self.headings[name].role != "ignore":
                 unused_names.append(name)
         yield from self.notes
-        yield from unused("variable", unused_names)
+        yield from note_unused("variable", unused_names)
 
         for name in set_names:
             source = {} if name == NAMELESS else {"name": name}
             try:
                 subsets = _read_sets(self.arrays[name], self.hints)
             except InputError as error:
-                yield Fault(None, f"variable {name}: {error}" if len(self.arrays) > 1 else str(error))
+                yield BadRecord(None, f"variable {name}: {error}" if len(self.arrays) > 1 else str(error))
                 continue
             for subset in subsets:
-                yield Item(subset, claim=claim, source=source)
+                yield ParsedSet(subset, claim=claim, source=source)
 
 
-def _guess_layout_or_sets(variables: _Variables) -> Iterator[Found]:
+def _guess_layout_or_sets(variables: _Variables) -> Iterator[ParsedEntry]:
     """Guess from their roles and values what the variables are as a whole, and read them as that."""
     roles = {heading.role for heading in variables.headings.values()}
     if variables.guess_has_positions() or {"x", "amplitude", "subarray"} <= roles:
@@ -200,7 +200,7 @@ def _index_columns(elements: NDArray) -> list[Column]:
     return [Column("the set", role, None, cells.tolist()) for role, cells in zip(roles, axes, strict=False)]
 
 
-def _read_sets(array: NDArray, hints: Hints) -> list[Subset]:
+def _read_sets(array: NDArray, hints: ReadingHints) -> list[Subset]:
     """Read an array in the same way as rows of numbers in a text."""
     matrix = array if array.ndim == 2 else np.atleast_2d(array.squeeze())
     if matrix.ndim > 2:
@@ -210,4 +210,4 @@ def _read_sets(array: NDArray, hints: Hints) -> list[Subset]:
     cells = cells_of(matrix)
     if not all(cells.flat):
         raise InputError("it holds empty text")
-    return meanings.subsets(Grid(cells.tolist(), bracketed=min(matrix.shape) > 1), hints.shape, hints)
+    return meanings.interpret(NumberRows(cells.tolist(), bracketed=min(matrix.shape) > 1), hints.shape, hints)

@@ -20,9 +20,9 @@ from adsrepo.attachments import Attachment
 from adsrepo.errors import InputError, excerpt
 from adsrepo.files import is_file
 from adsrepo.io import encoding, pipeline, sources
-from adsrepo.io.formats import dxf as dxf_format
-from adsrepo.io.item import Hints
+from adsrepo.io.contents import ReadingHints
 from adsrepo.io.outlines import dxf, geojson
+from adsrepo.io.solvers import dxf as dxf_format
 from adsrepo.io.tables import earth
 from adsrepo.naming import option
 from adsrepo.vectors import Flags, Floats
@@ -42,9 +42,9 @@ class Drawing:
     """The usable slots, with a row for each x."""
     points: Floats | None = None
     """Corners or slots. If there is also a region, these are the elements that are drawn in it."""
-    region: outlines.Region | None = None
+    region: outlines.ShapelyOutline | None = None
     notes: tuple[str, ...] = ()
-    layers: Mapping[str, outlines.Region] = field(default_factory=dict)
+    layers: Mapping[str, outlines.ShapelyOutline] = field(default_factory=dict)
     """Those of the regions `outline`, `keep_out` and `keep` that a DXF drawing has."""
     site: earth.Site | None = None
     """Where the origin lies on the Earth."""
@@ -65,10 +65,10 @@ def read(
         The kind that a prefix names (`polygon`, `mask` or `slots`) or None, and what the file holds.
     """
     source, kind, unit = _split_prefixes(given, name)
-    content = sources.load(source, limits.FILE_BYTES, Hints())
+    content = sources.load(source, limits.FILE_BYTES, ReadingHints())
     if isinstance(content, str):
         content = content.encode()
-    with sources.named(source):
+    with sources.naming_errors(source):
         if dxf_format.recognises(content):
             return kind, _read_dxf(content, unit, wave)
         if geojson.recognises(content):
@@ -82,7 +82,7 @@ def read(
     file = Attachment(sources.name_of(source), content)
     drawing = None
     if kind == "mask" and not unit:
-        drawing = _mask_of(pipeline.read(file, Hints(read_as="bits")))
+        drawing = _mask_of(pipeline.read(file, ReadingHints(read_as="bits")))
     elif kind is None and not unit:
         drawing = _guess_mask(file)
     return kind, drawing or _read_points(file, unit, wave)
@@ -118,15 +118,15 @@ def _wavelengths_per(unit: str, wave: units.Wave, count: float = 1.0) -> float:
     return count * units.METRES[unit] / wave.metres
 
 
-def _scaled_region(geometry: Any, scale: float) -> outlines.Region:
+def _scaled_region(geometry: Any, scale: float) -> outlines.ShapelyOutline:
     import shapely
 
-    return outlines.Region(shapely.transform(geometry, lambda points: points * scale))
+    return outlines.ShapelyOutline(shapely.transform(geometry, lambda points: points * scale))
 
 
 def _read_dxf(content: bytes, unit: str | None, wave: units.Wave) -> Drawing:
     """Read a DXF drawing. A unit that the user gives overrides the drawing's."""
-    document, metres_per_unit = dxf_format.opened(content)
+    document, metres_per_unit = dxf_format.open_drawing(content)
     if unit:
         scale = _wavelengths_per(unit, wave)
     elif metres_per_unit:
@@ -135,7 +135,7 @@ def _read_dxf(content: bytes, unit: str | None, wave: units.Wave) -> Drawing:
         raise InputError("it states no unit ($INSUNITS); put one before its name, as in mm:FILE")
     notes: list[str] = []
     layers = dxf.read_regions(document, scale, notes)
-    elements = dxf_format.elements(document)
+    elements = dxf_format.read_elements(document)
     points = scale * np.array([[element["x"], element["y"]] for element in elements]) if elements else None
     region = layers.get("outline") or next(iter(layers.values()))
     return Drawing(points=points, region=region, notes=tuple(notes), layers=layers)
@@ -152,10 +152,12 @@ def _read_geojson(text: str, unit: str | None, wave: units.Wave, site: earth.Sit
         return Drawing(region=_scaled_region(geometry, _wavelengths_per(unit, wave)), notes=tuple(notes))
 
     longitudes, latitudes = np.reshape(geometry.bounds, (2, 2)).T
-    centre = site or earth.Site.amid(earth.centred(longitudes, latitudes))
+    centre = site or earth.Site.at_centre_of(earth.geodetic_to_ecef(longitudes, latitudes))
     if not site:
         notes.append(f"Its longitudes and latitudes were turned into east and north at {centre}.")
-    in_metres = shapely.transform(geometry, lambda points: centre.local(earth.centred(*points.T))[:, :2])
+    in_metres = shapely.transform(
+        geometry, lambda points: centre.ecef_to_enu(earth.geodetic_to_ecef(*points.T))[:, :2]
+    )
     region = _scaled_region(in_metres, _wavelengths_per("m", wave))
     return Drawing(region=region, notes=tuple(notes), site=centre)
 
@@ -174,9 +176,9 @@ def _guess_wavelengths(geometry: Any, notes: list[str]) -> str:
 
 def _mask_of(reading: pipeline.Reading) -> Drawing | None:
     """Return the mask that was read, or None if the file holds several sets, or positions."""
-    item = reading.items[0]
-    has_positions = item.saved is not None and item.saved.parts[0].positions is not None
-    if len(reading.items) > 1 or has_positions:
+    item = reading.sets[0]
+    has_positions = item.layout is not None and item.layout.subarrays[0].positions is not None
+    if len(reading.sets) > 1 or has_positions:
         return None
     shape = item.subset.shape
     return Drawing(mask=item.subset.mask.reshape(shape.p, shape.q), notes=tuple(reading.notes))
@@ -185,7 +187,7 @@ def _mask_of(reading: pipeline.Reading) -> Drawing | None:
 def _guess_mask(file: Attachment) -> Drawing | None:
     """Guess that a file is a mask if it can be read as one set, with no help from options."""
     try:
-        reading = pipeline.read(file, Hints())
+        reading = pipeline.read(file, ReadingHints())
     except InputError:
         return None
     return _mask_of(reading)
@@ -193,12 +195,14 @@ def _guess_mask(file: Attachment) -> Drawing | None:
 
 def _read_points(file: Attachment, unit: str | None, wave: units.Wave) -> Drawing:
     """Read a list of corners or slots. Numbers with no unit are taken as wavelengths."""
-    reading = pipeline.read(file, Hints(read_as="positions", unit=unit, any_layout=True, as_points=True))
-    with sources.named(file):
-        if len(reading.layouts) != 1 or reading.items or len(reading.layouts[0].parts) != 1:
+    reading = pipeline.read(
+        file, ReadingHints(read_as="positions", unit=unit, accepts_positions=True, is_outline=True)
+    )
+    with sources.naming_errors(file):
+        if len(reading.layouts) != 1 or reading.sets or len(reading.layouts[0].subarrays) != 1:
             raise InputError("it must hold one list of points")
         layout = reading.layouts[0]
-        points = np.asarray(layout.parts[0].positions)
+        points = np.asarray(layout.subarrays[0].positions)
         if np.ptp(points[:, 2]):
             raise InputError("its points differ in height, and an aperture is flat")
         scale = _wavelengths_per(layout.unit or units.WAVELENGTHS, wave)
@@ -246,7 +250,7 @@ def as_slots(points: Floats, stated: Lattice | None, kind: str | None, *, is_sur
     for lattice in lattices:
         if kind not in (None, lattice.kind):
             continue
-        aperture = outlines.of_slots(points, lattice)
+        aperture = outlines.aperture_from_positions(points, lattice)
         if aperture and (is_sure or _guess_points_are_slots(points, aperture, lattice)):
             return aperture
     if is_sure:
@@ -256,10 +260,10 @@ def as_slots(points: Floats, stated: Lattice | None, kind: str | None, *, is_sur
     return None
 
 
-def flags_of(mask: Flags, aperture: Aperture) -> Flags:
+def mask_at_slots(mask: Flags, aperture: Aperture) -> Flags:
     """Return the value of a mask at each usable slot of the aperture."""
     if aperture.lattice.is_staggered:
-        mask = outlines.staggered(mask)
+        mask = outlines.stagger_mask(mask)
     if mask.shape != (aperture.shape.p, aperture.shape.q):
         raise InputError(
             f"a mask for {option('keep')} or {option('keep_out')} must have the aperture's "
@@ -268,12 +272,12 @@ def flags_of(mask: Flags, aperture: Aperture) -> Flags:
     return np.asarray(mask.ravel()[aperture.mask])
 
 
-def region_of(drawing: Drawing, kind: str | None, role: str, aperture: Aperture) -> outlines.Region:
+def region_of(drawing: Drawing, kind: str | None, role: str, aperture: Aperture) -> outlines.ShapelyOutline:
     """Return the region that a drawing gives for `keep` or `keep_out`: that layer, or else all of it."""
     region = drawing.layers.get(role, drawing.region)
     if region:
         return region
     points = np.asarray(drawing.points)
     if kind == "slots":
-        return outlines.points(points, min(aperture.spacing) / 10)
+        return outlines.around_points(points, min(aperture.spacing) / 10)
     return outlines.polygon(points)

@@ -14,8 +14,8 @@ import numpy as np
 
 from adsrepo.arrays.geometry import outlines
 from adsrepo.errors import InputError
-from adsrepo.io.formats import dxf
-from adsrepo.io.item import unused
+from adsrepo.io.contents import note_unused
+from adsrepo.io.solvers import dxf
 from adsrepo.vectors import Floats
 
 _SAGITTA = 1e-4
@@ -32,7 +32,7 @@ _LAYERS_BY_ROLE = {
 }
 
 
-def read_regions(document: Any, scale: float, notes: list[str]) -> dict[str, outlines.Region]:
+def read_regions(document: Any, scale: float, notes: list[str]) -> dict[str, outlines.ShapelyOutline]:
     """Return those of the regions `keep_out`, `keep` and `outline` that an ezdxf document has.
 
     `scale` is the number of wavelengths in the drawing's unit. What is not used is added to `notes`.
@@ -40,7 +40,7 @@ def read_regions(document: Any, scale: float, notes: list[str]) -> dict[str, out
     curves = _curves_by_layer(document, _SAGITTA / scale, notes)
     other_layers = [layer for layer in curves if layer not in _LAYERS_BY_ROLE and curves[layer]]
     if curves["outline"]:
-        notes.extend(note.text for note in unused("layer", other_layers))
+        notes.extend(note.text for note in note_unused("layer", other_layers))
     else:
         curves["outline"] = _guess_outline(curves, other_layers)
     roles = [role for role in _LAYERS_BY_ROLE if curves[role]]
@@ -66,9 +66,9 @@ def _curves_by_layer(document: Any, sagitta: float, notes: list[str]) -> default
     curves: defaultdict[str, list[Floats]] = defaultdict(list)
     unused_types = set()
     point_count = 0
-    with dxf.reading():
-        for layer, entity in dxf.entities(document):
-            if dxf.SUBARRAY.fullmatch(layer):
+    with dxf.reporting_damage():
+        for layer, entity in dxf.drawn_entities(document):
+            if dxf.SUBARRAY_LAYER.fullmatch(layer):
                 continue
             entity_curves = [
                 np.array([vertex.xyz[:2] for vertex in vertices])
@@ -83,7 +83,7 @@ def _curves_by_layer(document: Any, sagitta: float, notes: list[str]) -> default
                 raise InputError(f"its curves are past the limit of {_MAX_POINTS:,} points")
     if not all(abs(curve).max() < 1e12 for layer_curves in curves.values() for curve in layer_curves):
         raise InputError("its coordinates must be finite")
-    notes.extend(note.text for note in unused("kind of entity", sorted(unused_types)))
+    notes.extend(note.text for note in note_unused("kind of entity", sorted(unused_types)))
     return curves
 
 
@@ -161,7 +161,7 @@ def _closed_loops(curves: list[Floats], notes: list[str]) -> list[Any]:
         if _guess_is_construction_line(chain):
             unused_count += 1
         elif chain.is_closed:
-            loops.append(outlines.checked(shapely.Polygon(chain.coords)).geometry)
+            loops.append(outlines.check_polygon(shapely.Polygon(chain.coords)).geometry)
         else:
             ends = " and ".join(f"({x:.6g}, {y:.6g})" for x, y in (chain.coords[0], chain.coords[-1]))
             raise InputError(
@@ -176,7 +176,7 @@ def _closed_loops(curves: list[Floats], notes: list[str]) -> list[Any]:
 
 def _enclosed_region(
     curves: list[Floats], scale: float, notes: list[str], *, may_cross: bool
-) -> outlines.Region:
+) -> outlines.ShapelyOutline:
     """Return the region that the curves enclose, in wavelengths."""
     import shapely
 
@@ -195,4 +195,4 @@ def _enclosed_region(
     for depth in np.unique(depths):
         level = shapely.union_all([loops[index] for index in np.flatnonzero(depths == depth)])
         area = area.union(level) if depth % 2 else area.difference(level)
-    return outlines.Region(shapely.transform(area, lambda points: points * scale), 2 * _SAGITTA)
+    return outlines.ShapelyOutline(shapely.transform(area, lambda points: points * scale), 2 * _SAGITTA)

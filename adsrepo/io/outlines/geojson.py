@@ -10,7 +10,7 @@ import numpy as np
 from adsrepo import limits, units
 from adsrepo.arrays.geometry import outlines
 from adsrepo.errors import InputError
-from adsrepo.io.item import unused
+from adsrepo.io.contents import note_unused
 
 _POLYGON_TYPES = ("Polygon", "MultiPolygon")
 _TYPE_MEMBER = rb'"type"\s*:\s*"(?:(?:Multi)?(?:Polygon|Point|LineString)|Feature|FeatureCollection)"'
@@ -41,8 +41,12 @@ def read(text: str, notes: list[str]) -> tuple[Any, str | None]:
         raise InputError("it has no Polygon or MultiPolygon of finite corners")
 
     types = {str(node.get("type")) for node in objects if "coordinates" in node}
-    notes.extend(note.text for note in unused("kind of geometry", sorted(types.difference(_POLYGON_TYPES))))
-    union = shapely.union_all([outlines.checked(shapely.force_2d(polygon)).geometry for polygon in polygons])
+    notes.extend(
+        note.text for note in note_unused("kind of geometry", sorted(types.difference(_POLYGON_TYPES)))
+    )
+    union = shapely.union_all(
+        [outlines.check_polygon(shapely.force_2d(polygon)).geometry for polygon in polygons]
+    )
 
     # The standard allows only degrees, but programs write any plane figure as GeoJSON.
     if unit := _stated_unit(objects):

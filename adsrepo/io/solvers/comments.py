@@ -46,7 +46,7 @@ def _describe_driven(array: Analysis, driven_index: int) -> str:
     """Say which of several subarrays is driven, with its name and the conditions that it alone has."""
     subarray = array.subarrays[driven_index]
     details = [subarray.name] if subarray.name else []
-    for label, text in subarrays.conditions(array, subarray).items():
+    for label, text in subarrays.differing_conditions(array, subarray).items():
         details.append(f"{label.lower()} {text}")
     subject = f"Subarray {driven_index + 1} of {len(array.subarrays)}"
     if details:

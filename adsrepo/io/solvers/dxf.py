@@ -22,7 +22,7 @@ from adsrepo.arrays.geometry.aperture import Aperture
 from adsrepo.arrays.geometry.layout import Layout
 from adsrepo.errors import InputError
 from adsrepo.io import encoding
-from adsrepo.io.item import Found, Hints
+from adsrepo.io.contents import ParsedEntry, ReadingHints
 from adsrepo.io.tables import layout
 from adsrepo.io.tables.table import Column, Table
 from adsrepo.naming import option
@@ -93,7 +93,7 @@ def render(array: "Analysis", _driven_index: int) -> bytes:
 
     table = columns.per_element(array)
     centres_mm = wavelength_mm * columns.element_positions(array)
-    least_gap_mm = Layout(centres_mm, np.ones(len(centres_mm))).least_gap or wavelength_mm / 2
+    least_gap_mm = Layout(centres_mm, np.ones(len(centres_mm))).min_distance or wavelength_mm / 2
     radius_mm = _RADIUS_PER_GAP * least_gap_mm
     for index, subarray in enumerate(array.subarrays):
         colour = _SUBARRAY_COLOURS[index % len(_SUBARRAY_COLOURS)]
@@ -121,7 +121,7 @@ def _add_layer(document: Any, name: str, colour: int) -> dict[str, str]:
 def _draw_outlines(document: Any, aperture: Aperture, wavelength_mm: float) -> None:
     """Draw the outline, and the regions that are kept filled or empty, each on a layer of its own."""
     modelspace = document.modelspace()
-    for role, loops in outlines.drawn(aperture).items():
+    for role, loops in outlines.loops_to_draw(aperture).items():
         attributes = _add_layer(document, role.upper(), _OUTLINE_COLOURS[role])
         for loop in loops:
             # Each vertex has x, y and the bulge of the arc that starts there. Two vertices make a circle.
@@ -168,7 +168,7 @@ def _split_values(values: Mapping[str, object]) -> list[tuple[str, str]]:
 
 # Reading.
 
-SUBARRAY = re.compile(r"SUBARRAY.?([0-9]{1,3})")
+SUBARRAY_LAYER = re.compile(r"SUBARRAY.?([0-9]{1,3})")
 """The name of a layer of elements, with the number of their subarray."""
 _BINARY_SIGNATURE = b"AutoCAD Binary DXF"
 _TEXT_SIGNATURE = re.compile(rb"(?:\xef\xbb\xbf)?(?:\s*999[ \t]*[\r\n]+[^\r\n]*)*\s*0\s+SECTION\b")
@@ -178,15 +178,15 @@ _POSITION_ATTRIBUTES = {"CIRCLE": "center", "POINT": "location", "INSERT": "inse
 _MAX_ENTITIES = 300_000
 
 
-def recognises(content: bytes, hints: Hints | None = None) -> bool:
+def recognises(content: bytes, hints: ReadingHints | None = None) -> bool:
     """Tell whether a file begins as a DXF drawing does, in text or in binary."""
     return content.startswith(_BINARY_SIGNATURE) or bool(_TEXT_SIGNATURE.match(content[:5000]))
 
 
-def read(content: bytes, hints: Hints) -> Iterator[Found]:
+def read(content: bytes, hints: ReadingHints) -> Iterator[ParsedEntry]:
     """Read the elements of a drawing as a layout. A unit that the user gives overrides the drawing's."""
-    document, metres_per_unit = opened(content)
-    rows = elements(document)
+    document, metres_per_unit = open_drawing(content)
+    rows = read_elements(document)
     if not rows:
         raise InputError(
             "it has no circles, points or blocks on a layer SUBARRAY_1; an outline is for "
@@ -199,7 +199,7 @@ def read(content: bytes, hints: Hints) -> Iterator[Found]:
         if _VARIABLE_PREFIX in label
     ]
     columns += [Column.named(heading, [value]) for heading, value in _join_values(variables).items()]
-    return layout.found_in(Table(columns, kind="value"), hints)
+    return layout.read_table(Table(columns, kind="value"), hints)
 
 
 def _element_columns(rows: list[dict[str, Any]], metres_per_unit: float | None) -> list[Column]:
@@ -220,7 +220,7 @@ def _element_columns(rows: list[dict[str, Any]], metres_per_unit: float | None) 
 
 
 @contextmanager
-def reading() -> Iterator[None]:
+def reporting_damage() -> Iterator[None]:
     """Turn an error of ezdxf into an InputError, and keep it from logging what it repairs.
 
     A damaged drawing can make ezdxf raise an error of any kind.
@@ -235,14 +235,14 @@ def reading() -> Iterator[None]:
         raise InputError(f"it is a damaged DXF drawing ({reason[:100]})") from None
 
 
-def opened(content: bytes) -> tuple[Any, float | None]:
+def open_drawing(content: bytes) -> tuple[Any, float | None]:
     """Return ezdxf's document for a drawing, and the metres in its unit of length if it states one."""
     from ezdxf.document import Drawing
     from ezdxf.lldxf.tagger import binary_tags_loader
 
     if b"EOF" not in content[-200:]:
         raise InputError("it is cut off: a DXF drawing ends with EOF")
-    with reading():
+    with reporting_damage():
         if content.startswith(_BINARY_SIGNATURE):
             document = Drawing.load(binary_tags_loader(content))
         else:
@@ -253,7 +253,7 @@ def opened(content: bytes) -> tuple[Any, float | None]:
         return document, _METRES_PER_UNIT.get(document.header.get("$INSUNITS"))
 
 
-def entities(document: Any) -> Iterator[tuple[str, Any]]:
+def drawn_entities(document: Any) -> Iterator[tuple[str, Any]]:
     """Yield the name of its layer, in capitals, with each entity that is drawn.
 
     A block is replaced by its entities, unless it stands for an element. A layer that is off or frozen is
@@ -280,7 +280,7 @@ def entities(document: Any) -> Iterator[tuple[str, Any]]:
             is_block = entity.dxftype() == "INSERT"
             if is_block and entity.mcount > 1:
                 yield from walk(entity.multi_insert(), layer_name, depth + 1)
-            elif is_block and not SUBARRAY.fullmatch(layer_name):
+            elif is_block and not SUBARRAY_LAYER.fullmatch(layer_name):
                 yield from walk(entity.virtual_entities(), layer_name, depth + 1)
             else:
                 yield layer_name, entity
@@ -288,12 +288,12 @@ def entities(document: Any) -> Iterator[tuple[str, Any]]:
     return walk(document.modelspace(), "0", 0)
 
 
-def elements(document: Any) -> list[dict[str, Any]]:
+def read_elements(document: Any) -> list[dict[str, Any]]:
     """Return for each element the values that we attached to it, its `x`, `y` and `z`, and its `subarray`."""
     rows = []
-    with reading():
-        for layer_name, entity in entities(document):
-            subarray_layer = SUBARRAY.fullmatch(layer_name)
+    with reporting_damage():
+        for layer_name, entity in drawn_entities(document):
+            subarray_layer = SUBARRAY_LAYER.fullmatch(layer_name)
             kind = entity.dxftype()
             if not subarray_layer or kind not in _POSITION_ATTRIBUTES:
                 continue

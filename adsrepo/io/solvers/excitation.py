@@ -65,7 +65,7 @@ class Excitation:
         )
 
     @property
-    def places(self) -> Floats:
+    def positions_wavelengths(self) -> Floats:
         """The positions in wavelengths of the driven subarray."""
         return self.positions_m / self.wavelength_m
 

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from adsrepo.io.item import Found, Hints
+from adsrepo.io.contents import ParsedEntry, ReadingHints
 from adsrepo.io.tables import layout, rows
 
 if TYPE_CHECKING:
@@ -31,10 +31,10 @@ def render(array: "Analysis", driven_index: int) -> bytes:
 
 
 def _split_rows(text: str) -> Iterator[rows.Row]:
-    return rows.of(enumerate(text.split("\n"), 1), " ")
+    return rows.split_lines(enumerate(text.split("\n"), 1), " ")
 
 
-def recognises(text: str, hints: Hints) -> bool:
+def recognises(text: str, hints: ReadingHints) -> bool:
     """Tell whether text begins with a count and then rows of five cells.
 
     Rows of whole numbers may be sets, so they are taken for this format only in a file with its suffix.
@@ -50,18 +50,19 @@ def recognises(text: str, hints: Hints) -> bool:
     return hints.suffix == ".hfss" or any(_UNIT_OR_FRACTION.search(cell) for cell in element_rows[-1])
 
 
-def read(text: str, hints: Hints) -> Iterator[Found]:
+def read(text: str, hints: ReadingHints) -> Iterator[ParsedEntry]:
     """Read the layout, with a note if the count is wrong or if a phase has no unit."""
     (_, (count,)), *element_rows = _split_rows(text)
-    table = rows.table(_HEADINGS, element_rows, [], hints)
-    if count.lstrip("0") != str(table.count):
+    table = rows.make_table(_HEADINGS, element_rows, [], hints)
+    if count.lstrip("0") != str(table.row_count):
         table.note(
-            f"Its first line counts {count[:20]} elements, but it has {table.count}; HFSS needs them equal."
+            f"Its first line counts {count[:20]} elements, but it has {table.row_count}; "
+            "HFSS needs them equal."
         )
     phases = [cells[_HEADINGS.index("phase_rad")] for _, cells in element_rows]
     if any(_is_bare_and_not_zero(phase) for phase in phases):
         table.note("Phases with no unit were taken as radians, as HFSS takes them.")
-    return layout.found_in(table, hints)
+    return layout.read_table(table, hints)
 
 
 def _is_bare_and_not_zero(number: str) -> bool:

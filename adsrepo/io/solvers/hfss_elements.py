@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from adsrepo.errors import InputError
-from adsrepo.io.item import Found, Hints
+from adsrepo.io.contents import ParsedEntry, ReadingHints
 from adsrepo.io.tables import layout
 from adsrepo.io.tables.table import QUANTITY, Column, Table
 
@@ -15,7 +15,7 @@ _MAX_LINE_LENGTH = 2000
 _MAX_NUMBER_LENGTH = 100
 
 
-def recognises(text: str, hints: Hints | None = None) -> bool:
+def recognises(text: str, hints: ReadingHints | None = None) -> bool:
     """Tell whether text begins with the header of this table."""
     return bool(_HEADER.match(text[:1000].replace('"', "")))
 
@@ -59,6 +59,6 @@ def table_of(text: str) -> Table:
     return table
 
 
-def read(text: str, hints: Hints) -> Iterator[Found]:
+def read(text: str, hints: ReadingHints) -> Iterator[ParsedEntry]:
     """Read the positions of the elements as a layout."""
-    return layout.found_in(table_of(text), hints)
+    return layout.read_table(table_of(text), hints)

@@ -20,10 +20,10 @@ from urllib.parse import quote, unquote
 import numpy as np
 
 from adsrepo import limits
-from adsrepo.arrays.physics.coupling.dipoles import Dipoles
+from adsrepo.arrays.physics.coupling.dipoles import DipoleCoupling
 from adsrepo.arrays.physics.elements.dipole import CLEARANCE, LENGTH, RADIUS
 from adsrepo.errors import InputError
-from adsrepo.io.item import Found, Hints, Note, unused
+from adsrepo.io.contents import Note, ParsedEntry, ReadingHints, note_unused
 from adsrepo.io.tables import layout
 from adsrepo.io.tables.table import Column, Table
 from adsrepo.naming import flag
@@ -61,7 +61,7 @@ def render(array: "Analysis", driven_index: int, *, directive: bool = False) -> 
 
     excitation = Excitation.of(array, driven_index)
     coupling = excitation.driven.coupling
-    load_ohms = coupling.ohms if isinstance(coupling, Dipoles) else None
+    load_ohms = coupling.ohms if isinstance(coupling, DipoleCoupling) else None
     remarks = []
     if load_ohms is None:
         remarks.append("The elements are dipoles, whose pattern and coupling the PSL above is not about.")
@@ -81,12 +81,14 @@ def render(array: "Analysis", driven_index: int, *, directive: bool = False) -> 
             cards.append(f"LD 4 {tag} {_FEED_SEGMENT} {_FEED_SEGMENT} {load_ohms:.10g} 0")
     cards.append(f"FR 0 1 0 0 {excitation.hertz / 1e6:.12g} 0")
     cards += _source_cards(excitation)
-    cards.append(_pattern_card(*angles(array, driven_index), _DIRECTIVE_GAIN if directive else _POWER_GAIN))
+    cards.append(
+        _pattern_card(*pattern_angles(array, driven_index), _DIRECTIVE_GAIN if directive else _POWER_GAIN)
+    )
     cards.append("EN")
     return "".join(card + "\n" for card in cards).encode()
 
 
-def angles(array: "Analysis", driven_index: int) -> tuple[Floats, Floats]:
+def pattern_angles(array: "Analysis", driven_index: int) -> tuple[Floats, Floats]:
     """Return the θ and the φ, in degrees, at which the deck asks for the pattern.
 
     Each lobe gets enough samples for a spline to find its peak. A line is sampled only in its own plane.
@@ -94,7 +96,7 @@ def angles(array: "Analysis", driven_index: int) -> tuple[Floats, Floats]:
     from adsrepo.io.solvers.excitation import Excitation
 
     excitation = Excitation.of(array, driven_index)
-    sides = np.ptp(excitation.places[:, :2].round(9), axis=0)
+    sides = np.ptp(excitation.positions_wavelengths[:, :2].round(9), axis=0)
     diagonal_wavelengths = float(np.hypot(*sides))
     line_azimuth_deg = excitation.driven.layout.line_azimuth_deg
     if line_azimuth_deg is not None:
@@ -151,7 +153,7 @@ def _dipole_size(positions_wavelengths: Floats) -> tuple[float, float]:
 
 def _wire_cards(excitation: "Excitation") -> list[str]:
     """Return a GW card for each element, with as many digits as fit on it."""
-    length, radius = _dipole_size(excitation.places)
+    length, radius = _dipole_size(excitation.positions_wavelengths)
     length_m = excitation.wavelength_m * length
     radius_m = excitation.wavelength_m * radius
     cards = []
@@ -222,12 +224,12 @@ class _Source(NamedTuple):
     volts: complex
 
 
-def recognises(text: str, _: Hints) -> bool:
+def recognises(text: str, _: ReadingHints) -> bool:
     """Tell whether text begins with a comment or a wire, and has a wire."""
     return bool(re.match(r"\s*(?:C[ME]|GW)\b", text[:100]) and re.search(r"(?m)^GW[ ,\t]", text[:100_000]))
 
 
-def read(text: str, hints: Hints) -> Iterator[Found]:
+def read(text: str, hints: ReadingHints) -> Iterator[ParsedEntry]:
     """Read the sources of a deck as a layout, with a note on each part of the deck that is not used."""
     cards = _parse_cards(text)
     wires = _wires_by_tag(cards.pop("GW"), cards.pop("GS", []))
@@ -260,9 +262,9 @@ def read(text: str, hints: Hints) -> Iterator[Found]:
         yield Note.not_used(f"{len(wires[_ANY_TAG]) - len(sources)} of the wires, which have no source")
     if settings.get("coupling", "").startswith("dipole"):
         cards.pop("LD", None)  # We wrote these loads, and that setting stands for them.
-    yield from unused("card", sorted(cards))
+    yield from note_unused("card", sorted(cards))
     lines = [source.line for source in sources]
-    yield from layout.found_in(Table(columns, lines, figures=_TRUSTED_FIGURES), hints)
+    yield from layout.read_table(Table(columns, lines, max_figures=_TRUSTED_FIGURES), hints)
 
 
 def _parse_cards(text: str) -> dict[str, list[_Card]]:

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adsrepo.errors import InputError
-from adsrepo.io.item import Hints, Note, unused
+from adsrepo.io.contents import Note, ReadingHints, note_unused
 from adsrepo.io.tables import headings
 from adsrepo.io.tables.headings import Heading
 from adsrepo.io.tables.table import Column, Table
@@ -38,7 +38,7 @@ def cells_of(array: NDArray) -> NDArray:
     return np.char.strip(array.astype(str))
 
 
-def guess_heading(name: str, array: NDArray, hints: Hints) -> Heading:
+def guess_heading(name: str, array: NDArray, hints: ReadingHints) -> Heading:
     """Return a variable's role and unit: as the user or its name states them, or guessed from its values."""
     stated_name = name
     for entry in hints.columns:
@@ -97,7 +97,7 @@ def _guess_axes_of_matrix(name: str, matrix: NDArray, notes: list[Note]) -> NDAr
 
 def table_of(columns: list[Column], notes: list[Note]) -> Table:
     """Make a table of the columns that have one value, or one for each element. Others get a note."""
-    lengths = {column.name: len(column.cells) for column in columns if column.role in headings.OF_AN_ELEMENT}
+    lengths = {column.name: len(column.cells) for column in columns if column.role in headings.ELEMENT_ROLES}
     longest_name = max(lengths, key=lambda name: lengths[name])
     count = lengths[longest_name]
     for name, length in lengths.items():
@@ -105,4 +105,4 @@ def table_of(columns: list[Column], notes: list[Note]) -> Table:
             raise InputError(f"the variable {name} has {length} values, and {longest_name} has {count}")
     usable_columns = [column for column in columns if len(column.cells) in (1, count)]
     other_names = [column.name for column in columns if len(column.cells) not in (1, count)]
-    return Table(usable_columns, kind="variable", notes=notes + unused("variable", other_names))
+    return Table(usable_columns, kind="variable", notes=notes + note_unused("variable", other_names))

@@ -116,7 +116,7 @@ def _take_value(table: Table, condition: Condition) -> float | str | None:
     """Take a condition's column, and return its value. The specification checks that when it is used."""
     if condition.kind is str:
         text = take_text(table, condition.role)
-        return formula_guard.unguarded(text) if text else None
+        return formula_guard.unguard(text) if text else None
     unit = headings.parse(condition.option.saved_key).unit
     number = take_optional_number(table, condition.role, _SCALES_BY_UNIT.get(unit, {None: 1.0, unit: 1.0}))
     if number is not None and condition.kind is bool:

@@ -40,14 +40,14 @@ class Site(NamedTuple):
     height: float = 0.0
 
     @classmethod
-    def amid(cls, ecef: Floats) -> Self:
+    def at_centre_of(cls, ecef: Floats) -> Self:
         """Return the site at the mean of some rows of ECEF coordinates."""
         import pymap3d
 
         latitude, longitude, height = pymap3d.ecef2geodetic(*ecef.mean(axis=0))
         return cls(float(latitude), float(longitude), float(height))
 
-    def local(self, ecef: Floats) -> Floats:
+    def ecef_to_enu(self, ecef: Floats) -> Floats:
         """Convert rows of ECEF coordinates to metres east, north and up from this site."""
         import pymap3d
 
@@ -59,7 +59,7 @@ class Site(NamedTuple):
         return f"{abs(self.latitude):.4f}° {north_or_south}, {abs(self.longitude):.4f}° {east_or_west}"
 
 
-def centred(longitudes: Floats, latitudes: Floats, heights: Floats | float = 0.0) -> Floats:
+def geodetic_to_ecef(longitudes: Floats, latitudes: Floats, heights: Floats | float = 0.0) -> Floats:
     """Convert angles in degrees and heights in metres to rows of ECEF coordinates."""
     import pymap3d
 
@@ -93,8 +93,8 @@ def localise(table: Table, settings: Settings, is_on: Flags) -> None:
     if ecef is None:
         return
 
-    site = Site.amid(ecef[is_on])
-    positions = site.local(ecef)
+    site = Site.at_centre_of(ecef[is_on])
+    positions = site.ecef_to_enu(ecef)
     if np.ptp(positions[is_on, 2]) <= _FLATNESS_M:
         positions[:, 2] *= 0  # a row that has no position keeps its NaN
     unit = settings.unit if settings.unit and settings.unit in units.METRES else "m"
@@ -116,11 +116,13 @@ def _take_geodetic_columns(table: Table, settings: Settings, is_on: Flags) -> Fl
         raise InputError(f"it has a {angle} alone; a place needs both angles")
     longitudes = _read_degrees(table, longitude_column, is_on)
     latitudes = _read_degrees(table, latitude_column, is_on)
-    heights = _read_metres(table, height_column, settings, is_on) if height_column else np.zeros(table.count)
+    heights = (
+        _read_metres(table, height_column, settings, is_on) if height_column else np.zeros(table.row_count)
+    )
 
     is_known = np.isfinite(longitudes + latitudes + heights)
-    ecef = np.full((table.count, 3), np.nan)
-    ecef[is_known] = centred(longitudes[is_known], latitudes[is_known], heights[is_known])
+    ecef = np.full((table.row_count, 3), np.nan)
+    ecef[is_known] = geodetic_to_ecef(longitudes[is_known], latitudes[is_known], heights[is_known])
     return ecef
 
 
@@ -161,12 +163,12 @@ def _read_degrees(table: Table, column: Column, is_on: Flags) -> Floats:
     angles = [_SEXAGESIMAL.fullmatch(cell) if len(cell) < MAX_CELL_LENGTH else None for cell in column.cells]
     if not any(angle and _has_minutes_or_hemisphere(angle) for angle in angles):
         return table.scaled(column, _DEGREES_PER_UNIT, is_on)
-    degrees = np.full(table.count, np.nan)
+    degrees = np.full(table.row_count, np.nan)
     for row, angle in enumerate(angles):
         if angle:
             degrees[row] = _sexagesimal_degrees(angle)
         elif is_on[row]:
-            raise table.fault(column, row, "is not an angle")
+            raise table.cell_error(column, row, "is not an angle")
     return degrees
 
 

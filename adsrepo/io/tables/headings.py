@@ -119,7 +119,7 @@ _EAST_NORTH_UP = {"e": "x", "n": "y", "u": "z"}
 _ALTITUDES = dict.fromkeys(("alt", "altitude", "elev", "elevation", "h"), "z")
 
 COORDINATES = ("x", "y", "z")
-OF_AN_ELEMENT = {
+ELEMENT_ROLES = {
     *COORDINATES,
     "longitude",
     "latitude",

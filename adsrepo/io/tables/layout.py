@@ -13,9 +13,17 @@ from adsrepo import limits, units
 from adsrepo.arrays.geometry.layout import Layout
 from adsrepo.arrays.physics.conditions import beam_of
 from adsrepo.errors import InputError
-from adsrepo.io.item import Found, Hints, Item, Part, Saved, checked_subset, missing_shape
-from adsrepo.io.tables import conditions, earth, places, ports, states, weights
-from adsrepo.io.tables.places import Positions, Slots
+from adsrepo.io.contents import (
+    ParsedEntry,
+    ParsedLayout,
+    ParsedSet,
+    ParsedSubarray,
+    ReadingHints,
+    checked_subset,
+    missing_shape,
+)
+from adsrepo.io.tables import conditions, earth, placement, ports, states, weights
+from adsrepo.io.tables.placement import Positions, Slots
 from adsrepo.io.tables.settings import Settings, take_settings
 from adsrepo.io.tables.subarrays import SubarrayRows, divide
 from adsrepo.io.tables.table import Column, Table
@@ -30,19 +38,19 @@ _DEFAULT_SPACING = 0.5
 _RHO_TOLERANCE = 1e-9
 
 
-def found_in(table: Table, hints: Hints) -> Iterator[Found]:
+def read_table(table: Table, hints: ReadingHints) -> Iterator[ParsedEntry]:
     """Yield the notes on a table, and then its layout.
 
     A layout on a lattice is yielded as an Item for each subarray, and any other as one Saved.
     """
-    if not table.count:
+    if not table.row_count:
         raise InputError("the table has no rows")
     table_conditions = conditions.label_columns(table)
-    row_states = states.active(table)
-    is_on = np.ones(table.count, bool) if row_states is None else row_states
+    row_states = states.take_states(table)
+    is_on = np.ones(table.row_count, bool) if row_states is None else row_states
     subarrays, is_two_way = divide(table, is_on, hints, table_conditions)
     settings = take_settings(table, hints, table_conditions)
-    if settings.shape and hints.shape not in (None, settings.shape) and hints.strict:
+    if settings.shape and hints.shape not in (None, settings.shape) and hints.enforces_shape:
         raise InputError(f"the design is on {settings.shape}; leave {option('shape')} out")
 
     row_weights, has_phases = _take_weights(table, is_on)
@@ -51,18 +59,18 @@ def found_in(table: Table, hints: Hints) -> Iterator[Found]:
     subarrays = [replace(subarray, rows=subarray.rows & is_on) for subarray in subarrays]
     subarrays = [subarray for subarray in subarrays if subarray.rows.any()]
 
-    port_numbers = ports.numbers(table)
+    port_numbers = ports.read_port_numbers(table)
     # A transmitter and a receiver may stand at the same position.
     distinct_groups = [subarray.rows for subarray in subarrays] if is_two_way else [is_on]
     may_list_empty_slots = row_states is not None or row_weights is not None
     slots, positions = _take_geometry(table, settings, hints, distinct_groups, may_list_empty_slots)
     # Positions that follow from the slots and the spacing are not kept.
     kept_positions = positions
-    if positions and slots and places.are_implied(positions, slots, settings, is_on):
+    if positions and slots and placement.follow_from_slots(positions, slots, settings, is_on):
         kept_positions = None
 
     saved = _empty_layout(settings, slots, kept_positions).with_options(two_way=is_two_way)
-    saved = replace(saved, ports=ports.placed(port_numbers, slots, kept_positions))
+    saved = replace(saved, ports=ports.locate_ports(port_numbers, slots, kept_positions))
     if not slots and "tile" in saved.options:
         saved = saved.with_options(tile=None)
         table.note_not_used("the saved tiles, which need the slots of a lattice; a JSON design keeps those")
@@ -72,13 +80,13 @@ def found_in(table: Table, hints: Hints) -> Iterator[Found]:
         else:
             row_weights = row_weights.astype(complex)
             saved = _without_scan(saved, subarrays, table)
-    saved = replace(saved, parts=_parts(table, subarrays, slots, kept_positions, row_weights, hints))
+    saved = replace(saved, subarrays=_parts(table, subarrays, slots, kept_positions, row_weights, hints))
 
     if not is_on.all():
-        table.note(f"{np.count_nonzero(~is_on)} of the {table.count} rows are off, and are left out.")
+        table.note(f"{np.count_nonzero(~is_on)} of the {table.row_count} rows are off, and are left out.")
     yield from table.closing_notes()
     if slots:
-        yield from (Item(part.subset, saved=saved) for part in saved.parts if part.subset)
+        yield from (ParsedSet(part.subset, layout=saved) for part in saved.subarrays if part.subset)
     else:
         yield saved
 
@@ -87,22 +95,24 @@ def _take_weights(table: Table, is_on: Flags) -> tuple[NDArray | None, bool]:
     """Return the weight of each row if the table gives weights, and whether it gives their phases."""
     if not is_on.any():
         raise InputError("no element is on")
-    row_weights, has_phases = weights.of(table, is_on)
+    row_weights, has_phases = weights.take_weights(table, is_on)
     if row_weights is not None and not row_weights.any():
         raise InputError("no element is on")
     return row_weights, has_phases
 
 
-def _empty_layout(settings: Settings, slots: Slots | None, positions: Positions | None) -> Saved:
+def _empty_layout(settings: Settings, slots: Slots | None, positions: Positions | None) -> ParsedLayout:
     """Return the layout's options, spacing and unit, without its subarrays."""
     if not positions:
-        return Saved((), settings.spacing or None, settings.options, unit=settings.spacing_unit)
+        return ParsedLayout((), settings.spacing or None, settings.options, unit=settings.spacing_unit)
     if not slots:
-        return Saved((), None, settings.options, unit=positions.unit)
-    return Saved((), slots.spacing, settings.options, unit=positions.unit, is_shape_guessed=slots.is_guessed)
+        return ParsedLayout((), None, settings.options, unit=positions.unit)
+    return ParsedLayout(
+        (), slots.spacing, settings.options, unit=positions.unit, is_shape_guessed=slots.is_guessed
+    )
 
 
-def _without_scan(saved: Saved, subarrays: list[SubarrayRows], table: Table) -> Saved:
+def _without_scan(saved: ParsedLayout, subarrays: list[SubarrayRows], table: Table) -> ParsedLayout:
     """Drop the scan of a layout and of its subarrays, because the table's phases take its place."""
     theta_deg, _ = saved.options.get("scan", (0, 0))
     if theta_deg:
@@ -113,7 +123,11 @@ def _without_scan(saved: Saved, subarrays: list[SubarrayRows], table: Table) -> 
 
 
 def _take_geometry(
-    table: Table, settings: Settings, hints: Hints, distinct_groups: list[Flags], may_list_empty_slots: bool
+    table: Table,
+    settings: Settings,
+    hints: ReadingHints,
+    distinct_groups: list[Flags],
+    may_list_empty_slots: bool,
 ) -> tuple[Slots | None, Positions | None]:
     """Return the slot and the position of each row. At least one of the two is known.
 
@@ -121,28 +135,28 @@ def _take_geometry(
     """
     shape = settings.shape or hints.shape
     is_on = np.any(distinct_groups, axis=0)
-    if not settings.unit and places.are_slots(table, replace(hints, shape=shape)):
-        table.recast("x", "index_x" if table.peek("y") else "index")
-        table.recast("y", "index_y")
-        if hints.any_layout:
+    if not settings.unit and placement.guess_coordinates_are_slots(table, replace(hints, shape=shape)):
+        table.change_role("x", "index_x" if table.peek("y") else "index")
+        table.change_role("y", "index_y")
+        if hints.accepts_positions:
             table.note(f"Whole numbers with no unit were taken as slots; for positions, add {flag('unit')}.")
     earth.localise(table, settings, is_on)
-    indices = places.indices(table)
-    positions_by_unit = places.positions(table, settings, hints, is_on)
+    indices = placement.take_indices(table)
+    positions_by_unit = placement.take_positions(table, settings, hints, is_on)
     if not positions_by_unit:
         if hints.says_positions and not settings.spacing:
             raise InputError(f"it has no positions; name their column, as in {option('columns', 'NAME=x')}")
-        return places.listed(table, indices, shape, hints, every=may_list_empty_slots), None
+        return placement.slots_from_indices(table, indices, shape, hints, every=may_list_empty_slots), None
 
-    positions = places.truest(table, positions_by_unit, indices, settings, is_on)
-    if hints.as_points:
+    positions = placement.guess_edited_positions(table, positions_by_unit, indices, settings, is_on)
+    if hints.is_outline:
         return None, positions
     for group in distinct_groups:
         _check_distinct(table, positions, group)
     slots = None
     if not settings.is_outline:
-        slots = places.fitted(positions, indices, shape, settings, hints, is_on)
-    if not hints.any_layout:
+        slots = placement.guess_lattice(positions, indices, shape, settings, hints, is_on)
+    if not hints.accepts_positions:
         if not slots:
             raise InputError("its positions are not on a lattice; `analyze` takes them")
         if slots.is_guessed:
@@ -163,8 +177,8 @@ def _check_distinct(table: Table, positions: Positions, group: Flags) -> None:
     order = np.lexsort(steps.T)
     repeats = np.flatnonzero((steps[order[1:]] == steps[order[:-1]]).all(axis=1))
     if len(repeats):
-        first = table.where(rows[order[repeats[0]]])
-        second = table.where(rows[order[repeats[0] + 1]])
+        first = table.locate_row(rows[order[repeats[0]]])
+        second = table.locate_row(rows[order[repeats[0] + 1]])
         raise InputError(
             f"the elements {first} and {second} are coincident, at the same position; remove one"
         )
@@ -226,8 +240,8 @@ def _parts(
     slots: Slots | None,
     positions: Positions | None,
     row_weights: NDArray | None,
-    hints: Hints,
-) -> tuple[Part, ...]:
+    hints: ReadingHints,
+) -> tuple[ParsedSubarray, ...]:
     """Return the subarrays of the layout. On a lattice, their elements are in the order of the slots."""
     exponent_column = table.take("element_cos")
     rho_column = table.take("envelope_rho")
@@ -248,13 +262,13 @@ def _parts(
         if row_weights is not None and not row_weights[rows].any():
             raise InputError("all the weights of a subarray are zero")
         parts.append(
-            Part(
+            ParsedSubarray(
                 subset,
                 weights=None if row_weights is None else row_weights[rows],
                 element_cos=exponent or 0.0,
                 envelope_rho=rho,
                 positions=positions.rows[rows] if positions else None,
-                own=subarray.options or None,
+                options=subarray.options or None,
             )
         )
     return tuple(parts)

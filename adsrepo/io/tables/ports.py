@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adsrepo import limits
-from adsrepo.io.tables.places import Positions, Slots
+from adsrepo.io.tables.placement import Positions, Slots
 from adsrepo.io.tables.table import Table
 from adsrepo.sets.shape import Ints
 
@@ -14,24 +14,24 @@ _PORT_LABEL = re.compile(r"(?i)(?:p|port)?[ _]?([0-9]{1,9})(?:[.,]0*)?")
 _NO_PORT = -1
 
 
-def numbers(table: Table) -> Ints | None:
+def read_port_numbers(table: Table) -> Ints | None:
     """Return each row's port, counted from 0 and -1 if it has none, or None without a column of ports.
 
     The column stays in the table, where it may still serve as the index. A column that cannot be read
     numbers no port, so that a Touchstone file is refused and not taken in the order of the slots.
     """
     column = table.peek("port")
-    table.recast("port", "counter")
-    if not column or table.count > limits.COUPLED_PORTS:
+    table.change_role("port", "counter")
+    if not column or table.row_count > limits.COUPLED_PORTS:
         return None
     labels = [_PORT_LABEL.fullmatch(cell) for cell in column.cells]
     ports = np.array([int(label[1]) if label else _NO_PORT for label in labels])
     has_port = ports != _NO_PORT
     stated_ports = ports[has_port]
     are_distinct = 0 < len(stated_ports) == len(set(stated_ports))
-    if len(ports) < table.count or not are_distinct or stated_ports.max() > limits.COUPLED_PORTS:
+    if len(ports) < table.row_count or not are_distinct or stated_ports.max() > limits.COUPLED_PORTS:
         table.note_not_used(f"the {table.kind} {column.short_name}, which gives no number to each port")
-        return np.full(table.count, _NO_PORT)
+        return np.full(table.row_count, _NO_PORT)
     ports[has_port] -= _guess_first_port_number(stated_ports)
     return ports
 
@@ -41,7 +41,7 @@ def _guess_first_port_number(stated_ports: Ints) -> int:
     return 1 if stated_ports.min() > 0 else 0
 
 
-def placed(ports: Ints | None, slots: Slots | None, positions: Positions | None) -> NDArray | None:
+def locate_ports(ports: Ints | None, slots: Slots | None, positions: Positions | None) -> NDArray | None:
     """Return a row for each port in turn: its element's position or, without positions, its slot.
 
     A port that no row of the table has gets the position NaN, or the slot -1.

@@ -9,7 +9,7 @@ from dataclasses import replace
 from adsrepo import limits, units
 from adsrepo.errors import InputError
 from adsrepo.io import formula_guard
-from adsrepo.io.item import Hints, Note
+from adsrepo.io.contents import Note, ReadingHints
 from adsrepo.io.tables import headings
 from adsrepo.io.tables.table import QUANTITY, Column, Table
 from adsrepo.io.text.statements import HASH_COMMENT
@@ -49,7 +49,7 @@ def split(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def of(lines: Iterable[tuple[int, str]], delimiter: str) -> Iterator[Row]:
+def split_lines(lines: Iterable[tuple[int, str]], delimiter: str) -> Iterator[Row]:
     """Split numbered lines into rows, leaving out comments, blank lines and the rule of a Markdown table."""
     for number, line in lines:
         is_blank = not line.strip(' \t,;\xa0"')
@@ -65,7 +65,7 @@ def _filled_width(cells: Sequence[str]) -> int:
     return max((number for number, cell in enumerate(cells, 1) if cell), default=0)
 
 
-def guess_is_header(cells: Sequence[str], row_below: Sequence[str], hints: Hints) -> bool:
+def guess_is_header(cells: Sequence[str], row_below: Sequence[str], hints: ReadingHints) -> bool:
     """Guess whether some cells are the header of a table of elements, given the row below them."""
     names = [cell for cell in cells if cell]
     if not names or any(QUANTITY.fullmatch(name) or re.search("[={>]", name) for name in names):
@@ -80,7 +80,7 @@ def guess_is_header(cells: Sequence[str], row_below: Sequence[str], hints: Hints
     if len(names) == 1:
         return _guess_heads_single_column(roles[0], meanings[0].unit, row_below, hints)
 
-    element_roles = [role for role in roles if role in headings.OF_AN_ELEMENT or role == "slots"]
+    element_roles = [role for role in roles if role in headings.ELEMENT_ROLES or role == "slots"]
     if len(element_roles) != 1:
         return len(element_roles) > 1
     if element_roles[0] in ("index_x", "index_y"):
@@ -89,7 +89,7 @@ def guess_is_header(cells: Sequence[str], row_below: Sequence[str], hints: Hints
 
 
 def _guess_heads_single_column(
-    role: str | None, unit: str | None, row_below: Sequence[str], hints: Hints
+    role: str | None, unit: str | None, row_below: Sequence[str], hints: ReadingHints
 ) -> bool:
     """Guess whether a lone word heads positions or amplitudes, and is not just the label of a set."""
     if len([cell for cell in row_below if cell]) != 1:
@@ -130,7 +130,9 @@ def guess_states_unit(lines: Iterable[str]) -> bool:
     return any(column.role == "unit" for column in settings)
 
 
-def table(header: Sequence[str], rows: Iterable[Row], lines_above: Sequence[str], hints: Hints) -> Table:
+def make_table(
+    header: Sequence[str], rows: Iterable[Row], lines_above: Sequence[str], hints: ReadingHints
+) -> Table:
     """Make a table from a header, the rows below it, and the titles and comments above it."""
     names, body = _read_body(list(header[: _filled_width(header)]), rows)
     if body:
@@ -206,7 +208,7 @@ def _remove_formula_guards(column: Column) -> Column:
     """Take out of a column of names the apostrophes that kept a spreadsheet from seeing formulas."""
     if column.role not in _FREE_TEXT_ROLES:
         return column
-    return replace(column, cells=[formula_guard.unguarded(cell) for cell in column.cells])
+    return replace(column, cells=[formula_guard.unguard(cell) for cell in column.cells])
 
 
 def _guess_is_data_without_heading(column: Column) -> bool:

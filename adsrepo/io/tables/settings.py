@@ -6,7 +6,7 @@ from typing import Any
 
 from adsrepo import limits, units
 from adsrepo.errors import InputError, excerpt
-from adsrepo.io.item import Hints
+from adsrepo.io.contents import ReadingHints
 from adsrepo.io.references import Reference, checked_digest
 from adsrepo.io.tables.conditions import (
     DEGREES,
@@ -42,7 +42,7 @@ class Settings:
     is_outline: bool
     """The aperture is no rectangle, so the box around the positions says nothing about it."""
     options: dict[str, Any]
-    """The conditions and requirements that the table gives, as `Saved.options` holds them."""
+    """The conditions and requirements that the table gives, as `ParsedLayout.options` holds them."""
 
     @property
     def scan_deg(self) -> tuple[float, float] | None:
@@ -60,7 +60,7 @@ class Settings:
 
 
 def take_settings(
-    table: Table, hints: Hints, conditions: list[Condition], length_wave: units.Wave | None = None
+    table: Table, hints: ReadingHints, conditions: list[Condition], length_wave: units.Wave | None = None
 ) -> Settings:
     """Take the columns of settings out of a table.
 
@@ -97,10 +97,10 @@ def _resolve_ambiguous_headings(table: Table) -> None:
     """Treat `slots` that vary as the slot of each element, and a `taper` of numbers as its amplitude."""
     slots = table.peek("slots")
     if slots and len(set(slots.cells)) > 1 and not table.peek("index"):
-        table.recast("slots", "index")
+        table.change_role("slots", "index")
     taper = table.peek("taper")
     if taper and QUANTITY.fullmatch(taper.cells[0]):
-        table.recast("taper", "amplitude")
+        table.change_role("taper", "amplitude")
 
 
 def _take_sides(table: Table) -> list[Any]:
@@ -113,7 +113,7 @@ def _take_sides(table: Table) -> list[Any]:
     return sides
 
 
-def _take_unit(table: Table, hints: Hints) -> str | None:
+def _take_unit(table: Table, hints: ReadingHints) -> str | None:
     """Take the table's unit of length, or else return the one that the user gave."""
     word = take_text(table, "unit")
     if not word:

@@ -15,7 +15,7 @@ _YES_WORDS = {"true", "yes", "t", "y", "wahr", "vrai", "ja"}
 _NO_WORDS = {"false", "no", "f", "n", "falsch", "faux", "nein"}
 
 
-def active(table: Table) -> Flags | None:
+def take_states(table: Table) -> Flags | None:
     """Take the columns of states, and return the rows that are on in all of them, or None without any."""
     state_columns = []
     for column in list(table.columns):
@@ -26,7 +26,7 @@ def active(table: Table) -> Flags | None:
             state_columns.append(_read_states(table, column))
     if not state_columns:
         return None
-    is_on = np.ones(table.count, bool)
+    is_on = np.ones(table.row_count, bool)
     for states in state_columns:
         is_on &= states
     return is_on
@@ -72,5 +72,5 @@ def _read_states(table: Table, column: Column) -> Flags:
         elif word in _NO_WORDS or word == "0":
             is_on.append(not yes_means_on)
         else:
-            raise table.fault(column, row, "is not a state such as ON, OFF, True, False, 1 or 0")
+            raise table.cell_error(column, row, "is not a state such as ON, OFF, True, False, 1 or 0")
     return np.array(is_on)

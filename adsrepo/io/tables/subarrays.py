@@ -8,7 +8,7 @@ import numpy as np
 
 from adsrepo import limits
 from adsrepo.errors import InputError
-from adsrepo.io.item import Hints
+from adsrepo.io.contents import ReadingHints
 from adsrepo.io.tables.conditions import Condition
 from adsrepo.io.tables.settings import Settings, take_settings
 from adsrepo.io.tables.table import Column, Table
@@ -47,7 +47,7 @@ class SubarrayRows:
 
 
 def divide(
-    table: Table, is_on: Flags, hints: Hints, conditions: list[Condition]
+    table: Table, is_on: Flags, hints: ReadingHints, conditions: list[Condition]
 ) -> tuple[list[SubarrayRows], bool]:
     """Return the subarrays of a table, and whether they are the transmitters and the receivers.
 
@@ -75,7 +75,9 @@ def _divide_by_role(table: Table) -> list[SubarrayRows]:
         return []
     other_rows = np.flatnonzero(~transmits & ~receives)
     if len(other_rows):
-        raise table.fault(column, other_rows[0], "is not tx or rx; one that is both takes a row for each")
+        raise table.cell_error(
+            column, other_rows[0], "is not tx or rx; one that is both takes a row for each"
+        )
     table.take("role")
     table.take("subarray")
     return [SubarrayRows(transmits), SubarrayRows(receives)]
@@ -87,10 +89,10 @@ def _divide_by_label(table: Table, is_on: Flags) -> list[SubarrayRows]:
     if column and len(column.cells) > 1:
         row_labels = np.array(column.cells)
     else:
-        row_labels = np.array([""] * table.count)
+        row_labels = np.array([""] * table.row_count)
     labels = np.unique(row_labels[is_on]).tolist()
     if len(labels) > limits.SUBARRAYS:  # So many labels number the tiles of one array.
-        return [SubarrayRows(np.ones(table.count, bool))]
+        return [SubarrayRows(np.ones(table.row_count, bool))]
     table.take("subarray")
     if len(labels) == 1:
         return [SubarrayRows(row_labels == labels[0])]
@@ -103,14 +105,14 @@ def _divide_by_label(table: Table, is_on: Flags) -> list[SubarrayRows]:
 
 def _name_option(name: str) -> dict[str, Any]:
     """Return the option that gives a subarray this name, or no option if it cannot be a name."""
-    if name and name.isprintable() and len(name) <= limits.SUBARRAY_NAME:
+    if name and name.isprintable() and len(name) <= limits.SUBARRAY_NAME_LENGTH:
         return {"name": name}
     return {}
 
 
 def _cell_of(subarray: SubarrayRows, table: Table, column: Column) -> str:
     """Return the one value that a column has in the rows of a subarray."""
-    cells = np.broadcast_to(column.cells, table.count)[subarray.rows]
+    cells = np.broadcast_to(column.cells, table.row_count)[subarray.rows]
     if len(set(cells)) > 1:
         raise InputError(
             f"the {table.kind} {column.name[:40]} must have one value in all the rows of a subarray"
@@ -119,7 +121,7 @@ def _cell_of(subarray: SubarrayRows, table: Table, column: Column) -> str:
 
 
 def _take_differing_settings(
-    table: Table, subarrays: list[SubarrayRows], hints: Hints, conditions: list[Condition]
+    table: Table, subarrays: list[SubarrayRows], hints: ReadingHints, conditions: list[Condition]
 ) -> None:
     """Move the settings in which the subarrays differ from the table to each subarray's options."""
     conditions = [condition for condition in conditions if condition.option.per_subarray]

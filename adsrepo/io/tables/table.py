@@ -9,7 +9,7 @@ import numpy as np
 
 from adsrepo import limits
 from adsrepo.errors import InputError, excerpt
-from adsrepo.io.item import Hints, Note, unused
+from adsrepo.io.contents import Note, ReadingHints, note_unused
 from adsrepo.io.tables import headings
 from adsrepo.naming import flag, option
 from adsrepo.sets.shape import Ints
@@ -93,19 +93,19 @@ class Table:
     kind: str = "column"
     """What the format calls a column, such as `variable` or `key`."""
     notes: list[Note] = field(default_factory=list)
-    figures: int = 15
+    max_figures: int = 15
     """The most significant figures that its numbers can be trusted to."""
-    count: int = field(init=False)
+    row_count: int = field(init=False)
     """The number of rows."""
 
     def __post_init__(self) -> None:
-        self.count = max(len(column.cells) for column in self.columns)
-        if self.count > limits.SET_SLOTS:
+        self.row_count = max(len(column.cells) for column in self.columns)
+        if self.row_count > limits.SET_SLOTS:
             raise InputError(f"it is past the limit of {limits.SET_SLOTS:,} slots for a set")
 
     # Choosing columns.
 
-    def rename(self, hints: Hints) -> None:
+    def rename(self, hints: ReadingHints) -> None:
         """Give columns the roles that the user states: each as `name=heading`, or all of them in order."""
         for position, entry in enumerate(hints.columns):
             name, equals_sign, heading = entry.rpartition("=")
@@ -137,7 +137,7 @@ class Table:
                 return position
         raise InputError(f"{option('columns')} names {excerpt(name)}, and there is no such {self.kind}")
 
-    def recast(self, old: str, new: str | None) -> None:
+    def change_role(self, old: str, new: str | None) -> None:
         """Give a new role to every column that has the old one."""
         self.columns = [
             replace(column, role=new) if column.role == old else column for column in self.columns
@@ -167,16 +167,18 @@ class Table:
         for row, cell in enumerate(column.cells):
             text, unit = _split_quantity(cell)
             if text == _MISSING and (needed is None or needed[row] or len(column.cells) == 1):
-                raise self.fault(column, row, "is not a number")
+                raise self.cell_error(column, row, "is not a number")
             texts.append(text)
             units.append(unit or column.unit)
 
         comma_rows = [row for row, cell in enumerate(column.cells) if "," in cell and texts[row] != _MISSING]
         if comma_rows and any("." in cell for cell in column.cells):
-            raise self.fault(column, comma_rows[0], "has a comma where others have a point; use one of them")
-        repeats = self.count // len(texts)  # more than 1 for a single cell that holds for every row
+            raise self.cell_error(
+                column, comma_rows[0], "has a comma where others have a point; use one of them"
+            )
+        repeats = self.row_count // len(texts)  # more than 1 for a single cell that holds for every row
         values = [float(text) for text in texts]
-        return Numbers(np.array(values * repeats), units * repeats, texts, self.figures)
+        return Numbers(np.array(values * repeats), units * repeats, texts, self.max_figures)
 
     def scaled(self, column: Column, scales: dict[str | None, float], needed: Flags | None = None) -> Floats:
         """Return each number of a column times the scale of its unit. A unit with no scale is an error."""
@@ -192,7 +194,7 @@ class Table:
         values = self.scaled(column, {None: 1.0})
         wrong_rows = np.flatnonzero((values % 1 != 0) | (abs(values) > 1e15))
         if wrong_rows.size:
-            raise self.fault(column, wrong_rows[0], "is not a whole number")
+            raise self.cell_error(column, wrong_rows[0], "is not a whole number")
         return values.astype(np.int64)
 
     # Notes and errors.
@@ -205,14 +207,16 @@ class Table:
         """Add a note on a part of the table that was left out."""
         self.notes.append(Note.not_used(what))
 
-    def where(self, row: int) -> str:
+    def locate_row(self, row: int) -> str:
         """Say where a row is, by its line in the file if that is known."""
         return f"on line {self.lines[row]}" if self.lines else f"in row {row + 1}"
 
-    def fault(self, column: Column, row: int, complaint: str) -> InputError:
+    def cell_error(self, column: Column, row: int, complaint: str) -> InputError:
         """Return an error that quotes a cell, says where it is, and ends with the complaint."""
         cell = excerpt(column.cells[row]) if column.cells[row] else "the empty cell"
-        return InputError(f"{cell} {self.where(row)}, in the {self.kind} {column.short_name}, {complaint}")
+        return InputError(
+            f"{cell} {self.locate_row(row)}, in the {self.kind} {column.short_name}, {complaint}"
+        )
 
     def closing_notes(self) -> list[Note]:
         """Return the notes so far, and one more that names the columns which nothing has used."""
@@ -222,7 +226,7 @@ class Table:
             if column.role not in ("ignore", "counter") and any(column.cells)
         ]
         advice = f"; {flag('columns', 'NAME=amplitude')}, on or the like says what one holds"
-        return self.notes + unused(self.kind, names, advice)
+        return self.notes + note_unused(self.kind, names, advice)
 
 
 def _split_quantity(cell: str) -> tuple[str, str | None]:

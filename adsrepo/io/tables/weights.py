@@ -22,7 +22,7 @@ _MINUS_INFINITY = re.compile(r"(?i)[-−]inf(?:inity)?(?: ?db)?")
 _IMAGINARY_PART = re.compile(r"\d[ij]\)?$")
 
 
-def of(table: Table, is_on: Flags) -> tuple[NDArray | None, bool]:
+def take_weights(table: Table, is_on: Flags) -> tuple[NDArray | None, bool]:
     """Take the columns of weights out of a table.
 
     Returns:
@@ -63,7 +63,7 @@ def _guess_gain_is_amplitude(table: Table) -> None:
     """Let a gain in dB stand for a missing amplitude. A linear gain is left: it may be voltage or power."""
     gain = table.peek("gain")
     if gain and gain.unit == "db" and not table.peek("amplitude"):
-        table.recast("gain", "amplitude")
+        table.change_role("gain", "amplitude")
 
 
 def _guess_negative_amplitudes_are_phases(table: Table, column: Column, values: Floats) -> None:
@@ -81,14 +81,14 @@ def _guess_negative_amplitudes_are_phases(table: Table, column: Column, values: 
 
 def _read_complex(table: Table, column: Column, is_on: Flags) -> NDArray:
     """Read cells such as `0.5-0.2i` or `(0.5-0.2j)`. A row that is off may hold anything."""
-    weights = np.full(table.count, np.nan, complex)
+    weights = np.full(table.row_count, np.nan, complex)
     for row, cell in enumerate(column.cells):
         try:
             weights[row] = complex(cell.replace(" ", "").replace("i", "j"))
         except ValueError:
             weights[row] = np.nan
         if is_on[row] and not abs(weights[row]) < MAX_VALUE:
-            raise table.fault(column, row, "is not a number")
+            raise table.cell_error(column, row, "is not a number")
     return weights
 
 

@@ -21,7 +21,7 @@ class NotAnIndex(InputError):
 
 
 @dataclass(frozen=True)
-class Grid:
+class NumberRows:
     """Rows of numbers that are still text, with what their punctuation says about them."""
 
     rows: list[list[str]]
@@ -99,13 +99,15 @@ def _parse_brackets(text: str) -> _Group:
     return stack[0]
 
 
-def _grids_in(group: _Group) -> Iterator[Grid]:
+def _grids_in(group: _Group) -> Iterator[NumberRows]:
     """Yield a grid for each list of numbers, or list of such lists, within a group."""
     rows = group.rows()
     if not group.children:
         is_matrix = _has_inner_semicolon(group.text) and bool(rows) and len(rows[0]) > 1
         has_empty_cell = bool(_EMPTY_CELL.search(group.text))
-        yield Grid(rows, bracketed=is_matrix, braces=group.opening == "{", has_empty_cell=has_empty_cell)
+        yield NumberRows(
+            rows, bracketed=is_matrix, braces=group.opening == "{", has_empty_cell=has_empty_cell
+        )
     elif rows:
         raise InputError(f"{rows[0][0][:20]!r} stands outside the brackets of the set")
     elif len(group.children) == 1 or any(child.children for child in group.children):
@@ -117,7 +119,7 @@ def _grids_in(group: _Group) -> Iterator[Grid]:
             raise InputError("a pair of brackets is empty")
         is_column = all(len(row) == 1 for row in rows)  # as NumPy prints one
         is_set = group.opening == "{" or group.children[0].opening in "{("
-        yield Grid(rows, bracketed=not is_column, braces=is_set)
+        yield NumberRows(rows, bracketed=not is_column, braces=is_set)
 
 
 def _guess_commas_are_decimal(text: str, *, is_column_of_line: bool) -> bool:
@@ -131,7 +133,7 @@ def _guess_commas_are_decimal(text: str, *, is_column_of_line: bool) -> bool:
     return bool(_WHOLE_NUMBERS_WITH_DECIMAL_COMMAS.fullmatch(text.strip(";\t")))
 
 
-def grids(lines: list[str], shape: Shape | None) -> Iterator[Grid]:
+def parse_rows(lines: list[str], shape: Shape | None) -> Iterator[NumberRows]:
     """Yield the grids of numbers that some lines of data hold. Without brackets there is just one."""
     text = "\n".join(lines)
     if re.search(r"[\[\]{}()]", text):
@@ -146,4 +148,4 @@ def grids(lines: list[str], shape: Shape | None) -> Iterator[Grid]:
                 f"{cell[1]!r} is not a whole number; use commas or semicolons to separate, not both"
             )
         text = text.replace(";", "\n")  # pairs on a plane, as in 0,1;2,3
-    yield Grid(_split_rows(text), has_empty_cell=bool(_EMPTY_CELL.search(text)))
+    yield NumberRows(_split_rows(text), has_empty_cell=bool(_EMPTY_CELL.search(text)))

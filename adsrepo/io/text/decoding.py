@@ -6,8 +6,8 @@ import numpy as np
 
 from adsrepo import limits
 from adsrepo.errors import InputError, excerpt
-from adsrepo.io.item import checked_subset, missing_shape
-from adsrepo.io.text.brackets import Grid, NotAnIndex
+from adsrepo.io.contents import checked_subset, missing_shape
+from adsrepo.io.text.brackets import NotAnIndex, NumberRows
 from adsrepo.naming import option
 from adsrepo.runtime import progress
 from adsrepo.sets.shape import Ints, Shape
@@ -43,7 +43,7 @@ def _parse_integers(tokens: list[str]) -> Ints:
     return np.array([_parse_integer(token) for token in tokens])
 
 
-def parse_bits(grid: Grid) -> list[list[bool]] | None:
+def parse_bits(grid: NumberRows) -> list[list[bool]] | None:
     """Return the rows as bits, or None unless they are written in 0 and 1, in -1 and 1, or in - and +."""
     characters = set("".join(grid.tokens))
     if characters <= {"0", "1"} or characters <= {"+", "-"}:
@@ -96,7 +96,7 @@ def _guess_shape_of_bits(widths: list[int], *, bracketed: bool) -> Shape:
     return Shape.parse(length)
 
 
-def decode_bits(grid: Grid, rows: list[list[bool]] | None, shape: Shape | None) -> list[Subset]:
+def decode_bits(grid: NumberRows, rows: list[list[bool]] | None, shape: Shape | None) -> list[Subset]:
     """Read a bit for each slot. `rows` is what `parse_bits` returned for the grid."""
     if rows is None:
         raise InputError("a sequence of bits holds only 0 and 1, -1 and 1, or - and +")
@@ -124,7 +124,9 @@ def _repeats_a_slot(indices: Ints, shape: Shape) -> bool:
     return bool(are_slots and len(np.unique(indices)) < len(indices))
 
 
-def decode_indices(grid: Grid, shape: Shape | None, *, one_based: bool, is_stated: bool) -> list[Subset]:
+def decode_indices(
+    grid: NumberRows, shape: Shape | None, *, one_based: bool, is_stated: bool
+) -> list[Subset]:
     """Read the indices of a line's active slots. `is_stated` says that the user chose this meaning."""
     indices = _parse_integers(grid.tokens)
     shape = _require_shape(shape)
@@ -149,7 +151,7 @@ def decode_indices(grid: Grid, shape: Shape | None, *, one_based: bool, is_state
     return [subset]
 
 
-def decode_pairs(grid: Grid, shape: Shape | None, *, one_based: bool) -> list[Subset]:
+def decode_pairs(grid: NumberRows, shape: Shape | None, *, one_based: bool) -> list[Subset]:
     """Read the two indices of each active slot of a plane."""
     if not grid.has_two_columns:
         raise InputError("the elements of a set on a plane are pairs, such as (0,1), (2,3), or two columns")
@@ -157,7 +159,7 @@ def decode_pairs(grid: Grid, shape: Shape | None, *, one_based: bool) -> list[Su
     return [checked_subset(_require_shape(shape), pairs, one_based=one_based)]
 
 
-def _tokens_by_set(grid: Grid) -> list[list[str]]:
+def _tokens_by_set(grid: NumberRows) -> list[list[str]]:
     """Return the tokens of each set. Rows are separate sets only if brackets mark them."""
     return grid.rows if grid.bracketed else [grid.tokens]
 
@@ -179,7 +181,7 @@ def _shape_of_total(total: int, shape: Shape | None, noun: str) -> Shape:
     return shape
 
 
-def decode_gaps(grid: Grid, shape: Shape | None) -> list[Subset]:
+def decode_gaps(grid: NumberRows, shape: Shape | None) -> list[Subset]:
     """Read the gaps between successive elements, of which the first is at 0.
 
     The last gap leads back to the first element, unless the shape has a slot for one more.
@@ -198,7 +200,7 @@ def decode_gaps(grid: Grid, shape: Shape | None) -> list[Subset]:
     return subsets
 
 
-def decode_runs(grid: Grid, shape: Shape | None) -> list[Subset]:
+def decode_runs(grid: NumberRows, shape: Shape | None) -> list[Subset]:
     """Read the lengths of runs of active and empty slots in turn. The first is active, and may be 0 long.
 
     Lengths that are written without separators have one character each, and A stands for 10.
@@ -219,7 +221,7 @@ def decode_runs(grid: Grid, shape: Shape | None) -> list[Subset]:
     return subsets
 
 
-def decode_hex(grid: Grid, shape: Shape | None) -> list[Subset]:
+def decode_hex(grid: NumberRows, shape: Shape | None) -> list[Subset]:
     """Read bits in hexadecimal. The first slot is the highest bit, after any padding on the left."""
     shape = _require_shape(shape)
     codes = [token.lower().removeprefix("0x") for token in grid.tokens]

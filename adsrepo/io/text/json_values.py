@@ -11,7 +11,7 @@ import numpy as np
 
 from adsrepo import limits
 from adsrepo.errors import InputError, excerpt
-from adsrepo.io.item import Hints, checked_subset
+from adsrepo.io.contents import ReadingHints, checked_subset
 from adsrepo.naming import option
 from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
@@ -22,7 +22,7 @@ _OUR_METHODS = ("construction", "search", "import")
 _OUR_SOURCE_KEYS = ("method", "shipped", "complement", "folded")
 
 
-def blank_end(text: str, at: int = 0) -> int:
+def skip_blank(text: str, at: int = 0) -> int:
     """Return the index at which the white space and comment lines that start at `at` end."""
     blank = _SPACE_AND_COMMENTS.match(text, at)
     assert blank  # the pattern matches an empty text too
@@ -84,7 +84,7 @@ def whole_numbers(values: Any, name: str = "elements") -> np.ndarray:
     return np.array(values, np.int64)
 
 
-def shallow(value: Any, depth: int = 0) -> Any:
+def check_value(value: Any, depth: int = 0) -> Any:
     """Return a JSON value, after checking that it is not nested too deeply and its numbers are finite."""
     if depth > limits.NESTING:
         raise InputError(_TOO_DEEP)
@@ -93,11 +93,11 @@ def shallow(value: Any, depth: int = 0) -> Any:
     if isinstance(value, dict | list):
         members = value.values() if isinstance(value, dict) else value
         for member in members:
-            shallow(member, depth + 1)
+            check_value(member, depth + 1)
     return value
 
 
-def shape_of(record: dict[str, Any], hints: Hints) -> Shape:
+def read_shape(record: dict[str, Any], hints: ReadingHints) -> Shape:
     """Return a record's shape, or else the shape that the user gave, or else a line of the record's `n`."""
     shape = record.get("shape", hints.shape or record.get("n"))
     if shape is None:
@@ -109,14 +109,14 @@ def shape_of(record: dict[str, Any], hints: Hints) -> Shape:
     return Shape.parse(whole_numbers(shape, "shape").tolist())
 
 
-def subset_of(record: dict[str, Any], shape: Shape, *, one_based: bool = False) -> Subset:
+def read_subset(record: dict[str, Any], shape: Shape, *, one_based: bool = False) -> Subset:
     """Return the set of a record's `elements`."""
     if "elements" not in record:
         raise InputError('the record has no "elements"')
     return checked_subset(shape, whole_numbers(record["elements"]), one_based=one_based)
 
 
-def source_of(source: Any, *, ours: bool) -> dict[str, Any]:
+def read_source(source: Any, *, ours: bool) -> dict[str, Any]:
     """Return what is kept of a record's `source`.
 
     The keys that say how adsrepo obtained a set are kept only if `ours` is true, which means that the
@@ -126,7 +126,7 @@ def source_of(source: Any, *, ours: bool) -> dict[str, Any]:
         return {"citation": source}
     if not isinstance(source, dict):
         return {}
-    shallow(source)
+    check_value(source)
     if ours and source.get("method") in _OUR_METHODS:
         return dict(source)
     return {key: value for key, value in source.items() if key not in _OUR_SOURCE_KEYS}

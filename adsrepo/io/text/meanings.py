@@ -7,9 +7,9 @@ is taken, and two that give different sets are an error.
 from collections.abc import Callable
 
 from adsrepo.errors import InputError
-from adsrepo.io.item import Hints
+from adsrepo.io.contents import ReadingHints
 from adsrepo.io.text import decoding
-from adsrepo.io.text.brackets import Grid
+from adsrepo.io.text.brackets import NumberRows
 from adsrepo.naming import option
 from adsrepo.runtime import progress
 from adsrepo.sets.shape import Shape
@@ -18,13 +18,13 @@ from adsrepo.sets.subset import Subset
 _Decoder = Callable[[], list[Subset]]
 
 
-def subsets(grid: Grid, shape: Shape | None, hints: Hints) -> list[Subset]:
+def interpret(grid: NumberRows, shape: Shape | None, hints: ReadingHints) -> list[Subset]:
     """Return the sets that rows of numbers stand for."""
     if not grid.tokens:
         raise InputError("the set has no elements")
     read_as = hints.read_as
     if read_as == "rows" and len(grid.rows) > 1:
-        return [subset for row in grid.rows for subset in subsets(Grid([row]), shape, hints)]
+        return [subset for row in grid.rows for subset in interpret(NumberRows([row]), shape, hints)]
     if read_as == "gaps":
         return decoding.decode_gaps(grid, shape)
     if read_as == "runs":
@@ -49,7 +49,7 @@ def subsets(grid: Grid, shape: Shape | None, hints: Hints) -> list[Subset]:
     return _guess_bits_or_elements(grid, shape, decoders, element_form)
 
 
-def _guess_and_remove_row_numbers(grid: Grid, shape: Shape | None) -> Grid:
+def _guess_and_remove_row_numbers(grid: NumberRows, shape: Shape | None) -> NumberRows:
     """Drop a column that only counts the rows of a line's set, as data frames and OEIS b-files have."""
     rows = grid.rows
     if len(rows) == 2 and len(rows[0]) == len(rows[1]) > 2 and set(rows[1]) <= {"0", "1"}:
@@ -65,10 +65,10 @@ def _guess_and_remove_row_numbers(grid: Grid, shape: Shape | None) -> Grid:
     if any(row[0] != str(number) for number, row in enumerate(rows, start)):
         return grid
     progress.note("The first row or column only counts, so the set was read from the second.")
-    return Grid([row[1:] for row in rows])
+    return NumberRows([row[1:] for row in rows])
 
 
-def _guess_indices_or_pairs(grid: Grid, shape: Shape | None) -> str:
+def _guess_indices_or_pairs(grid: NumberRows, shape: Shape | None) -> str:
     """Return the form that elements would have. Without a shape, two columns are taken for pairs."""
     if shape is not None:
         return "indices" if shape.is_line else "pairs"
@@ -80,7 +80,7 @@ def _is_spelt_like_bits(token: str) -> bool:
     return token[0] in "+-" or len(token) > 6 or (token[:2] in ("00", "01") and token.isdigit())
 
 
-def _guess_cannot_be_elements(grid: Grid, shape: Shape | None, element_form: str) -> bool:
+def _guess_cannot_be_elements(grid: NumberRows, shape: Shape | None, element_form: str) -> bool:
     """Guess whether the spelling of numbers that could be bits rules out a list of elements."""
     if element_form == "pairs":
         if grid.bracketed and shape is not None and len(grid.tokens) != shape.n:
@@ -94,7 +94,7 @@ def _guess_cannot_be_elements(grid: Grid, shape: Shape | None, element_form: str
 
 
 def _guess_bits_or_elements(
-    grid: Grid, shape: Shape | None, decoders: dict[str, _Decoder], element_form: str
+    grid: NumberRows, shape: Shape | None, decoders: dict[str, _Decoder], element_form: str
 ) -> list[Subset]:
     """Read numbers that could be bits or elements in the one way that fits, or ask which is meant."""
     if _guess_cannot_be_elements(grid, shape, element_form):

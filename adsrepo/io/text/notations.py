@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from adsrepo import limits
 from adsrepo.errors import InputError
-from adsrepo.io.item import Hints
+from adsrepo.io.contents import ReadingHints
 from adsrepo.io.text import printouts
 
 _UNICODE_LINE_END = re.compile("[\u2028\u2029\x85]")
@@ -34,7 +34,7 @@ _CODES: dict[str | None, str] = {
 }
 
 
-def rewritten(text: str, hints: Hints) -> str:
+def normalise(text: str, hints: ReadingHints) -> str:
     """Return the text without an interpreter's decorations, and with its numbers in plain notation."""
     if not text.isascii():
         text = _UNICODE_LINE_END.sub("\n", text)

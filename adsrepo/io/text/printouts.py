@@ -33,7 +33,7 @@ _NUMBERED_HEADER = re.compile(
 _FRAME_LABEL = re.compile(r"[0-9]{1,9}(?:\.0*)?(?:[eE]\+?0?[0-9])?|[0-9]\.[0-9]*[eE]\+0[0-9]")
 
 
-def without_fences(text: str) -> str:
+def remove_fences(text: str) -> str:
     """Return the text without the fences of a Markdown code block that it was pasted in."""
     if "```" not in text[:200]:
         return text

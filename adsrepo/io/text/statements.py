@@ -45,7 +45,7 @@ def _replace_latex(line: str) -> str:
     return line
 
 
-def lines(text: str) -> Iterator[tuple[int, str, str | None]]:
+def plain_lines(text: str) -> Iterator[tuple[int, str, str | None]]:
     """Yield the number of each line, its content in plain characters, and its comment if it has one."""
     for line_number, match in enumerate(re.finditer(r"(?m)^.*$", text), 1):
         if match.end() - match.start() > limits.SET_CHARACTERS:
@@ -59,7 +59,7 @@ def lines(text: str) -> Iterator[tuple[int, str, str | None]]:
         yield line_number, line.strip(" "), comment
 
 
-def split(text: str) -> Iterator[tuple[int, str, list[str]]]:
+def split_statements(text: str) -> Iterator[tuple[int, str, list[str]]]:
     """Yield the first line number of each statement, its text, and a few of the comments up to its end.
 
     A statement goes on to the next line while a bracket is open, and after `=`, `...` or a backslash.
@@ -68,7 +68,7 @@ def split(text: str) -> Iterator[tuple[int, str, list[str]]]:
     comments: list[str] = []
     depth = 0
     first_line = 0
-    for line_number, line, comment in lines(text):
+    for line_number, line, comment in plain_lines(text):
         if comment is not None:
             comments = [*comments[: _MAX_COMMENTS - 1], comment]
         if not line.strip(_SEPARATORS):

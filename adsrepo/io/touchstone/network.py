@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adsrepo import limits
-from adsrepo.arrays.physics.coupling.scattering import Scattering
+from adsrepo.arrays.physics.coupling.scattering import ScatteringCoupling
 from adsrepo.attachments import Attachment
 from adsrepo.errors import InputError
 from adsrepo.io import encoding, foreign, sources
@@ -32,12 +32,12 @@ def load(source: sources.Source) -> Attachment:
     return sources.attachment(source, limits.IMPORT_BYTES)
 
 
-def read(source: sources.Source) -> tuple[Scattering, list[str]]:
+def read(source: sources.Source) -> tuple[ScatteringCoupling, list[str]]:
     """Return the scattering matrices of a Touchstone file, and the notes on it."""
     file = load(source)
     name = sources.base_name(file)
     notes: list[str] = []
-    with sources.named(source), warnings.catch_warnings(action="ignore"):
+    with sources.naming_errors(source), warnings.catch_warnings(action="ignore"):
         foreign.refuse(file.content, foreign.Expected.TOUCHSTONE)
         header, data = parsing.parse(encoding.text_of(file.content), name)
         frequencies_hz = np.asarray(data.f, float)
@@ -49,7 +49,9 @@ def read(source: sources.Source) -> tuple[Scattering, list[str]]:
         except np.linalg.LinAlgError:
             raise InputError("it is no passive array: with its loads, its matrix is singular") from None
         _check_passive(frequencies_hz, matrices, notes)
-    return Scattering(file, name, frequencies_hz, matrices, ohms), [f"{name}: {note}" for note in notes]
+    return ScatteringCoupling(file, name, frequencies_hz, matrices, ohms), [
+        f"{name}: {note}" for note in notes
+    ]
 
 
 def _reference_impedances(header: Header, data: Any) -> NDArray:

@@ -229,7 +229,7 @@ def _csv_cell(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.15g}"
     if isinstance(value, str):
-        return formula_guard.guarded(value)
+        return formula_guard.guard(value)
     return str(value)
 
 

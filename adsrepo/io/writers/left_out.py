@@ -11,7 +11,7 @@ from adsrepo.io.writers import columns
 def from_json(array: Analysis) -> list[str]:
     """Say what JSON leaves out, which is only the data of very large files."""
     files = [use.file for use in files_used_by(array)]
-    kept_digests = attachments.that_fit(files)
+    kept_digests = attachments.files_that_fit(files)
     return [too_large(file.name) for file in files if file.sha256 not in kept_digests]
 
 

@@ -16,7 +16,7 @@ _PLAIN_COLUMNS = ["id", "shape", "n", "k", "lambda", "t", "kind", "defect", "ele
 _JSON_COLUMNS = ["source", "other_sources", "other_elements"]
 
 
-def spell(subset: Subset) -> str:
+def set_as_text(subset: Subset) -> str:
     """Write a set as text that can be read again, such as `{1,2,4} mod 7`."""
     return f"{_in_braces(subset.elements.tolist())} mod {subset.shape}"
 

@@ -79,7 +79,7 @@ FORMATS = {
 }
 
 
-def choose(path: files.PathLike, name: str | None, *, has_frequency: bool) -> Format:
+def choose_format(path: files.PathLike, name: str | None, *, has_frequency: bool) -> Format:
     """Check that a file may be written, and return the named format, or else that of its extension."""
     target = files.check_target(path)
     if target.suffix.lower() == cst.PROJECT_SUFFIX and target.is_file():
@@ -89,7 +89,7 @@ def choose(path: files.PathLike, name: str | None, *, has_frequency: bool) -> Fo
         raise InputError(
             f"{excerpt(str(path), 80)} does not tell the format; add {option('format', '|'.join(FORMATS))}"
         )
-    return named(name, has_frequency=has_frequency)
+    return format_named(name, has_frequency=has_frequency)
 
 
 def _name_by_extension(target: Path) -> str | None:
@@ -99,7 +99,7 @@ def _name_by_extension(target: Path) -> str | None:
     return None
 
 
-def named(name: str, *, has_frequency: bool) -> Format:
+def format_named(name: str, *, has_frequency: bool) -> Format:
     """Return the format of this name, or raise an error if it needs a frequency that the array lacks."""
     file_format = FORMATS[limits.one_of(name, option("format"), tuple(FORMATS))]
     if file_format.needs_frequency and not has_frequency:

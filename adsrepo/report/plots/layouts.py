@@ -4,13 +4,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from adsrepo.arrays.results.analysis import Comparison, SubarrayResult
+from adsrepo.arrays.results.analysis import Comparison
 from adsrepo.arrays.results.layout import Layouts, by_aperture, curves
+from adsrepo.arrays.results.subarray import SubarrayResult
 from adsrepo.errors import InputError
 from adsrepo.naming import option
 from adsrepo.report.plots import style
-from adsrepo.report.plots.samples import samples
-from adsrepo.report.text.comparisons import compared
+from adsrepo.report.plots.samples import sample_pattern
+from adsrepo.report.text.comparisons import compared_patterns
 from adsrepo.vectors import Floats
 
 if TYPE_CHECKING:
@@ -83,26 +84,26 @@ def overlay(comparison: Comparison, *, ax: "Axes | None" = None) -> "Axes":
     all_are_lines = all(len(subarray.length_wavelengths) == 1 for subarray in subarrays)
     title = "Patterns" if all_are_lines else "The highest level at each u, over all v"
     ax = style.prepare_axes(ax, title, "u", "Power, dB")
-    for index, (name, (us, levels_db)) in enumerate(overlaid(comparison).items()):
+    for index, (name, (us, levels_db)) in enumerate(overlay_curves(comparison).items()):
         colour = style.series_colour(index)
         ax.plot(us, levels_db, color=colour, ls=_line_style(index), lw=1.1, label=style.escape_math(name))
-    ax.set(xlim=(-1, 1), ylim=(floor_of(comparison), 2))
+    ax.set(xlim=(-1, 1), ylim=(overlay_floor_db(comparison), 2))
     ax.grid(color=style.PALE_GREY)
     style.add_legend(ax, columns=2)
     return ax
 
 
-def overlaid(comparison: Comparison) -> dict[str, tuple[Floats, Floats]]:
+def overlay_curves(comparison: Comparison) -> dict[str, tuple[Floats, Floats]]:
     """Return u and the level in dB for each pattern of a comparison, by its name in the legend."""
     return {
         f"{letter}: {name[:_MAX_NAME_CHARACTERS]}": _profile_along_u(subarray)
-        for letter, name, subarray in compared(comparison)
+        for letter, name, subarray in compared_patterns(comparison)
     }
 
 
-def floor_of(comparison: Comparison) -> float:
+def overlay_floor_db(comparison: Comparison) -> float:
     """Return the lowest level to show in an overlay: a multiple of 10 dB, 15 dB or more below every PSL."""
-    lowest_psl_db = min(subarray.psl_db.first_null or 0 for _, _, subarray in compared(comparison))
+    lowest_psl_db = min(subarray.psl_db.first_null or 0 for _, _, subarray in compared_patterns(comparison))
     return 10.0 * np.floor(lowest_psl_db / 10 - 1.5)
 
 
@@ -112,7 +113,7 @@ def _line_style(index: int) -> str:
 
 def _profile_along_u(subarray: SubarrayResult) -> tuple[Floats, Floats]:
     """Return a line's pattern, or a plane's highest level at each u, since a cut could miss its PSL."""
-    sampled = samples(subarray)
+    sampled = sample_pattern(subarray)
     if sampled.map_db is None:
         (cut,) = sampled.cuts.values()
         return cut

@@ -7,16 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from adsrepo.arrays.evaluation.criteria.envelope import Envelope
-from adsrepo.arrays.results.analysis import (
-    Analysis,
-    SubarrayResult,
-    is_line,
-    labelled_subarrays,
-    model_of,
-    requirements_of,
-)
+from adsrepo.arrays.evaluation.criteria.criterion import Envelope
+from adsrepo.arrays.results.analysis import Analysis, is_line, labelled_subarrays, requirements_of
 from adsrepo.arrays.results.design import Design
+from adsrepo.arrays.results.subarray import SubarrayResult, model_of
 from adsrepo.errors import InputError
 from adsrepo.naming import option
 from adsrepo.report.plots import masks, style

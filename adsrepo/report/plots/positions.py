@@ -5,14 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from adsrepo.arrays.results.analysis import (
-    Analysis,
-    axis_count,
-    board_of,
-    footprints_of,
-    labelled_subarrays,
-    model_of,
-)
+from adsrepo.arrays.results.analysis import Analysis, board_of, footprints_of, labelled_subarrays
+from adsrepo.arrays.results.subarray import axis_count, model_of
 from adsrepo.errors import InputError
 from adsrepo.naming import option
 from adsrepo.report.plots import style
@@ -162,7 +156,7 @@ def _axis_limits(array: Analysis) -> list[tuple[float, float]]:
 def _subarray_names(array: Analysis) -> list[str]:
     """Return the name of each subarray in a legend, without any two-way product."""
     labelled = labelled_subarrays(array)[: len(array.subarrays)]
-    return [style.escape_math(subarrays.capital(label, subarray)) for label, subarray in labelled]
+    return [style.escape_math(subarrays.heading_of(label, subarray)) for label, subarray in labelled]
 
 
 def _draw_line(ax: "Axes", array: Analysis, slots_across: int) -> None:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from adsrepo.arrays.results.analysis import SubarrayResult, requirements_of
+from adsrepo.arrays.results.analysis import requirements_of
+from adsrepo.arrays.results.subarray import SubarrayResult
 from adsrepo.report.plots import masks, patterns, style
 from adsrepo.vectors import Floats
 
@@ -29,13 +30,13 @@ class PatternSamples:
     """A plane's levels, with a row for each u and NaN outside the visible disc. None for a line."""
     extent: tuple[float, ...] = ()
     """The map's least u, least v, width and height."""
-    criteria: Sequence[masks.LimitCurve] = ()
+    limit_curves: Sequence[masks.LimitCurve] = ()
     """The limits that the mask and the nulls set along the cuts."""
-    sectors: Sequence[Floats] = ()
+    null_outlines: Sequence[Floats] = ()
     """The outlines of a plane's nulls."""
 
 
-def samples(result: SubarrayResult) -> PatternSamples:
+def sample_pattern(result: SubarrayResult) -> PatternSamples:
     """Return samples of the subarray's pattern for its nominal beam."""
     far_field = patterns.evaluate(result).pattern
     us, vs, power = far_field.on_grid()
@@ -50,7 +51,7 @@ def samples(result: SubarrayResult) -> PatternSamples:
 
     if far_field.layout.is_line:
         cuts = {"Pattern": style.downsample(us, levels_db[:, 0], _BINS_ALONG_A_CUT)}
-        return PatternSamples(cuts, floor_db, top_db, criteria=limit_curves)
+        return PatternSamples(cuts, floor_db, top_db, limit_curves=limit_curves)
 
     levels_db = np.where(patterns.is_invisible(us, vs), np.nan, levels_db)
     along_u, along_v = patterns.principal_cuts(us, vs, levels_db, far_field)
@@ -63,8 +64,8 @@ def samples(result: SubarrayResult) -> PatternSamples:
         top_db,
         map_db=map_db,
         extent=(least_u, least_v, width, height),
-        criteria=limit_curves,
-        sectors=masks.null_outlines(requirements),
+        limit_curves=limit_curves,
+        null_outlines=masks.null_outlines(requirements),
     )
 
 

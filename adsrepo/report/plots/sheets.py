@@ -49,13 +49,13 @@ def save(result: Drawable, path: files.PathLike) -> None:
     Raises:
         InputError: If the result has no picture, the suffix is another, or the file cannot be written.
     """
-    file_format = kind_of(path)
+    file_format = picture_format(path)
     panel_inches = _COVERAGE_INCHES if isinstance(result, Coverage) else _PANEL_INCHES
     figure = _draw_sheet(_choose_panels(result), panel_inches)
     files.write(path, _encode(figure, file_format, _DPI[file_format]))
 
 
-def kind_of(path: files.PathLike) -> str:
+def picture_format(path: files.PathLike) -> str:
     """Return the format of a picture file from its name, or raise InputError if it cannot be written."""
     file_format = files.check_target(path).suffix.lower().removeprefix(".")
     if file_format not in _DPI:

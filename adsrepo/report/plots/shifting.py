@@ -6,21 +6,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from adsrepo.arrays.constraints.kept import Kept
+from adsrepo.arrays.constraints.constraint import KeptSlots
 from adsrepo.arrays.constraints.mirror import Mirror
-from adsrepo.arrays.evaluation.criteria.envelope import Envelope
-from adsrepo.arrays.evaluation.criteria.first_null import FirstNull
+from adsrepo.arrays.evaluation.criteria.criterion import Envelope, FirstNull
 from adsrepo.arrays.geometry.layout import Layout
 from adsrepo.arrays.physics.array import Array
 from adsrepo.arrays.physics.conditions import OperatingConditions
-from adsrepo.arrays.results.analysis import SubarrayResult, model_of
 from adsrepo.arrays.results.design import Design
 from adsrepo.arrays.results.figures import Psl, level_under
 from adsrepo.arrays.results.placement import moves_of
+from adsrepo.arrays.results.subarray import SubarrayResult, model_of
 from adsrepo.errors import InputError
 from adsrepo.naming import option
 from adsrepo.report.plots import style
-from adsrepo.sets.automorphisms import multiplied
+from adsrepo.sets.automorphisms import apply_automorphism
 from adsrepo.sets.results.record import subset_of
 
 if TYPE_CHECKING:
@@ -45,7 +44,7 @@ def shifts(design: Design, *, ax: "Axes | None" = None) -> "Axes":
             free positions and a saved layout on an outline.
     """
     from adsrepo.arrays.synthesis.problem.problem import Problem
-    from adsrepo.arrays.synthesis.ranking.shifts import every_shift_db
+    from adsrepo.arrays.synthesis.ranking.shifts import levels_by_shift_db
 
     if design.set is None:
         raise InputError(
@@ -63,14 +62,14 @@ def shifts(design: Design, *, ax: "Axes | None" = None) -> "Axes":
     original = subset_of(design.set)
     shape = original.shape
     automorphism, chosen_shift = moves_of(design.placement, shape)
-    multiple = multiplied(original, automorphism)
+    multiple = apply_automorphism(original, automorphism)
     unrefined = _before_refinement(design)[0]
 
     # A problem is posed on the filled aperture, from which each shift then selects its elements.
     filled_subarray = replace(subarray, layout=Layout.filled(subarray.aperture, design.taper))
     filled_array = Array.of([filled_subarray], design.taper)
     nominal_beam = OperatingConditions(conditions.scan_deg)
-    constraints = [Kept(), Mirror()] if design.mirror else [Kept()]
+    constraints = [KeptSlots(), Mirror()] if design.mirror else [KeptSlots()]
 
     ax = style.prepare_axes(
         ax,
@@ -83,7 +82,7 @@ def shifts(design: Design, *, ax: "Axes | None" = None) -> "Axes":
         rules.append((Envelope(), style.BLUE, style.LONG_DASHES))
     for criterion, colour, line_style in rules:
         problem = Problem.of(filled_array, [nominal_beam], criterion, constraints)
-        sampled_shifts, psls_db = every_shift_db(multiple, problem.with_counts(unrefined.k))
+        sampled_shifts, psls_db = levels_by_shift_db(multiple, problem.with_counts(unrefined.k))
         label = str(criterion.name).capitalize()
         if len(sampled_shifts) < shape.n:
             label += f" ({len(sampled_shifts)} shifts sampled)"

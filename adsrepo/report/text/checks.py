@@ -2,7 +2,7 @@
 
 from adsrepo.arrays.results.analysis import Analysis
 from adsrepo.arrays.results.requirements import Check
-from adsrepo.phrases import NONE, counted, number
+from adsrepo.phrases import NONE, format_count, number
 
 _LABELS = {
     "psl": "PSL",
@@ -26,7 +26,7 @@ def _limit_and_value(check: Check) -> tuple[str, str]:
     if check.kind == "tile":
         return "none", f"{check.value:,}" if check.value else "none"
     if check.kind in ("footprint", "element_size"):
-        return "none", counted(int(check.value), "pair") if check.value else "none"
+        return "none", format_count(int(check.value), "pair") if check.value else "none"
     if check.kind == "broadening":
         return f"at most {check.limit:g}", number(check.value, digits=3)
     if check.kind == "min_gap":

@@ -1,7 +1,7 @@
 """Sentences about equivalence classes of sets, and about the maps that take one set to another."""
 
 from adsrepo.phrases import describe_source
-from adsrepo.sets.results.classes import ClassCount, Known, Multipliers
+from adsrepo.sets.results.classes import ClassCount, KnownEquivalent, Multipliers
 
 
 def comma_separated(numbers: tuple[int, ...]) -> str:
@@ -17,7 +17,7 @@ def count(classes: ClassCount) -> str:
     return f"at least {classes.count:,} {noun}"
 
 
-def map_of(multiplier: tuple[int, ...], shift: tuple[int, ...], *, complement: bool) -> str:
+def describe_map(multiplier: tuple[int, ...], shift: tuple[int, ...], *, complement: bool) -> str:
     """Describe a map between equivalent sets, as in `multiplier 3, shift 1, then the complement`."""
     text = f"multiplier {comma_separated(multiplier)}, shift {comma_separated(shift)}"
     if complement:
@@ -25,7 +25,7 @@ def map_of(multiplier: tuple[int, ...], shift: tuple[int, ...], *, complement: b
     return text
 
 
-def describe_known(known: Known, set_id: str) -> str:
+def describe_known(known: KnownEquivalent, set_id: str) -> str:
     """Say which set of the catalogue is equivalent to the set with this id, and under which map."""
     origin = describe_source(known.set.source)
     if known.set.id == set_id:
@@ -33,7 +33,7 @@ def describe_known(known: Known, set_id: str) -> str:
     return f"A known class: it is {known.set.id} ({origin}) under {known.map.reason}."
 
 
-def of_set(set_id: str, known: Known | None, classes: ClassCount | None) -> str | None:
+def of_set(set_id: str, known: KnownEquivalent | None, classes: ClassCount | None) -> str | None:
     """Say whether the catalogue has the class of a set. Return None if the class was not looked up.
 
     Args:

@@ -27,7 +27,7 @@ def _lettered_arrays(comparison: Comparison) -> list[tuple[str, str, Analysis]]:
     return list(zip(LETTERS, comparison.names, comparison.arrays, strict=False))
 
 
-def compared(comparison: Comparison) -> list[ComparedPattern]:
+def compared_patterns(comparison: Comparison) -> list[ComparedPattern]:
     """List the patterns by which the layouts are judged, each with its label."""
     labelled = []
     for letter, name, array in _lettered_arrays(comparison):
@@ -44,7 +44,7 @@ def _length(subarray: SubarrayResult) -> str:
 
 def comparison_table(comparison: Comparison) -> list[list[str]]:
     """Return a row of headings and the rows of figures, with a column for each pattern."""
-    patterns = compared(comparison)
+    patterns = compared_patterns(comparison)
     columns = [pattern.subarray for pattern in patterns]
     element_counts = []
     conditions = []
@@ -53,7 +53,7 @@ def comparison_table(comparison: Comparison) -> list[list[str]]:
             # A two-way pattern shows its transmitters and its receivers.
             sources = array.subarrays if array.two_way else (subarray,)
             element_counts.append(" + ".join(str(source.k) for source in sources))
-            conditions.append(subarrays.conditions(array, subarray))
+            conditions.append(subarrays.differing_conditions(array, subarray))
 
     rows = [
         ["", *(pattern.label for pattern in patterns)],

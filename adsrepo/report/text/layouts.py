@@ -39,7 +39,7 @@ _REQUIREMENT_NAMES = {
 
 def describe_placement(placement: Placement) -> str:
     """Say how a set was multiplied and shifted to make a layout, and among how many that was the best."""
-    text = classes.map_of(placement.multiplier, placement.shift, complement=False)
+    text = classes.describe_map(placement.multiplier, placement.shift, complement=False)
     if placement.total == 1:
         return text
     if placement.ranked == placement.total:

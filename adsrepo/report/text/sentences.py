@@ -18,7 +18,7 @@ from adsrepo.arrays.results.analysis import (
 )
 from adsrepo.arrays.results.design import Design
 from adsrepo.arrays.results.subarray import SubarrayResult, axis_count, model_of
-from adsrepo.phrases import counted, direction, frequency, number, sides
+from adsrepo.phrases import direction, format_count, frequency, number, sides
 
 _MAX_OUTLINE_LENGTH = 40
 """An outline is cut to so many characters, because it may be a long list of corners."""
@@ -43,7 +43,7 @@ def wrapping(design: Design) -> str | None:
         fit = "is exact, meeting each residue once"
     else:
         fit = f"meets {wrap.met_once:.1%} of the residues exactly once"
-    flipped = counted(wrap.flips, "slot") if wrap.flips else "no slot"
+    flipped = format_count(wrap.flips, "slot") if wrap.flips else "no slot"
     return f"Its wrap, (i + {wrap.r} j) mod {design.set.n}, {fit}; {flipped} had to be flipped."
 
 
@@ -111,7 +111,7 @@ def _describe_outlined_slots(aperture: Aperture) -> str:
 
 def _describe_positions(array: Analysis, first: Subarray) -> str:
     """Say where the elements may stand: on which slots, or off a lattice."""
-    former_aperture = first.layout.site
+    former_aperture = first.layout.former_aperture
     if former_aperture:
         outline = former_aperture.options.get("outline") or former_aperture.shape
         return f"free positions within {str(outline)[:_MAX_OUTLINE_LENGTH]}"
@@ -171,7 +171,7 @@ def _describe_steering(array: Analysis, first: Subarray) -> str:
 def _element_model_assumptions(array: Analysis, models: list[Subarray]) -> list[str]:
     """List what is assumed of mutual coupling, and of the element pattern across the array and the band."""
     first = models[0]
-    has_embedded_patterns = first.element.shared is not first.element
+    has_embedded_patterns = first.element.mean_element is not first.element
     assumed = []
     if first.coupling:
         assumed.append(first.coupling.description)
@@ -180,7 +180,7 @@ def _element_model_assumptions(array: Analysis, models: list[Subarray]) -> list[
     else:
         assumed.append("no mutual coupling")
 
-    if not has_embedded_patterns and not all(model.is_simple for model in models):
+    if not has_embedded_patterns and not all(model.is_uncoupled_cosine for model in models):
         where = "throughout a subarray" if differs_in(array, "element") else "everywhere"
         assumed.append(f"the same element pattern {where}")
 
@@ -203,7 +203,7 @@ def _error_assumptions(array: Analysis, models: list[Subarray]) -> list[str]:
         return ["errors in the trials, masks, nulls and checks, and coarse phases in the worst-case PSL too"]
     if first.tolerance:
         return ["errors only in the trials, masks, nulls and checks"]
-    if all(model.is_simple for model in models):
+    if all(model.is_uncoupled_cosine for model in models):
         return []
     return ["no errors"]
 
@@ -243,13 +243,13 @@ def describe_trials(array: Analysis) -> str | None:
     if errors.phase_bits:
         kinds.append(f"{errors.phase_bits}-bit phases")
 
-    trials = f"{counted(errors.trials, 'trial')} with seed {errors.seed}"
+    trials = f"{format_count(errors.trials, 'trial')} with seed {errors.seed}"
     if first.worst_case:
         trials += ", each in its own worst case"
     return f"{trials}: {', '.join(kinds) or 'no errors'}."
 
 
-def comparisons(design: Design) -> str | None:
+def describe_estimates(design: Design) -> str | None:
     """Give the published estimates of the PSL of comparable arrays, or Ψ for an interleaved pair."""
     if design.psi_db is not None:
         return f"Ψ = {number(design.psi_db)} dB: the sparser subarray's bounds are higher by that much."
@@ -268,7 +268,7 @@ def comparisons(design: Design) -> str | None:
     return f"Estimates to compare, dB: {', '.join(known)}."
 
 
-def kept(design: Design) -> str | None:
+def describe_stored_layout(design: Design) -> str | None:
     """Give the id under which the catalogue stores a design's layout, and say if it is a proved optimum."""
     if design.best and design.best.optimal:
         return (

@@ -11,7 +11,7 @@ from adsrepo.arrays.results.analysis import (
 )
 from adsrepo.arrays.results.design import Design
 from adsrepo.arrays.results.subarray import SubarrayResult, model_of
-from adsrepo.phrases import NONE, counted, describe_source, direction, frequency, sides
+from adsrepo.phrases import NONE, describe_source, direction, format_count, frequency, sides
 from adsrepo.report.text import checks, sentences
 from adsrepo.report.text.classes import comma_separated
 from adsrepo.sets.results.record import SetRecord
@@ -19,7 +19,7 @@ from adsrepo.sets.results.record import SetRecord
 _MAX_ORIGIN_LENGTH = 60
 
 
-def capital(label: str, subarray: SubarrayResult) -> str:
+def heading_of(label: str, subarray: SubarrayResult) -> str:
     """Return a subarray's label as a heading. A name that the user gave keeps its own capitals."""
     return subarray.name or label.capitalize()
 
@@ -33,7 +33,7 @@ def _format_band(low_hz: float, high_hz: float) -> str:
     return f"{low} {low_unit}..{high} {high_unit}"
 
 
-def conditions(array: Analysis, subarray: SubarrayResult) -> dict[str, str]:
+def differing_conditions(array: Analysis, subarray: SubarrayResult) -> dict[str, str]:
     """Return a subarray's value, under a heading, for each condition in which the subarrays differ."""
     model, operating = model_of(subarray)
     values = {}
@@ -68,8 +68,8 @@ def describe_virtual_array(array: Analysis) -> str | None:
     if not virtual:
         return None
     return (
-        f"The virtual array has {counted(virtual.channels, 'channel')} at "
-        f"{counted(virtual.distinct, 'distinct position')}; "
+        f"The virtual array has {format_count(virtual.channels, 'channel')} at "
+        f"{format_count(virtual.distinct, 'distinct position')}; "
         f"its longest run along x without a hole is {virtual.contiguous:,}."
     )
 
@@ -95,7 +95,7 @@ def _is_wrapped(design: Design, record: SetRecord) -> bool:
     return len(record.shape) == 1 and not aperture.is_full
 
 
-def origin(design: Design) -> str:
+def describe_partition(design: Design) -> str:
     """Say how the slots of a design with a partition were shared among its subarrays."""
     assert design.partition and design.set
     method = design.partition.method
@@ -131,7 +131,7 @@ def _short_title(record: SetRecord) -> str:
     return title
 
 
-def pieces(design: Design) -> list[list[str]]:
+def partition_table(design: Design) -> list[list[str]]:
     """Return a row of headings, and a row for the set that each subarray of a partition was made from."""
     rows = [["", "Set", "Multiplier", "Shift", "Moved", "Origin"]]
     if not design.partition:
@@ -140,7 +140,7 @@ def pieces(design: Design) -> list[list[str]]:
     for (label, subarray), piece in zip(labelled_subarrays(design), design.partition.parts, strict=False):
         rows.append(
             [
-                capital(label, subarray),
+                heading_of(label, subarray),
                 _short_title(piece.set),
                 comma_separated(piece.placement.multiplier),
                 comma_separated(piece.placement.shift),

@@ -61,7 +61,7 @@ def _stages(array: Analysis, index: int, subarray: SubarrayResult) -> list[_Stag
 def _heading(array: Analysis, label: str, subarray: SubarrayResult, stage: _Stage) -> str:
     """Name a column by its stage, and by its subarray too if there are several."""
     if len(array.subarrays) > 1:
-        return f"{subarrays.capital(label, subarray)}\n{stage.name}".strip()
+        return f"{subarrays.heading_of(label, subarray)}\n{stage.name}".strip()
     return stage.name.capitalize() or "Array"
 
 
@@ -91,7 +91,9 @@ def figure_table(array: Analysis) -> Table:
             columns.append(stage.figures)
             element_counts.append(str(_element_count(subarray, stage)))
             lengths.append(subarray.length_wavelengths if stage.has_final_positions else None)
-            conditions.append({} if subarray is array.two_way else subarrays.conditions(array, subarray))
+            conditions.append(
+                {} if subarray is array.two_way else subarrays.differing_conditions(array, subarray)
+            )
 
     rows = [["", *headings], ["Elements", *element_counts], *subarrays.condition_rows(conditions)]
     refinement = _improving_refinement(array)
@@ -115,7 +117,7 @@ def _split_columns(table: Table, count: int) -> list[Table]:
     return tables
 
 
-def of_array(array: Analysis) -> list[Table]:
+def array_tables(array: Analysis) -> list[Table]:
     """Return all the tables of an array. Many subarrays take several, so that each fits on a screen."""
     count = math.ceil(len(array.subarrays) / _MAX_SUBARRAYS_PER_TABLE)
     tables = _split_columns(figure_table(array), count)
@@ -150,7 +152,7 @@ def _tolerance_table(array: Analysis) -> Table:
         tolerance = subarray.tolerance
         if not tolerance:
             continue
-        name = subarrays.capital(label, subarray) if len(array.subarrays) > 1 else "Array"
+        name = subarrays.heading_of(label, subarray) if len(array.subarrays) > 1 else "Array"
         psl_db = tolerance.psl_db
         levels_db = [psl_db.median, psl_db.p90, psl_db.worst, tolerance.directivity_loss_db]
         rows.append([name, *map(number, levels_db)])

@@ -10,7 +10,7 @@ from adsrepo.errors import InputError
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.constructions.family import Family, Recipe, Recipes, checked_shape, require
 from adsrepo.sets.shape import Shape
-from adsrepo.sets.subset import Subset, transform, whole_inverse
+from adsrepo.sets.subset import Subset, half_dft, integer_inverse_dft
 
 _ADD = 1
 _REMOVE = -1
@@ -34,7 +34,7 @@ class DerivedSets:
         """Return the difference sets of any cell, or raise InputError if no family gives one."""
         base_sets = []
         if cell.k <= cell.n:
-            base_sets = [subset.seen_in(cell) for subset in self.difference_sets(cell.normal)]
+            base_sets = [subset.in_cell(cell) for subset in self.difference_sets(cell.normal)]
         require(len(base_sets) > 0, f"no family gives a difference set on {cell}")
         return base_sets
 
@@ -63,7 +63,7 @@ class DerivedSets:
         shape = checked_shape(p, q)
         doubles = shape.scale(np.arange(shape.n), 2)
         for base_set in self._base_sets(Cell(shape, k)):
-            sum_counts = whole_inverse(transform(base_set.mask, shape) ** 2, shape)
+            sum_counts = integer_inverse_dft(half_dft(base_set.mask, shape) ** 2, shape)
             if change == _ADD:
                 is_suitable = ~base_set.mask & (sum_counts[doubles] == 0)
             else:

@@ -17,7 +17,7 @@ _MAX_PREFERRED_CLASSES = 4
 """A partition with exactly the right sizes beats all others, if no union has more classes than this."""
 
 
-class Classes(NamedTuple):
+class CyclotomicPartition(NamedTuple):
     """A way to share the cyclotomic classes of GF(q) among several sets."""
 
     q: int
@@ -48,26 +48,26 @@ class Classes(NamedTuple):
         return arguments
 
 
-def nearest(counts: Sequence[int], slots: int, fields: dict[int, float]) -> Classes:
+def nearest_partition(counts: Sequence[int], slots: int, fields: dict[int, float]) -> CyclotomicPartition:
     """Return the partition that best suits these numbers of elements on an aperture of so many slots.
 
     `fields` maps the order of each field that may be used to the number of slots that it would misplace.
     """
 
-    def cost(partition: Classes) -> tuple[bool, float]:
+    def cost(partition: CyclotomicPartition) -> tuple[bool, float]:
         scaled_sizes = np.multiply(partition.sizes, slots / partition.q)
         misplaced = abs(scaled_sizes - counts).sum()
         misplaced += fields[partition.q] * sum(counts) / slots
         is_preferred = misplaced == 0 and max(partition.unions) <= _MAX_PREFERRED_CLASSES
         return not is_preferred, misplaced + _COST_PER_CLASS * sum(partition.unions)
 
-    candidates: list[Classes] = []
+    candidates: list[CyclotomicPartition] = []
     for q in fields:
         candidates.extend(_partitions_near(q, [count * q / slots for count in counts]))
     return min(candidates, key=cost)
 
 
-def _partitions_near(q: int, target_sizes: Sequence[float]) -> Iterator[Classes]:
+def _partitions_near(q: int, target_sizes: Sequence[float]) -> Iterator[CyclotomicPartition]:
     """Yield, for each order that has a class for every set, the partition of GF(q) nearest to these sizes."""
     for order in map(int, divisors(q - 1)):
         if order < len(target_sizes):
@@ -80,4 +80,4 @@ def _partitions_near(q: int, target_sizes: Sequence[float]) -> Iterator[Classes]
             class_counts[excess.argmax()] -= 1
         shortfall = target_sizes - class_counts * class_size
         set_with_zero = int(shortfall.argmax()) if shortfall.max() > 0.5 else None
-        yield Classes(q, order, tuple(class_counts.tolist()), set_with_zero)
+        yield CyclotomicPartition(q, order, tuple(class_counts.tolist()), set_with_zero)

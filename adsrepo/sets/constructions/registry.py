@@ -52,7 +52,7 @@ _DIRECT_FAMILIES = [
 
 
 @dataclass(frozen=True)
-class Built:
+class ConstructedSet:
     """An exact set, with the family and the arguments that gave it."""
 
     subset: Subset
@@ -94,7 +94,7 @@ def _all_recipes(group: Shape) -> list[_FamilyRecipe]:
     return _direct_recipes(group) + _recipes(_DERIVED_FAMILIES, group)
 
 
-def _build_exact_sets(recipes: Iterable[_FamilyRecipe]) -> Iterator[Built]:
+def _build_exact_sets(recipes: Iterable[_FamilyRecipe]) -> Iterator[ConstructedSet]:
     """Follow each recipe, and yield the sets that turn out to be exact."""
     for recipe in recipes:
         try:
@@ -102,7 +102,7 @@ def _build_exact_sets(recipes: Iterable[_FamilyRecipe]) -> Iterator[Built]:
         except InputError:
             continue  # A recogniser may promise more than its builder finds.
         if subset.is_exact:
-            yield Built(subset, recipe.family, recipe.arguments)
+            yield ConstructedSet(subset, recipe.family, recipe.arguments)
 
 
 def _difference_set_sizes(group: Shape) -> set[int]:
@@ -125,12 +125,12 @@ _DERIVED_FAMILIES = DerivedSets(_difference_set_sizes, _difference_sets).familie
 FAMILIES = {family.name: family for family in _DIRECT_FAMILIES + _DERIVED_FAMILIES}
 
 
-def promised(group: Shape) -> set[int]:
+def promised_sizes(group: Shape) -> set[int]:
     """Return each K for which some family has a recipe. The builder may still find nothing."""
     return {recipe.k for recipe in _all_recipes(group) if recipe.k}
 
 
-def constructible(group: Shape, k: int | None = None) -> Iterator[Built]:
+def construct_all(group: Shape, k: int | None = None) -> Iterator[ConstructedSet]:
     """Yield the exact sets that the families give in a group, either for one K or for every K from 2 to N/2.
 
     If a set of that K would be a Sidon set, the Sidon sets of other sizes are yielded too, because any part
@@ -151,7 +151,7 @@ def _is_sidon_size(k: int, group: Shape) -> bool:
     return k * (k - 1) < group.n
 
 
-def build(name: str, arguments: Sequence[object]) -> Built:
+def build(name: str, arguments: Sequence[object]) -> ConstructedSet:
     """Build one set from a user's family name and arguments. Raise InputError unless the set is exact."""
     family = FAMILIES.get(str(name).lower().replace("_", "-"))
     if family is None:
@@ -167,7 +167,7 @@ def build(name: str, arguments: Sequence[object]) -> Built:
             f"{call} gives no exact set (defect {subset.defect}); "
             f"`adsrepo find {subset.shape}` lists those that are known"
         )
-    return Built(subset, family, numbers)
+    return ConstructedSet(subset, family, numbers)
 
 
 def _check_arguments(family: Family, arguments: Sequence[object]) -> Arguments:

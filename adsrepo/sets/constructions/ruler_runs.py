@@ -27,7 +27,9 @@ _CHOICES_PER_BATCH = 200_000
 """About this many choices of marks to keep are tried between two checks of whether to stop."""
 
 
-def mended(n: int, k: int, dropped: int, is_stopped: Callable[[], bool] = lambda: False) -> Subset | None:
+def repair_runs(
+    n: int, k: int, dropped: int, is_stopped: Callable[[], bool] = lambda: False
+) -> Subset | None:
     """Return a Sidon set of K marks modulo N that differs from some run in at most `dropped` marks.
 
     Return None if no run can be repaired, or if `is_stopped` returns true first.

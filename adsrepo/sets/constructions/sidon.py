@@ -10,7 +10,7 @@ from adsrepo.sets.automorphisms import automorphisms, image
 from adsrepo.sets.constructions.family import Family, Recipe, Recipes, checked_shape, require
 from adsrepo.sets.constructions.fields import additive_shape, field_with_shape, finite_field, prime_power
 from adsrepo.sets.shape import Ints, Shape
-from adsrepo.sets.subset import Subset, transform, whole_inverse
+from adsrepo.sets.subset import Subset, half_dft, integer_inverse_dft
 
 _MAX_MARKS_SEARCHED = 40_000
 """The most multiples times elements of one Bose set that are searched for short rulers."""
@@ -106,8 +106,8 @@ def _extend_greedily(group: Shape, elements: Ints) -> Ints:
     is_sum = np.zeros(group.n, bool)
     is_sum[group.add(elements[:, None], elements)] = True
     # One correlation finds every a + b - c at the start. Each new element then adds its own.
-    element_spectrum = transform(Subset.of(group, elements).mask, group)
-    is_blocked = whole_inverse(transform(is_sum, group) * element_spectrum.conj(), group) != 0
+    element_spectrum = half_dft(Subset.of(group, elements).mask, group)
+    is_blocked = integer_inverse_dft(half_dft(is_sum, group) * element_spectrum.conj(), group) != 0
 
     free_slots = slots[~is_blocked]
     while True:

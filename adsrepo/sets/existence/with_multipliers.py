@@ -23,7 +23,7 @@ def mann(cell: Cell) -> str | None:
     divides the difference of the set's counts in any two cosets.
     """
     order = cell.k - cell.lambda_
-    for (exponent, other_side), multipliers in theorems.of_quotients(cell).items():
+    for (exponent, other_side), multipliers in theorems.multipliers_by_quotient(cell).items():
         if len(multipliers) == 1:
             continue
         quotient_order = exponent * other_side
@@ -37,7 +37,7 @@ def mann(cell: Cell) -> str | None:
                 conflict = f"to the power {power}, and {p}^{power // 2} > {coset_size}"
             else:
                 continue
-            negated_powers = -theorems.generated([p], exponent) % exponent
+            negated_powers = -theorems.generate_group([p], exponent) % exponent
             witnesses = np.intersect1d(negated_powers, multipliers)
             if witnesses.size:
                 return (
@@ -56,7 +56,7 @@ def orbits(cell: Cell) -> str | None:
     Evans and Mann.
     """
     exponent = cell.shape.p
-    multipliers = theorems.fixing(cell, (exponent, cell.shape.q))
+    multipliers = theorems.fixing_multipliers(cell, (exponent, cell.shape.q))
     if len(multipliers) == 1:
         return None
     # All the elements of one order have orbits of the same size and with the same differences.

@@ -67,7 +67,7 @@ class Equivalence:
 
 
 @dataclass(frozen=True)
-class Known:
+class KnownEquivalent:
     """A set in the catalogue that is equivalent to a user's set, and the map that takes it to the user's."""
 
     set: SetRecord

@@ -12,7 +12,7 @@ from adsrepo.sets.subset import Subset
 Json = dict[str, Any]
 
 
-def rounded(figures: object) -> Json:
+def round_figures(figures: object) -> Json:
     """Return a dataclass of figures in dB as JSON, without the digits that differ between machines."""
     return {name: None if value is None else round(value, 4) for name, value in vars(figures).items()}
 
@@ -107,7 +107,7 @@ class SetRecord(Shown):
             "elements": self.elements.tolist(),
             "source": dict(self.source),
             "other_sources": [dict(source) for source in self.other_sources],
-            "bounds_db": rounded(self.bounds_db),
+            "bounds_db": round_figures(self.bounds_db),
         }
 
 

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field
 
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.search import prospects
-from adsrepo.sets.search.attempt import Attempt, Report
+from adsrepo.sets.search.attempt import AttemptReport, SearchAttempt
 from adsrepo.sets.search.exhaustive.plan import Ledger
 from adsrepo.sets.search.exhaustive.strategy import may_finish
 
 _NO_DEFECT_YET = 2**62
 
 
-def lanes_of(cell: Cell, method: str) -> list[str]:
+def strategies_for(cell: Cell, method: str) -> list[str]:
     """Return the names of the strategies that a campaign with this method tries on the cell."""
     if method != "auto":
         return [method]
@@ -45,9 +45,9 @@ class Track:
         """Return the log of the number of cells that this track is expected to decide in a second."""
         if self.ledger and self.ledger.ended and self.seconds:
             # The parts that have ended tell how long the others will take.
-            seconds_left = self.seconds * max(1, len(self.ledger.left)) / len(self.ledger.ended)
+            seconds_left = self.seconds * max(1, len(self.ledger.remaining)) / len(self.ledger.ended)
             return -math.log(seconds_left)
-        return prospects.of(self.cell, self.strategy).log_decision_rate(self.seconds)
+        return prospects.prospect_of(self.cell, self.strategy).log_decision_rate(self.seconds)
 
 
 class Agenda:
@@ -60,9 +60,9 @@ class Agenda:
 
     def __init__(self, tracks: Iterable[Track]) -> None:
         self.tracks = {(track.cell, track.strategy): track for track in tracks}
-        self.open = {cell for cell, _ in self.tracks}
+        self.open_cells = {cell for cell, _ in self.tracks}
         # With fixed seeds, a new catalogue would repeat the attempts whose sets are shipped already.
-        self._first_seed = 100 * len(self.open)
+        self._first_seed = 100 * len(self.open_cells)
         for track in self.tracks.values():
             if track.ended_parts:
                 track.ledger = Ledger(track.cell, track.ended_parts)
@@ -75,12 +75,12 @@ class Agenda:
         self._queue = sorted(_queue_entry(track) for track in self.tracks.values())
         self._queued = set(self.tracks)
 
-    def take(self) -> Attempt | None:
+    def take(self) -> SearchAttempt | None:
         """Return the most promising attempt, or None while all the remaining work is running."""
         while self._queue:
             _, cell, strategy = heapq.heappop(self._queue)
             self._queued.remove((cell, strategy))
-            if cell not in self.open:
+            if cell not in self.open_cells:
                 continue
             track = self.tracks[cell, strategy]
             part = None
@@ -91,12 +91,12 @@ class Agenda:
                 # Several workers may search parts of one proof, so the track stays in the queue.
                 self._enqueue(track)
             track.running.add(part)
-            return Attempt(cell, strategy, track.rounds, part, seed=self._first_seed + track.rounds)
+            return SearchAttempt(cell, strategy, track.rounds, part, seed=self._first_seed + track.rounds)
         return None
 
-    def tell(self, attempt: Attempt, report: Report) -> Track:
+    def tell(self, attempt: SearchAttempt, report: AttemptReport) -> Track:
         """Record the report of an attempt, and return its track. The caller must have verified the set."""
-        track = self.tracks[attempt.cell, attempt.lane]
+        track = self.tracks[attempt.cell, attempt.strategy]
         track.running.discard(attempt.part)
         track.seconds += report.seconds
         if report.best:
@@ -104,14 +104,14 @@ class Agenda:
 
         if attempt.part and report.ended:
             if track.ledger:
-                track.ledger.end([attempt.part])
+                track.ledger.mark_ended([attempt.part])
         elif report.complete:
             track.rounds = max(track.rounds, attempt.round + 1)
 
         has_exact_set = report.best is not None and report.best.is_exact
         has_proof = track.ledger is not None and track.ledger.is_proof
         if has_exact_set or has_proof:
-            self.open.discard(track.cell)
+            self.open_cells.discard(track.cell)
         elif attempt.part or not report.ended:
             self._enqueue(track)
         return track
@@ -132,4 +132,4 @@ def _idle_part(track: Track) -> str | None:
     """Return the first part of an exhaustive track that has not ended and is not running, if there is one."""
     if track.ledger is None:
         track.ledger = Ledger(track.cell)
-    return next((part for part in track.ledger.left if part not in track.running), None)
+    return next((part for part in track.ledger.remaining if part not in track.running), None)

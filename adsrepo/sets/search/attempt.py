@@ -3,7 +3,7 @@
 import itertools
 from dataclasses import dataclass
 
-from adsrepo.runtime.running import Budget
+from adsrepo.runtime.budget import Budget
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.search import runner
 from adsrepo.sets.search.exhaustive.method import OutOfReach
@@ -17,11 +17,11 @@ _OUT_OF_REACH_SECONDS = 1e9
 
 
 @dataclass(frozen=True)
-class Attempt:
+class SearchAttempt:
     """The work that a worker is asked to do."""
 
     cell: Cell
-    lane: str
+    strategy: str
     """The name of the strategy."""
     round: int
     """The number of earlier rounds. Each round is about three times as long as the one before."""
@@ -31,7 +31,7 @@ class Attempt:
 
 
 @dataclass(frozen=True)
-class Report:
+class AttemptReport:
     """The result of an attempt."""
 
     best: Subset | None
@@ -44,18 +44,18 @@ class Report:
     """Whether the part, or the whole strategy, has nothing left to try."""
 
 
-def make(attempt: Attempt, seconds: float) -> Report:
+def run_attempt(attempt: SearchAttempt, seconds: float) -> AttemptReport:
     """Run an attempt for at most this many seconds, and report on it."""
     if attempt.part:
         return _search_part(attempt.cell, attempt.part, attempt.round, Budget(seconds))
     budget = Budget(seconds, generations=2 ** min(attempt.round + 1, 40))
-    outcome = runner.run(attempt.cell, budget, method=attempt.lane, seed=attempt.seed, jobs=1)
+    outcome = runner.run(attempt.cell, budget, method=attempt.strategy, seed=attempt.seed, jobs=1)
     complete = not budget.out_of_time
     ended = complete and outcome.generations < budget.generations
-    return Report(outcome.best, outcome.generations, budget.elapsed, complete, ended)
+    return AttemptReport(outcome.best, outcome.generations, budget.elapsed, complete, ended)
 
 
-def _search_part(cell: Cell, part: str, round_number: int, budget: Budget) -> Report:
+def _search_part(cell: Cell, part: str, round_number: int, budget: Budget) -> AttemptReport:
     """Search one part from its beginning, until it yields a set or ends, or the round's slices are used."""
     slices = Ledger(cell).searches[part]()
     max_slices = _FIRST_ROUND_SLICES * 4 ** min(round_number, 20)
@@ -64,9 +64,9 @@ def _search_part(cell: Cell, part: str, round_number: int, budget: Budget) -> Re
         for subset in itertools.islice(slices, max_slices):
             slice_count += 1
             if subset is not None:
-                return Report(subset, slice_count, budget.elapsed, complete=True, ended=False)
+                return AttemptReport(subset, slice_count, budget.elapsed, complete=True, ended=False)
             if budget.out_of_time:
-                return Report(None, slice_count, budget.elapsed, complete=False, ended=False)
+                return AttemptReport(None, slice_count, budget.elapsed, complete=False, ended=False)
     except OutOfReach:
-        return Report(None, slice_count, _OUT_OF_REACH_SECONDS, complete=True, ended=False)
-    return Report(None, slice_count, budget.elapsed, complete=True, ended=slice_count < max_slices)
+        return AttemptReport(None, slice_count, _OUT_OF_REACH_SECONDS, complete=True, ended=False)
+    return AttemptReport(None, slice_count, budget.elapsed, complete=True, ended=slice_count < max_slices)

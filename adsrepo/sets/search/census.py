@@ -11,8 +11,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from adsrepo.runtime.budget import Budget
 from adsrepo.runtime.jit import kernel
-from adsrepo.runtime.running import Budget
 from adsrepo.sets.automorphisms import automorphism_count, automorphisms
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.search.exhaustive.method import OutOfReach
@@ -22,10 +22,10 @@ from adsrepo.sets.subset import Subset
 
 
 @dataclass(frozen=True)
-class Report:
+class CensusReport:
     """The result of searching one part for all its classes."""
 
-    found: frozenset[bytes]
+    classes: frozenset[bytes]
     """The canonical bits of each class that was met."""
     ended: bool
     """Whether the part was searched to its end."""
@@ -33,7 +33,9 @@ class Report:
     """The reason why more time would not end the part, if there is one."""
 
 
-def make(attempt: tuple[Cell, str], seconds: float, is_stopped: Callable[[], bool] = lambda: False) -> Report:
+def collect_classes(
+    attempt: tuple[Cell, str], seconds: float, is_stopped: Callable[[], bool] = lambda: False
+) -> CensusReport:
     """Collect the classes in one part of a cell's exhaustive search.
 
     Args:
@@ -47,15 +49,15 @@ def make(attempt: tuple[Cell, str], seconds: float, is_stopped: Callable[[], boo
     try:
         for subset in Ledger(cell).searches[part]():
             if subset is not None:
-                classes.add(canonical(subset))
+                classes.add(canonical_bits(subset))
             if budget.out_of_time or is_stopped():
-                return Report(frozenset(classes), ended=False)
+                return CensusReport(frozenset(classes), ended=False)
     except OutOfReach as error:
-        return Report(frozenset(classes), ended=False, obstacle=str(error))
-    return Report(frozenset(classes), ended=True)
+        return CensusReport(frozenset(classes), ended=False, obstacle=str(error))
+    return CensusReport(frozenset(classes), ended=True)
 
 
-def canonical(subset: Subset) -> bytes:
+def canonical_bits(subset: Subset) -> bytes:
     """Return the packed mask of the set that represents this set's equivalence class."""
     shape = subset.shape
     masks = [subset.mask]

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from adsrepo.runtime.evolution import Evolution, Individual, Tuning
+from adsrepo.runtime.evolution import Evolution, EvolutionSettings, Individual
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.search import skew, tabu
 from adsrepo.sets.search.strategy import Task, task_ns
-from adsrepo.sets.subset import Subset, transform, whole_inverse
+from adsrepo.sets.subset import Subset, half_dft, integer_inverse_dft
 
 _MAX_TASK_NS = 150_000_000
 _MAX_SLOTS_FOR_FULL_POPULATION = 1500
@@ -61,7 +61,9 @@ class SetProblem:
     def cross(self, first: Subset, second: Subset, rng: np.random.Generator) -> Subset:
         """Keep what the parents share at the shift where they agree most, and draw the rest from either."""
         shape = self.cell.shape
-        overlap = whole_inverse(transform(first.mask, shape) * transform(second.mask, shape).conj(), shape)
+        overlap = integer_inverse_dft(
+            half_dft(first.mask, shape) * half_dft(second.mask, shape).conj(), shape
+        )
         aligned = second.shifted(int(overlap.argmax())).mask
         child = first.mask & aligned
         disputed = np.flatnonzero(first.mask ^ aligned)
@@ -89,9 +91,9 @@ class GeneticStrategy:
 
     def __init__(self, cell: Cell, rng: np.random.Generator, starts: Sequence[Subset] = ()) -> None:
         if cell.n <= _MAX_SLOTS_FOR_FULL_POPULATION:
-            settings = Tuning()
+            settings = EvolutionSettings()
         else:
-            settings = Tuning(population=2, offspring=2, crossover=0)
+            settings = EvolutionSettings(population=2, offspring=2, crossover=0)
         self._problems: list[SetProblem | skew.SkewProblem] = [SetProblem(cell, starts)]
         if skew.applies(cell):
             self._problems.append(skew.SkewProblem(cell))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from adsrepo.runtime.evolution import Evolution, Individual, Tuning
+from adsrepo.runtime.evolution import Evolution, EvolutionSettings, Individual
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.search import orbit_kernels, simd
 from adsrepo.sets.search.strategy import Task, task_ns
@@ -27,7 +27,7 @@ _MAX_TABLE_ENTRIES = 40_000_000
 _ENUMERATIONS_PER_GENERATION = 8
 _EVOLUTIONS_IN_TURN = 3
 """The number of evolutions that take their turn in a generation, besides the best one."""
-_EVOLUTION_SETTINGS = Tuning(population=8, offspring=4, patience=8)
+_EVOLUTION_SETTINGS = EvolutionSettings(population=8, offspring=4, patience=8)
 
 
 class _DifferenceTables(NamedTuple):

@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass
 from functools import lru_cache
 
-from adsrepo.sets.automorphisms import automorphism_count, primes_of
+from adsrepo.sets.automorphisms import automorphism_count, prime_factors
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.search.exhaustive.method import MAX_LOG_SECONDS, log_binomial, log_classes
 from adsrepo.sets.search.exhaustive.plan import method_for
@@ -50,7 +50,7 @@ class Prospect:
         return self.log_chance + _log_logistic((math.log(seconds + 1e-9) - self.log_seconds) / self.spread)
 
 
-def of(cell: Cell, strategy: str) -> Prospect:
+def prospect_of(cell: Cell, strategy: str) -> Prospect:
     """Return the prospect of the strategy with this name on the cell."""
     if strategy == "orbit":
         return _orbit_prospect(cell)
@@ -114,11 +114,11 @@ def _orbit_prospect(cell: Cell) -> Prospect:
 def _multiplier_orders(shape: Shape) -> list[tuple[int, int]]:
     """Return each odd prime order of a multiplier, with about the fewest slots that such a map fixes."""
     orders = []
-    for order in primes_of(automorphism_count(shape)):
+    for order in prime_factors(automorphism_count(shape)):
         if order == 2:
             continue
         moved_primes = []
-        for prime in primes_of(shape.n):
+        for prime in prime_factors(shape.n):
             socle_size = prime**2 if shape.q % prime == 0 else prime
             if socle_size % order == 1:
                 moved_primes.append(prime)

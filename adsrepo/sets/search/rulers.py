@@ -21,11 +21,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adsrepo.runtime.jit import inlined, kernel
-from adsrepo.runtime.running import Workers
+from adsrepo.runtime.threads import Workers
 from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
 
-MOST_MARKS = 17
+MAX_MARKS = 17
 """From 16 marks on, runs cut from algebraic rulers mostly reach shorter lengths than this search does."""
 _SEARCHED_MARKS = 6
 """The marks after a beginning. At 14 and 15 marks, one more or one fewer takes up to 3 times as long."""
@@ -37,7 +37,7 @@ _ROUNDS_PER_BATCH = 4
 _COMPLETED = -1
 
 
-def rounds(
+def run_rounds(
     n: int, k: int, seed: int, jobs: int | None, is_stopped: Callable[[], bool]
 ) -> Iterator[tuple[int, Subset | None]]:
     """Run rounds in threads until `is_stopped` returns True, and yield each round's number and result."""
@@ -47,12 +47,12 @@ def rounds(
             if is_stopped():
                 return
             numbers = range(first, first + batch_size)
-            tasks = (partial(one_round, n, k, seed, number) for number in numbers)
+            tasks = (partial(run_round, n, k, seed, number) for number in numbers)
             with closing(workers.run(tasks)) as results:
                 yield from zip(numbers, results, strict=True)
 
 
-def one_round(n: int, k: int, seed: int, number: int) -> Subset | None:
+def run_round(n: int, k: int, seed: int, number: int) -> Subset | None:
     """Return a ruler of k marks modulo n, or None if the round with this seed and number finds none."""
     marks = np.zeros(k, np.int64)
     beginning_length = max(1, k - _SEARCHED_MARKS)

@@ -11,8 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from adsrepo.runtime import progress
+from adsrepo.runtime.budget import Budget
 from adsrepo.runtime.evolution import Individual
-from adsrepo.runtime.running import Budget, Workers
+from adsrepo.runtime.threads import Workers
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.search.exhaustive.plan import Ledger
 from adsrepo.sets.search.exhaustive.strategy import ExhaustiveStrategy, may_finish
@@ -28,7 +29,7 @@ _PARTS_WHEN_SHARING = 2
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SearchOutcome:
     """The result of searching one cell."""
 
     best: Subset
@@ -40,7 +41,7 @@ class Outcome:
     """Whether an exhaustive search has shown that the cell has no exact set."""
 
 
-def is_complete(cell: Cell, method: str) -> bool:
+def includes_exhaustive(cell: Cell, method: str) -> bool:
     """Return whether the exhaustive search takes part when the cell is searched by this method."""
     return method == "exhaustive" or (method == "auto" and may_finish(cell))
 
@@ -54,7 +55,7 @@ def run(
     jobs: int | None = None,
     starts: Sequence[Subset] = (),
     ledger: Ledger | None = None,
-) -> Outcome:
+) -> SearchOutcome:
     """Search a cell until it has an exact set or a proof that there is none, or the budget ends.
 
     Args:
@@ -66,7 +67,7 @@ def run(
         starts: Sets from which the genetic strategy starts. The last is used first.
         ledger: The parts of the exhaustive search that have ended already. It is updated as more end.
     """
-    if not is_complete(cell, method):
+    if not includes_exhaustive(cell, method):
         ledger = None
     elif ledger is None:
         ledger = Ledger(cell)
@@ -80,7 +81,7 @@ def run(
         while not best.is_exact and not _is_proved_empty(ledger):
             # The first generation always runs: loading the libraries can use up a short budget, and a random
             # set is no answer.
-            if generations > 0 and budget.used(generations) >= 1:
+            if generations > 0 and budget.fraction_used(generations) >= 1:
                 break
             # One strategy opens per generation, so that an easy cell is done before the others are set up.
             if (opened := next(unopened, None)) is not None:
@@ -98,11 +99,13 @@ def run(
                 if candidate is not None and candidate.defect < best.defect:
                     best = candidate
                     best_method = strategy.name
-            progress.advance(f"Searching {cell}", budget.used(generations), _status(method, best, ledger))
+            progress.advance(
+                f"Searching {cell}", budget.fraction_used(generations), _status(method, best, ledger)
+            )
 
     if _is_proved_empty(ledger) and best.is_exact:
         raise AssertionError(f"exhaustive search missed {best.id}")
-    return Outcome(best, best_method, generations, _is_proved_empty(ledger))
+    return SearchOutcome(best, best_method, generations, _is_proved_empty(ledger))
 
 
 def _open_strategies(

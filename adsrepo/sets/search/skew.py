@@ -27,7 +27,7 @@ from adsrepo.sets.search.simd import (
     store,
 )
 from adsrepo.sets.search.strategy import task_ns
-from adsrepo.sets.subset import Subset, transform, whole_inverse
+from adsrepo.sets.subset import Subset, half_dft, integer_inverse_dft
 
 _VECTOR_LENGTH = VECTOR_BYTES // 2
 """The number of 16-bit integers in a vector."""
@@ -91,7 +91,7 @@ class SkewProblem:
         signs = _all_signs(genome)
         if n % 4 != 0:
             signs[n // 2] = 0  # This slot breaks the symmetry, and adds nothing at an even shift.
-        correlation = whole_inverse(abs(transform(signs, self.cell.shape)) ** 2, self.cell.shape)
+        correlation = integer_inverse_dft(abs(half_dft(signs, self.cell.shape)) ** 2, self.cell.shape)
         half_correlation = correlation[2 : n // 2 + 1 : 2] // 2
         step_ns = 100 + self._pair_products.size // 14
         steps = max(n, self.task_ns // step_ns)

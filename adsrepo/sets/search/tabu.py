@@ -37,7 +37,7 @@ from adsrepo.sets.search.simd import (
     store,
 )
 from adsrepo.sets.shape import Ints, Shape
-from adsrepo.sets.subset import Subset, transform, whole_inverse
+from adsrepo.sets.subset import Subset, half_dft, integer_inverse_dft
 
 _SWAPS_PER_STEP = 2**12
 """If a set has more swaps than this, only the elements most worth removing are paired with the gaps."""
@@ -113,9 +113,9 @@ def improve(start: Subset, steps: int, seed: int) -> tuple[Subset, int]:
     k = start.k
     slots = np.arange(shape.n)
     w = start.mask
-    spectrum = transform(w, shape)
+    spectrum = half_dft(w, shape)
     power = abs(spectrum) ** 2
-    a, r, a_times_w = whole_inverse(np.array([power, spectrum**2, power * spectrum]), shape)
+    a, r, a_times_w = integer_inverse_dft(np.array([power, spectrum**2, power * spectrum]), shape)
     # A constant in g cancels in g(j) - g(i), so the mean of a*w is taken off to keep the numbers small.
     g = 2 * (a_times_w - k**3 // shape.n) + r[shape.scale(slots, 2)]
 

@@ -9,7 +9,7 @@ from adsrepo.arrays.results.analysis import Analysis, labelled_subarrays
 from adsrepo.arrays.results.design import Design
 from adsrepo.arrays.results.subarray import SubarrayResult
 from adsrepo.io.writers import registry
-from adsrepo.report.plots.samples import PatternSamples, samples
+from adsrepo.report.plots.samples import PatternSamples, sample_pattern
 from adsrepo.report.text import subarrays, tables
 from adsrepo.web import drawings, parameters
 from adsrepo.web.messages import PageRequest, Reply
@@ -83,7 +83,7 @@ def make_view(array: Analysis) -> ArrayView:
         labelled.insert(0, labelled.pop())  # The product matters most, so its pattern comes first.
     return ArrayView(
         array=array,
-        tables=tables.of_array(array),
+        tables=tables.array_tables(array),
         remarks=[*subarrays.remarks(array), *array.notes],
         picture=drawings.layout_picture(array),
         legend=drawings.legend_entries(subarray_names),
@@ -93,14 +93,14 @@ def make_view(array: Analysis) -> ArrayView:
 
 
 def _make_pattern_view(name: str, subarray: SubarrayResult) -> PatternView:
-    pattern = samples(subarray)
+    pattern = sample_pattern(subarray)
     return PatternView(
         name=name,
         psl_db=subarray.psl_db.first_null,
         samples=pattern,
         cuts=drawings.polylines(pattern.cuts),
-        limits_path=drawings.curve_path((curve.cosines, curve.levels_db) for curve in pattern.criteria),
-        nulls_path=drawings.curve_path((us, vs) for us, vs in pattern.sectors),
+        limits_path=drawings.curve_path((curve.cosines, curve.levels_db) for curve in pattern.limit_curves),
+        nulls_path=drawings.curve_path((us, vs) for us, vs in pattern.null_outlines),
         map_url=None if pattern.map_db is None else drawings.grey_map_url(pattern),
     )
 
@@ -137,7 +137,7 @@ def _has_format(array: Analysis, format_name: str) -> bool:
 def download(request: PageRequest, format_name: str, array: Analysis) -> Reply:
     """Return an array as a file. The parameter `subarray`, which counts from 1, chooses the excitation."""
     number = parameters.convert(request.get("subarray") or "1", "subarray", int)
-    file_format = registry.named(format_name, has_frequency=array.frequency_hz is not None)
+    file_format = registry.format_named(format_name, has_frequency=array.frequency_hz is not None)
     limits.whole_number(number, "subarray", 1, len(array.subarrays))
     content = file_format.render(array, number - 1)
 

@@ -14,7 +14,7 @@ from adsrepo.catalogue.show import ShowResult, show_set
 from adsrepo.errors import InputError, excerpt
 from adsrepo.report.text.figure_rows import figure_rows
 from adsrepo.sets.results.record import Json
-from adsrepo.sets.selection import many_shapes
+from adsrepo.sets.selection import parse_shapes
 from adsrepo.sets.shape import Shape
 from adsrepo.web import drawings, limits, parameters
 from adsrepo.web.messages import PageRequest, Refusal, Reply
@@ -33,7 +33,7 @@ def home_page(request: PageRequest) -> Reply:
     """Return the existence map of the shapes in the parameter `range`."""
     shape_range = request.get("range") or _DEFAULT_MAP_RANGE
     # A shape has a cell for each K from 2 to N/2.
-    cell_count = sum(shape.n // 2 - 1 for shape in many_shapes(shape_range) if shape.n >= 4)
+    cell_count = sum(shape.n // 2 - 1 for shape in parse_shapes(shape_range) if shape.n >= 4)
     if not 0 < cell_count <= limits.MAP_CELLS:
         raise InputError(f"a map has from 1 to {limits.MAP_CELLS:,} cells, which is enough for 4..300")
     result = coverage(shape_range, db=request.db)
@@ -138,7 +138,7 @@ def make_set_file(details: ShowResult, file_name: str) -> Reply:
 def families_page(request: PageRequest) -> Reply:
     """Return the page that lists the families of constructions, each with the cells that it fills."""
     shape_ranges = [str(request.get("range"))] if request.links.is_static else _FAMILY_RANGES
-    shapes = [shape for shape_range in shape_ranges for shape in many_shapes(shape_range)]
+    shapes = [shape for shape_range in shape_ranges for shape in parse_shapes(shape_range)]
     cells_by_family = cells.cells_by_family(shapes, request.db)
     listed = [(family, cells_by_family.get(family.name, [])) for family in families()]
 

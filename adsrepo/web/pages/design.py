@@ -66,8 +66,8 @@ def render_design(request: PageRequest, result: Design) -> Reply:
         is_imported=is_imported,
         is_from_stored_layouts=result.set is None or result.best is not None or is_kept_layout,
         bounds_table=tables.bounds_table(result),
-        partition_origin=subarrays.origin(result) if result.partition else None,
-        partition_table=subarrays.pieces(result) if result.partition else None,
+        partition_origin=subarrays.describe_partition(result) if result.partition else None,
+        partition_table=subarrays.partition_table(result) if result.partition else None,
     )
 
 
@@ -147,7 +147,7 @@ def _deciding_parameters(request: PageRequest) -> list[tuple[str, str]]:
 
 def _design_without_storing(request: PageRequest, arguments: dict[str, Any]) -> Design:
     """Design, and leave the catalogue as it is. An adapted layout is reused until the user stores another."""
-    db = catalogues.unsaved(request.db)
+    db = catalogues.without_saving(request.db)
     if not arguments.get("best"):
         return make_design(arguments, request.get("layout"), db)
     assert request.shown_designs

@@ -14,7 +14,7 @@ from adsrepo.catalogue.layouts.listing import layouts
 from adsrepo.catalogue.show import ShownLayout
 from adsrepo.errors import InputError
 from adsrepo.options import Group, Option
-from adsrepo.report.plots.layouts import floor_of, overlaid
+from adsrepo.report.plots.layouts import overlay_curves, overlay_floor_db
 from adsrepo.report.text import comparisons
 from adsrepo.report.text import layouts as layout_text
 from adsrepo.web import charts, drawings, parameters
@@ -159,8 +159,8 @@ def _comparison_values(comparison: Comparison) -> dict[str, Any]:
         "letters": comparisons.LETTERS,
         "table": comparisons.comparison_table(comparison),
         "remarks": comparisons.comparison_remarks(comparison),
-        "curves": drawings.polylines(overlaid(comparison)),
-        "floor_db": floor_of(comparison),
+        "curves": drawings.polylines(overlay_curves(comparison)),
+        "floor_db": overlay_floor_db(comparison),
         "layout_pictures": [drawings.layout_picture(array) for array in comparison.arrays],
     }
 
@@ -174,7 +174,7 @@ def _condition_fields() -> list[Option]:
 def _look_up_layout(request: PageRequest, layout_id: str) -> LayoutRecord:
     """Return the stored layout with this id, or raise a Refusal with the status 404."""
     try:
-        return lookup.record(layout_id, request.db)
+        return lookup.open_record(layout_id, request.db)
     except InputError as error:
         raise Refusal(404, str(error)) from None
 

@@ -3,9 +3,9 @@
 import re
 
 from adsrepo.arrays.results.layout import is_layout_id
-from adsrepo.catalogue.knowledge.known_sets import looks_like_id
+from adsrepo.catalogue.sets.known_sets import looks_like_id
 from adsrepo.naming import flag
-from adsrepo.sets.selection import query
+from adsrepo.sets.selection import parse_parameters
 from adsrepo.sets.shape import Shape
 from adsrepo.web.messages import PageRequest
 
@@ -53,7 +53,7 @@ def find_destination(request: PageRequest) -> str:
         if match["k"]:
             return links.page(f"cell/{shape}/{int(match['k'])}")
         return links.page(f"shape/{shape}")
-    n, k = query(text, None)  # This reads parameters as papers write them, such as (21,5,1).
+    n, k = parse_parameters(text, None)  # This reads parameters as papers write them, such as (21,5,1).
     if k:
         return links.page(f"cell/{n}/{k}")
     return links.page("verify", text=text)

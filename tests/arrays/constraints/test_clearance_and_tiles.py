@@ -30,7 +30,7 @@ def clashing_pairs(positions, gap=0, footprint=(0, 0)):
 def random_start_and_refinement(shape, k, **options):
     """Return the evaluations of a random set's layout under these constraints, and of its refinement."""
     problem = plain.problem(shape, k=k, refine=True, **options).with_counts(k)
-    start = problem.laid(plain.random_subset(Shape.parse(shape), k))
+    start = problem.lay_out(plain.random_subset(Shape.parse(shape), k))
     refined = driver.run(Refiner, driver.Job(problem, [start]), Budget(generations=1)).assignment
     return problem.evaluated(start), problem.evaluated(refined)
 

@@ -14,7 +14,7 @@ PLANAR_SET = "{(0,1),(2,3)} mod 3x4"
 
 @given(plain.subsets(st.builds(Shape, st.integers(2, 40))))
 def test_a_reflection_is_symmetric_and_gives_its_half_back(half):
-    whole = mirror.reflected(half)
+    whole = mirror.reflect(half)
     assert whole.mask.tolist() == whole.mask[::-1].tolist()
     assert mirror.outward_half(whole) == half
     assert mirror.half_count(whole.k) == half.k

@@ -61,7 +61,7 @@ def test_each_subarray_has_its_count_on_separate_slots(options):
 
 @pytest.mark.parametrize("counts", [(10, 10, 10), (5, 12, 20), (1, 30)])
 def test_unions_of_classes_are_disjoint_and_of_the_sizes_that_they_state(counts):
-    classes = partitions.nearest(counts, 40, {37: 1.5, 41: 0.5})
+    classes = partitions.nearest_partition(counts, 40, {37: 1.5, 41: 0.5})
     unions = [CYCLOTOMIC.build(*arguments) for arguments in classes.arguments(1)]
     assert [union.k for union in unions] == classes.sizes
     assert np.sum([union.mask for union in unions], axis=0).max() == 1

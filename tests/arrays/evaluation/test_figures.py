@@ -46,7 +46,7 @@ def test_given_phases_are_reported_and_stay_when_the_taper_is_taken_off():
     phases_deg = np.array([0, 20, 70, 95, 150])
     subarray = analyze_subarray({"x_wl": x, "amplitude": [0.3, 1, 1, 0.8, 0.2], "phase_deg": phases_deg})
     assert subarray.phases_deg == pytest.approx(phases_deg)
-    untapered = plain.Direct(x[:, None], np.exp(1j * np.radians(phases_deg)), line_deg=0)
+    untapered = plain.DirectPattern(x[:, None], np.exp(1j * np.radians(phases_deg)), line_deg=0)
     assert subarray.untapered.psl_db.first_null == pytest.approx(untapered.psl_db, abs=0.01)
     assert subarray.untapered.hpbw_deg == pytest.approx(untapered.hpbw_deg, abs=0.01)
 

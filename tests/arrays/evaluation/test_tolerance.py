@@ -54,7 +54,7 @@ def test_trials_with_failures_and_coarse_phases_match_direct_sums():
     assert [np.count_nonzero(feeds) for feeds in trials] == [8] * 5
     assert np.sin(4 * np.angle(trials)) == pytest.approx(np.zeros((5, 10)), abs=1e-9)
 
-    patterns = [plain.Direct(subarray.positions_wavelengths, feeds, line_deg=0) for feeds in trials]
+    patterns = [plain.DirectPattern(subarray.positions_wavelengths, feeds, line_deg=0) for feeds in trials]
     levels_db = sorted(pattern.psl_db for pattern in patterns)
     assert subarray.tolerance.psl_db.median == pytest.approx(levels_db[2], abs=0.01)
     assert subarray.tolerance.psl_db.worst == pytest.approx(levels_db[4], abs=0.01)
@@ -65,7 +65,7 @@ def test_the_percentiles_of_the_psl_and_of_the_pattern_match_direct_sums():
     tolerance = subarray.tolerance
     errors = ExcitationErrors(phase_deg=20)
     patterns = [
-        plain.Direct(subarray.positions_wavelengths, errors.apply_to(np.ones(10), trial), line_deg=0)
+        plain.DirectPattern(subarray.positions_wavelengths, errors.apply_to(np.ones(10), trial), line_deg=0)
         for trial in range(11)
     ]
     levels_db = np.sort([pattern.psl_db for pattern in patterns])

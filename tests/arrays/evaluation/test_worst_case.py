@@ -71,7 +71,9 @@ def test_the_closed_form_gives_the_directivity_of_every_beam(sides):
     if len(sides) == 1:
         scans_deg[:, 1] = 0
     patterns = [plain.Setting(Shape(*sides), (0.7, 0.55), tuple(scan)).pattern(weights) for scan in scans_deg]
-    inverse_directivities = patterns[0].dilutions(np.array([pattern.beam for pattern in patterns]))
+    inverse_directivities = patterns[0].inverse_directivities(
+        np.array([pattern.beam for pattern in patterns])
+    )
     expected_dbi = [pattern.directivity_dbi() for pattern in patterns]
     assert -10 * np.log10(inverse_directivities) == pytest.approx(expected_dbi, abs=1e-3)
 
@@ -134,12 +136,12 @@ def test_a_touchstone_file_is_interpolated_between_its_frequencies():
     slots = np.arange(4)[:, None]
 
     worst = analyze_subarray("1111", coupling="a.s4p", frequency="10GHz", band="9..10.75GHz").worst_case
-    expected = plain.Direct(slots * 0.5375, [1.6, 1, 1, 1], line_deg=0)
+    expected = plain.DirectPattern(slots * 0.5375, [1.6, 1, 1, 1], line_deg=0)
     assert worst.psl_db == pytest.approx(expected.psl_db, abs=0.01)
     assert worst.frequency_hz == 10.75e9
 
     tapered = analyze_subarray("1111", coupling="a.s4p", frequency="10.75GHz", taper="binomial")
-    expected = plain.Direct(slots * 0.5, [1.6, 3, 3, 1], line_deg=0)
+    expected = plain.DirectPattern(slots * 0.5, [1.6, 3, 3, 1], line_deg=0)
     assert tapered.psl_db.first_null == pytest.approx(expected.psl_db, abs=0.01)
 
 

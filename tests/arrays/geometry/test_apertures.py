@@ -137,7 +137,7 @@ def test_a_design_on_an_outline_is_true_repeatable_and_reads_back(cli, seeded, a
     first = design["subarrays"][0]
     currents = np.array(first["weights"]) * np.exp(1j * np.radians(first["phases_deg"]))
     line_deg = 0 if len(design["shape"]) == 1 else None
-    expected = plain.Direct(first["positions_wavelengths"], currents, first["element_cos"], line_deg)
+    expected = plain.DirectPattern(first["positions_wavelengths"], currents, first["element_cos"], line_deg)
     assert first["psl_db"] == {"first_null": pytest.approx(expected.psl_db, abs=0.02), "envelope": None}
     assert first["directivity_dbi"] == pytest.approx(expected.directivity_dbi, abs=0.01)
 

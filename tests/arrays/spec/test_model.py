@@ -62,7 +62,7 @@ print(json.dumps({
 
 def test_a_new_condition_needs_only_its_field():
     Path("field.txt").write_text(NEW_FIELD)
-    reached = json.loads(plain.python(USE_THE_NEW_FIELD).stdout)
+    reached = json.loads(plain.run_python(USE_THE_NEW_FIELD).stdout)
     assert reached == {
         "signature": True,
         "docstring": True,

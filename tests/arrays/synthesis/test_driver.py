@@ -5,7 +5,7 @@ import plain
 
 import adsrepo
 from adsrepo.arrays.synthesis import driver, optimisers
-from adsrepo.runtime.running import Budget
+from adsrepo.runtime.budget import Budget
 
 
 class Rotator(driver.Optimiser):

@@ -12,7 +12,7 @@ from adsrepo.arrays.constraints.feasible_set import EMPTY
 from adsrepo.arrays.results.layout import document_of, is_unchanged_by_steering
 from adsrepo.catalogue.layouts import table
 from adsrepo.catalogue.layouts.attempts import Attempt
-from adsrepo.catalogue.layouts.campaigning import Layouts
+from adsrepo.catalogue.layouts.campaign import LayoutCampaign
 from adsrepo.catalogue.store.opening import open_catalogue
 
 
@@ -40,7 +40,7 @@ def test_every_cell_of_the_table_is_shipped(shipped_layouts):
         shipped_cells.add((record.aperture, record.k, record.scan_range_deg))
         if is_unchanged_by_steering(record):
             shipped_cells.add((record.aperture, record.k, 45))
-    for site in table.sites("all"):
+    for site in table.table_apertures("all"):
         counts = site.counts
         if site.is_proved:
             # Very few elements may have no layout within the limit on the beam's width.
@@ -80,7 +80,9 @@ def test_a_shipped_figure_is_that_of_the_referee(aperture):
     (subarray,) = design.subarrays
     positions_m = np.pad(subarray.positions_m, ((0, 0), (0, 1)))
     is_line = len(design.shape) == 1
-    psls_db = referee.Array(positions_m, subarray.weights, is_line).over(45, (0, 0), [1e10])[:, 0]
+    psls_db = referee.Array(positions_m, subarray.weights, is_line).figures_over_range(45, (0, 0), [1e10])[
+        :, 0
+    ]
     assert psls_db.max() == pytest.approx(record.psl_db, abs=0.05)
 
 
@@ -172,10 +174,10 @@ def test_a_campaign_keeps_the_fixed_and_the_steerable_layout_whichever_ends_firs
     shipped_psls_db = stored_psls_db()
 
     run_sql("DELETE FROM arrays")
-    site = table.Site("16x16")
+    site = table.TableAperture("16x16")
     with open_catalogue() as catalogue:
-        campaign = Layouts(catalogue, [site])
+        campaign = LayoutCampaign(catalogue, [site])
         campaign.restart()
         for range_deg, assignment in assignments.items():
-            campaign.keep(Attempt(site, 128, range_deg), {(128, range_deg): assignment})
+            campaign.store_result(Attempt(site, 128, range_deg), {(128, range_deg): assignment})
     assert stored_psls_db() == shipped_psls_db

@@ -167,7 +167,7 @@ print([writer.exitcode for writer in writers])
 
 
 def test_eight_processes_share_a_new_catalogue():
-    process = plain.python(EIGHT_WRITERS)
+    process = plain.run_python(EIGHT_WRITERS)
     assert json.loads(process.stdout) == [0] * 8, process.stderr
     assert adsrepo.check(db="new/catalogue.db").ok
     with open_catalogue("new/catalogue.db") as catalogue:
@@ -200,7 +200,7 @@ adsrepo.{call}
 
 def run_until_killed(call, words, count):
     """Make a call in a process that is killed once `count` SQL statements have contained these words."""
-    process = plain.python(KILL_AT_A_STATEMENT.format(call=call, words=words, count=count))
+    process = plain.run_python(KILL_AT_A_STATEMENT.format(call=call, words=words, count=count))
     assert process.returncode == -signal.SIGKILL, process.stderr
 
 
@@ -235,7 +235,7 @@ def test_a_full_disk_changes_nothing(db):
         resource.setrlimit(resource.RLIMIT_FSIZE, (len(before), len(before)))
 
     sets = json.dumps([[0, 1, 3 + i] for i in range(100)])
-    with plain.start("import", sets, "--shape", 30_000, preexec_fn=forbid_larger_files) as process:
+    with plain.start_adsrepo("import", sets, "--shape", 30_000, preexec_fn=forbid_larger_files) as process:
         _, error = process.communicate()
     assert process.returncode == 2
     assert error.count("\n") == 1
@@ -356,12 +356,12 @@ USE_THE_SEEDS_AND_A_KERNEL = """
 import adsrepo
 import adsrepo.arrays.synthesis.ranking.best
 from adsrepo.sets.results.record import subset_of
-from adsrepo.sets.search.census import canonical
+from adsrepo.sets.search.census import canonical_bits
 
 record = adsrepo.exists(7, 3, db="new.db").set
 print(adsrepo.__file__)
 print(record.title)
-print(canonical(subset_of(record)).hex())
+print(canonical_bits(subset_of(record)).hex())
 print(any(record["source"].get("shipped") for record in adsrepo.export(db="new.db").sets))
 """
 
@@ -381,7 +381,7 @@ def test_the_package_works_from_a_read_only_folder(tmp_path):
     unwritable = str(package / "__pycache__")
     environment = os.environ | {"PYTHONPATH": str(site), "HOME": unwritable, "XDG_CACHE_HOME": unwritable}
     environment.pop("NUMBA_CACHE_DIR", None)
-    process = plain.python(USE_THE_SEEDS_AND_A_KERNEL, env=environment)
+    process = plain.run_python(USE_THE_SEEDS_AND_A_KERNEL, env=environment)
     expected = [str(package / "__init__.py"), "(7,3,1) DS", f"{0b11010000:x}", "True"]
     assert process.stdout.splitlines() == expected, process.stderr
     assert set(site.rglob("*")) == files_before

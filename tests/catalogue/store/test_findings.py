@@ -9,7 +9,7 @@ import pytest
 
 import adsrepo
 from adsrepo.arrays.synthesis.refinement.refiner import Refiner
-from adsrepo.catalogue.knowledge import stored_search
+from adsrepo.catalogue.sets import stored_search
 from adsrepo.catalogue.store import findings, waiting
 from adsrepo.catalogue.store.opening import Catalogue, open_catalogue
 from adsrepo.runtime import progress

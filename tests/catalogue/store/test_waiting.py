@@ -43,7 +43,7 @@ def short_waits(monkeypatch):
     ("lock", "command"), [("EXCLUSIVE", ["find", 109]), ("IMMEDIATE", ["search", 90, "--k", 41, "--fresh"])]
 )
 def test_a_wait_for_a_lock_is_announced_and_ends_at_ctrl_c(db, lock, command):
-    with locked(db, lock), plain.start(*command) as process:
+    with locked(db, lock), plain.start_adsrepo(*command) as process:
         assert "locked by another process; waiting" in process.stderr.readline()
         process.send_signal(signal.SIGINT)
         assert process.wait(15) == EXIT_CODE_OF_CTRL_C
@@ -84,10 +84,14 @@ def test_a_cluster_with_no_workers_is_an_error(monkeypatch):
 
 
 def test_with_numba_turned_off_the_command_line_still_works():
-    with plain.start("design", 109, "--k", 27, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}) as process:
+    with plain.start_adsrepo(
+        "design", 109, "--k", 27, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    ) as process:
         assert "-11.40 dB" in process.stdout.read()
 
 
 def test_with_numba_turned_off_the_library_says_why_it_cannot_work():
-    process = plain.python("import adsrepo; adsrepo.design(7)", env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
+    process = plain.run_python(
+        "import adsrepo; adsrepo.design(7)", env=os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    )
     assert "unset NUMBA_DISABLE_JIT" in process.stderr

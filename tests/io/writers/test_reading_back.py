@@ -81,7 +81,7 @@ def direct_psl_db(kept=slice(None), first_moved_wavelengths=0.0, first_turned_de
     phases_deg = subarray.phases_deg.copy()
     phases_deg[0] += first_turned_deg
     currents = subarray.weights * np.exp(1j * np.radians(phases_deg))
-    return pytest.approx(plain.Direct(positions[kept], currents[kept], line_deg=0).psl_db, abs=0.01)
+    return pytest.approx(plain.DirectPattern(positions[kept], currents[kept], line_deg=0).psl_db, abs=0.01)
 
 
 def psl_db(source, **options):

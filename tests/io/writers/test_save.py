@@ -81,7 +81,7 @@ def test_the_name_of_a_file_stays_text():
 
 @given(st.text("'\"=-; \ta", max_size=8))
 def test_any_text_comes_back_from_its_trimmed_cell(text):
-    assert formula_guard.unguarded(formula_guard.guarded(text).strip()) == text
+    assert formula_guard.unguard(formula_guard.guard(text).strip()) == text
 
 
 class ParsedPage(HTMLParser):

@@ -4,7 +4,7 @@ import plain
 import pytest
 
 import adsrepo
-from adsrepo.sets.constructions.registry import FAMILIES, build, constructible
+from adsrepo.sets.constructions.registry import FAMILIES, build, construct_all
 from adsrepo.sets.equivalence import is_equivalent
 from adsrepo.sets.shape import Shape
 
@@ -59,7 +59,7 @@ def test_each_family_gives_its_known_sets(family, expected):
     shape, parameters = expected.split()
     k = int(parameters.split(",")[1])
     group = Shape.parse(shape).group
-    subsets = [built.subset for built in constructible(group, k) if built.family.name == family]
+    subsets = [built.subset for built in construct_all(group, k) if built.family.name == family]
     assert parameters in {subset.normal().cell.parameters for subset in subsets}
     if k < MAX_K_TO_COUNT:
         for subset in subsets:

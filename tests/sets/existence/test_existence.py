@@ -10,7 +10,7 @@ import pytest
 import adsrepo
 from adsrepo.runtime.budget import Budget
 from adsrepo.sets.cell import Cell
-from adsrepo.sets.constructions.registry import constructible
+from adsrepo.sets.constructions.registry import construct_all
 from adsrepo.sets.existence import rules
 from adsrepo.sets.search import EDITION, runner
 from adsrepo.sets.shape import Shape
@@ -65,7 +65,7 @@ def test_the_rules_and_the_exhaustive_search_agree_with_enumeration(sides):
 def test_no_rule_and_no_proof_denies_a_known_set():
     groups = {Shape(n) for n in range(4, 700)}
     groups |= {Shape(p, q).group for p in range(2, 20) for q in range(2, p + 1)}
-    cells_with_a_set = {built.subset.cell.normal for group in groups for built in constructible(group)}
+    cells_with_a_set = {built.subset.cell.normal for group in groups for built in construct_all(group)}
     cells_with_a_set |= {cell_of(record) for record in seed_records("exact.jsonl")}
     assert len(cells_with_a_set) > 1500
     assert [cell for cell in cells_with_a_set if rules.obstruction(cell)] == []

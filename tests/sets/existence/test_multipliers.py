@@ -9,10 +9,10 @@ import pytest
 from sympy import divisors, jacobi_symbol, primefactors
 
 import adsrepo
-from adsrepo.catalogue.knowledge import contradictions
+from adsrepo.catalogue import check
 from adsrepo.sets import multiplier_theorems as theorems
 from adsrepo.sets.cell import Cell
-from adsrepo.sets.constructions.registry import constructible
+from adsrepo.sets.constructions.registry import construct_all
 from adsrepo.sets.existence import rules, with_multipliers
 from adsrepo.sets.search import census
 from adsrepo.sets.search.exhaustive import plan, quotients
@@ -31,7 +31,7 @@ def difference_set_cells(max_n):
 
 def test_no_rule_denies_a_set_of_any_family_or_of_the_catalogue(monkeypatch):
     """The full `check`, which `.ci/run` makes, takes the families to N = 10,000."""
-    monkeypatch.setattr(contradictions, "FAMILIES_UP_TO", 2100)
+    monkeypatch.setattr(check, "FAMILIES_UP_TO", 2100)
     assert adsrepo.check().problems == ()
 
 
@@ -39,7 +39,7 @@ def test_check_reports_a_false_rule_that_a_known_set_would_hide(monkeypatch):
     def false_rule(cell):
         return "Wrong" if cell.n in (79, 901) else None
 
-    monkeypatch.setattr(contradictions, "FAMILIES_UP_TO", 80)
+    monkeypatch.setattr(check, "FAMILIES_UP_TO", 80)
     monkeypatch.setattr(rules, "LATER_RULES", [false_rule])
     reported_cells = [problem.split(" has")[0] for problem in adsrepo.check().problems]
     assert reported_cells == ["79 with K = 39", "901 with K = 225"]
@@ -60,11 +60,11 @@ def is_shift_of(first, second):
 def test_each_multiplier_of_the_theorems_fixes_the_counts_of_every_known_set():
     checked = 0
     for cell in difference_set_cells(700):
-        for built in constructible(cell.shape, cell.k):
+        for built in construct_all(cell.shape, cell.k):
             subset = built.subset.normal()
             if subset.cell != cell:
                 continue
-            for quotient, multipliers in theorems.of_quotients(cell).items():
+            for quotient, multipliers in theorems.multipliers_by_quotient(cell).items():
                 counts = counts_in_quotient(subset, quotient, 1)
                 for multiplier in theorems.generators(multipliers, quotient[0]):
                     assert is_shift_of(counts_in_quotient(subset, quotient, multiplier), counts)
@@ -73,7 +73,7 @@ def test_each_multiplier_of_the_theorems_fixes_the_counts_of_every_known_set():
 
 
 def classes_found_by(method, cell):
-    return {census.canonical(subset) for subset in method.search(cell, 0, 1) if subset}
+    return {census.canonical_bits(subset) for subset in method.search(cell, 0, 1) if subset}
 
 
 @pytest.mark.parametrize("cell", [cell for cell in difference_set_cells(59) if cell.n != 58], ids=str)

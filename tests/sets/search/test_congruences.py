@@ -7,7 +7,7 @@ import pytest
 
 import adsrepo
 from adsrepo.sets.cell import Cell
-from adsrepo.sets.constructions.registry import constructible
+from adsrepo.sets.constructions.registry import construct_all
 from adsrepo.sets.search.exhaustive import congruences, lattice_kernels
 from adsrepo.sets.search.exhaustive.quotients import QuotientSolver
 from adsrepo.sets.shape import Shape
@@ -94,7 +94,7 @@ def test_congruences_find_the_counts_of_every_constructed_set(n, k, modulus):
     cell = Cell(Shape(n), k)
     orbits = QuotientSolver(cell).orbits[modulus, 1]
     solutions = classes_of(orbits, run_to_end(congruences.solve(cell, orbits)))
-    subsets = [built.subset for built in constructible(cell.shape, k) if built.subset.cell == cell]
+    subsets = [built.subset for built in construct_all(cell.shape, k) if built.subset.cell == cell]
     assert subsets
     for subset in subsets:
         counts = np.bincount(subset.indices % modulus, minlength=modulus)

@@ -125,7 +125,7 @@ def assert_meets_the_catalogue(cell, subsets):
     classes_met = set()
     for subset in subsets:
         assert (subset.k, subset.defect) == (cell.k, 0)
-        canonical = census.canonical(subset)
+        canonical = census.canonical_bits(subset)
         if canonical not in classes_met:
             classes_met.add(canonical)
             missing = [known for known in missing if not is_equivalent(known, subset)]
@@ -178,7 +178,9 @@ def test_one_part_of_a_long_parity_search_yields_the_class_in_the_catalogue(n, k
 @pytest.mark.parametrize(("sides", "k", "count"), [((15, 3), 13, 4), ((15, 3), 16, 18), ((45,), 13, 55)])
 def test_lifting_counts_as_many_classes_as_parity_did_for_the_catalogue(sides, k, count):
     """This shows that the vectors which lifting skips are all images of those that it follows."""
-    classes = {census.canonical(subset) for subset in sets_met(lifting.METHOD, Cell(Shape(*sides), k), 1)}
+    classes = {
+        census.canonical_bits(subset) for subset in sets_met(lifting.METHOD, Cell(Shape(*sides), k), 1)
+    }
     assert len(classes) == adsrepo.classes(sides, k, time=0).count == count
 
 
@@ -217,7 +219,7 @@ class ExitAfterOneGeneration(progress.Listener):
 
 def test_a_stopped_proof_resumes_from_its_saved_parts(db, monkeypatch):
     monkeypatch.setattr("adsrepo.sets.search.exhaustive.plan._PART_SECONDS", 0.005)
-    part_count = len(Ledger(Cell(Shape(53), 18)).left)
+    part_count = len(Ledger(Cell(Shape(53), 18)).remaining)
     execute(db, "DELETE FROM proofs WHERE p = 53")
 
     def search_one_generation(**options):
@@ -243,10 +245,10 @@ def test_a_stopped_proof_resumes_from_its_saved_parts(db, monkeypatch):
 
 def test_only_all_the_parts_of_this_plan_make_a_proof():
     cell = Cell(Shape(59), 23)
-    *others, last = Ledger(cell).left
+    *others, last = Ledger(cell).remaining
     from_other_plans = [last.replace("parity", "lifting"), last + "0"]
     ledger = Ledger(cell, others + from_other_plans)
     assert not ledger.is_proof
-    assert ledger.left == [last]
-    ledger.end([last])
+    assert ledger.remaining == [last]
+    ledger.mark_ended([last])
     assert ledger.is_proof

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import adsrepo
 from adsrepo.runtime import progress
-from adsrepo.runtime.running import Budget
+from adsrepo.runtime.budget import Budget
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.search import runner, skew, tabu
 from adsrepo.sets.search.genetic import SetProblem

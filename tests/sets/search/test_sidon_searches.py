@@ -21,27 +21,27 @@ def is_sidon(marks, n):
 
 @pytest.mark.parametrize(("n", "k"), [(48, 7), (107, 10), (200, 13), (300, 15)])
 def test_a_ruler_repeats_no_difference_and_its_round_finds_it_again(n, k):
-    rounds = rulers.rounds(n, k, seed=1, jobs=2, is_stopped=lambda: False)
+    rounds = rulers.run_rounds(n, k, seed=1, jobs=2, is_stopped=lambda: False)
     number, ruler = next((number, ruler) for number, ruler in rounds if ruler is not None)
     rounds.close()
     assert ruler.k == k
     assert is_sidon(ruler.indices.tolist(), n)
-    assert rulers.one_round(n, k, seed=1, number=number).id == ruler.id
+    assert rulers.run_round(n, k, seed=1, number=number).id == ruler.id
 
 
 @pytest.mark.parametrize("n", range(43, 50))
 def test_with_one_mark_given_the_completion_is_exhaustive(n):
     """By J. B. Shearer's table, seven marks fit from 48 on, and not below."""
-    ruler = rulers.one_round(n, 7, seed=0, number=0)
+    ruler = rulers.run_round(n, 7, seed=0, number=0)
     assert (ruler is not None) == (n >= 48)
 
 
 def test_a_timed_search_completes_beginnings_where_the_runs_of_algebraic_rulers_fail(monkeypatch):
-    monkeypatch.setattr("adsrepo.sets.constructions.ruler_runs.mended", lambda *_: None)
+    monkeypatch.setattr("adsrepo.sets.constructions.ruler_runs.repair_runs", lambda *_: None)
     result = adsrepo.search(340, 16, time=300, seed=2)
     source = result.set.source
     assert (result.status, source["search"], source["seed"]) == ("yes", "ruler", 2)
-    assert rulers.one_round(340, 16, seed=2, number=source["round"]).id == result.set.id
+    assert rulers.run_round(340, 16, seed=2, number=source["round"]).id == result.set.id
 
 
 def brute_force_unions(n, multipliers, k):
@@ -93,7 +93,7 @@ def test_the_methods_planes_and_quotients_find_the_same_single_class(order):
     assert method_for(cell) is planes.METHOD
 
     def classes_met(method):
-        return {census.canonical(subset) for subset in filter(None, method.search(cell, 0, 1))}
+        return {census.canonical_bits(subset) for subset in filter(None, method.search(cell, 0, 1))}
 
     classes = classes_met(planes.METHOD)
     assert len(classes) == 1

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from adsrepo.arrays.evaluation.criteria.criterion import Criterion, FirstNull
-from adsrepo.arrays.evaluation.criteria.mask import Mask, angles_from_deg
+from adsrepo.arrays.evaluation.criteria.mask import Mask, angles_from_beam_deg
 from adsrepo.arrays.geometry.aperture import Aperture
 from adsrepo.arrays.physics.conditions import Beam
 from adsrepo.arrays.physics.patterns.pattern import Pattern
@@ -43,10 +43,10 @@ class Cone(Criterion):
         from adsrepo.arrays.physics.patterns import shoulder
 
         def is_inside(us: Floats, vs: Floats) -> Flags:
-            return angles_from_deg(pattern.centre, us, vs) < self.angle_deg
+            return angles_from_beam_deg(pattern.centre, us, vs) < self.angle_deg
 
         highest_anywhere = FirstNull().level(pattern)
-        if not highest_anywhere or is_inside(*np.array(pattern.sidelobe)[:, None]).all():
+        if not highest_anywhere or is_inside(*np.array(pattern.sidelobe_direction)[:, None]).all():
             return highest_anywhere
         chord = 2 * math.sin(math.radians(self.angle_deg) / 2)
         return min(highest_anywhere, shoulder.highest_within(pattern, chord, is_inside))

@@ -12,7 +12,7 @@ import numpy as np
 from adsrepo.arrays.geometry.aperture import Aperture
 from adsrepo.arrays.geometry.layout import Layout
 from adsrepo.arrays.physics.conditions import Beam
-from adsrepo.arrays.physics.patterns.cross import Cross
+from adsrepo.arrays.physics.patterns.cross import HyperbolicCross
 from adsrepo.arrays.physics.patterns.pattern import Pattern
 from adsrepo.sets import bounds
 from adsrepo.vectors import Flags, Floats
@@ -61,14 +61,14 @@ class FirstNull(Criterion):
     name = "first-null"
 
     def level(self, pattern: Pattern) -> float:
-        """Return the highest sidelobe's or shoulder's level, and put its direction in `pattern.sidelobe`."""
+        """Return the level of the highest sidelobe or shoulder, and set `pattern.sidelobe_direction`."""
         from adsrepo.arrays.physics.patterns import shoulder
 
         lobe_level = pattern.highest_sidelobe()
-        higher_shoulder = shoulder.highest(pattern, lobe_level)
+        higher_shoulder = shoulder.highest_shoulder(pattern, lobe_level)
         if not higher_shoulder:
             return lobe_level
-        pattern.sidelobe = higher_shoulder.direction
+        pattern.sidelobe_direction = higher_shoulder.direction
         return higher_shoulder.level
 
 
@@ -88,9 +88,9 @@ class Envelope(Criterion):
             return Envelope(bounds.rho(layout.subset))
         return Envelope(0.0)
 
-    def main_lobe(self, aperture: Aperture) -> Cross:
+    def main_lobe(self, aperture: Aperture) -> HyperbolicCross:
         """Return the region in which the filled array's envelope is above ρ."""
-        return Cross(aperture.lengths, self.rho or 0.0)
+        return HyperbolicCross(aperture.lengths, self.rho or 0.0)
 
     def level(self, pattern: Pattern) -> float:
         """Return the highest power outside the main lobe, or 0 where the rule is not defined."""

@@ -18,7 +18,7 @@ _MAX_EDGES = 12
 _MIN_SAMPLES_ON_A_CONE = 16
 
 
-def angles_from_deg(beam: Any, us: Any, vs: Any) -> Floats:
+def angles_from_beam_deg(beam: Any, us: Any, vs: Any) -> Floats:
     """Return the angle in degrees between the beam (u0, v0) and each direction. Any of them may be arrays."""
     u0, v0 = beam
     w0 = np.sqrt(np.maximum(0.0, 1 - u0 * u0 - v0 * v0))
@@ -55,7 +55,7 @@ class Mask(Shaped):
 
     def weight(self, x: Floats, y: Floats, beam: Beam) -> Floats:
         """Return one over the allowed power at these offsets from a beam, and 0 inside the free cone."""
-        angles_deg = angles_from_deg(beam, beam[0] + x, beam[1] + y)
+        angles_deg = angles_from_beam_deg(beam, beam[0] + x, beam[1] + y)
         levels_db = np.interp(angles_deg, self.angles_deg, self.levels_db) - self.expected_dbi
         weights = np.exp(levels_db * (-math.log(10) / 10))
         return np.where(angles_deg >= self.angles_deg[0], weights, 0.0)

@@ -127,7 +127,7 @@ def _lu_factors(position_bytes: bytes, axes: int, feed_ohms: float, relative_siz
 
 
 @dataclass(frozen=True)
-class Dipoles(Coupling):
+class DipoleCoupling(Coupling):
     """The coupling between dipoles in free space."""
 
     ohms: float = 50.0
@@ -135,7 +135,7 @@ class Dipoles(Coupling):
     cut_hz: float | None = None
     """The frequency for which the dipoles are cut. The layout need not leave space for longer dipoles."""
 
-    def share(self, frequency_hz: float | None) -> float:
+    def relative_size(self, frequency_hz: float | None) -> float:
         """Return the dipoles' length as a fraction of the resonant length at this frequency, up to 1."""
         if not frequency_hz or not self.cut_hz:
             return 1.0
@@ -154,7 +154,9 @@ class Dipoles(Coupling):
         from scipy.linalg import lu_solve
 
         position_bytes = positions.astype(float).tobytes()
-        lu, pivots = _lu_factors(position_bytes, positions.shape[1], self.ohms, self.share(frequency_hz))
+        lu, pivots = _lu_factors(
+            position_bytes, positions.shape[1], self.ohms, self.relative_size(frequency_hz)
+        )
         # LAPACK's wrapper renumbers the pivots in place, which another thread must not see.
         currents = lu_solve((lu, pivots.copy()), volts, check_finite=False)
         return np.asarray(currents * (SELF_OHMS + self.ohms))

@@ -22,7 +22,7 @@ _FREQUENCY_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Scattering(Coupling):
+class ScatteringCoupling(Coupling):
     """Scattering matrices from a file, with a port for each usable slot or for each element.
 
     The ports are in the order that the layout gives them, or else in the order of the slots.

@@ -30,7 +30,7 @@ class Element(ABC):
     """The frequencies in increasing order, if the element has a pattern for each of several."""
 
     @property
-    def shared(self) -> "Element":
+    def mean_element(self) -> "Element":
         """An element whose pattern is the same at any position. Embedded patterns give their mean."""
         return self
 
@@ -42,6 +42,6 @@ class Element(ABC):
     def power(self, u: ArrayLike, v: ArrayLike = 0.0) -> Floats:
         """Return the power in front of the array, which is 0 outside the visible region."""
 
-    def behind(self, u: ArrayLike, v: ArrayLike) -> Floats:
+    def power_behind(self, u: ArrayLike, v: ArrayLike) -> Floats:
         """Return the power behind the array, in the mirror image of the direction (u, v)."""
         return self.power(u, v)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from adsrepo.arrays.physics.elements.grid import ANGLE
-from adsrepo.arrays.physics.elements.table import SPLINE_PADDING, Table
+from adsrepo.arrays.physics.elements.angle_grid import ANGLE_TOLERANCE_DEG
+from adsrepo.arrays.physics.elements.table import SPLINE_PADDING, TabulatedElement
 from adsrepo.vectors import Floats
 
 
@@ -18,7 +18,7 @@ def _degree_in_theta(row_count: int) -> int:
 
 
 @dataclass(frozen=True, eq=False)
-class Embedded(Table):
+class EmbeddedPatterns(TabulatedElement):
     """The embedded patterns of all the elements of an array.
 
     The inherited table holds their mean power. The array's pattern is then that power times an array factor,
@@ -31,7 +31,7 @@ class Embedded(Table):
     """The spline's complex coefficients, indexed by θ, φ, the two polarisations and the element."""
 
     @classmethod
-    def of(cls, label: str, fields: NDArray, theta_step: float, first_phi: float) -> "Embedded":
+    def of(cls, label: str, fields: NDArray, theta_step: float, first_phi: float) -> "EmbeddedPatterns":
         """Fit splines to `fields[θ, φ, polarisation, element]`, with phases referred to each element.
 
         The splines do not cross a pole, where the polarisation vectors turn round.
@@ -64,9 +64,9 @@ class Embedded(Table):
         return int(self.coefficients.shape[3])
 
     @cached_property
-    def shared(self) -> Table:
+    def mean_element(self) -> TabulatedElement:
         """The elements' mean power, as one pattern that holds at any position."""
-        return Table(self.label, self.powers, self.theta_step, self.first_phi)
+        return TabulatedElement(self.label, self.powers, self.theta_step, self.first_phi)
 
     def fields(self, us: Floats, vs: Floats, *, is_behind: bool = False) -> NDArray:
         """Return the complex fields, indexed by direction, polarisation and element.
@@ -76,7 +76,7 @@ class Embedded(Table):
         from scipy.interpolate import NdBSpline
 
         theta, column = self._theta_and_column(us, vs, is_behind=is_behind)
-        row = np.minimum(theta, self.last_theta + ANGLE) / self.theta_step
+        row = np.minimum(theta, self.last_theta + ANGLE_TOLERANCE_DEG) / self.theta_step
         degrees = _degree_in_theta(len(self.powers)), 3
         basis: Any = NdBSpline.design_matrix(np.column_stack([row, column]), self.knots, degrees)
         # One sparse product in real numbers evaluates all the splines: two parts of two polarisations each.

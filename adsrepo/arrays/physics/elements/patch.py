@@ -28,5 +28,5 @@ class Patch(Element):
         is_invisible = np.square(u) + np.square(v) > 1 + HORIZON_TOLERANCE
         return np.where(is_invisible, 0.0, power)
 
-    def behind(self, u: ArrayLike, v: ArrayLike) -> Floats:
+    def power_behind(self, u: ArrayLike, v: ArrayLike) -> Floats:
         return np.zeros(np.broadcast(u, v).shape)

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from adsrepo.arrays.physics.elements.angle_grid import ANGLE_TOLERANCE_DEG, AngleGrid
 from adsrepo.arrays.physics.elements.element import HORIZON_TOLERANCE, Element
-from adsrepo.arrays.physics.elements.grid import ANGLE, Grid
 from adsrepo.attachments import Attachment
 from adsrepo.errors import InputError
 from adsrepo.vectors import Floats
@@ -18,7 +18,7 @@ _MAX_EXTENT = 20.0
 
 
 @dataclass(frozen=True, eq=False)
-class Table(Element):
+class TabulatedElement(Element):
     """A tabulated power pattern, which a bicubic spline interpolates."""
 
     label: str
@@ -29,7 +29,7 @@ class Table(Element):
     file: Attachment | None = None
     columns: str | None = None
     """The value of the `element_columns` option with which the file was read."""
-    family: dict[float, "Table"] = field(default_factory=dict)
+    family: dict[float, "TabulatedElement"] = field(default_factory=dict)
     """The file's patterns by frequency, as far as they may be needed. They all share this dictionary."""
 
     def __post_init__(self) -> None:
@@ -40,7 +40,7 @@ class Table(Element):
         object.__setattr__(self, "option", self.file.name if self.file else None)
 
     @classmethod
-    def on(cls, grid: Grid, label: str, powers: Floats) -> "Table":
+    def on(cls, grid: AngleGrid, label: str, powers: Floats) -> "TabulatedElement":
         """Return the table of a power for each sample, in the order of the samples that made the grid."""
         if not np.isfinite(powers).all() or not powers.max() > 0:
             raise InputError("its values must be finite, and not all zero")
@@ -50,7 +50,7 @@ class Table(Element):
     def frequencies_hz(self) -> tuple[float, ...]:  # type: ignore[override]
         return tuple(sorted(self.family))
 
-    def at(self, frequency_hz: float | None) -> "Table":
+    def at(self, frequency_hz: float | None) -> "TabulatedElement":
         """Return the file's pattern whose frequency is nearest to this one."""
         if not frequency_hz or not self.family:
             return self
@@ -65,7 +65,7 @@ class Table(Element):
     def power(self, u: ArrayLike, v: ArrayLike = 0.0) -> Floats:
         return self._interpolate(u, v, is_behind=False)
 
-    def behind(self, u: ArrayLike, v: ArrayLike) -> Floats:
+    def power_behind(self, u: ArrayLike, v: ArrayLike) -> Floats:
         """Return the power behind the array, which is 0 beyond the table's last row."""
         return self._interpolate(u, v, is_behind=True)
 
@@ -106,5 +106,5 @@ class Table(Element):
             self._spline_coefficients, coordinates, prefilter=False, mode="nearest"
         )
         is_visible = np.hypot(us, vs).ravel() <= 1 + HORIZON_TOLERANCE
-        is_tabulated = theta <= self.last_theta + ANGLE
+        is_tabulated = theta <= self.last_theta + ANGLE_TOLERANCE_DEG
         return np.where(is_visible & is_tabulated, np.maximum(0, powers), 0.0).reshape(us.shape)

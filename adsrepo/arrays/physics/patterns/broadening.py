@@ -20,14 +20,14 @@ _NEARLY_LARGEST = 0.995
 
 
 @lru_cache(maxsize=8)
-def filled(aperture: Aperture, element: Element, beam: Beam) -> Pattern:
+def filled_pattern(aperture: Aperture, element: Element, beam: Beam) -> Pattern:
     """Return the pattern of the aperture when every usable slot has an element of the same weight."""
     return pattern_of(Subarray(Layout.filled(aperture), element), beam)
 
 
 @lru_cache(maxsize=256)
 def _filled_width_deg(aperture: Aperture, element: Element, beam: Beam, du: float, dv: float) -> float | None:
-    return filled(aperture, element, beam).width_deg(du, dv)
+    return filled_pattern(aperture, element, beam).width_deg(du, dv)
 
 
 def broadening(pattern: Pattern) -> float | None:
@@ -35,11 +35,13 @@ def broadening(pattern: Pattern) -> float | None:
 
     The result is None if the layout has no aperture, or a beam does not fall to half power in view.
     """
-    aperture = pattern.layout.board
+    aperture = pattern.layout.reference_aperture
     if not aperture:
         return None
-    widths = pattern.cuts_deg
-    filled_widths = filled(aperture, pattern.element.shared, pattern.centre).cuts_deg
+    widths = pattern.principal_widths_deg
+    filled_widths = filled_pattern(
+        aperture, pattern.element.mean_element, pattern.centre
+    ).principal_widths_deg
     if not widths or not filled_widths:
         return None
     largest = max(width / filled_width for width, filled_width in zip(widths, filled_widths, strict=True))
@@ -53,7 +55,7 @@ def _largest_in_any_azimuth(pattern: Pattern, aperture: Aperture, in_principal_c
 
     def ratio_at(sample: float) -> float:
         du, dv = aperture.azimuths(np.array([sample * math.pi / _AZIMUTHS]))[0].tolist()
-        filled_width = _filled_width_deg(aperture, pattern.element.shared, pattern.centre, du, dv)
+        filled_width = _filled_width_deg(aperture, pattern.element.mean_element, pattern.centre, du, dv)
         if not filled_width:
             return 0.0
         return (pattern.width_deg(du, dv) or math.inf) / filled_width

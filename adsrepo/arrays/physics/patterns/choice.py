@@ -11,6 +11,6 @@ def pattern_of(subarray: Subarray, beam: Beam = (0.0, 0.0)) -> Pattern:
     """Return the subarray's pattern for a beam, by the faster method for lattices if that applies."""
     layout = subarray.layout
     is_on_lattice = layout.aperture is not None and not layout.is_off_grid
-    if is_on_lattice and not layout.is_phased and subarray.is_simple:
+    if is_on_lattice and not layout.is_phased and subarray.is_uncoupled_cosine:
         return LatticePattern(subarray, beam)
     return FreePattern(subarray, beam)

@@ -14,7 +14,7 @@ _MAX_SAMPLES_ON_AN_ARM = 8192
 
 
 @dataclass(frozen=True)
-class Cross:
+class HyperbolicCross:
     """The offsets from the beam at which the envelope of a filled rectangle's field is above ρ.
 
     With a = 2 Lx |u - u0| and b = 2 Ly |v - v0|, that envelope is min(1, 1/a) min(1, 1/b).

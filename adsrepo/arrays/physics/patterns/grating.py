@@ -44,7 +44,7 @@ def _grating_directions(aperture: Aperture, beam: Beam) -> list[tuple[float, flo
     return directions
 
 
-def lobes(aperture: Aperture, element: Element, beam: Beam) -> list[tuple[float, float, float]]:
+def visible_lobes(aperture: Aperture, element: Element, beam: Beam) -> list[tuple[float, float, float]]:
     """Return (u, v, power) for each visible grating lobe, the strongest first."""
     beam_power = element.power(*beam)
     visible = []
@@ -56,7 +56,7 @@ def lobes(aperture: Aperture, element: Element, beam: Beam) -> list[tuple[float,
     return list(visible)
 
 
-def flank(pattern: Pattern, aperture: Aperture) -> VisibleLobe | None:
+def strongest_flank(pattern: Pattern, aperture: Aperture) -> VisibleLobe | None:
     """Return the strongest visible flank of a grating lobe that peaks just beyond the horizon, or None.
 
     Its direction is that of the nearest point on the horizon.

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from adsrepo.arrays.physics.array import Subarray
-from adsrepo.arrays.physics.conditions import Beam, angle_deg
+from adsrepo.arrays.physics.conditions import Beam, angle_between_deg
 from adsrepo.arrays.physics.elements.cosine import ISOTROPIC
-from adsrepo.arrays.physics.patterns.cross import Cross
+from adsrepo.arrays.physics.patterns.cross import HyperbolicCross
 from adsrepo.vectors import Floats
 
 DIP_PROBES = np.array([0.13, 0.37, 0.5, 0.71])
@@ -25,7 +25,7 @@ class Pattern(ABC):
     """The power at the beam's peak, for the layout's weights as they are."""
     direction: tuple[float, float]
     """The direction (u, v) of the beam's peak."""
-    sidelobe: tuple[float, float] = (0.0, 0.0)
+    sidelobe_direction: tuple[float, float] = (0.0, 0.0)
     """The direction (u, v) of the highest sidelobe, which is set when its level is computed."""
 
     def __init__(self, subarray: Subarray, beam: Beam) -> None:
@@ -42,7 +42,7 @@ class Pattern(ABC):
     @property
     def is_even(self) -> bool:
         """Whether the array factor is symmetric about the beam, and the element about broadside."""
-        return self.subarray.is_even
+        return self.subarray.has_scan_symmetry
 
     @property
     def centre(self) -> tuple[float, float]:
@@ -69,7 +69,7 @@ class Pattern(ABC):
         """
 
     @abstractmethod
-    def highest_outside(self, cross: Cross) -> float:
+    def highest_outside(self, cross: HyperbolicCross) -> float:
         """Return the highest power outside a cross round the beam, or on its edge."""
 
     @abstractmethod
@@ -89,12 +89,12 @@ class Pattern(ABC):
         if forward is None:
             return None
         if self.is_even and self.direction == (0, 0):
-            return angle_deg(forward, (-forward[0], -forward[1]))
+            return angle_between_deg(forward, (-forward[0], -forward[1]))
         backward = self.half_power(-du, -dv)
-        return None if backward is None else angle_deg(forward, backward)
+        return None if backward is None else angle_between_deg(forward, backward)
 
     @cached_property
-    def cuts_deg(self) -> list[float] | None:
+    def principal_widths_deg(self) -> list[float] | None:
         """The half-power width along a line, or along x and y in a plane. It is None if one is missing."""
         line_azimuth_deg = self.layout.line_azimuth_deg
         azimuths = np.radians([0.0, 90.0] if line_azimuth_deg is None else [line_azimuth_deg])
@@ -109,4 +109,4 @@ class Pattern(ABC):
     @property
     def hpbw_deg(self) -> float | None:
         """The half-power beamwidth in the wider of the principal cuts."""
-        return max(self.cuts_deg) if self.cuts_deg else None
+        return max(self.principal_widths_deg) if self.principal_widths_deg else None

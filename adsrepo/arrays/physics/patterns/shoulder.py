@@ -171,7 +171,7 @@ class _Rays:
         self.reach = reach_in_half_widths(floor)
         layout = pattern.layout
         azimuth_deg = layout.line_azimuth_deg
-        positions = layout.turned(azimuth_deg) if azimuth_deg else layout.positions
+        positions = layout.rotated_positions(azimuth_deg) if azimuth_deg else layout.positions
         self.frame = _round_frame(
             np.ascontiguousarray(positions, float),
             abs(layout.weights).astype(float),
@@ -207,7 +207,7 @@ class _Rays:
                 return radii, powers
 
 
-def highest(pattern: Pattern, above: float) -> Shoulder | None:
+def highest_shoulder(pattern: Pattern, above: float) -> Shoulder | None:
     """Return the highest direction outside the main lobe, if its power ratio is higher than `above`.
 
     `above` is the level of the pattern's highest separate lobe. Further from the beam than the bound takes

@@ -40,8 +40,8 @@ class TwoWayElement(Element):
     def power(self, u: ArrayLike, v: ArrayLike = 0.0) -> Floats:
         return self.transmitter.power(u, v) * self.receiver.power(u, v)
 
-    def behind(self, u: ArrayLike, v: ArrayLike) -> Floats:
-        return self.transmitter.behind(u, v) * self.receiver.behind(u, v)
+    def power_behind(self, u: ArrayLike, v: ArrayLike) -> Floats:
+        return self.transmitter.power_behind(u, v) * self.receiver.power_behind(u, v)
 
 
 def _two_way_element(transmitter: Element, receiver: Element) -> Element:
@@ -51,10 +51,10 @@ def _two_way_element(transmitter: Element, receiver: Element) -> Element:
     return TwoWayElement(transmitter, receiver)
 
 
-def sums(transmit: Layout, receive: Layout) -> Floats:
+def virtual_positions(transmit: Layout, receive: Layout) -> Floats:
     """Return the virtual position of each transmitter with each receiver, the receivers varying fastest."""
     axes = 3 if transmit.has_heights or receive.has_heights else 2
-    positions = (transmit.in_space[:, None] + receive.in_space).reshape(-1, 3)
+    positions = (transmit.positions_xyz[:, None] + receive.positions_xyz).reshape(-1, 3)
     return positions[:, :axes].round(12)
 
 
@@ -69,7 +69,7 @@ def _layout_on_lattice(transmit: Layout, receive: Layout) -> Layout:
     return Layout.on(aperture.virtual, slots, weights)
 
 
-def virtual(array: Array) -> Subarray:
+def virtual_subarray(array: Array) -> Subarray:
     """Return the virtual array of two subarrays, of which the first transmits and the second receives."""
     transmitter, receiver = array.subarrays
     transmit = transmitter.layout
@@ -79,7 +79,7 @@ def virtual(array: Array) -> Subarray:
     else:
         weights = np.outer(transmit.weights, receive.weights).ravel()
         virtual_aperture = transmit.aperture.virtual if transmit.aperture else None
-        layout = Layout(sums(transmit, receive), weights, site=virtual_aperture)
+        layout = Layout(virtual_positions(transmit, receive), weights, former_aperture=virtual_aperture)
     return Subarray(layout, _two_way_element(transmitter.element, receiver.element), transmitter.wave)
 
 
@@ -109,7 +109,7 @@ def coverage(transmit: Layout, receive: Layout) -> tuple[int, int]:
         positions = _layout_on_lattice(transmit, receive).positions
         step = transmit.aperture.lattice.first[0]
     else:
-        positions = sums(transmit, receive)
+        positions = virtual_positions(transmit, receive)
         step = _HALF_WAVELENGTH
 
     # With x as the last key, the distinct positions come out row by row, in order along each row.

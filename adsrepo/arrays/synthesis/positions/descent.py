@@ -16,11 +16,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from adsrepo.arrays.synthesis.positions.gradients import GridConstraints, StepTargets, offset_grids
 from adsrepo.arrays.synthesis.positions.region import PlacementRegion
-from adsrepo.arrays.synthesis.positions.views import GridConstraints, StepTargets, offset_grids
 from adsrepo.arrays.synthesis.problem.directions import half_power_offsets
 from adsrepo.arrays.synthesis.problem.objective import Objective
-from adsrepo.arrays.synthesis.refinement.constraints import HALF_POWER
+from adsrepo.arrays.synthesis.refinement.relaxation.sampled_pattern import HALF_POWER_FIELD
 from adsrepo.vectors import Floats
 
 
@@ -48,7 +48,7 @@ _CURVATURE_SMOOTHING = 0.05
 
 
 @dataclass(frozen=True)
-class Tuning:
+class DescentTuning:
     """The settings of a run, which were tuned one at a time on the three discs of `bench specifying`.
 
     A pair of values changes geometrically from the first to the second over the run.
@@ -96,7 +96,7 @@ class _ScoredLayout(NamedTuple):
     positions: Floats
 
 
-class Run:
+class DescentRun:
     """A descent of a fixed number of steps, which can be advanced a few steps at a time.
 
     Attributes:
@@ -112,14 +112,14 @@ class Run:
         start: Floats,
         steps: int,
         seed: int,
-        tuning: Tuning,
+        tuning: DescentTuning,
     ) -> None:
         """Prepare a run from the positions `start`. `max_broadening` is infinite if there is no limit."""
         self.region = region
         self.tuning = tuning
         self.steps = steps
         self.done = 0
-        self.places = start.copy()
+        self.positions = start.copy()
         self._velocity = np.zeros_like(start)
         self._rng = np.random.default_rng(seed)
         self._best_by_period: dict[int, _ScoredLayout] = {}
@@ -175,7 +175,7 @@ class Run:
         """Update the multipliers and the level, and return the scaled gradient and the layout's score."""
         tuning = self.tuning
         k = self.region.k
-        centred = self.places - self.places.mean(axis=1, keepdims=True)
+        centred = self.positions - self.positions.mean(axis=1, keepdims=True)
         x, y = centred
         moments = np.array([k, 0, 0, (x * x).sum(), (x * y).sum(), (y * y).sum()])
         targets = StepTargets(
@@ -210,7 +210,7 @@ class Run:
         wavevectors = self._width_wavevectors
         phases = (wavevectors[:, :, None] * centred).sum(axis=1).astype(np.float32)
         sines = np.sin(phases)
-        excess = np.cos(phases).mean(axis=1) - HALF_POWER
+        excess = np.cos(phases).mean(axis=1) - HALF_POWER_FIELD
         multiplier_steps = tuning.width_rate * (excess + _BEAMWIDTH_MARGIN)
         self._width_multipliers = np.maximum(0, self._width_multipliers + multiplier_steps)
         stiffness = (sines**2).mean(axis=1) * (wavevectors**2).sum(axis=1) * len(excess) + 1e-12
@@ -229,7 +229,7 @@ class Run:
             return
         period = int(_PERIODS * progress)
         if period not in self._best_by_period or score < self._best_by_period[period].score:
-            self._best_by_period[period] = _ScoredLayout(score, self.places)
+            self._best_by_period[period] = _ScoredLayout(score, self.positions)
 
     def _move(self, gradient: Floats) -> bool:
         """Take one heavy-ball step with noise, and return whether the elements could be kept apart."""
@@ -239,8 +239,8 @@ class Run:
         gradient[: region.axes] += noise
         velocity = (1 - self._scheduled(tuning.friction)) * self._velocity - gradient
         velocity = np.clip(velocity, -tuning.max_speed, tuning.max_speed)
-        previous = self.places
-        self.places = previous + velocity * region.mobile
-        is_clear = region.separate(self.places)
-        self._velocity = self.places - previous
+        previous = self.positions
+        self.positions = previous + velocity * region.mobile
+        is_clear = region.separate(self.positions)
+        self._velocity = self.positions - previous
         return is_clear

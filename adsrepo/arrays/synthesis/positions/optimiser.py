@@ -15,13 +15,14 @@ from adsrepo.arrays.evaluation.evaluator import Evaluation
 from adsrepo.arrays.geometry.layout import Layout
 from adsrepo.arrays.physics.array import Array, Subarray
 from adsrepo.arrays.synthesis.driver import Job, Optimiser, Outcome
-from adsrepo.arrays.synthesis.positions import views
-from adsrepo.arrays.synthesis.positions.descent import OVERSAMPLING, Run, Tuning
+from adsrepo.arrays.synthesis.positions import gradients
+from adsrepo.arrays.synthesis.positions.descent import OVERSAMPLING, DescentRun, DescentTuning
 from adsrepo.arrays.synthesis.positions.region import PlacementRegion
-from adsrepo.arrays.synthesis.problem.problem import Problem, in_decibels
+from adsrepo.arrays.synthesis.problem.problem import Problem, describe_cost
 from adsrepo.errors import InputError
 from adsrepo.naming import option
-from adsrepo.runtime.running import Budget, Clock, Workers
+from adsrepo.runtime.budget import Budget, Clock
+from adsrepo.runtime.threads import Workers
 from adsrepo.vectors import Floats
 
 _FIRST_STEPS = 150
@@ -50,13 +51,14 @@ def _chain_count(problem: Problem, cores: int) -> int:
     """Return how many chains run side by side: one for each core, as far as the memory allows."""
     objective = problem.objectives[0]
     _, finest = OVERSAMPLING[objective.aperture.is_line]
-    samples = views.samples(objective, finest)
-    if samples > limits.FREE_SAMPLES:
+    samples = gradients.count_samples(objective, finest)
+    if samples > limits.FREE_POSITION_SAMPLES:
         raise InputError(
-            f"with {option('free_positions')} the pattern is past the limit of {limits.FREE_SAMPLES:,} "
-            f"directions; lower the aperture's size or {option('scan_range')}"
+            f"with {option('free_positions')} the pattern is past the limit of "
+            f"{limits.FREE_POSITION_SAMPLES:,} directions; "
+            f"lower the aperture's size or {option('scan_range')}"
         )
-    return max(limits.LEAST_CHAINS, min(cores, int(2 * limits.FREE_SAMPLES / samples)))
+    return max(limits.MIN_CHAINS, min(cores, int(2 * limits.FREE_POSITION_SAMPLES / samples)))
 
 
 def placement_region(problem: Problem, clearance: Clearance, k: int) -> PlacementRegion:
@@ -82,12 +84,12 @@ def _region_that_fits(problem: Problem, clearance: Clearance, k: int) -> Placeme
 def _subarray_at(problem: Problem, positions: Floats) -> Subarray:
     """Return the problem's subarray with its elements at these positions, sorted by x and then by y."""
     rows = positions.T[np.lexsort(positions[::-1])]
-    layout = Layout(rows, np.ones(len(rows)), site=problem.feasible_set.aperture)
+    layout = Layout(rows, np.ones(len(rows)), former_aperture=problem.feasible_set.aperture)
     return replace(problem.array.subarrays[0], layout=layout)
 
 
 def _exact_cost(problem: Problem, positions: Floats) -> float:
-    return problem.measured([Evaluation(_subarray_at(problem, positions), problem.conditions[0])])
+    return problem.exact_cost([Evaluation(_subarray_at(problem, positions), problem.conditions[0])])
 
 
 class _Chain:
@@ -107,25 +109,29 @@ class _Chain:
         self._is_stopped = is_stopped
         self._rng = np.random.default_rng(seed)
         self._max_broadening = problem.feasible_set.max_broadening or math.inf
-        self._descent: Run | None = None
+        self._descent: DescentRun | None = None
         coarsest, _ = OVERSAMPLING[region.axes == 1]
-        step_work = views.samples(problem.objectives[0], coarsest) + _STEP_WORK + _ELEMENT_WORK * region.k
+        step_work = (
+            gradients.count_samples(problem.objectives[0], coarsest) + _STEP_WORK + _ELEMENT_WORK * region.k
+        )
         self._steps_per_generation = max(4, int(_GENERATION_WORK / step_work))
         self.seconds_to_judge = 0.0
         """How long the last exact cost took. A layout whose lobes are all alike takes longest."""
 
-    def _begin_descent(self) -> Run:
+    def _begin_descent(self) -> DescentRun:
         if self._descent:
-            start = self._descent.places
+            start = self._descent.positions
         else:
             # The wider the beam may be, the more the first layout's density falls toward the rim.
-            start = self._region.tapered(3 * min(0.3, self._max_broadening - 1), self._rng)
+            start = self._region.random_layout(3 * min(0.3, self._max_broadening - 1), self._rng)
         steps = int(min(_MAX_STEPS, self._next_steps))
         self._next_steps *= _GROWTH
         self._descent = None  # Its tables are freed before those of the next are made.
         seed = int(self._rng.integers(2**62))
         objective = self._problem.objectives[0]
-        self._descent = Run(objective, self._region, self._max_broadening, start, steps, seed, Tuning())
+        self._descent = DescentRun(
+            objective, self._region, self._max_broadening, start, steps, seed, DescentTuning()
+        )
         return self._descent
 
     def advance(self) -> _Candidate | None:
@@ -139,7 +145,7 @@ class _Chain:
             return None
         candidates = []
         for rough_positions in descent.best_layouts()[: 1 + descent.steps // _STEPS_PER_EXACT_COST]:
-            positions = self._region.settled(rough_positions)
+            positions = self._region.repair_layout(rough_positions)
             if positions is not None and not self._is_stopped():
                 began = Clock.now()
                 candidates.append(_Candidate(positions, _exact_cost(self._problem, positions)))
@@ -165,7 +171,7 @@ class FreePositions(Optimiser):
         self._region = placement_region(job.problem, job.clearance, len(slots))
         self._has_random_start = not self._region.allows(self._start)
         if self._has_random_start:
-            self._start = self._region.tapered(0, np.random.default_rng(job.seed))
+            self._start = self._region.random_layout(0, np.random.default_rng(job.seed))
         self._best = _Candidate(self._start, math.inf)
         self._chain_count = _chain_count(job.problem, workers.jobs)
         self._chains: list[_Chain] = []
@@ -205,7 +211,7 @@ class FreePositions(Optimiser):
 
     @property
     def status(self) -> str:
-        return in_decibels(self._best.cost)
+        return describe_cost(self._best.cost)
 
     def outcome(self) -> Outcome:
         improved = self._best.positions is not self._start

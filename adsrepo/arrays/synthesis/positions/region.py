@@ -192,7 +192,7 @@ class PlacementRegion:
         clashing_pairs = self.clearance.clashes(np.hstack([self.kept, sites]).T)
         return np.delete(sites, clashing_pairs[:, 1] - self._kept_count, axis=1)
 
-    def tapered(self, steepness: float, rng: np.random.Generator) -> Floats:
+    def random_layout(self, steepness: float, rng: np.random.Generator) -> Floats:
         """Return a random allowed layout that thins out toward the rim. A steepness of 0 leaves it even."""
         centred = self.sites - self.sites.mean(axis=1, keepdims=True)
         squared_radii = ((np.linalg.inv(self.aperture.spread) @ centred) ** 2).sum(axis=0)
@@ -228,7 +228,7 @@ class PlacementRegion:
         clearance = np.array([self.clearance.gap, *self.clearance.footprint, _OVERSHOOT])
         return kernels.separate(positions, mobile, clearance, *self._depth_table)
 
-    def settled(self, positions: Floats) -> Floats | None:
+    def repair_layout(self, positions: Floats) -> Floats | None:
         """Return an allowed layout that is close to a nearly allowed one, or None if none is found.
 
         The table of depths rounds off corners. An element that it has left outside is put on the edge and

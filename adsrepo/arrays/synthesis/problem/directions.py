@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from adsrepo.arrays.physics.conditions import angle_deg, beam_of
+from adsrepo.arrays.physics.conditions import angle_between_deg, beam_of
 from adsrepo.arrays.physics.elements.cosine import ISOTROPIC
-from adsrepo.arrays.physics.patterns.broadening import filled
-from adsrepo.arrays.physics.patterns.lattice.grid import grid_of
+from adsrepo.arrays.physics.patterns.broadening import filled_pattern
+from adsrepo.arrays.physics.patterns.lattice.grid import direction_grid
 from adsrepo.arrays.synthesis.problem.objective import Objective
 from adsrepo.sets.shape import Ints, Shape
 from adsrepo.vectors import Floats
@@ -47,8 +47,8 @@ def _redundant_samples(i: Ints, j: Ints, weights: Floats, shape: Shape, oversamp
 def _half_plane_indices(objective: Objective, samples_per_sine: list[float]) -> tuple[Ints, Ints]:
     """Return the indices (i, j) of the grid's samples in half of the box of offsets that can be in view."""
     conditions = objective.conditions
-    if conditions.is_spread:
-        reach_x = reach_y = conditions.reach
+    if conditions.has_several_cases:
+        reach_x = reach_y = conditions.max_offset
     else:
         u0, v0 = conditions.beam
         reach_x, reach_y = 1 + abs(u0), 1 + abs(v0)
@@ -62,11 +62,11 @@ def _half_plane_indices(objective: Objective, samples_per_sine: list[float]) -> 
 def _boundary_offsets(objective: Objective) -> Floats:
     """Return columns of offsets along the edge of the view, and along that of any fixed main lobe."""
     conditions = objective.conditions
-    horizon = np.array(grid_of(objective.aperture, objective.element, conditions.beam).rim)
+    horizon = np.array(direction_grid(objective.aperture, objective.element, conditions.beam).horizon)
     if conditions.scan_range_deg:
-        curves = [horizon * conditions.reach]
+        curves = [horizon * conditions.max_offset]
     else:
-        curves = [(horizon - np.array(conditions.beam)[:, None]) * conditions.ratios[1]]
+        curves = [(horizon - np.array(conditions.beam)[:, None]) * conditions.frequency_ratios[1]]
     if objective.main_lobe:
         curves.append(np.array(objective.main_lobe.edge((0.0, 0.0))))
     # A plane's curves come sampled about three times as finely as the grid.
@@ -86,7 +86,7 @@ def sidelobes(objective: Objective, oversampling: int) -> Floats:
     i, j = _half_plane_indices(objective, samples_per_sine)
     grid = np.array([i / samples_per_sine[0], j / (samples_per_sine[1] or 1)])
     x, y = np.hstack([grid, _boundary_offsets(objective)])
-    weights = objective.both(x, y)
+    weights = objective.weights_and_limits(x, y)
     if objective.main_lobe:
         weights[0] *= objective.main_lobe.outside(x, y)
     rows_in_use = 2 if objective.limits else 1
@@ -126,7 +126,7 @@ def _visible_directions(half_counts: list[int], is_line: bool) -> Floats:
 def sky(objective: Objective, oversampling: int) -> Sky:
     """Return the objective's weights for a few beams, on a grid with `oversampling` samples per lobe."""
     aperture = objective.aperture
-    top_ratio = objective.conditions.ratios[1]
+    top_ratio = objective.conditions.frequency_ratios[1]
     beams = [beam_of(scan_deg) for scan_deg in dict.fromkeys(objective.beams)]
     half_counts = [math.ceil(oversampling * length * top_ratio) for length in aperture.lengths]
     directions = _visible_directions(half_counts, aperture.is_line)
@@ -160,7 +160,7 @@ def _offset_for_width(beam: Floats, ray: Floats, width_deg: float) -> float:
     """
 
     def width_at(offset: float) -> float:
-        return angle_deg(tuple((beam - offset * ray).tolist()), tuple((beam + offset * ray).tolist()))
+        return angle_between_deg(tuple((beam - offset * ray).tolist()), tuple((beam + offset * ray).tolist()))
 
     beam_along_ray = abs(float(beam @ ray))
     to_horizon = math.sqrt(max(0.0, beam_along_ray**2 + 1 - float(beam @ beam))) - beam_along_ray
@@ -191,10 +191,10 @@ def half_power_offsets(objective: Objective, max_broadening: float | None) -> Fl
         rays = aperture.azimuths(np.arange(_WIDTH_AZIMUTHS) * np.pi / _WIDTH_AZIMUTHS)
         margin = _PLANE_WIDTH_MARGIN
     beam = objective.conditions.beam
-    filled_pattern = filled(aperture, ISOTROPIC, beam)
+    reference = filled_pattern(aperture, ISOTROPIC, beam)
     lengths = np.zeros(len(rays))
-    if max_broadening and filled_pattern.cuts_deg:
+    if max_broadening and reference.principal_widths_deg:
         for index, ray in enumerate(rays):
-            max_width_deg = max_broadening * (filled_pattern.width_deg(*ray) or math.inf)
+            max_width_deg = max_broadening * (reference.width_deg(*ray) or math.inf)
             lengths[index] = margin * _offset_for_width(np.array(beam), ray, max_width_deg)
     return np.asarray(rays * lengths[:, None])

@@ -43,7 +43,7 @@ class Exchange:
         owner_of_unit = assignment[feasible_set.units[:, 0]]
         self.units = feasible_set.units[(owner_of_unit == first) | (owner_of_unit == second)]
         clashes = _both_ways(feasible_set.clashes_of(first, first))
-        if feasible_set.is_tight:
+        if feasible_set.has_clashing_slots:
             self._drop_stuck_units(feasible_set, clashes)
             clashes = self._clashes_between_units(clashes)
         self.on: Flags = assignment[self.units[:, 0]] == first
@@ -95,7 +95,7 @@ class Exchange:
         assignment[self.units] = np.where(on, *self.pair)[:, None]
         return assignment
 
-    def rounded(self, keys: NDArray, count: int) -> Flags:
+    def choose_units(self, keys: NDArray, count: int) -> Flags:
         """Turn on the `count` units with the highest keys that do not clash, or fewer if no more fit."""
         on = np.zeros(len(keys), bool)
         if len(self.rivals):

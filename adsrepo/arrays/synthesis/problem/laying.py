@@ -40,7 +40,7 @@ def residues(feasible_set: FeasibleSet, shape: Shape) -> Ints | None:
     return None
 
 
-def laid(feasible_set: FeasibleSet, subset: Subset) -> Assignment:
+def lay_out(feasible_set: FeasibleSet, subset: Subset) -> Assignment:
     """Return a feasible layout that is as near to the set as can be.
 
     On a wrap, surplus elements leave at the rim, and missing ones are added at the centre.
@@ -61,7 +61,7 @@ def laid(feasible_set: FeasibleSet, subset: Subset) -> Assignment:
         # Any regular order would make grating lobes, and an inward one would gather the tiles in a block.
         tie_breaks = np.random.default_rng(0).random(len(is_member))
     counts = feasible_set.counts or (int(is_member.sum()),)
-    return by_keys(replace(feasible_set, counts=counts), is_member + tie_breaks)
+    return fill_by_keys(replace(feasible_set, counts=counts), is_member + tie_breaks)
 
 
 def _fill_greedily(feasible_set: FeasibleSet, keys: Floats) -> Assignment:
@@ -76,11 +76,11 @@ def _fill_greedily(feasible_set: FeasibleSet, keys: Floats) -> Assignment:
         missing_slots = feasible_set.counts[owner] - np.count_nonzero(assignment == owner)
         missing_units = int(missing_slots // feasible_set.units.shape[1])
         unit_keys = keys_by_subarray[owner][exchange.units].mean(axis=1)
-        assignment = exchange.layout(exchange.rounded(unit_keys, missing_units))
+        assignment = exchange.layout(exchange.choose_units(unit_keys, missing_units))
     return assignment
 
 
-def fullest(feasible_set: FeasibleSet) -> Assignment:
+def fullest_layout(feasible_set: FeasibleSet) -> Assignment:
     """Return the fullest layout that a few dense packings give, if all elements are of the largest size."""
     from adsrepo.arrays.synthesis.problem import packing
 
@@ -106,7 +106,7 @@ def _counts_of(feasible_set: FeasibleSet, assignment: Assignment) -> tuple[int, 
 
 def _fill_with_packing(feasible_set: FeasibleSet, keys: Floats) -> Assignment | None:
     """Pack ever more of the aperture densely, and return the first layout that has all its elements."""
-    is_packed = fullest(feasible_set) == 0
+    is_packed = fullest_layout(feasible_set) == 0
     bonus = 1 + np.ptp(keys)
     for share in _PACKED_SHARES:
         goes_first = is_packed & (np.cumsum(is_packed) <= share * is_packed.sum())
@@ -116,7 +116,7 @@ def _fill_with_packing(feasible_set: FeasibleSet, keys: Floats) -> Assignment | 
     return None
 
 
-def by_keys(feasible_set: FeasibleSet, keys: Floats) -> Assignment:
+def fill_by_keys(feasible_set: FeasibleSet, keys: Floats) -> Assignment:
     """Return the layout in which each subarray in turn takes its count of the slots with the highest keys.
 
     `keys` has a value for each slot, or a row of them for each subarray. If the slots with the highest keys

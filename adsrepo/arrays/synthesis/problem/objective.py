@@ -61,13 +61,13 @@ class Objective:
     def beams(self) -> list[tuple[float, float]]:
         """A few scans in degrees, the nominal one first. They serve where coupling reshapes each beam."""
         if self.aperture.is_line:
-            return self.conditions.beams([-1, -0.5, 0.5, 1], [0.0])
-        return self.conditions.beams([1], [45.0 * i for i in range(8)])
+            return self.conditions.sample_scans_deg([-1, -0.5, 0.5, 1], [0.0])
+        return self.conditions.sample_scans_deg([1], [45.0 * i for i in range(8)])
 
     @property
     def cases(self) -> list[Case]:
         """The scans of `beams`, at the design frequency and at each end of the band."""
-        ratios = dict.fromkeys((1.0, *self.conditions.ratios))
+        ratios = dict.fromkeys((1.0, *self.conditions.frequency_ratios))
         return [Case(scan_deg, ratio) for ratio in ratios for scan_deg in self.beams]
 
     @property
@@ -87,7 +87,7 @@ class Objective:
         """
         return np.maximum(self._one_sided_weights(x, y), self._one_sided_weights(-x, -y))
 
-    def both(self, x: Floats, y: Floats) -> Floats:
+    def weights_and_limits(self, x: Floats, y: Floats) -> Floats:
         """Return two rows: the criterion's weights, and the limits', which must leave the power below 1."""
         limit_weights = [limit.weights(x, y) for limit in self.limit_objectives]
         return np.array([self.weights(x, y), np.max([np.zeros_like(x), *limit_weights], axis=0)])
@@ -104,7 +104,7 @@ class Objective:
         if not curves:
             return np.zeros((4, 0))
         points = np.hstack(curves)
-        return np.vstack([points, self.both(*points)])
+        return np.vstack([points, self.weights_and_limits(*points)])
 
     def _one_sided_weights(self, x: Floats, y: Floats) -> Floats:
         """Return the highest weight that any case gives to each offset, regardless of its opposite."""
@@ -136,7 +136,7 @@ class Objective:
 
         The worst beam then lies opposite the offset, so one table over the offset's length serves.
         """
-        lengths = np.linspace(0, self.conditions.reach, 2000)
+        lengths = np.linspace(0, self.conditions.max_offset, 2000)
         beam_sines = np.linspace(0, self.conditions.scan_sine, 40)[:, None]
         gains = [power(lengths / ratio - beam_sines) / power(beam_sines) for ratio, power in patterns.items()]
         table = np.max(gains, axis=(0, 1))

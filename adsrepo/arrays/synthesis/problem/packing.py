@@ -31,7 +31,7 @@ def turn_on_greedily(order: NDArray, count: int, rivals: NDArray, rivals_from: N
 
 
 @kernel
-def crowding(fill: NDArray, clashes: NDArray, weight: float, gradient: NDArray) -> None:
+def add_crowding_gradient(fill: NDArray, clashes: NDArray, weight: float, gradient: NDArray) -> None:
     """Add to `gradient` that of a penalty: `weight` times the sum of the products of each pair's fills.
 
     `fill` says how full each unit is, from 0 to 1, and each row of `clashes` is a pair of units.

@@ -18,16 +18,16 @@ from adsrepo.arrays.evaluation.evaluator import Evaluation, evaluate
 from adsrepo.arrays.physics.array import Array, Subarray
 from adsrepo.arrays.physics.conditions import OperatingConditions
 from adsrepo.arrays.physics.patterns import shoulder
-from adsrepo.arrays.physics.patterns.virtual import virtual
+from adsrepo.arrays.physics.patterns.virtual import virtual_subarray
 from adsrepo.arrays.synthesis.problem import laying
 from adsrepo.arrays.synthesis.problem.compromises import COMPROMISES, Compromise
 from adsrepo.arrays.synthesis.problem.objective import Objective
 from adsrepo.sets.subset import Subset
 from adsrepo.vectors import Floats
 
-BROKEN = 1e12
+BROKEN_LIMIT_COST = 1e12
 """A layout that breaks a limit costs this times its level under that limit, which is more than any other."""
-_TOO_WIDE = BROKEN * 1e3
+_TOO_WIDE = BROKEN_LIMIT_COST * 1e3
 """The standing of a subarray whose beam is too wide, which is worse than that of a broken limit."""
 _FINE_OVERSAMPLING = 8
 """Samples per lobe where a cost comes from samples. A peak is then missed by about a tenth of a dB."""
@@ -39,12 +39,12 @@ _SHOULDER_SLACK = 0.12
 """The share by which the nominal beam keeps under the bound on shoulders, for the sake of the other beams."""
 
 
-def in_decibels(cost: float) -> str:
+def describe_cost(cost: float) -> str:
     """Describe a cost for a progress message. A cost of 0 or infinity gets an empty text."""
     if not 0 < cost < math.inf:
         return ""
-    if cost >= BROKEN:
-        return f"a limit is {10 * math.log10(cost / BROKEN):.2f} dB too high"
+    if cost >= BROKEN_LIMIT_COST:
+        return f"a limit is {10 * math.log10(cost / BROKEN_LIMIT_COST):.2f} dB too high"
     return f"{10 * math.log10(cost):.2f} dB"
 
 
@@ -80,7 +80,7 @@ class Problem:
         """Make a problem with one criterion for all subarrays. `compromise` is a key of COMPROMISES."""
         feasible_set = FeasibleSet.open(array.subarrays[0].aperture, len(array.subarrays))
         for constraint in constraints:
-            feasible_set = constraint.applied(feasible_set)
+            feasible_set = constraint.apply_to(feasible_set)
         criteria = (criterion,) * len(conditions)
         return cls(array, tuple(conditions), criteria, feasible_set, COMPROMISES[compromise or "sum"])
 
@@ -129,7 +129,8 @@ class Problem:
         if len({(objective.aperture, objective.conditions) for objective in self.objectives}) != 1:
             return False
         return all(
-            objective.subarray.is_simple and objective.criterion.is_flat for objective in self.objectives
+            objective.subarray.is_uncoupled_cosine and objective.criterion.is_flat
+            for objective in self.objectives
         )
 
     @property
@@ -140,7 +141,7 @@ class Problem:
     @cached_property
     def stand_in(self) -> "Problem | None":
         """A problem of a single case whose levels are the worst of this one's, or None if there is none."""
-        if not any(conditions.is_spread for conditions in self.conditions):
+        if not any(conditions.has_several_cases for conditions in self.conditions):
             return self
         cases = []
         for objective in self.objectives:
@@ -149,11 +150,11 @@ class Problem:
                 return None
             cases.append(case)
         # The two subarrays of a two-way problem share its one case.
-        scaled = self.changed(lambda number, subarray: subarray.at(cases[number % len(cases)].ratio))
+        scaled = self.map_subarrays(lambda number, subarray: subarray.at(cases[number % len(cases)].ratio))
         return replace(scaled, conditions=tuple(OperatingConditions(case.scan_deg) for case in cases))
 
     @cached_property
-    def unlimited(self) -> "Problem":
+    def with_any_beamwidth(self) -> "Problem":
         """This problem with any beamwidth allowed."""
         return replace(self, feasible_set=replace(self.feasible_set, max_broadening=None))
 
@@ -167,7 +168,7 @@ class Problem:
         """Return this problem with so many elements in each subarray."""
         return replace(self, feasible_set=replace(self.feasible_set, counts=counts))
 
-    def changed(self, change: Callable[[int, Subarray], Subarray]) -> "Problem":
+    def map_subarrays(self, change: Callable[[int, Subarray], Subarray]) -> "Problem":
         """Return this problem with each subarray replaced by `change(number, subarray)`."""
         subarrays = [change(number, subarray) for number, subarray in enumerate(self.array.subarrays)]
         return replace(self, array=Array.of(subarrays, self.array.taper))
@@ -178,9 +179,9 @@ class Problem:
         criteria = tuple(criterion.fitted(subarray.layout) for criterion, subarray in pairs)
         return replace(self, criteria=criteria)
 
-    def laid(self, subset: Subset) -> Assignment:
+    def lay_out(self, subset: Subset) -> Assignment:
         """Return the feasible layout that is nearest to a set."""
-        return laying.laid(self.feasible_set, subset)
+        return laying.lay_out(self.feasible_set, subset)
 
     def thinned(self, assignment: Assignment) -> Array:
         """Return the array that is judged for a layout."""
@@ -249,7 +250,7 @@ class Problem:
         from adsrepo.arrays.synthesis.problem import sampled
 
         def level_under(limit: Objective, evaluation: Evaluation) -> float:
-            if evaluation.conditions.is_spread:
+            if evaluation.conditions.has_several_cases:
                 return _SAMPLING_MARGIN * sampled.level(limit, evaluation.subarray, _FINE_OVERSAMPLING)
             return evaluation.level(limit.criterion)
 
@@ -268,7 +269,7 @@ class Problem:
             if self._has_wide_beam([evaluations[number]]):
                 standings[number] = _TOO_WIDE
             elif limit_level > 1:
-                standings[number] = BROKEN * limit_level
+                standings[number] = BROKEN_LIMIT_COST * limit_level
         return standings
 
     def cost(self, assignment: Assignment) -> float:
@@ -278,11 +279,11 @@ class Problem:
         if self.limits:
             limit_level = max(self._limit_levels(self.evaluated(assignment)))
             if limit_level > 1:
-                return BROKEN * limit_level
+                return BROKEN_LIMIT_COST * limit_level
         level = float(self.combine(self.levels(assignment, self.judged)))
         return self.with_errors(level, int(np.count_nonzero(assignment == 0)))
 
-    def measured(self, evaluations: Sequence[Evaluation]) -> float:
+    def exact_cost(self, evaluations: Sequence[Evaluation]) -> float:
         """Return the cost of any subarrays, on the lattice or off it, from exact worst cases alone."""
         if self._has_wide_beam(evaluations):
             return math.inf
@@ -291,7 +292,7 @@ class Problem:
             for limit in limits:
                 limit_level = max(limit_level, evaluation.worst(limit).level)
         if limit_level > 1:
-            return BROKEN * limit_level
+            return BROKEN_LIMIT_COST * limit_level
         levels = [evaluations[number].worst(self.criteria[number]).level for number in self.judged]
         return self.with_errors(float(self.combine(levels)), len(evaluations[0].subarray.layout.weights))
 
@@ -306,7 +307,7 @@ class TwoWayProblem(Problem):
 
     def judged_array(self, array: Array) -> Array:
         """Return the virtual array of the transmitter and the receiver."""
-        return Array((virtual(array),))
+        return Array((virtual_subarray(array),))
 
     @cached_property
     def one_way(self) -> Problem:

@@ -19,8 +19,8 @@ from adsrepo.arrays.geometry.aperture import Aperture
 from adsrepo.arrays.physics.array import Subarray
 from adsrepo.arrays.physics.conditions import Beam
 from adsrepo.arrays.physics.patterns.choice import pattern_of
-from adsrepo.arrays.physics.patterns.free.field import Field
-from adsrepo.arrays.physics.patterns.products import complex_product, product
+from adsrepo.arrays.physics.patterns.free.array_factor import ArrayFactor
+from adsrepo.arrays.physics.patterns.matrix_products import complex_product, real_product
 from adsrepo.arrays.synthesis.problem import directions
 from adsrepo.arrays.synthesis.problem.objective import Objective, in_case
 from adsrepo.vectors import Floats
@@ -94,7 +94,7 @@ class Sampler:
         steps = [np.hypot(*inverse[:, axis]) / size for axis, size in enumerate(self.sizes) if size > 1]
         # The horizon counts, so the samples just beyond it do too.
         margin = 0.7 * max(steps)
-        reach = objective.conditions.reach
+        reach = objective.conditions.max_offset
 
         weights = np.zeros(frequencies.shape, np.float32)
         self.radius = np.full(frequencies.shape[1:], np.inf, np.float32)
@@ -110,7 +110,7 @@ class Sampler:
             if in_view.any():
                 inward = np.maximum(0, 1 - margin / np.maximum(lengths[in_view], 1e-300))
                 x, y = offsets[:, in_view] * inward
-                weights[:, in_view] = np.maximum(weights[:, in_view], objective.both(x, y))
+                weights[:, in_view] = np.maximum(weights[:, in_view], objective.weights_and_limits(x, y))
 
         edges = objective.edges(margin)
         sizes = np.array(self.sizes)[:, None]
@@ -171,7 +171,7 @@ class Sampler:
         return (power >= highest_nearby) & (self.radius > _BEAM_RADIUS)
 
 
-class Patch:
+class FineSampler:
     """A fine grid of the offsets around the beam, since a tapered first sidelobe is too narrow for the FFT.
 
     It has the attributes and the transforms of a `Sampler`, and its inverse transform is on the same scale.
@@ -200,7 +200,7 @@ class Patch:
         self.offsets = np.tensordot(inverse, np.array(np.meshgrid(*axes, indexing="ij")), 1)
         self.radius = _phase_radius(aperture, self.offsets)
 
-        weights = objective.both(*self.offsets)
+        weights = objective.weights_and_limits(*self.offsets)
         edges = objective.edges(float(np.ptp(self.offsets[0])) / 200)
         edge_frequencies = np.hstack([basis @ edges[:2], -basis @ edges[:2]])
         beam_cell = np.array([[len(axes[0]) // 2], [0]])
@@ -224,13 +224,15 @@ class Patch:
 
     def spectrum(self, weights: NDArray) -> NDArray:
         """Return the array factor at each sample, for real amplitudes on the usable slots."""
-        rows = product(self._coarse.to_box(weights), self._last_forward)
+        rows = real_product(self._coarse.to_box(weights), self._last_forward)
         return complex_product(self._first_forward, rows).view(np.complex64)
 
     def weights(self, spectrum: NDArray) -> NDArray:
         """Return the inverse transform on the usable slots. This overwrites `spectrum`."""
         spectrum[:, 0] /= 2  # This column holds both samples of each opposite pair.
-        box = product(complex_product(self._first_backward, spectrum.view(np.float32)), self._last_backward)
+        box = real_product(
+            complex_product(self._first_backward, spectrum.view(np.float32)), self._last_backward
+        )
         return np.asarray(box.ravel()[self._coarse.slot_indices])
 
 
@@ -245,7 +247,7 @@ def _slot_currents(subarray: Subarray, beam: Beam) -> NDArray:
     aperture = subarray.aperture
     if not subarray.coupling:
         return subarray.layout.slot_weights[aperture.mask]
-    positions, currents = subarray.radiating(subarray.layout.excitation(beam))
+    positions, currents = subarray.radiating_currents(subarray.layout.excitation(beam))
     coordinates = np.rint((positions - aperture.origin) / aperture.spacing).astype(np.int64)
     slot_currents = np.zeros(aperture.shape.n, complex)
     slot_currents[aperture.shape.index(*coordinates.T)] = currents * np.exp(2j * np.pi * positions @ beam)
@@ -272,7 +274,7 @@ def _shaped_level(objective: Objective, subarray: Subarray, criterion: Shaped) -
     x, y, weights, _ = _sidelobe_directions(objective)
     layout = subarray.layout
     axes = 1 if subarray.aperture.is_line else 2
-    powers = Field(layout.positions[:, :axes], layout.weights).powers(np.array([x, y])[:axes])
+    powers = ArrayFactor(layout.positions[:, :axes], layout.weights).powers(np.array([x, y])[:axes])
     highest = (powers * weights).max(initial=0) / layout.weights.sum() ** 2
     nominal = pattern_of(subarray, objective.conditions.beam)
     return max(float(highest * criterion.scale(nominal)), criterion.unweighted_level(nominal))

@@ -16,7 +16,7 @@ from adsrepo.arrays.constraints.feasible_set import Assignment
 from adsrepo.arrays.physics.array import Subarray
 from adsrepo.arrays.physics.elements.cosine import Cosine
 from adsrepo.arrays.synthesis.problem.problem import Problem
-from adsrepo.arrays.synthesis.ranking.best import WORK, Ranking, best_layout
+from adsrepo.arrays.synthesis.ranking.best import RANKING_WORK, Ranking, best_layout
 from adsrepo.errors import InputError
 from adsrepo.sets.subset import Subset
 
@@ -42,10 +42,10 @@ def _with_exponent(problem: Problem, subarray_index: int, exponent: float) -> Pr
     def with_element(index: int, subarray: Subarray) -> Subarray:
         return replace(subarray, element=Cosine(exponent if index == subarray_index else 0.0))
 
-    return problem.changed(with_element)
+    return problem.map_subarrays(with_element)
 
 
-def solve(assignment: Assignment, problem: Problem) -> Problem:
+def balance_elements(assignment: Assignment, problem: Problem) -> Problem:
     """Return the problem with the least exponent m that balances this layout's PSLs.
 
     If no exponent does, the one that comes closest is used. Among equally sparse subarrays, the one with the
@@ -60,7 +60,7 @@ def solve(assignment: Assignment, problem: Problem) -> Problem:
 
     def level_at(exponent: float) -> float:
         try:
-            problem.conditions[sparsest].check(Cosine(exponent))
+            problem.conditions[sparsest].check_element(Cosine(exponent))
             return _with_exponent(problem, sparsest, exponent).levels(assignment, [sparsest])[0]
         except InputError:  # The element radiates nothing toward the scan.
             return math.inf
@@ -84,8 +84,8 @@ def solve(assignment: Assignment, problem: Problem) -> Problem:
     return _with_exponent(problem, sparsest, float(f"{high:.4g}"))
 
 
-def balanced(
-    sets: Sequence[Subset], problem: Problem, variants: str, work: int = WORK
+def best_balanced_layout(
+    sets: Sequence[Subset], problem: Problem, variants: str, work: int = RANKING_WORK
 ) -> tuple[Ranking, Problem]:
     """Rank the layouts and balance the winner, and return the ranking and the balanced problem.
 
@@ -95,8 +95,8 @@ def balanced(
     rounds: list[_Round] = []
     for _ in range(_MAX_ROUNDS):
         ranking = best_layout(sets, problem, variants, work // _MAX_ROUNDS)
-        assignment = problem.laid(ranking.leaders[0].layout(sets))
-        problem = solve(assignment, problem)
+        assignment = problem.lay_out(ranking.leaders[0].layout(sets))
+        problem = balance_elements(assignment, problem)
         has_recurred = any(problem.array == earlier.problem.array for earlier in rounds)
         rounds.append(_Round(max(problem.levels(assignment)), ranking, problem))
         if has_recurred:

@@ -17,17 +17,17 @@ from adsrepo.arrays.synthesis.problem.problem import Problem
 from adsrepo.arrays.synthesis.ranking.branch_and_bound import (
     LAYOUT_WORK,
     BranchAndBound,
-    Choice,
+    RankedLayout,
     exact_work,
     rounded_cost,
 )
 from adsrepo.arrays.synthesis.ranking.screen import BLOCK_SIZE
-from adsrepo.runtime.running import Workers
+from adsrepo.runtime.threads import Workers
 from adsrepo.sets.automorphisms import identity
 from adsrepo.sets.equivalence import Images, distinct_images
 from adsrepo.sets.subset import Subset
 
-WORK = 7_000_000_000
+RANKING_WORK = 7_000_000_000
 """The default budget, which lasts a few seconds. One unit of work updates one direction for one shift."""
 _MAX_MULTIPLES = 20_000
 _LEADER_COUNT = 8
@@ -39,7 +39,7 @@ _GRATING_TOLERANCE = 1.003
 class Ranking:
     """The best layouts that were found, and how many of all the layouts were covered."""
 
-    leaders: list[Choice]
+    leaders: list[RankedLayout]
     """The best layout, then some of the runners-up."""
     ranked: int
     """The number of layouts that were evaluated, or shown to be no better than the best."""
@@ -49,7 +49,9 @@ class Ranking:
     """Whether a grating lobe sets every layout's PSL, so that they were ranked without that lobe."""
 
 
-def best_layout(sets: Sequence[Subset], problem: Problem, variants: str = "all", work: int = WORK) -> Ranking:
+def best_layout(
+    sets: Sequence[Subset], problem: Problem, variants: str = "all", work: int = RANKING_WORK
+) -> Ranking:
     """Rank the layouts that some sets of one shape give.
 
     Args:
@@ -59,7 +61,7 @@ def best_layout(sets: Sequence[Subset], problem: Problem, variants: str = "all",
         work: The budget.
     """
     if problem.feasible_set.aperture.is_line:
-        problem = problem.changed(_with_isotropic_dipole)
+        problem = problem.map_subarrays(_with_isotropic_dipole)
     if variants != "none" and not problem.is_simple:
         from adsrepo.arrays.synthesis.ranking import sieve  # It loads SciPy.
 
@@ -86,7 +88,8 @@ def _rank_as_given(sets: Sequence[Subset], problem: Problem) -> Ranking:
     """Rank the sets themselves, with no shift and no multiple."""
     unchanged = identity(sets[0].shape)
     choices = [
-        Choice(problem.cost(problem.laid(subset)), index, unchanged, 0) for index, subset in enumerate(sets)
+        RankedLayout(problem.cost(problem.lay_out(subset)), index, unchanged, 0)
+        for index, subset in enumerate(sets)
     ]
     choices.sort(key=lambda choice: choice.cost)
     return Ranking(choices, ranked=len(sets), total=len(sets))
@@ -103,7 +106,7 @@ def _rank_despite_grating_lobes(
     grating_levels = []
     for index in problem.judged:
         objective = problem.objectives[index]
-        lobes = grating.lobes(objective.aperture, objective.element, objective.conditions.beam)
+        lobes = grating.visible_lobes(objective.aperture, objective.element, objective.conditions.beam)
         if not lobes:
             return None
         _, _, strongest_level = lobes[0]
@@ -111,12 +114,12 @@ def _rank_despite_grating_lobes(
 
     dense_aperture = replace(problem.feasible_set.aperture, lattice=Lattice())
     dense_layout = Layout.filled(dense_aperture, problem.array.taper)
-    dense_problem = problem.changed(lambda _, subarray: replace(subarray, layout=dense_layout))
+    dense_problem = problem.map_subarrays(lambda _, subarray: replace(subarray, layout=dense_layout))
     broadside = (OperatingConditions(),) * len(dense_problem.conditions)
     ranking = _rank_by_branch_and_bound(sets, replace(dense_problem, conditions=broadside), variants, work)
 
     winner = ranking.leaders[0]
-    cost = problem.cost(problem.laid(winner.layout(sets)))
+    cost = problem.cost(problem.lay_out(winner.layout(sets)))
     if cost <= _GRATING_TOLERANCE * problem.combine(grating_levels):
         return replace(ranking, leaders=[replace(winner, cost=cost)], grating_limited=True)
     return None
@@ -142,7 +145,7 @@ def _rank_by_branch_and_bound(sets: Sequence[Subset], problem: Problem, variants
             if search.work_spent < work:
                 search.explore(index, subset, images.maps)
 
-    def order(choice: Choice) -> tuple[float, ...]:
+    def order(choice: RankedLayout) -> tuple[float, ...]:
         return rounded_cost(choice.cost), choice.set_index, *choice.automorphism, choice.shift
 
     leaders = sorted(search.evaluated, key=order)[:_LEADER_COUNT]

@@ -14,7 +14,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from adsrepo.arrays.physics.patterns.lattice.grid import grid_of
+from adsrepo.arrays.physics.patterns.lattice.grid import direction_grid
 from adsrepo.arrays.synthesis.problem.objective import Objective
 from adsrepo.arrays.synthesis.problem.problem import Problem
 from adsrepo.arrays.synthesis.ranking import axes
@@ -22,11 +22,11 @@ from adsrepo.arrays.synthesis.ranking.line_screen import LineScreen
 from adsrepo.arrays.synthesis.ranking.plane_screen import PlaneScreen
 from adsrepo.arrays.synthesis.ranking.screen import BLOCK_SIZE, Screen
 from adsrepo.runtime import progress
-from adsrepo.runtime.running import Workers
-from adsrepo.sets.automorphisms import image, multiplied
+from adsrepo.runtime.threads import Workers
+from adsrepo.sets.automorphisms import apply_automorphism, image
 from adsrepo.sets.shape import Ints
 from adsrepo.sets.subset import Subset
-from adsrepo.vectors import scattered
+from adsrepo.vectors import scatter_keys
 
 LAYOUT_WORK = 60
 """The work of making one layout and keeping its bound."""
@@ -51,7 +51,7 @@ _MIN_THREADED_WORK = 1_200_000
 
 
 @dataclass(frozen=True)
-class Choice:
+class RankedLayout:
     """The layout automorphism(sets[set_index]) + shift, and its cost."""
 
     cost: float
@@ -61,7 +61,7 @@ class Choice:
 
     def layout(self, sets: Sequence[Subset]) -> Subset:
         """Return the slots of this layout, given the sets that were ranked."""
-        return multiplied(sets[self.set_index], self.automorphism).shifted(self.shift)
+        return apply_automorphism(sets[self.set_index], self.automorphism).shifted(self.shift)
 
 
 def rounded_cost(cost: float) -> float:
@@ -74,7 +74,7 @@ def exact_work(problem: Problem) -> int:
     work = 0.0
     for index in problem.judged:
         objective = problem.objectives[index]
-        grid = grid_of(objective.aperture, objective.element, objective.conditions.beam)
+        grid = direction_grid(objective.aperture, objective.element, objective.conditions.beam)
         work += _EVALUATION_WORK + _SAMPLE_WORK * grid.samples
     return int(work)
 
@@ -98,7 +98,7 @@ class BranchAndBound:
     best_cost: float = math.inf
     ranked: int = 0
     """The number of layouts that were evaluated or ruled out."""
-    evaluated: list[Choice] = field(default_factory=list)
+    evaluated: list[RankedLayout] = field(default_factory=list)
 
     @cached_property
     def exact_work(self) -> int:
@@ -169,7 +169,7 @@ class _Branch:
     def of(cls, set_index: int, subset: Subset, problem: Problem) -> "_Branch":
         """Prepare to rank the layouts of one set."""
         if problem.feasible_set.is_unconstrained:
-            problem = problem.fitted(problem.laid(subset))
+            problem = problem.fitted(problem.lay_out(subset))
         screens = {}
         if problem.slides:
             screens = {index: screen_for(problem.objectives[index]) for index in problem.judged}
@@ -209,7 +209,7 @@ class _Batch:
         bounds = self.bounds.ravel()
         waiting = np.flatnonzero(self.alive)
         # Layouts with equal bounds are taken in a scattered order, since neighbouring shifts are alike.
-        waiting = waiting[np.lexsort((scattered(waiting), bounds[waiting]))]
+        waiting = waiting[np.lexsort((scatter_keys(waiting), bounds[waiting]))]
         group_size = 1
         while len(waiting) and (search.work_left > 0 or not search.evaluated):
             self._evaluate(waiting[:group_size])
@@ -283,7 +283,7 @@ class _Batch:
         shape = self.shape
         mask = self.masks[row].reshape(shape.p, shape.q)
         shifted = np.roll(mask, divmod(shift, shape.q), axis=(0, 1))
-        return self.problem.cost(self.problem.laid(Subset(shape, shifted)))
+        return self.problem.cost(self.problem.lay_out(Subset(shape, shifted)))
 
     def _evaluate(self, windows: Ints) -> None:
         """Evaluate some windows exactly, and record them in the search."""
@@ -296,6 +296,6 @@ class _Batch:
         else:
             costs = [self._cost(row, shift) for row, shift in layouts]
         for cost, (row, shift) in zip(costs, layouts, strict=True):
-            search.evaluated.append(Choice(cost, self.branch.set_index, self.automorphisms[row], shift))
+            search.evaluated.append(RankedLayout(cost, self.branch.set_index, self.automorphisms[row], shift))
         search.best_cost = min(search.best_cost, *costs)
         search.work_spent += len(layouts) * search.exact_work

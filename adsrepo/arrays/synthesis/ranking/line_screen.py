@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from adsrepo.arrays.synthesis.problem.objective import Objective
 from adsrepo.arrays.synthesis.ranking.screen import BLOCK_SIZE, run_in_threads
 from adsrepo.runtime.jit import kernel
-from adsrepo.runtime.running import Workers
+from adsrepo.runtime.threads import Workers
 from adsrepo.vectors import Flags, Floats
 
 # Each direction has one of these roles, which says when its power counts as a sidelobe.

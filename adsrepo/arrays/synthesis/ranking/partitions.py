@@ -16,9 +16,9 @@ from adsrepo.arrays.synthesis.problem import laying
 from adsrepo.arrays.synthesis.problem.problem import Problem
 from adsrepo.arrays.synthesis.ranking import sieve
 from adsrepo.arrays.synthesis.ranking.branch_and_bound import rounded_cost
-from adsrepo.runtime.running import Workers
+from adsrepo.runtime.threads import Workers
 from adsrepo.sets.subset import Subset
-from adsrepo.vectors import Flags, scattered
+from adsrepo.vectors import Flags, scatter_keys
 
 _LAYING_WORK = 300_000
 """The work of laying one subarray, or one pair of subarrays whose elements must keep clear of each other."""
@@ -34,7 +34,7 @@ class RankedPartition(NamedTuple):
     total: int
 
 
-def members(feasible_set: FeasibleSet, sets: Sequence[Subset], shift: int) -> Flags:
+def covered_slots(feasible_set: FeasibleSet, sets: Sequence[Subset], shift: int) -> Flags:
     """Return a row for each set, which flags the usable slots that it covers after a shift.
 
     Sets whose shape is not that of the aperture are wrapped onto it.
@@ -53,10 +53,10 @@ def _nearest_layout(feasible_set: FeasibleSet, is_covered: Flags) -> Assignment:
     """
     tie_breaks = np.random.default_rng(0).random(is_covered.shape)
     priorities = 3.0 * is_covered - is_covered.any(axis=0) + tie_breaks
-    return laying.by_keys(feasible_set, priorities)
+    return laying.fill_by_keys(feasible_set, priorities)
 
 
-def best(
+def best_partition(
     families: Sequence[Sequence[Subset]], problem: Problem, can_shift: bool, work: int
 ) -> RankedPartition:
     """Return the best layout among the shifts of some families, within a budget of work."""
@@ -66,22 +66,24 @@ def best(
 
     def layout_at(number: int) -> Assignment:
         family, shift = divmod(number, shift_count)
-        return _nearest_layout(feasible_set, members(feasible_set, families[family], shift))
+        return _nearest_layout(feasible_set, covered_slots(feasible_set, families[family], shift))
 
     def score(number: int) -> sieve.RoughScore:
         return sieve.rough_score(problem, layout_at(number), with_width=True)
 
     subarray_count = len(feasible_set.counts)
-    laying_count = subarray_count**2 if feasible_set.is_tight else subarray_count
+    laying_count = subarray_count**2 if feasible_set.has_clashing_slots else subarray_count
     work_per_layout = sieve.rough_work(problem, layout_at(0)) + _LAYING_WORK * laying_count
     # The first family comes first as it is. The rest are scattered, since neighbouring shifts are alike.
-    others = 1 + np.argsort(scattered(np.arange(1, total)))
+    others = 1 + np.argsort(scatter_keys(np.arange(1, total)))
     numbers = [0, *others.tolist()][: max(1, work // work_per_layout)]
 
     with Workers() as workers:
         order = sieve.order_by_rough_score([partial(score, number) for number in numbers], workers)
         finalists = [numbers[index] for index in order[: sieve.finalist_count(len(numbers))]]
-        costs = list(workers.run(partial(problem.unlimited.cost, layout_at(number)) for number in finalists))
+        costs = list(
+            workers.run(partial(problem.with_any_beamwidth.cost, layout_at(number)) for number in finalists)
+        )
     _, winner = min(zip(map(rounded_cost, costs), finalists, strict=True))
     family, shift = divmod(winner, shift_count)
     return RankedPartition(family, shift, layout_at(winner), len(numbers), total)

@@ -15,11 +15,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from adsrepo.arrays.physics.patterns.lattice.grid import grid_of
+from adsrepo.arrays.physics.patterns.lattice.grid import direction_grid
 from adsrepo.arrays.synthesis.problem.objective import Objective
 from adsrepo.arrays.synthesis.ranking.screen import BLOCK_SIZE, run_in_threads
 from adsrepo.runtime.jit import inlined, kernel
-from adsrepo.runtime.running import Workers
+from adsrepo.runtime.threads import Workers
 from adsrepo.sets.shape import Ints
 from adsrepo.vectors import Flags, Floats
 
@@ -132,7 +132,7 @@ class PlaneScreen:
 
     def _curve_samples(self) -> _Samples:
         """Return samples of the rim of the visible region, and of the edge of a fixed main lobe."""
-        curves = [grid_of(self.aperture, self.objective.element, self._beam).rim]
+        curves = [direction_grid(self.aperture, self.objective.element, self._beam).horizon]
         if self.objective.main_lobe:
             curves.append(self.objective.main_lobe.edge(self._beam))
         u, v = (np.concatenate(axis)[::_CURVE_STRIDE] for axis in zip(*curves, strict=True))

@@ -5,13 +5,13 @@ from functools import partial
 import numpy as np
 
 from adsrepo.arrays.physics.patterns import shoulder
-from adsrepo.arrays.physics.patterns.lattice.pattern import FLOOR
+from adsrepo.arrays.physics.patterns.lattice.pattern import NOISE_FLOOR
 from adsrepo.arrays.synthesis.problem.problem import Problem
-from adsrepo.arrays.synthesis.ranking.best import WORK
+from adsrepo.arrays.synthesis.ranking.best import RANKING_WORK
 from adsrepo.arrays.synthesis.ranking.branch_and_bound import exact_work
 from adsrepo.arrays.synthesis.ranking.line_screen import LineScreen
 from adsrepo.arrays.synthesis.ranking.screen import BLOCK_SIZE
-from adsrepo.runtime.running import Workers
+from adsrepo.runtime.threads import Workers
 from adsrepo.sets.shape import Ints
 from adsrepo.sets.subset import Subset
 from adsrepo.vectors import Flags, Floats
@@ -26,14 +26,14 @@ _ESTIMATE_WORK_RATIO = 3
 """An estimate at that oversampling costs about this many of the sieve's rough ones."""
 
 
-def every_shift(subset: Subset, problem: Problem, work: int = WORK) -> tuple[Ints, Floats]:
+def levels_by_shift(subset: Subset, problem: Problem, work: int = RANKING_WORK) -> tuple[Ints, Floats]:
     """Return the shifts of a set, and for each a row with every subarray's PSL as a power ratio.
 
     If all the shifts would take more than `work`, an evenly spaced sample of them is returned.
     """
     slot_count = subset.shape.n
     problem = problem.stand_in or problem
-    assignment = problem.laid(subset)
+    assignment = problem.lay_out(subset)
     is_tilted = any(objective.is_tilted for objective in problem.objectives)
     with Workers() as workers:
         if problem.is_simple and problem.slides and subset.shape.is_line and not is_tilted:
@@ -59,19 +59,19 @@ def every_shift(subset: Subset, problem: Problem, work: int = WORK) -> tuple[Int
         return shifts, np.array(list(workers.run(tasks)))
 
 
-def every_shift_db(subset: Subset, problem: Problem, *, hurried: bool = False) -> tuple[Ints, Floats]:
+def levels_by_shift_db(subset: Subset, problem: Problem, *, hurried: bool = False) -> tuple[Ints, Floats]:
     """Return the shifts of a set and their PSLs in dB, with NaN where there is no sidelobe.
 
     This takes about a second at most, or a quarter of that if it is `hurried`.
     """
-    work = WORK // 20 if hurried else WORK // 5
-    shifts, levels = every_shift(subset, problem, work)
-    return shifts, 10 * np.log10(np.where(levels > FLOOR, levels, np.nan))
+    work = RANKING_WORK // 20 if hurried else RANKING_WORK // 5
+    shifts, levels = levels_by_shift(subset, problem, work)
+    return shifts, 10 * np.log10(np.where(levels > NOISE_FLOOR, levels, np.nan))
 
 
 def _levels_at_shift(subset: Subset, problem: Problem, shift: int) -> list[float]:
     """Return each subarray's PSL at one shift: exactly for a simple problem, and otherwise from samples."""
-    assignment = problem.laid(subset.shifted(shift))
+    assignment = problem.lay_out(subset.shifted(shift))
     if problem.is_simple:
         return problem.levels(assignment)
     return problem.estimated_levels(assignment, range(len(problem.conditions)), _ESTIMATE_OVERSAMPLING)
@@ -96,7 +96,7 @@ def _raise_to_shoulders(levels: Floats, subset: Subset, problem: Problem) -> Non
 def _may_have_shoulder(levels: Floats, subset: Subset, problem: Problem) -> Flags:
     """Flag the shifts at which some subarray's beam may have a shoulder above its screened level."""
     slot_count = subset.shape.n
-    assignment = problem.laid(subset)
+    assignment = problem.lay_out(subset)
     bins = np.arange(0, _SHOULDER_REACH_BINS, _SHOULDER_STEP_BINS)
     radii = np.tile(bins, (slot_count, 1))
     phasors = np.exp(2j * np.pi * np.outer(np.arange(2 * slot_count), bins / slot_count))

@@ -23,10 +23,10 @@ from adsrepo.arrays.geometry.aperture import Aperture
 from adsrepo.arrays.synthesis.problem import laying
 from adsrepo.arrays.synthesis.problem.problem import Problem
 from adsrepo.arrays.synthesis.problem.sampled import sampler_of
-from adsrepo.arrays.synthesis.ranking.branch_and_bound import Choice, rounded_cost
+from adsrepo.arrays.synthesis.ranking.branch_and_bound import RankedLayout, rounded_cost
 from adsrepo.runtime import progress
-from adsrepo.runtime.running import Workers
-from adsrepo.sets.automorphisms import identity, multiplied
+from adsrepo.runtime.threads import Workers
+from adsrepo.sets.automorphisms import apply_automorphism, identity
 from adsrepo.sets.equivalence import Images, distinct_images
 from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
@@ -66,14 +66,16 @@ class RoughScore(NamedTuple):
     cost: float
 
 
-def rank(sets: Sequence[Subset], problem: Problem, variants: str, work: int) -> tuple[list[Choice], int, int]:
+def rank(
+    sets: Sequence[Subset], problem: Problem, variants: str, work: int
+) -> tuple[list[RankedLayout], int, int]:
     """Return the best layouts in order, the number that got a rough score, and the number of all layouts."""
-    affordable = max(1, work // (2 * rough_work(problem, problem.laid(sets[0]))))
+    affordable = max(1, work // (2 * rough_work(problem, problem.lay_out(sets[0]))))
     shortlist, total = _shortlist(sets, problem, variants, work // 2, affordable)
     is_reshaped = _reshapes_sets(problem)
 
-    def score(choice: Choice) -> RoughScore:
-        return rough_score(problem, problem.laid(choice.layout(sets)), with_width=is_reshaped)
+    def score(choice: RankedLayout) -> RoughScore:
+        return rough_score(problem, problem.lay_out(choice.layout(sets)), with_width=is_reshaped)
 
     with Workers() as workers:
         order = order_by_rough_score([partial(score, choice) for choice in shortlist], workers)
@@ -84,7 +86,7 @@ def rank(sets: Sequence[Subset], problem: Problem, variants: str, work: int) -> 
             narrow = (choice for choice in checked if _is_narrow(problem, choice.layout(sets)))
             finalists = list(itertools.islice(narrow, count)) or finalists
         finalists = finalists[:count]
-        assignments = [problem.laid(choice.layout(sets)) for choice in finalists]
+        assignments = [problem.lay_out(choice.layout(sets)) for choice in finalists]
         costs = list(workers.run(partial(problem.cost, assignment) for assignment in assignments))
     leaders = [replace(choice, cost=cost) for choice, cost in zip(finalists, costs, strict=True)]
     leaders.sort(key=lambda choice: rounded_cost(choice.cost))
@@ -93,7 +95,7 @@ def rank(sets: Sequence[Subset], problem: Problem, variants: str, work: int) -> 
 
 def _shortlist(
     sets: Sequence[Subset], problem: Problem, variants: str, work: int, count: int
-) -> tuple[list[Choice], int]:
+) -> tuple[list[RankedLayout], int]:
     """Return the `count` layouts that do best in the first sieve, and the number of all layouts."""
     # Turned end for end, a layout keeps its PSL only if its aperture does, and its currents are real.
     reflections = problem.is_coupled or not problem.feasible_set.is_unconstrained
@@ -114,9 +116,9 @@ def _shortlist(
             if spectra is None:
                 scores = np.arange(shape.n) * 0.618 % 1  # The golden ratio scatters the shifts evenly.
             else:
-                scores = _highest_fields(multiplied(subset, automorphism), spectra)
+                scores = _highest_fields(apply_automorphism(subset, automorphism), spectra)
             for shift in np.argsort(scores, kind="stable")[:shifts_per_multiple]:
-                choices.append(Choice(float(scores[shift]), set_index, automorphism, int(shift)))
+                choices.append(RankedLayout(float(scores[shift]), set_index, automorphism, int(shift)))
     choices.sort(key=lambda choice: choice.cost)
     return choices[:count], total
 
@@ -194,7 +196,7 @@ def _max_broadening(problem: Problem) -> float:
 
 def _is_narrow(problem: Problem, subset: Subset) -> bool:
     """Return whether every beam of a set's layout is within the limit on broadening, by exact measurement."""
-    evaluations = problem.evaluated(problem.laid(subset))
+    evaluations = problem.evaluated(problem.lay_out(subset))
     return not any(evaluation.is_wider_than(_max_broadening(problem)) for evaluation in evaluations)
 
 

@@ -178,7 +178,7 @@ def _make_family(problem: Problem, angle: float, spacing: _FenceSpacing) -> list
     the rim finely sampled, since many layouts nearly tie there.
     """
     aperture = problem.feasible_set.aperture
-    reach = problem.conditions[0].reach
+    reach = problem.conditions[0].max_offset
     step = spacing.step
 
     # These are the offsets of one radian outward and one along a fence, and the radians to the rim.

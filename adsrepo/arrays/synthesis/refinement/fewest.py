@@ -11,10 +11,11 @@ import numpy as np
 from adsrepo.arrays.constraints.feasible_set import Assignment
 from adsrepo.arrays.synthesis.driver import Job, Optimiser, Outcome
 from adsrepo.arrays.synthesis.problem.exchange import Exchange
-from adsrepo.arrays.synthesis.problem.problem import in_decibels
-from adsrepo.arrays.synthesis.refinement.methods import FIRST_STEPS, Found
+from adsrepo.arrays.synthesis.problem.problem import describe_cost
+from adsrepo.arrays.synthesis.refinement.methods import FIRST_STEPS, ScoredLayout
 from adsrepo.arrays.synthesis.refinement.refiner import Refiner
-from adsrepo.runtime.running import Budget, Workers
+from adsrepo.runtime.budget import Budget
+from adsrepo.runtime.threads import Workers
 
 _EXPONENT = 1.5
 """Where the thinning's own noise sets the PSL, the PSL falls about as this power of K."""
@@ -50,7 +51,7 @@ class FewestElements(Optimiser):
         self._fixed_elements = _count(job.problem.feasible_set.settled)
         self._least_k = min(self._slots, max(2, self._fixed_elements))
         self._has_choice = len(job.problem.feasible_set.units) > 1
-        self._best = Found(job.starts[0], math.inf)
+        self._best = ScoredLayout(job.starts[0], math.inf)
         self._attempt: Refiner | None = None
         self._finished_attempts = 0
         self._k = round(_FILLS[0] * self._slots)
@@ -64,15 +65,15 @@ class FewestElements(Optimiser):
         cost = self.job.problem.cost(start)
         if cost <= self._target:
             cost = self._measure(start)
-        self._best = Found(start, cost)
+        self._best = ScoredLayout(start, cost)
 
     def _measure(self, assignment: Assignment) -> float:
         """Return a layout's cost from the evaluator, and not from samples."""
-        return self.job.problem.measured(self.job.problem.evaluated(assignment))
+        return self.job.problem.exact_cost(self.job.problem.evaluated(assignment))
 
-    def _elements_needed(self, candidate: Found) -> int:
+    def _elements_needed(self, candidate: ScoredLayout) -> int:
         """Return a layout's count if it reaches the target, and otherwise more than any count."""
-        if candidate.fitness <= self._target:
+        if candidate.cost <= self._target:
             return _count(candidate.assignment)
         return self._slots + 1
 
@@ -85,15 +86,15 @@ class FewestElements(Optimiser):
         if not attempt.step():
             return False
         self.generations += 1
-        candidate = Found(attempt.best.assignment, attempt.best.fitness * self._correction)
-        if candidate.fitness <= self._target and not self.job.problem.stand_in:
+        candidate = ScoredLayout(attempt.best.assignment, attempt.best.cost * self._correction)
+        if candidate.cost <= self._target and not self.job.problem.stand_in:
             # Samples only estimate a worst case, so a success must be confirmed.
-            candidate = Found(candidate.assignment, self._measure(candidate.assignment))
-            self._correction = min(_MAX_CORRECTION, candidate.fitness / (attempt.best.fitness or 1))
+            candidate = ScoredLayout(candidate.assignment, self._measure(candidate.assignment))
+            self._correction = min(_MAX_CORRECTION, candidate.cost / (attempt.best.cost or 1))
         self._best = min(
-            self._best, candidate, key=lambda layout: (self._elements_needed(layout), layout.fitness)
+            self._best, candidate, key=lambda layout: (self._elements_needed(layout), layout.cost)
         )
-        cost = attempt.best.fitness * self._correction
+        cost = attempt.best.cost * self._correction
         if attempt.has_finished_run or cost <= self._target:
             self._end_attempt(cost)
         return True
@@ -116,7 +117,7 @@ class FewestElements(Optimiser):
         if ratio > _EASY_RATIO:
             self._steps = min(_MAX_STEPS, self._steps * _GROWTH)
         self._k = round(self._k * ratio ** (1 / _EXPONENT) * _AIM_LOW)
-        if self._best.fitness > self._target:
+        if self._best.cost > self._target:
             fill = _FILLS[self._finished_attempts % len(_FILLS)]
             self._k = min(self._k, round(fill * self._slots))
 
@@ -132,11 +133,11 @@ class FewestElements(Optimiser):
         priorities = 2.0 * is_filled
         candidates = np.flatnonzero(is_filled if change < 0 else ~is_filled)
         priorities[self._rng.choice(candidates, min(len(candidates), abs(change)), replace=False)] = 1
-        return exchange.layout(exchange.rounded(priorities, filled + change))
+        return exchange.layout(exchange.choose_units(priorities, filled + change))
 
     @property
     def status(self) -> str:
-        return f"{_count(self._best.assignment)} elements, {in_decibels(self._best.fitness)}"
+        return f"{_count(self._best.assignment)} elements, {describe_cost(self._best.cost)}"
 
     def outcome(self) -> Outcome:
         has_tried = self._finished_attempts > 0 or self.is_finished

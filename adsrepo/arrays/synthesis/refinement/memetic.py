@@ -51,7 +51,7 @@ class Genome:
     assignment: Assignment
     radius: float
     """The radius of the main lobe, in samples of the DFT."""
-    aim: float = 0.0
+    limit_weight: float = 0.0
     """The weight of the limits: the level that a direction counts for when it is just at its limit.
 
     It is 0 if the problem has no limits.
@@ -87,7 +87,7 @@ class Genetics:
         if problem.limits:
             self._min_initial_weight = max(1e-6, *problem.levels(starts[0])) / 4
 
-    def adopted(self, assignment: Assignment, rng: np.random.Generator) -> Genome:
+    def genome_for(self, assignment: Assignment, rng: np.random.Generator) -> Genome:
         """Return a genome for another optimiser's layout, whose main lobe ends about where the beam does."""
         broadening = self.problem.evaluated(assignment)[0].broadening or 1.0
         limit_weight = max(self.problem.levels(assignment)) if self.problem.limits else 0.0
@@ -121,7 +121,7 @@ class Genetics:
         return Genome(
             self._feasible_assignment(child, first),
             (first.radius + second.radius) / 2,
-            math.sqrt(first.aim * second.aim),
+            math.sqrt(first.limit_weight * second.limit_weight),
         )
 
     def mutate(self, genome: Genome, rng: np.random.Generator) -> Genome:
@@ -132,7 +132,7 @@ class Genetics:
         for unit in rng.integers(len(child) - 1, size=swap_count):
             child[[unit, unit + 1]] = child[[unit + 1, unit]]
         radius = self._clip_radius(genome.radius * math.exp(rng.normal(0, _RADIUS_NOISE)))
-        limit_weight = genome.aim
+        limit_weight = genome.limit_weight
         if limit_weight != 0:
             limit_weight = limit_weight * math.exp(rng.normal(0, _WEIGHT_NOISE))
         return Genome(self._feasible_assignment(child, genome), radius, limit_weight)
@@ -142,9 +142,9 @@ class Genetics:
         assignment = genome.assignment
         for pair in self._pairs_to_exchange(assignment, seed):
             exchange = Exchange(self.problem.feasible_set, assignment, pair)
-            units_on = self.search.run(exchange, genome.radius, seed, genome.aim)
+            units_on = self.search.run(exchange, genome.radius, seed, genome.limit_weight)
             assignment = exchange.layout(units_on)
-        return Genome(assignment, genome.radius, genome.aim), self.problem.cost(assignment)
+        return Genome(assignment, genome.radius, genome.limit_weight), self.problem.cost(assignment)
 
     def _clip_radius(self, radius: float) -> float:
         return float(np.clip(radius, *self._radius_range))

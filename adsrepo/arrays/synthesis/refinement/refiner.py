@@ -12,13 +12,18 @@ import numpy as np
 from adsrepo.arrays.constraints.feasible_set import Assignment
 from adsrepo.arrays.synthesis.driver import Job, Optimiser, Outcome
 from adsrepo.arrays.synthesis.problem import laying
-from adsrepo.arrays.synthesis.problem.problem import Problem, in_decibels
-from adsrepo.arrays.synthesis.problem.two_way import TwoWayProblem
-from adsrepo.arrays.synthesis.ranking.best import WORK, best_layout
-from adsrepo.arrays.synthesis.refinement import coupled_search
-from adsrepo.arrays.synthesis.refinement.methods import FIRST_STEPS, Evolving, Found, Relaxing
+from adsrepo.arrays.synthesis.problem.problem import Problem, TwoWayProblem, describe_cost
+from adsrepo.arrays.synthesis.ranking.best import RANKING_WORK, best_layout
+from adsrepo.arrays.synthesis.refinement.methods import (
+    FIRST_STEPS,
+    MemeticMethod,
+    RelaxationMethod,
+    ScoredLayout,
+)
 from adsrepo.arrays.synthesis.refinement.products import annealing
-from adsrepo.runtime.running import Budget, Workers
+from adsrepo.arrays.synthesis.refinement.tabu import coupled_search
+from adsrepo.runtime.budget import Budget
+from adsrepo.runtime.threads import Workers
 
 _RELAXED_FROM_SLOTS = 170
 """With fewer slots, swaps alone soon find the best layout that there is."""
@@ -29,14 +34,14 @@ _SWAP_FACTOR_WITH_LIMITS = 3
 """Swaps serve so many times more slots if there is a null, which rounding the relaxation partly fills."""
 _STEPS_PER_GENERATION = 400
 """A small relaxation takes so many steps in the time of one generation of swaps."""
-_WORK_FOR_STARTS = WORK // 50
+_WORK_FOR_STARTS = RANKING_WORK // 50
 _ROUNDING = 1e-6
 
 
 def uses_swaps(problem: Problem) -> bool:
     """Tell whether a problem is small enough to be searched by swapping elements."""
     aperture = problem.feasible_set.aperture
-    reach = max(conditions.reach for conditions in problem.conditions)
+    reach = max(conditions.max_offset for conditions in problem.conditions)
     lobes = math.prod(2 * length * reach for length in aperture.lengths if length)
     limit = _SWAPPED_LINE_SLOTS if aperture.is_line else _SWAPPED_PLANE_SLOTS
     if problem.limits:
@@ -52,12 +57,12 @@ class Refiner(Optimiser):
 
     def __init__(self, job: Job, budget: Budget, workers: Workers) -> None:
         super().__init__(job, budget, workers)
-        self.best = Found(job.starts[0], math.inf)
+        self.best = ScoredLayout(job.starts[0], math.inf)
         self._rng = np.random.default_rng(job.seed)
         self._first_steps = job.first_steps or FIRST_STEPS
-        self._evolving: Evolving | None = None
-        self._annealing: annealing.Annealing | None = None
-        self._relaxing: Relaxing | None = None
+        self._evolving: MemeticMethod | None = None
+        self._annealing: annealing.AnnealingMethod | None = None
+        self._relaxing: RelaxationMethod | None = None
         self._has_judged_another = False
         movable_slots = job.problem.feasible_set.units[:, 0]
         self._has_choice = len(np.unique(job.starts[0][movable_slots])) > 1
@@ -70,48 +75,48 @@ class Refiner(Optimiser):
         if not can_shift or len(feasible_set.choices) > 2 or not uses_swaps(problem):
             return [start]
         sets = [laying.set_of(feasible_set, start)]
-        ranking = best_layout(sets, problem.flat.unlimited, "shifts", _WORK_FOR_STARTS)
-        return [start, *(problem.laid(choice.layout(sets)) for choice in ranking.leaders)]
+        ranking = best_layout(sets, problem.flat.with_any_beamwidth, "shifts", _WORK_FOR_STARTS)
+        return [start, *(problem.lay_out(choice.layout(sets)) for choice in ranking.leaders)]
 
     def prepare(self) -> None:
         if self._has_choice:
             self.start_methods()
-            self.best = Found(self.job.starts[0], self.job.problem.cost(self.job.starts[0]))
+            self.best = ScoredLayout(self.job.starts[0], self.job.problem.cost(self.job.starts[0]))
 
     def start_methods(self) -> None:
         """Set up the methods that suit the problem's size."""
         problem = self.job.problem
         has_local_search = self._start_local_search()
         if problem.feasible_set.aperture.count >= _RELAXED_FROM_SLOTS or not has_local_search:
-            self._relaxing = Relaxing(
+            self._relaxing = RelaxationMethod(
                 problem, self._rng, lambda: self.budget.out_of_time, self.workers.jobs, self._first_steps
             )
 
     def _start_local_search(self) -> bool:
         """Set up the search by swaps, and tell whether the problem is small enough for it."""
         if uses_swaps(self.job.problem):
-            self._evolving = Evolving(self.job.starts, self.job.problem, self._rng)
+            self._evolving = MemeticMethod(self.job.starts, self.job.problem, self._rng)
         return self._evolving is not None
 
     @property
     def is_finished(self) -> bool:
         """Whether there is nothing to exchange, or the best layout has no sidelobe at all."""
-        return not self._has_choice or self.best.fitness == 0
+        return not self._has_choice or self.best.cost == 0
 
     @property
     def has_finished_run(self) -> bool:
         """Whether the first run of the relaxation is over, or as much work has been done in swaps."""
         if self._relaxing:
-            return self._relaxing.has_finished_one
+            return self._relaxing.has_finished_a_run
         return self.generations > self._first_steps / _STEPS_PER_GENERATION
 
     def step(self) -> bool:
-        tasks = self._relaxing.ask(self.best.assignment) if self._relaxing else []
+        tasks = self._relaxing.next_tasks(self.best.assignment) if self._relaxing else []
         relaxation_count = len(tasks)
         if self._evolving:
-            tasks += self._evolving.ask()
+            tasks += self._evolving.next_tasks()
         if self._annealing:
-            tasks += self._annealing.ask(self.best.assignment)
+            tasks += self._annealing.next_tasks(self.best.assignment)
         candidates = []
         with closing(self.workers.run(tasks)) as finished:
             for candidate in finished:
@@ -122,7 +127,7 @@ class Refiner(Optimiser):
             if not candidate:
                 continue
             self._has_judged_another = True
-            if candidate.fitness < self.best.fitness * (1 - _ROUNDING):
+            if candidate.cost < self.best.cost * (1 - _ROUNDING):
                 self.best = candidate
             if self._evolving and index < relaxation_count:
                 self._evolving.adopt(candidate)
@@ -131,10 +136,10 @@ class Refiner(Optimiser):
 
     @property
     def status(self) -> str:
-        return in_decibels(self.best.fitness)
+        return describe_cost(self.best.cost)
 
     def outcome(self) -> Outcome:
-        has_tried = self._has_judged_another or not self._has_choice or self.best.fitness == 0
+        has_tried = self._has_judged_another or not self._has_choice or self.best.cost == 0
         return self._outcome_on_lattice(self.best.assignment, has_tried=has_tried)
 
 
@@ -147,7 +152,7 @@ class TwoWayRefiner(Refiner):
         problem = self.job.problem
         assert isinstance(problem, TwoWayProblem)
         if annealing.applies(problem):
-            self._annealing = annealing.Annealing(self.job.starts[0], problem, self._rng)
+            self._annealing = annealing.AnnealingMethod(self.job.starts[0], problem, self._rng)
         return self._annealing is not None
 
 

@@ -10,25 +10,25 @@ from numpy.typing import NDArray
 
 from adsrepo.errors import InputError
 from adsrepo.io import unpacking
+from adsrepo.io.contents import ParsedEntry, ReadingHints
 from adsrepo.io.formats import variables
-from adsrepo.io.item import Found, Hints
 
 _READABLE_KINDS = "biufcU"
 """NumPy's codes for truth values, integers with and without a sign, real and complex numbers, and text."""
 
 
-def recognises(content: bytes, _: Hints) -> bool:
+def recognises(content: bytes, _: ReadingHints) -> bool:
     """Tell whether the content is one NumPy array, or a ZIP archive of nothing else."""
-    if content.startswith(unpacking.ZIP):
-        return all(name.endswith(".npy") for name in unpacking.archive(content).namelist())
+    if content.startswith(unpacking.ZIP_SIGNATURE):
+        return all(name.endswith(".npy") for name in unpacking.open_zip(content).namelist())
     return content.startswith(b"\x93NUMPY")
 
 
-def read(content: bytes, hints: Hints) -> Iterator[Found]:
+def read(content: bytes, hints: ReadingHints) -> Iterator[ParsedEntry]:
     """Yield the sets or the layout that the arrays hold."""
-    with unpacking.guarded():
-        if content.startswith(unpacking.ZIP):
-            archive = unpacking.archive(content)
+    with unpacking.reporting_damage():
+        if content.startswith(unpacking.ZIP_SIGNATURE):
+            archive = unpacking.open_zip(content)
             arrays = {
                 name.removesuffix(".npy"): _load_array(archive.read(name)) for name in archive.namelist()
             }
@@ -47,8 +47,8 @@ def _load_array(content: bytes) -> NDArray:
     if dtype.kind not in _READABLE_KINDS:
         raise InputError(f"it holds {dtype} values, and only numbers are read; nothing is ever unpickled")
     size = math.prod(sides)
-    if size > unpacking.MOST_CELLS:
-        raise InputError(unpacking.TOO_MANY)
+    if size > unpacking.MAX_CELLS:
+        raise InputError(unpacking.TOO_MANY_CELLS)
     if size * dtype.itemsize > len(content):
         raise InputError("the array is cut short")
     return np.load(io.BytesIO(content), allow_pickle=False)

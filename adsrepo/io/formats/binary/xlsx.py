@@ -6,8 +6,8 @@ from typing import Any
 
 from adsrepo.errors import InputError
 from adsrepo.io import unpacking
+from adsrepo.io.contents import BadRecord, ParsedEntry, ReadingHints
 from adsrepo.io.formats import catalogue_table, coordinates, delimited, plain_text
-from adsrepo.io.item import Fault, Found, Hints
 
 _XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _MAX_ROWS_TO_HEADER = 20
@@ -16,22 +16,22 @@ _Sheet = list[list[str]]
 """The text of each cell, by rows."""
 
 
-def recognises(content: bytes, _: Hints) -> bool:
+def recognises(content: bytes, _: ReadingHints) -> bool:
     """Tell whether the content is a ZIP archive, as a workbook is, or a workbook in Excel's old format."""
-    return content.startswith((unpacking.ZIP, _XLS_SIGNATURE))
+    return content.startswith((unpacking.ZIP_SIGNATURE, _XLS_SIGNATURE))
 
 
-def read(content: bytes, hints: Hints) -> Iterator[Found]:
+def read(content: bytes, hints: ReadingHints) -> Iterator[ParsedEntry]:
     """Yield what each sheet holds. If there are several sheets, a record's error names its sheet."""
     if content.startswith(_XLS_SIGNATURE):
         raise InputError("an .xls workbook is not read; save it as .xlsx or CSV")
-    unpacking.archive(content)  # this refuses an archive that would unpack to too much
-    with unpacking.guarded():
+    unpacking.open_zip(content)  # this refuses an archive that would unpack to too much
+    with unpacking.reporting_damage():
         sheets = _load_sheets(content)
     for name, sheet in sheets.items():
         for entry in _read_sheet(sheet, hints):
-            if isinstance(entry, Fault) and len(sheets) > 1:
-                entry = Fault(entry.line, f"sheet {name}: {entry.reason}")
+            if isinstance(entry, BadRecord) and len(sheets) > 1:
+                entry = BadRecord(entry.line, f"sheet {name}: {entry.reason}")
             yield entry
 
 
@@ -48,8 +48,8 @@ def _load_sheets(content: bytes) -> dict[str, _Sheet]:
         sheet = []
         for row in value_sheet.iter_rows(values_only=True):
             cell_count += len(row) + 1  # an empty row counts too
-            if cell_count > unpacking.MOST_CELLS:
-                raise InputError(unpacking.TOO_MANY)
+            if cell_count > unpacking.MAX_CELLS:
+                raise InputError(unpacking.TOO_MANY_CELLS)
             sheet.append([_cell_text(value) for value in row])
         if any("" in row for row in sheet):
             _refuse_formulas_without_values(sheet, formula_sheet)
@@ -72,7 +72,7 @@ def _refuse_formulas_without_values(sheet: _Sheet, formula_sheet: Any) -> None:
                 raise InputError("a formula has no saved value; open the workbook and save it again")
 
 
-def _read_sheet(sheet: _Sheet, hints: Hints) -> Iterator[Found]:
+def _read_sheet(sheet: _Sheet, hints: ReadingHints) -> Iterator[ParsedEntry]:
     """Read a sheet with the first format that recognises it."""
     for index, row in enumerate(sheet[:_MAX_ROWS_TO_HEADER]):
         if catalogue_table.is_header(row):

@@ -13,7 +13,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from adsrepo.sets.automorphisms import primes_of
+from adsrepo.sets.automorphisms import prime_factors
 from adsrepo.sets.search.exhaustive import words
 from adsrepo.sets.shape import Shape
 
@@ -85,7 +85,7 @@ class GroupAlgebra:
         For any invertible x the quotient x̄/x is unitary, so random x are tried until it has the full order.
         """
         rng = random.Random(0)
-        primes = list(primes_of(order))
+        primes = list(prime_factors(order))
         other_blocks_identity = block_identity ^ 1
         while True:
             x = self.multiply(rng.getrandbits(self.shape.n), block_identity) ^ other_blocks_identity

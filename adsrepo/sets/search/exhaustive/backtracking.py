@@ -70,7 +70,7 @@ def search(cell: Cell, part: int, parts: int) -> Slices:
         subsets = (Subset.of(cell.shape, [0, other][:k]) for other in range(1 + part, cell.n, parts))
         yield from (subset for subset in subsets if subset.is_exact)
         return
-    low, high = cell.window()
+    low, high = cell.autocorrelation_bounds()
     if (low > high).any() or not low.sum() <= k * k <= high.sum():
         return
 

@@ -29,7 +29,7 @@ def search(cell: Cell, part: int, parts: int) -> Slices:
     quotient = Shape(shape.p // 2, shape.q)
     pair_count = cell.n // 2
     single_count, full_count = _single_and_full_counts(cell)
-    low, high = cell.window()
+    low, high = cell.autocorrelation_bounds()
     nonzero = np.arange(1, pair_count)
     quotient_shifts = nonzero[nonzero <= quotient.scale(nonzero, -1)]  # one of each two opposite shifts
     tail_bits = min(pair_count, max(pair_count - _HEAD_BITS, parts.bit_length()))

@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from adsrepo.runtime.jit import inlined, kernel
-from adsrepo.sets.automorphisms import automorphisms, image, primes_of
+from adsrepo.sets.automorphisms import automorphisms, image, prime_factors
 from adsrepo.sets.cell import Cell
 from adsrepo.sets.search.exhaustive.method import MAX_LOG_SECONDS, Method, Slices, log_classes
 from adsrepo.sets.shape import Ints
@@ -87,7 +87,7 @@ class _Splitting(NamedTuple):
 
 def search(cell: Cell, part: int, parts: int) -> Slices:
     """Search one part of the cell. If no level is small enough to share, the first part does all the work."""
-    low, high = cell.window()
+    low, high = cell.autocorrelation_bounds()
     if (low > high).any():
         return
     levels = _levels(cell)
@@ -103,7 +103,7 @@ def search(cell: Cell, part: int, parts: int) -> Slices:
 def _prime_factors(number: int) -> list[int]:
     """Return the prime factors of the number, each as often as it divides it."""
     factors = []
-    for prime in primes_of(number):
+    for prime in prime_factors(number):
         while number % prime == 0:
             factors.append(prime)
             number //= prime
@@ -142,7 +142,7 @@ def _make_level(cell: Cell, maps: Ints, coset_of: Ints, previous_coset_of: Ints,
     cosets = difference[:, 0]
     negatives = difference[0]
 
-    low, high = (np.bincount(coset_of, bound).astype(np.int64) for bound in cell.window())
+    low, high = (np.bincount(coset_of, bound).astype(np.int64) for bound in cell.autocorrelation_bounds())
     # The kernel counts each pair of cosets once, but a pair adds twice to a shift that is its own negative.
     of_order_two = np.flatnonzero(negatives == cosets)[1:]
     low[of_order_two] = (low[of_order_two] + 1) // 2

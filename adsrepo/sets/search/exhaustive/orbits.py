@@ -94,7 +94,7 @@ class QuotientOrbits:
     def symmetries(self) -> Ints:
         """The permutations of the orbits by each unit, up to the multipliers, with each fixed shift."""
         b = self.quotient[1]
-        units = np.flatnonzero(theorems.units(self.exponent))
+        units = np.flatnonzero(theorems.unit_mask(self.exponent))
         unit_of_orbit = {int(self.orbit_of[unit * b]): int(unit) for unit in units}
         maps = itertools.product(unit_of_orbit.values(), self.fixed_elements.tolist())
         return np.array([self.orbit_of[self.transform(self.leaders, unit, shift)] for unit, shift in maps])

@@ -57,7 +57,7 @@ class Ledger:
         self._save = save
 
     @property
-    def left(self) -> list[str]:
+    def remaining(self) -> list[str]:
         """The names of the parts that have not ended, in order."""
         return [name for name in self.searches if name not in self.ended]
 
@@ -66,7 +66,7 @@ class Ledger:
         """Whether every part has ended."""
         return len(self.ended) == len(self.searches)
 
-    def end(self, names: Iterable[str]) -> None:
+    def mark_ended(self, names: Iterable[str]) -> None:
         """Record that these parts have ended, and save those that are new."""
         newly_ended = [name for name in names if name in self.searches and name not in self.ended]
         if newly_ended and self._save:

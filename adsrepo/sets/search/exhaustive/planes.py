@@ -68,7 +68,7 @@ class _OrbitTables(NamedTuple):
 
 def search(cell: Cell, part: int, parts: int) -> Slices:
     """Search one part of the cell."""
-    yield from sidon_unions(cell.n, theorems.fixing(cell, (cell.n, 1)), cell.k, part, parts)
+    yield from sidon_unions(cell.n, theorems.fixing_multipliers(cell, (cell.n, 1)), cell.k, part, parts)
 
 
 def sidon_unions(n: int, multipliers: Ints, k: int, part: int, parts: int) -> Slices:
@@ -118,7 +118,7 @@ def _orbit_tables(n: int, multipliers: tuple[int, ...]) -> _OrbitTables:
     members = np.full((orbits.count, len(multipliers)), -1)
     for row, orbit in zip(members, order, strict=True):
         row[: orbits.sizes[orbit]] = np.flatnonzero(orbits.orbit_of == orbit)
-    classes = QuotientOrbits((n, 1), theorems.generated([*multipliers, -1], n))
+    classes = QuotientOrbits((n, 1), theorems.generate_group([*multipliers, -1], n))
     classes_between = np.zeros((orbits.count, orbits.count, len(multipliers) + 1), np.int16)
     _fill_classes_between(members, classes.orbit_of, classes.sizes, classes_between)
     return _OrbitTables(

@@ -92,7 +92,7 @@ class QuotientSolver:
         self.cell = cell
         self.counts = {(1, 1): np.array([[cell.k]])}
         self.orbits = {
-            quotient: QuotientOrbits(quotient, theorems.fixing(cell, quotient))
+            quotient: QuotientOrbits(quotient, theorems.fixing_multipliers(cell, quotient))
             for quotient in theorems.quotients(cell.shape)
         }
         self._congruence_searches = {

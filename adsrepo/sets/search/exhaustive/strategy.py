@@ -37,7 +37,7 @@ class ExhaustiveStrategy:
     def __init__(self, ledger: Ledger, parts_at_once: int) -> None:
         self._ledger = ledger
         self._parts_at_once = parts_at_once
-        self._searches = {part: ledger.searches[part]() for part in ledger.left}
+        self._searches = {part: ledger.searches[part]() for part in ledger.remaining}
 
     @property
     def finished(self) -> bool:
@@ -53,7 +53,7 @@ class ExhaustiveStrategy:
         statuses: dict[str, _PartStatus] = {
             part: result.genome for part, result in zip(self._searches, results, strict=False)
         }
-        self._ledger.end(part for part, status in statuses.items() if status.ended)
+        self._ledger.mark_ended(part for part, status in statuses.items() if status.ended)
         for part, status in statuses.items():
             if status.obstacle is not None:
                 progress.note(f"{status.obstacle}.")

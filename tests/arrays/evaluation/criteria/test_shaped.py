@@ -37,7 +37,7 @@ def analyze_random_layout(shape, k, **options):
 
 def referee_of(subarray, element=None):
     """Return the referee's model of a subarray at 10 GHz. `element` is None or "patch"."""
-    positions = np.pad(subarray.positions_wavelengths, ((0, 0), (0, 1))) * referee.LIGHT / 1e10
+    positions = np.pad(subarray.positions_wavelengths, ((0, 0), (0, 1))) * referee.SPEED_OF_LIGHT / 1e10
     is_line = not positions[:, 1].any()
     return referee.Array(
         positions, subarray.weights, is_line, referee.patch if element else referee.isotropic

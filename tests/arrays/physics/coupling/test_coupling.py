@@ -14,13 +14,13 @@ from adsrepo.arrays.geometry.aperture import Aperture
 from adsrepo.arrays.geometry.layout import Layout
 from adsrepo.arrays.physics.array import Subarray
 from adsrepo.arrays.physics.conditions import beam_of
-from adsrepo.arrays.physics.coupling.dipoles import Dipoles, impedances, mutual_ohms
+from adsrepo.arrays.physics.coupling.dipoles import DipoleCoupling, impedances, mutual_ohms
 from adsrepo.arrays.physics.elements.dipole import Dipole
 from adsrepo.arrays.physics.patterns import shoulder
 from adsrepo.arrays.physics.patterns.choice import pattern_of
 from adsrepo.arrays.synthesis.problem.exchange import Exchange
-from adsrepo.arrays.synthesis.refinement import coupled_tabu
-from adsrepo.arrays.synthesis.refinement.coupled_search import CoupledSearch
+from adsrepo.arrays.synthesis.refinement.tabu import coupled_kernels
+from adsrepo.arrays.synthesis.refinement.tabu.coupled_search import CoupledSearch
 from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
 
@@ -34,9 +34,9 @@ def psl_db(result):
 def coupled_line_psl_db(slot_count, slots, ohms, scan_deg):
     """Return the PSL of a line of coupled dipoles, without the other figures that `analyze` computes."""
     layout = Layout.on(Aperture(Shape(slot_count)), slots)
-    pattern = pattern_of(Subarray(layout, Dipole(), coupling=Dipoles(ohms)), beam_of((scan_deg, 0)))
+    pattern = pattern_of(Subarray(layout, Dipole(), coupling=DipoleCoupling(ohms)), beam_of((scan_deg, 0)))
     lobe = pattern.highest_sidelobe()
-    merged_lobe = shoulder.highest(pattern, lobe)
+    merged_lobe = shoulder.highest_shoulder(pattern, lobe)
     return plain.db(merged_lobe.level if merged_lobe else lobe)
 
 
@@ -110,20 +110,20 @@ def coupled_problem():
 )
 def test_low_rank_updates_give_the_field_of_a_fresh_solution(coupled_problem, subarray_count, labels, pair):
     """The two labels of `pair` trade slots. A label is a subarray's index, or -1 for an empty slot."""
-    problem = plain.shared(coupled_problem, subarray_count)
+    problem = plain.with_copies_of_subarray(coupled_problem, subarray_count)
     rng = np.random.default_rng(0)
     assignment = rng.permutation(np.resize(labels, 20)).astype(np.int8)
     search = CoupledSearch(problem)
     exchange = Exchange(problem.feasible_set, assignment, pair)
-    state = search.swept(exchange)
+    state = search.swept_system(exchange)
     is_on = exchange.on.copy()
     slots = exchange.units[:, 0]
 
     for _ in range(30):
         swapped = [rng.choice(np.flatnonzero(is_on)), rng.choice(np.flatnonzero(~is_on))]
-        predicted_fields = coupled_tabu.swapped_fields(state, *slots[swapped])
+        predicted_fields = coupled_kernels.swapped_fields(state, *slots[swapped])
         for unit in swapped:
-            coupled_tabu.toggle(state, slots[unit], is_on[unit])
+            coupled_kernels.toggle(state, slots[unit], is_on[unit])
             is_on[unit] = not is_on[unit]
         np.testing.assert_allclose(predicted_fields, state.fields, rtol=0, atol=1e-4)
 
@@ -199,7 +199,7 @@ def test_a_touchstone_file_may_have_a_port_for_each_slot(random_scattering):
     for subarray in design.subarrays:
         volts = np.isin(np.arange(15), subarray.elements)
         currents = volts - random_scattering @ volts
-        expected = plain.Direct(np.arange(15)[:, None] / 2, currents, line_deg=0)
+        expected = plain.DirectPattern(np.arange(15)[:, None] / 2, currents, line_deg=0)
         assert subarray.psl_db.first_null == pytest.approx(expected.psl_db, abs=0.01)
 
 

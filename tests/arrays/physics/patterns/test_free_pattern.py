@@ -4,18 +4,17 @@ import numpy as np
 import plain
 import pytest
 
-from adsrepo.arrays.evaluation.criteria.envelope import Envelope
-from adsrepo.arrays.evaluation.criteria.first_null import FirstNull
+from adsrepo.arrays.evaluation.criteria.criterion import Envelope, FirstNull
 from adsrepo.arrays.geometry.layout import Layout
 from adsrepo.arrays.physics.array import Subarray
 from adsrepo.arrays.physics.conditions import beam_of
 from adsrepo.arrays.physics.elements.cosine import Cosine
 from adsrepo.arrays.physics.patterns.choice import pattern_of
 from adsrepo.arrays.physics.patterns.free import peaks
+from adsrepo.arrays.physics.patterns.free.array_factor import ArrayFactor
 from adsrepo.arrays.physics.patterns.free.chart import Chart
-from adsrepo.arrays.physics.patterns.free.field import Field
 from adsrepo.arrays.physics.patterns.free.pattern import FreePattern
-from adsrepo.arrays.physics.patterns.free.rows import Rows
+from adsrepo.arrays.physics.patterns.free.rows import RowsAndColumns
 from adsrepo.sets import bounds
 from adsrepo.sets.shape import Shape
 
@@ -44,7 +43,9 @@ def test_any_layout_agrees_with_a_direct_sum(box, is_turned, is_phased):
 
     pattern = pattern_of(Subarray(layout, Cosine(m)), beam)
     is_line = box[1] == 0
-    expected = plain.Direct(positions, layout.excitation(beam), m, line_deg=azimuth_deg if is_line else None)
+    expected = plain.DirectPattern(
+        positions, layout.excitation(beam), m, line_deg=azimuth_deg if is_line else None
+    )
     assert plain.db(pattern.highest_sidelobe()) == pytest.approx(expected.psl_db, abs=0.005)
     assert pattern.direction == pytest.approx(expected.beam, abs=1e-4)
     assert pattern.hpbw_deg == pytest.approx(expected.hpbw_deg, rel=1e-3)
@@ -68,7 +69,7 @@ def test_on_a_lattice_it_agrees_with_the_lattice_pattern(seed):
     for criterion in (FirstNull(), Envelope(bounds.rho(subset))):
         expected_db = plain.db(criterion.level(lattice_pattern))
         assert plain.db(criterion.level(free_pattern)) == pytest.approx(expected_db, abs=0.02)
-    assert free_pattern.cuts_deg == pytest.approx(lattice_pattern.cuts_deg, rel=1e-3)
+    assert free_pattern.principal_widths_deg == pytest.approx(lattice_pattern.principal_widths_deg, rel=1e-3)
     assert free_pattern.directivity_dbi() == pytest.approx(lattice_pattern.directivity_dbi(), abs=0.005)
 
 
@@ -80,7 +81,7 @@ def test_the_non_uniform_fft_agrees_with_a_direct_sum(axes):
     directions = rng.uniform(-0.5, 0.5, (axes, 600))
     currents = np.exp(1j * rng.uniform(0, 1, 500))
     expected = abs(currents @ np.exp(2j * np.pi * positions @ directions)) ** 2
-    assert Field(positions, currents).powers(directions) == pytest.approx(expected, rel=1e-4, abs=1e-4)
+    assert ArrayFactor(positions, currents).powers(directions) == pytest.approx(expected, rel=1e-4, abs=1e-4)
 
 
 def thinned_rows(rng, stagger):
@@ -99,15 +100,17 @@ def test_the_sums_over_rows_and_columns_agree_with_a_direct_sum(stagger):
     directions = np.array(np.meshgrid(us, vs, indexing="ij")).reshape(2, -1)
     expected = currents @ np.exp(2j * np.pi * positions @ directions)
 
-    rows = Rows.of(2 * np.pi * positions.T)
+    rows = RowsAndColumns.of(2 * np.pi * positions.T)
     assert rows.at(rows.as_matrix(currents[0]), directions) == pytest.approx(expected[0], abs=1e-8)
-    assert rows.on_grid(rows.tables(us, vs), currents).reshape(3, -1) == pytest.approx(expected, abs=1e-4)
+    assert rows.on_grid(rows.grid_phasors(us, vs), currents).reshape(3, -1) == pytest.approx(
+        expected, abs=1e-4
+    )
 
 
 def test_scattered_or_coincident_elements_are_not_taken_as_rows_and_columns():
     rng = np.random.default_rng(0)
-    assert Rows.of(rng.uniform(0, 9, (2, 60))) is None
-    assert Rows.of(np.tile(thinned_rows(rng, stagger=0).T, 2)) is None
+    assert RowsAndColumns.of(rng.uniform(0, 9, (2, 60))) is None
+    assert RowsAndColumns.of(np.tile(thinned_rows(rng, stagger=0).T, 2)) is None
 
 
 def test_a_maximum_between_two_samples_of_a_falling_ridge_is_found():

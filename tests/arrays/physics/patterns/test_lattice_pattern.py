@@ -10,8 +10,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import adsrepo
-from adsrepo.arrays.evaluation.criteria.envelope import Envelope
-from adsrepo.arrays.evaluation.criteria.first_null import FirstNull
+from adsrepo.arrays.evaluation.criteria.criterion import Envelope, FirstNull
 from adsrepo.arrays.geometry import tapers
 from adsrepo.sets import bounds
 from adsrepo.sets.shape import Shape

@@ -7,7 +7,7 @@ import referee
 from scipy.signal import windows
 
 import adsrepo
-from adsrepo.arrays.evaluation.criteria.first_null import FirstNull
+from adsrepo.arrays.evaluation.criteria.criterion import FirstNull
 from adsrepo.arrays.physics.patterns import shoulder
 from adsrepo.arrays.physics.patterns.free.pattern import FreePattern
 from adsrepo.arrays.synthesis.ranking import shifts
@@ -35,7 +35,7 @@ def first_random_layouts(setting, count, *, with_shoulder):
     for seed in range(5000):
         weights = plain.random_subset(setting.shape, setting.shape.n // 2, seed).mask.astype(float)
         pattern = setting.pattern(weights)
-        has_shoulder = shoulder.highest(pattern, pattern.highest_sidelobe()) is not None
+        has_shoulder = shoulder.highest_shoulder(pattern, pattern.highest_sidelobe()) is not None
         if has_shoulder == with_shoulder:
             layouts.append(weights)
         if len(layouts) == count:
@@ -96,8 +96,8 @@ def test_the_psl_against_the_shift_counts_shoulders():
     elements = adsrepo.analyze(LINE_WITH_A_SHOULDER).subarrays[0].elements
     subset = Subset.of(Shape(31), elements).shifted(5)
     problem = plain.problem(31)
-    sampled_shifts, levels = shifts.every_shift(subset, problem)
-    exact_levels = [problem.cost(problem.laid(subset.shifted(shift))) for shift in sampled_shifts.tolist()]
+    sampled_shifts, levels = shifts.levels_by_shift(subset, problem)
+    exact_levels = [problem.cost(problem.lay_out(subset.shifted(shift))) for shift in sampled_shifts.tolist()]
     assert levels[:, 0] == pytest.approx(exact_levels, rel=0.02)
     assert plain.db(levels[31 - 5, 0]) == pytest.approx(-5.97, abs=0.01)
 

@@ -11,7 +11,7 @@ from scipy.spatial.distance import pdist, squareform
 
 import adsrepo
 from adsrepo.arrays.synthesis.positions import kernels
-from adsrepo.arrays.synthesis.positions.views import GridConstraints, StepTargets, offset_grids
+from adsrepo.arrays.synthesis.positions.gradients import GridConstraints, StepTargets, offset_grids
 
 SHORT_RUN = {"free_positions": True, "generations": 1, "frequency": "10GHz", "variants": "none"}
 

@@ -20,8 +20,8 @@ for_each_optimiser = pytest.mark.parametrize("slots", [60, 1600], ids=["swaps", 
 class EvenSlotsOnly(Constraint):
     """Every odd slot must stay empty."""
 
-    def applied(self, feasible_set):
-        return feasible_set.fixing(feasible_set.aperture.slots % 2 == 1, EMPTY)
+    def apply_to(self, feasible_set):
+        return feasible_set.with_fixed(feasible_set.aperture.slots % 2 == 1, EMPTY)
 
 
 @dataclass(frozen=True)
@@ -42,14 +42,14 @@ class Stripe(Shaped):
 def start_and_refined(problem, slots, k):
     """Return a random layout of `k` elements that the problem allows, and its refinement."""
     problem = problem.with_counts(k)
-    start = problem.laid(plain.random_subset(Shape(slots), k))
+    start = problem.lay_out(plain.random_subset(Shape(slots), k))
     return start, driver.run(Refiner, driver.Job(problem, [start]), Budget(generations=1)).assignment
 
 
 @for_each_optimiser
 def test_refinement_keeps_to_a_new_constraint(slots):
     problem = plain.problem(slots, spacing=0.25, refine=True)
-    problem = replace(problem, feasible_set=EvenSlotsOnly().applied(problem.feasible_set))
+    problem = replace(problem, feasible_set=EvenSlotsOnly().apply_to(problem.feasible_set))
     start, refined = start_and_refined(problem, slots, slots // 4)
     elements = np.flatnonzero(refined == 0)
     assert len(elements) == slots // 4

@@ -22,7 +22,7 @@ seeds = st.integers(0, 10_000)
 def random_exchange(feasible_set, assignment, pair, count, rng):
     """Return the layout in which the first of the pair takes up to `count` random units."""
     exchange = Exchange(feasible_set, assignment, pair)
-    return exchange.layout(exchange.rounded(rng.random(len(exchange.on)), count))
+    return exchange.layout(exchange.choose_units(rng.random(len(exchange.on)), count))
 
 
 @given(seeds)
@@ -32,7 +32,7 @@ def test_an_exchange_keeps_fixed_slots_ties_and_clashes(seed):
     neighbours_tied = slots // 2
     mirror_images_tied = np.minimum(slots, 23 - slots)
     ties = (neighbours_tied, mirror_images_tied)[: rng.integers(3)]
-    feasible_set = replace(FeasibleSet.open(Aperture(Shape(24)), 2), ties=ties).fixing(slots == 5, 1)
+    feasible_set = replace(FeasibleSet.open(Aperture(Shape(24)), 2), ties=ties).with_fixed(slots == 5, 1)
     assignment = np.where(feasible_set.settled == 1, 1, EMPTY).astype(np.int8)
     clashes = rng.choice(24, (6, 2))
     holds_at_start = (assignment[clashes] == EMPTY).any(axis=1) & (clashes[:, 0] != clashes[:, 1])
@@ -56,7 +56,7 @@ def test_no_exchange_makes_footprints_of_different_sizes_overlap(seed):
     aperture = Aperture(Shape(7, 6))
     positions = aperture.positions(aperture.slots)
     sizes = rng.choice([0.3, 0.6, 0.8, 1.1], (3, 2))
-    feasible_set = Footprints(tuple(map(tuple, sizes))).applied(FeasibleSet.open(aperture, 3))
+    feasible_set = Footprints(tuple(map(tuple, sizes))).apply_to(FeasibleSet.open(aperture, 3))
     pairs = list(itertools.combinations(feasible_set.by_size, 2))
     assignment = np.full(aperture.count, EMPTY, np.int8)
 
@@ -73,11 +73,11 @@ def test_no_exchange_makes_footprints_of_different_sizes_overlap(seed):
 
 def test_constraints_that_contradict_each_other_are_refused():
     slots = np.arange(6)
-    first_slot_filled = FeasibleSet.open(Aperture(Shape(6))).fixing(slots == 0, 0)
+    first_slot_filled = FeasibleSet.open(Aperture(Shape(6))).with_fixed(slots == 0, 0)
     with pytest.raises(adsrepo.InputError, match="different things of one slot"):
-        first_slot_filled.fixing(slots < 2, EMPTY)
+        first_slot_filled.with_fixed(slots < 2, EMPTY)
 
-    tied_to_an_empty_slot = replace(first_slot_filled, ties=(slots // 2,)).fixing(slots == 1, EMPTY)
+    tied_to_an_empty_slot = replace(first_slot_filled, ties=(slots // 2,)).with_fixed(slots == 1, EMPTY)
     with pytest.raises(adsrepo.InputError, match="tie slots together"):
         _ = tied_to_an_empty_slot.units
 

@@ -5,7 +5,7 @@ import plain
 import pytest
 
 from adsrepo.arrays.synthesis.ranking import axes, best, branch_and_bound, shifts
-from adsrepo.runtime.running import Workers
+from adsrepo.runtime.threads import Workers
 from adsrepo.sets.constructions.registry import build
 from adsrepo.sets.equivalence import distinct_images
 from adsrepo.sets.shape import Shape
@@ -42,7 +42,7 @@ def random_problem(seed, shape, *, is_screened=False):
 
 
 def cost_of(problem, subset):
-    return problem.cost(problem.laid(subset))
+    return problem.cost(problem.lay_out(subset))
 
 
 def lowest_cost_by_brute_force(problem, subset):
@@ -67,7 +67,7 @@ def test_the_winner_is_the_best_of_every_layout(case, sides):
 def test_a_screens_bounds_are_below_the_exact_levels_and_close_to_them(case, sides):
     subset = plain.random_subset(Shape(*sides), 25, case)
     problem = random_problem(case // 4 + 6 * case, subset.shape, is_screened=True)
-    screen = branch_and_bound.screen_for(problem.fitted(problem.laid(subset)).objectives[0])
+    screen = branch_and_bound.screen_for(problem.fitted(problem.lay_out(subset)).objectives[0])
     masks = subset.mask[None].copy()
     alive = np.ones_like(masks)
     highest = np.zeros(masks.shape)
@@ -88,11 +88,11 @@ def test_the_table_of_shifts_matches_an_evaluation_of_each(seed, k):
     subset = plain.random_subset(Shape(72), k, seed)
     problem = random_problem(seed, subset.shape)
 
-    listed_shifts, levels = shifts.every_shift(subset, problem)
+    listed_shifts, levels = shifts.levels_by_shift(subset, problem)
 
     assert listed_shifts.tolist() == list(range(72))
     for shift in listed_shifts:
-        evaluations = problem.evaluated(problem.laid(subset.shifted(shift)))
+        evaluations = problem.evaluated(problem.lay_out(subset.shifted(shift)))
         exact_db = [plain.db(evaluation.level(problem.criteria[0])) for evaluation in evaluations]
         assert [plain.db(level) for level in levels[shift]] == pytest.approx(exact_db, abs=0.02)
 
@@ -123,7 +123,9 @@ def test_the_bounds_from_the_axes_save_work_and_change_no_winner(monkeypatch, sp
     def search_with(given_bounds):
         monkeypatch.setattr(axes, "lower_bounds", lambda *_: given_bounds)
         with Workers() as workers:
-            search = branch_and_bound.BranchAndBound(problem, workers, best.WORK, work_limit=best.WORK)
+            search = branch_and_bound.BranchAndBound(
+                problem, workers, best.RANKING_WORK, work_limit=best.RANKING_WORK
+            )
             search.explore(0, subset, automorphisms)
         return search
 

@@ -9,7 +9,7 @@ import pytest
 from adsrepo.arrays.constraints.feasible_set import EMPTY
 from adsrepo.arrays.synthesis.refinement import exhaustive
 from adsrepo.catalogue.layouts.attempts import problem_of
-from adsrepo.catalogue.layouts.table import Site
+from adsrepo.catalogue.layouts.table import TableAperture
 
 
 def levels_db(problem, layouts):
@@ -32,7 +32,7 @@ def best_levels_db_by_brute_force(problem):
 # With nine slots, a layout reaches into its second byte.
 @pytest.mark.parametrize(("shape", "scan_range_deg"), [("9", None), ("6", 45), ("3x3", None), ("2x4", 45)])
 def test_the_screen_discards_no_better_layout(shape, scan_range_deg):
-    problem = problem_of(Site(shape), scan_range_deg)
+    problem = problem_of(TableAperture(shape), scan_range_deg)
 
     layouts = exhaustive.best_layouts(problem, range(2, problem.feasible_set.aperture.count + 1))
 
@@ -40,7 +40,7 @@ def test_the_screen_discards_no_better_layout(shape, scan_range_deg):
 
 
 def test_the_optima_of_18_slots_match_those_of_a_dense_brute_force_search():
-    problem = problem_of(Site("18"), None)
+    problem = problem_of(TableAperture("18"), None)
     known_db = {8: -8.79, 9: -9.91, 10: -10.99, 11: -12.38}
 
     layouts = exhaustive.best_layouts(problem, known_db)
@@ -49,6 +49,6 @@ def test_the_optima_of_18_slots_match_those_of_a_dense_brute_force_search():
 
 
 def test_a_stopped_search_returns_no_layouts():
-    problem = problem_of(Site("18"), None)
+    problem = problem_of(TableAperture("18"), None)
 
     assert exhaustive.best_layouts(problem, [9], is_stopped=lambda: True) is None

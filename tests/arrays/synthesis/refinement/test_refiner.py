@@ -9,7 +9,7 @@ import pytest
 import referee
 
 import adsrepo
-from adsrepo.arrays.synthesis.problem.sampled import Patch, Sampler
+from adsrepo.arrays.synthesis.problem.sampled import FineSampler, Sampler
 
 
 def square_positions(side):
@@ -18,8 +18,8 @@ def square_positions(side):
 
 def broadening(positions, slot_positions):
     """Return the largest ratio, over all azimuths, of a layout's beamwidth to that of the filled aperture."""
-    thinned = plain.Direct(positions, np.ones(len(positions)), beam=(0, 0))
-    filled = plain.Direct(slot_positions, np.ones(len(slot_positions)), beam=(0, 0))
+    thinned = plain.DirectPattern(positions, np.ones(len(positions)), beam=(0, 0))
+    filled = plain.DirectPattern(slot_positions, np.ones(len(slot_positions)), beam=(0, 0))
     return max(thinned.width_deg(azimuth) / filled.width_deg(azimuth) for azimuth in range(0, 180, 5))
 
 
@@ -42,7 +42,7 @@ def test_a_refined_square_keeps_to_its_beamwidth_limit_in_every_azimuth():
     design = adsrepo.design("24x24", k=254, scan_range=0, refine=True, generations=3, seed=7)
     subarray = design.subarrays[0]
     assert broadening(subarray.positions_wavelengths, square_positions(24)) <= 1.3005
-    assert plain.Direct(subarray.positions_wavelengths, subarray.weights).psl_db < -25
+    assert plain.DirectPattern(subarray.positions_wavelengths, subarray.weights).psl_db < -25
 
 
 @pytest.mark.parametrize(
@@ -105,7 +105,7 @@ def test_the_transforms_of_a_sampler_are_the_plain_sum_and_its_transpose(shape):
     aperture = objective.aperture
     weights = np.random.default_rng(0).uniform(0, 1, aperture.count)
     coarse = Sampler(objective, 4)
-    patch = Patch(coarse, objective, 5, 0.2)
+    patch = FineSampler(coarse, objective, 5, 0.2)
     for sampler, density in ((coarse, 1), (patch, patch.density)):
         phasors = np.exp(-2j * np.pi * np.tensordot(aperture.positions(aperture.slots), sampler.offsets, 1))
         spectrum = sampler.spectrum(weights)
@@ -154,7 +154,7 @@ def test_a_target_is_reached_with_few_elements_and_its_command_repeats_it(cli):
     assert run.json["goal"] == {"psl_db": -20, "reached": True}
     (subarray,) = run.json["subarrays"]
     assert subarray["k"] < 130
-    assert plain.Direct(subarray["positions_wavelengths"], subarray["weights"]).psl_db <= -19.99
+    assert plain.DirectPattern(subarray["positions_wavelengths"], subarray["weights"]).psl_db <= -19.99
     assert cli(*shlex.split(run.json["command"])[1:], "--json").json["subarrays"] == [subarray]
 
 

@@ -16,7 +16,7 @@ def interleaved_search(sides, mirror):
     """Return the search of two tapered subarrays, and an exchange in which the first has six units."""
     problem = plain.problem(sides, interleave=True, taper="cosine", mirror=mirror)
     set_shape = Shape(10) if mirror else Shape(*sides)
-    start = problem.laid(plain.random_subset(set_shape, 6))
+    start = problem.lay_out(plain.random_subset(set_shape, 6))
     return TabuSearch(problem), Exchange(problem.feasible_set, start, (0, 1))
 
 

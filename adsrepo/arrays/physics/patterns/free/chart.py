@@ -38,7 +38,7 @@ def _first_axis_deg(layout: Layout) -> float:
         return 0.0
 
     def box_area(azimuth_deg: float) -> float:
-        return float(np.ptp(layout.turned(azimuth_deg)[:, :2], axis=0).prod())
+        return float(np.ptp(layout.rotated_positions(azimuth_deg)[:, :2], axis=0).prod())
 
     return layout.long_axis_deg if box_area(layout.long_axis_deg) < box_area(0) / 2 else 0.0
 
@@ -67,7 +67,7 @@ class Chart:
         sin = math.sin(math.radians(azimuth_deg))
         self._basis = np.array([[cos, sin], [-sin, cos]])[: self.axes]
         unused_columns = [1] if layout.is_line else []
-        self.positions = np.delete(layout.turned(azimuth_deg), unused_columns, axis=1)
+        self.positions = np.delete(layout.rotated_positions(azimuth_deg), unused_columns, axis=1)
         self.steps = self._choose_steps(element, oversampling)
         self.halves = [math.ceil(self.radius / step) + 1 for step in self.steps]
 
@@ -125,11 +125,11 @@ class Chart:
         sin_theta = np.sqrt((cosines**2).sum(axis=0))
         return np.asarray(cosines * np.arcsin(np.minimum(1, sin_theta)) / np.maximum(sin_theta, 1e-300))
 
-    def inside(self, points: Floats) -> Floats:
+    def clip_to_horizon(self, points: Floats) -> Floats:
         """Return the points, with any that lie beyond the horizon drawn back to it."""
         return np.asarray(points / np.maximum(1, np.sqrt((points**2).sum(axis=0)) / self.radius))
 
-    def rim(self, fineness: int = 2) -> Floats:
+    def horizon(self, fineness: int = 2) -> Floats:
         """Return points in order round the horizon, about `fineness` of them to a step of the grid."""
         if self.axes == 1:
             return np.array([[-self.radius, self.radius]])

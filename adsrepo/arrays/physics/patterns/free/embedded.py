@@ -12,16 +12,16 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from adsrepo.arrays.physics.elements.embedded import Embedded
+from adsrepo.arrays.physics.elements.embedded import EmbeddedPatterns
 from adsrepo.arrays.physics.patterns.free.chart import Chart
 from adsrepo.vectors import Floats
 
-MOST_KEPT = 2**24
+MAX_CACHED_TERMS = 2**24
 """Up to this many directions times elements (256 MB), a grid's steering matrix is kept for the next beam."""
 _TERMS_AT_ONCE = 2**19
 
 
-def _batches(direction_count: int, element: Embedded) -> list[slice]:
+def _batches(direction_count: int, element: EmbeddedPatterns) -> list[slice]:
     """Divide so many directions into batches whose steering matrices are small."""
     size = max(1, _TERMS_AT_ONCE // element.count)
     return [slice(start, start + size) for start in range(0, direction_count, size)]
@@ -37,7 +37,7 @@ def _steering_matrix(fields: NDArray, paths: Floats) -> NDArray:
     return fields.reshape(-1, fields.shape[2])
 
 
-def _steering_matrices(element: Embedded, chart: Chart, cosines: Floats) -> Iterator[NDArray]:
+def _steering_matrices(element: EmbeddedPatterns, chart: Chart, cosines: Floats) -> Iterator[NDArray]:
     """Yield the steering matrix for each batch of these direction cosines in the chart's frame."""
     us, vs = chart.directions_from_cosines(cosines)
     for batch in _batches(len(us), element):
@@ -52,24 +52,26 @@ def _array_factors(steering_matrix: NDArray, currents: NDArray) -> Floats:
     return np.asarray(powers[..., ::2] + powers[..., 1::2], float)
 
 
-def _grid_matrices(element: Embedded, chart: Chart, halves: tuple[int, ...]) -> Iterator[NDArray]:
+def _grid_matrices(element: EmbeddedPatterns, chart: Chart, halves: tuple[int, ...]) -> Iterator[NDArray]:
     """Return the steering matrices of a grid with so many of the chart's steps to each side."""
     points = np.array(np.meshgrid(*chart.grid_axes(halves), indexing="ij")).reshape(chart.axes, -1)
     return _steering_matrices(element, chart, chart.cosines(points))
 
 
 @lru_cache(maxsize=2)
-def _cached_grid_matrices(element: Embedded, chart: Chart, halves: tuple[int, ...]) -> list[NDArray]:
+def _cached_grid_matrices(element: EmbeddedPatterns, chart: Chart, halves: tuple[int, ...]) -> list[NDArray]:
     return list(_grid_matrices(element, chart, halves))
 
 
-def factors_on_grid(element: Embedded, chart: Chart, halves: tuple[int, ...], currents: NDArray) -> Floats:
+def factors_on_grid(
+    element: EmbeddedPatterns, chart: Chart, halves: tuple[int, ...], currents: NDArray
+) -> Floats:
     """Return the array factor's power on a grid with `halves` of the chart's steps to each side.
 
     If there are several rows of currents, the result has a grid for each.
     """
     shape = [2 * half + 1 for half in halves]
-    fits_in_cache = math.prod(shape) * element.count <= MOST_KEPT
+    fits_in_cache = math.prod(shape) * element.count <= MAX_CACHED_TERMS
     grid_matrices = _cached_grid_matrices if fits_in_cache else _grid_matrices
     batches = [_array_factors(matrix, currents) for matrix in grid_matrices(element, chart, halves)]
     return np.concatenate(batches, axis=-1).reshape(*currents.shape[:-1], *shape)
@@ -78,7 +80,7 @@ def factors_on_grid(element: Embedded, chart: Chart, halves: tuple[int, ...], cu
 class EmbeddedArrayFactor:
     """The array factor of embedded patterns, with the same methods as that of identical elements."""
 
-    def __init__(self, element: Embedded, chart: Chart, currents: NDArray) -> None:
+    def __init__(self, element: EmbeddedPatterns, chart: Chart, currents: NDArray) -> None:
         self._element = element
         self._chart = chart
         self._currents = currents
@@ -111,7 +113,7 @@ def _zone_quadrature(first_deg: float, last_deg: float, max_phase: float) -> tup
 
 
 @lru_cache(maxsize=8)
-def _mutual_powers(element: Embedded, position_bytes: bytes) -> NDArray:
+def _mutual_powers(element: EmbeddedPatterns, position_bytes: bytes) -> NDArray:
     """Return the matrix of the means over the sphere of one element's conjugate field times another's."""
     positions = np.frombuffer(position_bytes).reshape(element.count, -1)
     max_phase = 2 * math.pi * (np.linalg.norm(np.ptp(positions, axis=0)) + element.extent)
@@ -124,7 +126,7 @@ def _mutual_powers(element: Embedded, position_bytes: bytes) -> NDArray:
         is_behind = first_deg > 0
         vectors, weights = _zone_quadrature(first_deg, last_deg, float(max_phase))
         us, vs, _ = vectors
-        weights *= element.behind(us, vs) if is_behind else element.power(us, vs)
+        weights *= element.power_behind(us, vs) if is_behind else element.power(us, vs)
         for batch in _batches(len(weights), element):
             fields = element.fields(us[batch], vs[batch], is_behind=is_behind)
             paths = vectors[: positions.shape[1], batch].T @ positions.T
@@ -134,7 +136,7 @@ def _mutual_powers(element: Embedded, position_bytes: bytes) -> NDArray:
     return matrix
 
 
-def mean_power(positions: Floats, currents: NDArray, element: Embedded) -> float:
+def mean_power(positions: Floats, currents: NDArray, element: EmbeddedPatterns) -> float:
     """Return the mean of the array's power over the whole sphere."""
     mutual_powers = _mutual_powers(element, positions.astype(float).tobytes())
     return float((currents.conj() @ mutual_powers @ currents).real)

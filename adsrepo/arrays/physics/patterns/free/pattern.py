@@ -17,12 +17,12 @@ from numpy.typing import NDArray
 from adsrepo.arrays.geometry.layout import Layout
 from adsrepo.arrays.physics.array import Subarray
 from adsrepo.arrays.physics.conditions import Beam
-from adsrepo.arrays.physics.elements.embedded import Embedded
-from adsrepo.arrays.physics.patterns.cross import Cross
+from adsrepo.arrays.physics.elements.embedded import EmbeddedPatterns
+from adsrepo.arrays.physics.patterns.cross import HyperbolicCross
 from adsrepo.arrays.physics.patterns.free import peaks, sphere
+from adsrepo.arrays.physics.patterns.free.array_factor import ArrayFactor
 from adsrepo.arrays.physics.patterns.free.chart import Chart
 from adsrepo.arrays.physics.patterns.free.embedded import EmbeddedArrayFactor
-from adsrepo.arrays.physics.patterns.free.field import Field
 from adsrepo.arrays.physics.patterns.free.peaks import Peaks
 from adsrepo.arrays.physics.patterns.pattern import DIP_PROBES, Pattern
 from adsrepo.errors import InputError
@@ -65,16 +65,16 @@ class FreePattern(Pattern):
         self._has_given_feeds = feeds is not None
         if feeds is None:
             feeds = self.layout.excitation(beam)
-        positions, self._currents = subarray.radiating(feeds)
+        positions, self._currents = subarray.radiating_currents(feeds)
         self._radiators = self.layout
         if subarray.coupling:
             self._radiators = Layout(positions, self._currents, self.layout.aperture)
         self._chart = Chart(self._radiators, self.element)
-        self._array_factor: Field | EmbeddedArrayFactor
-        if isinstance(self.element, Embedded):
+        self._array_factor: ArrayFactor | EmbeddedArrayFactor
+        if isinstance(self.element, EmbeddedPatterns):
             self._array_factor = EmbeddedArrayFactor(self.element, self._chart, self._currents)
         else:
-            self._array_factor = Field(self._chart.positions, self._currents)
+            self._array_factor = ArrayFactor(self._chart.positions, self._currents)
 
         start = self._chart.points(*np.array(beam)[:, None])
         if self.layout.is_phased:
@@ -143,7 +143,7 @@ class FreePattern(Pattern):
             mesh = np.array(np.meshgrid(first_axis[rows], *other_axes, indexing="ij"))
             points = mesh.reshape(chart.axes, -1)
             factor = self._factor(points) if factors is None else factors[rows].ravel()
-            element_power = self.element.power(*chart.directions(chart.inside(points)))
+            element_power = self.element.power(*chart.directions(chart.clip_to_horizon(points)))
             powers[rows] = (factor * element_power).reshape(mesh.shape[1:])
         return powers
 
@@ -199,7 +199,7 @@ class FreePattern(Pattern):
         for power, point in zip(climbed.powers, climbed.points.T, strict=True):
             if power > level * self.peak and not self._is_beam(power, point):
                 level = power / self.peak
-                self.sidelobe = self._direction_of(point[:, None])
+                self.sidelobe_direction = self._direction_of(point[:, None])
         return level
 
     def _is_beam(self, power: float, point: Floats) -> bool:
@@ -209,7 +209,7 @@ class FreePattern(Pattern):
         probes = self._beam_point + DIP_PROBES * (point[:, None] - self._beam_point)
         return bool(self._power(probes).min() > 0.999 * min(power, self.peak))
 
-    def highest_outside(self, cross: Cross) -> float:
+    def highest_outside(self, cross: HyperbolicCross) -> float:
         chart = self._chart
         u0, v0 = self.centre
 
@@ -221,7 +221,7 @@ class FreePattern(Pattern):
         edge_us, edge_vs = cross.edge(self.centre, fineness=8)
         is_visible = edge_us**2 + edge_vs**2 <= 1
         edge = chart.points(edge_us[is_visible], edge_vs[is_visible])
-        horizon = chart.rim(fineness=16)
+        horizon = chart.horizon(fineness=16)
         boundary = np.hstack([edge, horizon[:, is_outside(horizon)]])
         best = float(self._power(boundary).max(initial=0.0))
         for upper_bound, starts in self._batches(is_outside(self._candidates.maxima.points)):

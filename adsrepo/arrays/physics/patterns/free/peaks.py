@@ -87,7 +87,7 @@ def on_ledges(grid: Floats, chart: Chart, power: PowerFunction, above: float) ->
     patch = (np.indices(patch_shape) / _LEDGE_SAMPLES_PER_STEP - 2).reshape(grid.ndim, -1)
     maxima = [np.zeros((grid.ndim, 0))]
     for ledge in (_ledges(grid, above).T - chart.halves)[:_MAX_LEDGES]:
-        points = chart.inside((patch + ledge[:, None]) * chart.steps[:, None])
+        points = chart.clip_to_horizon((patch + ledge[:, None]) * chart.steps[:, None])
         indices = _local_maxima(power(points).reshape(patch_shape))
         maxima.append(points[:, np.ravel_multi_index(tuple(indices), patch_shape)])
     return np.hstack(maxima)
@@ -98,8 +98,8 @@ def on_horizon(power: PowerFunction, chart: Chart) -> Peaks:
 
     An element that is 0 on the horizon has yet to fall on the inner ring.
     """
-    on_it = _on_ring(power, chart.rim())
-    just_inside = _on_ring(power, (1 - chart.steps.min() / 4) * chart.rim())
+    on_it = _on_ring(power, chart.horizon())
+    just_inside = _on_ring(power, (1 - chart.steps.min() / 4) * chart.horizon())
     return concatenate(on_it, just_inside)
 
 
@@ -128,7 +128,7 @@ def climb(
         if not len(active):
             break
         # The trials are indexed by axis, climber and move.
-        trials = chart.inside(points[:, active, None] + sizes[active, None] * moves[:, None])
+        trials = chart.clip_to_horizon(points[:, active, None] + sizes[active, None] * moves[:, None])
         trial_powers = power(trials.reshape(chart.axes, -1)).reshape(len(active), -1)
         best_moves = trial_powers.argmax(axis=1)
         best_powers = trial_powers.max(axis=1)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from adsrepo.arrays.physics.patterns.products import complex_product
+from adsrepo.arrays.physics.patterns.matrix_products import complex_product
 from adsrepo.sets.shape import Ints
 from adsrepo.vectors import Floats
 
@@ -19,10 +19,10 @@ _PHASE_DECIMALS = 10
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class RowsAndColumns:
     """The arrangement of a flat layout as a matrix, with a row for each x and a column for each y."""
 
-    across: Floats
+    x_phases: Floats
     """The phase 2πx of each row, for u = 1."""
     y_phases: Floats
     """The phase 2πy of each column, for v = 1."""
@@ -30,7 +30,7 @@ class Rows:
     """The index of each element in the flattened matrix."""
 
     @classmethod
-    def of(cls, phases: Floats) -> "Rows | None":
+    def of(cls, phases: Floats) -> "RowsAndColumns | None":
         """Return the arrangement of elements whose `phases`, 2π times their positions, have a row per axis.
 
         The result is None unless there are two axes, and the elements fill the matrix well and singly.
@@ -48,20 +48,20 @@ class Rows:
     def as_matrix(self, currents: NDArray) -> NDArray:
         """Arrange the elements' currents as the matrix. Several rows of currents give several matrices."""
         leading_shape = currents.shape[:-1]
-        matrix = np.zeros((*leading_shape, len(self.across) * len(self.y_phases)), currents.dtype)
+        matrix = np.zeros((*leading_shape, len(self.x_phases) * len(self.y_phases)), currents.dtype)
         matrix[..., self.entries] = currents
-        return matrix.reshape(*leading_shape, len(self.across), len(self.y_phases))
+        return matrix.reshape(*leading_shape, len(self.x_phases), len(self.y_phases))
 
     def at(self, current_matrix: NDArray, directions: Floats) -> NDArray:
         """Return the field of a matrix of currents in each direction. `directions` has the rows u and v."""
         us, vs = directions
-        x_phasors = np.exp(1j * np.outer(us, self.across))
+        x_phasors = np.exp(1j * np.outer(us, self.x_phases))
         y_phasors = np.exp(1j * np.outer(vs, self.y_phases))
         return np.asarray(((x_phasors @ current_matrix) * y_phasors).sum(axis=1))
 
-    def tables(self, us: Floats, vs: Floats) -> tuple[NDArray, NDArray]:
+    def grid_phasors(self, us: Floats, vs: Floats) -> tuple[NDArray, NDArray]:
         """Return the phasors along x and y for a grid of directions, in single precision."""
-        x_phasors = np.exp(1j * np.outer(us, self.across)).astype(np.complex64)
+        x_phasors = np.exp(1j * np.outer(us, self.x_phases)).astype(np.complex64)
         y_phasors = np.exp(1j * np.outer(self.y_phases, vs)).astype(np.complex64)
         return x_phasors, y_phasors.view(np.float32)
 

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from adsrepo import limits
 from adsrepo.arrays.geometry.layout import Layout
 from adsrepo.arrays.physics.elements.element import Element
-from adsrepo.arrays.physics.elements.embedded import Embedded
+from adsrepo.arrays.physics.elements.embedded import EmbeddedPatterns
 from adsrepo.arrays.physics.patterns.free import embedded
-from adsrepo.arrays.physics.patterns.free.field import Field
+from adsrepo.arrays.physics.patterns.free.array_factor import ArrayFactor
 from adsrepo.errors import InputError
 from adsrepo.naming import option
 from adsrepo.vectors import Floats
@@ -43,10 +43,10 @@ def _diameter(positions: Floats) -> float:
 
 def mean_power(layout: Layout, currents: NDArray, element: Element) -> float:
     """Return the mean over the sphere of the power of these currents at the layout's positions."""
-    if isinstance(element, Embedded):
+    if isinstance(element, EmbeddedPatterns):
         return embedded.mean_power(layout.positions, currents, element)
 
-    positions = layout.turned(layout.long_axis_deg)
+    positions = layout.rotated_positions(layout.long_axis_deg)
     azimuth = math.radians(layout.long_axis_deg)
     thickness = _diameter(positions[:, 1:])
     is_thin = thickness < _NO_THICKNESS
@@ -58,7 +58,7 @@ def mean_power(layout: Layout, currents: NDArray, element: Element) -> float:
         raise InputError(
             f"the layout is too many wavelengths across for its directivity; check {option('unit')}"
         )
-    array_factor = Field(positions[:, :1] if is_thin else positions, currents)
+    array_factor = ArrayFactor(positions[:, :1] if is_thin else positions, currents)
 
     def factor_at(*cosines: Floats) -> Floats:
         return array_factor.powers(np.array(cosines).reshape(len(cosines), -1)).reshape(cosines[0].shape)
@@ -79,6 +79,6 @@ def mean_power(layout: Layout, currents: NDArray, element: Element) -> float:
             front = back = factor_at(along, across)
         u = along * math.cos(azimuth) - across * math.sin(azimuth)
         v = along * math.sin(azimuth) + across * math.cos(azimuth)
-        powers = element.power(u, v) * front + element.behind(u, v) * back
+        powers = element.power(u, v) * front + element.power_behind(u, v) * back
         total += float(polar_weights[batch] @ (sine * powers) @ roll_weights)
     return total / (4 * math.pi)

@@ -109,7 +109,7 @@ class DirectionGrid:
             self.element_power = element.power(self.us[:, None], self.vs).reshape(len(self.row_bins), -1)
 
     @cached_property
-    def rim(self) -> tuple[Floats, Floats]:
+    def horizon(self) -> tuple[Floats, Floats]:
         """Directions (us, vs) in order round the horizon, about as far apart as those of the grid."""
         if self.is_line:
             return np.array([-1.0, 1.0]), np.zeros(2)
@@ -119,6 +119,6 @@ class DirectionGrid:
 
 
 @lru_cache(maxsize=4)
-def grid_of(aperture: Aperture, element: Element, beam: Beam) -> DirectionGrid:
+def direction_grid(aperture: Aperture, element: Element, beam: Beam) -> DirectionGrid:
     """Return the shared grid of directions for an aperture, an element and a beam."""
     return DirectionGrid(aperture, element, beam)

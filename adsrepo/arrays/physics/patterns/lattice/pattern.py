@@ -15,13 +15,13 @@ from adsrepo.arrays.physics.array import Subarray
 from adsrepo.arrays.physics.conditions import Beam
 from adsrepo.arrays.physics.elements.cosine import Cosine
 from adsrepo.arrays.physics.elements.element import HORIZON_TOLERANCE
-from adsrepo.arrays.physics.patterns.cross import Cross
+from adsrepo.arrays.physics.patterns.cross import HyperbolicCross
 from adsrepo.arrays.physics.patterns.lattice import peaks
-from adsrepo.arrays.physics.patterns.lattice.grid import grid_of
+from adsrepo.arrays.physics.patterns.lattice.grid import direction_grid
 from adsrepo.arrays.physics.patterns.pattern import DIP_PROBES, Pattern
 from adsrepo.vectors import Floats
 
-FLOOR = 1e-20
+NOISE_FLOOR = 1e-20
 """A power ratio below -200 dB is rounding noise, and counts as no sidelobe."""
 _MAX_CANDIDATES = 200
 _MAX_SIDELOBES_CLIMBED = 24
@@ -54,7 +54,7 @@ class LatticePattern(Pattern):
         super().__init__(subarray, beam)
         self.aperture = subarray.aperture
         self.weights = self.layout.slot_weights
-        self._grid = grid_of(self.aperture, self.element, beam)
+        self._grid = direction_grid(self.aperture, self.element, beam)
         self._matrix = peaks.weight_matrix(self.aperture, self.weights)
         self._geometry = peaks.pack_geometry(self.aperture, beam, self._grid.steps)
         if self.is_tilted:
@@ -93,7 +93,7 @@ class LatticePattern(Pattern):
             level = max(level, self._highest_ripple())
         return level
 
-    def highest_outside(self, cross: Cross) -> float:
+    def highest_outside(self, cross: HyperbolicCross) -> float:
         u0, v0 = self.beam
         _, us, vs = self._candidates.T
         outside = self._candidates[cross.outside(us - u0, vs - v0)]
@@ -128,7 +128,7 @@ class LatticePattern(Pattern):
 
     def _candidates_on_horizon(self) -> Floats:
         """Return the array factor's local maxima along the horizon."""
-        us, vs = self._grid.rim
+        us, vs = self._grid.horizon
         factor = peaks.powers(self._matrix, self._geometry, us, vs, 0.0)
         candidates = _maxima_on_closed_curve(us, vs, factor)
         if self.element.exponent:
@@ -138,16 +138,16 @@ class LatticePattern(Pattern):
             candidates[:, 1:] *= 1 - step / 4
         return candidates
 
-    def _candidates_on_edge(self, cross: Cross) -> Floats:
+    def _candidates_on_edge(self, cross: HyperbolicCross) -> Floats:
         """Return the visible local maxima along the edge of the cross."""
         us, vs = cross.edge(self.beam)
         is_visible = us**2 + vs**2 <= 1 + HORIZON_TOLERANCE
         return _maxima_on_closed_curve(us, vs, np.where(is_visible, self.at(us, vs) * self.peak, 0.0))
 
-    def _candidates_at_corners(self, cross: Cross) -> Floats:
+    def _candidates_at_corners(self, cross: HyperbolicCross) -> Floats:
         """Return the points at which the horizon leaves the cross, for a plane of isotropic elements."""
         u0, v0 = self.beam
-        us, vs = self._grid.rim
+        us, vs = self._grid.horizon
         is_outside = cross.outside(us - u0, vs - v0)
         if self.aperture.is_line or self.element.exponent or is_outside.all():
             return np.empty((0, 3))
@@ -164,7 +164,7 @@ class LatticePattern(Pattern):
         """
         slack = _LINE_SLACK if self.aperture.is_line else _PLANE_SLACK
         beam_radius = min(self._grid.steps) / 4
-        noise = FLOOR * self.peak
+        noise = NOISE_FLOOR * self.peak
         best = noise
         climbed = 0
         for estimate, u, v in candidates[np.argsort(-candidates[:, 0])[:_MAX_CANDIDATES]].tolist():
@@ -178,7 +178,7 @@ class LatticePattern(Pattern):
             climbed += 1
             if power > best:
                 best = power
-                self.sidelobe = u, v
+                self.sidelobe_direction = u, v
         return best / self.peak if best > noise else 0.0
 
     def _is_beam(self, power: float, u: float, v: float) -> bool:
@@ -195,7 +195,7 @@ class LatticePattern(Pattern):
         else:
             # The flanks are mirror images, and more is visible of the one toward broadside.
             level = self._ripple_on_flank(-1 if self.direction[0] > 0 else 1)
-        return level if level > FLOOR else 0.0
+        return level if level > NOISE_FLOOR else 0.0
 
     def _ripple_on_flank(self, side: int) -> float:
         """Return the highest ripple on the flank toward lower u (-1) or higher u (+1), or 0.
@@ -253,7 +253,7 @@ class LatticePattern(Pattern):
         mean_power = (terms * np.cos(2 * np.pi * (x[:, None] * u0 + y * v0))).sum()
         return 10 * math.log10(self.peak / mean_power)
 
-    def dilutions(self, beams: Floats) -> Floats:
+    def inverse_directivities(self, beams: Floats) -> Floats:
         """Return 1/directivity for each of several other beams (u0, v0). The elements must be isotropic."""
         import finufft
 

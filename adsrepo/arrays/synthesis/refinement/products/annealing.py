@@ -15,10 +15,9 @@ from numpy.typing import NDArray
 
 from adsrepo.arrays.constraints.feasible_set import EMPTY, Assignment, FeasibleSet
 from adsrepo.arrays.geometry.aperture import Aperture
-from adsrepo.arrays.synthesis.problem.problem import BROKEN
-from adsrepo.arrays.synthesis.problem.two_way import TwoWayProblem
+from adsrepo.arrays.synthesis.problem.problem import BROKEN_LIMIT_COST, TwoWayProblem
 from adsrepo.arrays.synthesis.refinement.direction_table import DirectionTable, tabulate_directions
-from adsrepo.arrays.synthesis.refinement.methods import Found, Task
+from adsrepo.arrays.synthesis.refinement.methods import ScoredLayout, Task
 from adsrepo.arrays.synthesis.refinement.products.kernels import BLOCK_SIZE, AnnealingTables, anneal
 from adsrepo.sets.shape import Ints
 
@@ -53,7 +52,7 @@ def applies(problem: TwoWayProblem) -> bool:
     """Return whether the problem is small enough for the tables of the annealing."""
     virtual_aperture = problem.objectives[0].aperture
     oversampling = _oversampling_for(virtual_aperture)
-    reach = problem.conditions[0].reach
+    reach = problem.conditions[0].max_offset
     directions_per_axis = [2 * oversampling * length * reach for length in virtual_aperture.lengths if length]
     direction_count = math.prod(directions_per_axis) / 2
     shape = problem.feasible_set.aperture.shape
@@ -81,11 +80,11 @@ class _AnnealingRun:
     acceptance_plan: list[NDArray]
     """For each generation that is left, the share of moves to accept in each of its sweeps."""
     best_score: float = math.inf
-    result: Found | None = None
+    result: ScoredLayout | None = None
     """The best layout with its exact cost, once the run has ended."""
 
 
-class Annealing:
+class AnnealingMethod:
     """The annealing, as a source of tasks that any thread may run."""
 
     def __init__(self, start: Assignment, problem: TwoWayProblem, rng: np.random.Generator) -> None:
@@ -104,12 +103,12 @@ class Annealing:
         self._best_cost = math.inf
         self._best_settings: _RunSettings | None = None
 
-    def ask(self, best: Assignment) -> list[Task]:
+    def next_tasks(self, best: Assignment) -> list[Task]:
         """Return a task for each chain, starting new runs from the best layout if the last have ended."""
         if not self._runs or not self._runs[0].acceptance_plan:
             for run in self._runs:
-                if run.result and (self._best_settings is None or run.result.fitness < self._best_cost):
-                    self._best_cost = run.result.fitness
+                if run.result and (self._best_settings is None or run.result.cost < self._best_cost):
+                    self._best_cost = run.result.cost
                     self._best_settings = run.settings
             self._runs = [self._start_run(chain, best) for chain in range(_CHAIN_COUNT)]
             self._round += 1
@@ -124,7 +123,7 @@ class Annealing:
         if self._best_settings and self._round > 1:
             radius = self._best_settings.main_lobe_radius * math.exp(rng.normal(0, _RADIUS_NOISE))
             limit_level = self._best_settings.limit_level * math.exp(rng.normal(0, _LIMIT_LEVEL_NOISE))
-            if self._best_cost > BROKEN:  # No run has met the limits yet.
+            if self._best_cost > BROKEN_LIMIT_COST:  # No run has met the limits yet.
                 limit_level *= 2
         return _RunSettings(radius, limit_level)
 
@@ -151,7 +150,7 @@ class Annealing:
             acceptance_plan=np.split(acceptances, generations),
         )
 
-    def _advance(self, run: _AnnealingRun, seed: int) -> Found | None:
+    def _advance(self, run: _AnnealingRun, seed: int) -> ScoredLayout | None:
         """Advance a run by one generation, and return its best layout if that finishes it."""
         virtual_radius = 2 * run.settings.main_lobe_radius  # The virtual array's lobes are half as wide.
         weights = self._directions.search_weights(
@@ -172,7 +171,7 @@ class Annealing:
         )
         if not run.acceptance_plan:
             assignment = run.best_assignment[self.problem.feasible_set.aperture.slots]
-            run.result = Found(assignment, self.problem.cost(assignment))
+            run.result = ScoredLayout(assignment, self.problem.cost(assignment))
         return run.result
 
 

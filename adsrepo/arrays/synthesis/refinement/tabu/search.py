@@ -44,7 +44,7 @@ class TabuSearch:
         feasible_set = problem.feasible_set
         self._oversampling = _oversampling_for(feasible_set.aperture.shape)
         self.directions = cache(partial(tabulate_directions, problem, self._oversampling))
-        self._picks_in_turn = bool(problem.limits) or feasible_set.is_tight
+        self._picks_in_turn = bool(problem.limits) or feasible_set.has_clashing_slots
 
         direction_count = len(self.directions(problem.pairs[0]).weights)
         steps = _SEARCH_WORK // (direction_count + _STEP_OVERHEAD)

@@ -1,5 +1,0 @@
-"""Re-exports from `problem`."""
-
-from adsrepo.arrays.synthesis.problem.problem import TwoWayProblem
-
-__all__ = ["TwoWayProblem"]

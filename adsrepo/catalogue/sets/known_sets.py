@@ -1,0 +1,318 @@
+"""The sets that are known without a search: stored, constructed on demand, or trivial.
+
+The catalogue does not come with the sets that the algebraic families give. They are constructed and stored
+when their cell or their group is first asked for.
+
+Sets are stored in normal form. A `SetRecord` shows one as it looks in the cell that was asked for: folded
+onto that shape, and complemented if K > N/2.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+
+from adsrepo import limits
+from adsrepo.catalogue.store.opening import Catalogue
+from adsrepo.catalogue.store.set_store import Entry, Origin, Source, source_of_complement
+from adsrepo.errors import InputError, excerpt
+from adsrepo.runtime import progress
+from adsrepo.sets.cell import Cell
+from adsrepo.sets.constructions import EDITION
+from adsrepo.sets.results.record import SetRecord, subset_of
+from adsrepo.sets.selection import ElementCount
+from adsrepo.sets.shape import Shape
+from adsrepo.sets.subset import Subset
+
+KINDS = ("ds", "ads", "near")
+"""The kinds of set that a user can select."""
+
+_CONSTRUCTION_JOB = f"constructions {EDITION}"
+_EVERY_K = 0
+"""A cell with this K stands for all the cells of its group."""
+_CELLS_PER_TRANSACTION = 50
+_MAX_SLOTS_FOR_ALL_SIDON_PARTS = 256
+"""In a larger group the parts of a Sidon set would crowd every list, so one is made only for a given K."""
+
+_SET_ID = re.compile(r"\d{1,7}(x\d{1,7})?-\d{1,7}-[0-9a-f]{10}")
+
+_NEARBY_STEPS_ON_A_LINE = 24
+_NEARBY_STEPS_ON_A_PLANE = 3
+_NEARBY_STEPS_TIMES_SLOTS = 2**18
+"""Constructions are slow in a large group, so fewer of its neighbours are looked at."""
+
+
+def is_trivial(cell: Cell) -> bool:
+    """Return whether a cell's sets have at most one element, or lack at most one. Those are not stored."""
+    return cell.normal.k < 2
+
+
+def trivial_set(cell: Cell) -> SetRecord:
+    """Return the set of a trivial cell: one element, all but one, or all."""
+    return SetRecord(Subset.of(cell.shape, range(cell.k)), {"method": "construction", "family": "trivial"})
+
+
+def is_sidon(cell: Cell) -> bool:
+    """Return whether the cell's exact sets repeat no difference, so that each part of one is exact too."""
+    return cell.k * (cell.k - 1) < cell.n
+
+
+def largest_sidon_sizes(exact_cells: Iterable[Cell]) -> dict[Shape, int]:
+    """Return, for each group, the largest K of a Sidon set among cells that have an exact set."""
+    largest: dict[Shape, int] = {}
+    for cell in filter(is_sidon, exact_cells):
+        largest[cell.shape] = max(cell.k, largest.get(cell.shape, 0))
+    return largest
+
+
+# Constructing sets into the catalogue
+
+
+def store_constructions(catalogue: Catalogue, cells: Iterable[Cell]) -> None:
+    """Store the sets that the families give in these normal cells, unless that was done before."""
+    distinct = list(dict.fromkeys(cells))
+    done = catalogue.facts.done_cells(_CONSTRUCTION_JOB, {cell.shape for cell in distinct})
+    pending = [cell for cell in distinct if cell not in done and Cell(cell.shape, _EVERY_K) not in done]
+    for start in range(0, len(pending), _CELLS_PER_TRANSACTION):
+        batch = pending[start : start + _CELLS_PER_TRANSACTION]
+        if len(pending) > _CELLS_PER_TRANSACTION:
+            progress.advance("Constructing sets", start / len(pending), str(batch[0].shape))
+        _construct_and_store(catalogue, batch)
+
+
+def store_group_constructions(catalogue: Catalogue, groups: Iterable[Shape]) -> None:
+    """Store the sets of every size that the families give in these groups, unless that was done before."""
+    store_constructions(catalogue, [Cell(group, _EVERY_K) for group in groups])
+
+
+def _construct_and_store(catalogue: Catalogue, cells: list[Cell]) -> None:
+    """Construct the sets of these cells, and only then take the catalogue's lock to store them."""
+    from adsrepo.sets.constructions.registry import construct_all
+
+    constructions_by_cell = {}
+    for cell in cells:
+        k = None if cell.k == _EVERY_K else cell.k
+        constructions_by_cell[cell] = list(construct_all(cell.shape, k))
+
+    def store() -> None:
+        for cell, constructions in constructions_by_cell.items():
+            for construction in constructions:
+                catalogue.sets.add(construction.subset, construction.source)
+            if cell.k == _EVERY_K and cell.n <= _MAX_SLOTS_FOR_ALL_SIDON_PARTS:
+                _add_sidon_parts(catalogue, cell.shape, range(2, cell.n))
+            catalogue.facts.mark_done(_CONSTRUCTION_JOB, cell)
+
+    catalogue.write(store, required=False)
+
+
+def _add_sidon_parts(catalogue: Catalogue, group: Shape, sizes: Collection[int]) -> None:
+    """Store a part of the group's largest Sidon set for each of these sizes that has no exact set yet."""
+    stored_sizes = {cell.k for cell in catalogue.sets.exact_cells([group]) if is_sidon(cell)}
+    largest = max(stored_sizes, default=0)
+    missing_sizes = [k for k in range(2, largest) if k in sizes and k not in stored_sizes]
+    if not missing_sizes:
+        return
+    whole = next(catalogue.sets.entries([group], largest, exact=True)).subset
+    source = {"method": "construction", "family": "sidon-part", "of": whole.id}
+    for k in missing_sizes:
+        catalogue.sets.add(Subset.of(group, whole.indices[:k]), source)
+
+
+def store_known_sets(catalogue: Catalogue, cells: Iterable[Cell]) -> None:
+    """Make sure that these normal cells hold every set that can be had without a search.
+
+    Those are the sets of the families, and the parts of larger Sidon sets.
+    """
+    nontrivial = [cell for cell in cells if cell.k >= 2]
+    store_constructions(catalogue, nontrivial)
+    sidon_cells = [cell for cell in nontrivial if is_sidon(cell)]
+    exact_cells = catalogue.sets.exact_cells({cell.shape for cell in sidon_cells})
+    largest = largest_sidon_sizes(exact_cells)
+    missing = [
+        cell for cell in sidon_cells if cell not in exact_cells and cell.k < largest.get(cell.shape, 0)
+    ]
+
+    def store_missing() -> None:
+        for cell in missing:
+            _add_sidon_parts(catalogue, cell.shape, [cell.k])
+
+    if missing:
+        catalogue.write(store_missing, required=False)
+
+
+# Turning stored entries into records
+
+
+def _source_in_cell(origin: Origin, cell: Cell) -> Source:
+    """Return the source of a stored set, with a mark if the cell shows it complemented or folded."""
+    source = origin.source
+    if origin.subset.k != cell.k:
+        source = source_of_complement(source)
+    if origin.subset.shape.is_line and not cell.shape.is_line:
+        source = {**source, "folded": True}
+    return source
+
+
+def record_of(entry: Entry, cell: Cell, origin: Origin | None = None) -> SetRecord:
+    """Return the set of one of an entry's origins, by default the first, as it looks in a cell."""
+    origin = origin or entry.origins[0]
+    subset = entry.verified_subset(origin).in_cell(cell)
+    other_sources = tuple(_source_in_cell(other, cell) for other in entry.origins if other is not origin)
+    return SetRecord(subset, _source_in_cell(origin, cell), other_sources)
+
+
+def complement_of(record: SetRecord) -> SetRecord:
+    """Return the record of a set's complement."""
+    other_sources = tuple(map(source_of_complement, record.other_sources))
+    return SetRecord(subset_of(record).complement(), source_of_complement(record.source), other_sources)
+
+
+def is_in_every_catalogue(record: SetRecord) -> bool:
+    """Return whether every catalogue has this set, because it is constructed or comes with adsrepo."""
+    return "arguments" in record.source or bool(record.source.get("shipped"))
+
+
+def _best_first(entries: Iterable[Entry]) -> list[Entry]:
+    """Sort the entries of one cell.
+
+    Exact sets come first, in an order that does not depend on when each was stored: constructions lead, and
+    the sets that only an enumeration met come last. Near sets follow by defect. Those with equal defects
+    stay in order, so that the first keeps its place until a better one is found.
+    """
+
+    def sort_key(entry: Entry) -> tuple[int, int, str]:
+        if entry.defect:
+            return entry.defect, 0, ""
+        source = entry.origins[0].source
+        rank = 0 if source.get("method") == "construction" else 1
+        if "classes" in source:
+            rank += 1
+        return 0, rank, entry.subset.id
+
+    return sorted(entries, key=sort_key)
+
+
+# Looking sets up
+
+
+def sets_of(catalogue: Catalogue, cell: Cell) -> list[SetRecord]:
+    """Return a set from each known class of exact sets in a cell, or else its best near set, or nothing."""
+    if is_trivial(cell):
+        return [trivial_set(cell)]
+    normal = cell.normal
+    store_known_sets(catalogue, [normal])
+    entries = _best_first(catalogue.sets.entries([normal.shape], normal.k, exact=True))
+    if not entries:
+        entries = _best_first(catalogue.sets.entries([normal.shape], normal.k))[:1]
+    return [record_of(entry, cell) for entry in entries]
+
+
+def entries_by_cell(
+    catalogue: Catalogue, shapes: list[Shape], count: ElementCount, *, exact: bool | None
+) -> Iterator[tuple[Cell, list[Entry]]]:
+    """Yield each cell of a selection that has sets, with its entries, the best first.
+
+    Args:
+        catalogue: The catalogue, into which any missing constructions are stored first.
+        shapes: The shapes, in the order in which their cells are yielded.
+        count: The values of K to select.
+        exact: True for the exact sets, False for the near sets, or None for both.
+    """
+    groups = sorted({shape.group for shape in shapes})
+    # Three values of K for each shape are enough to tell a narrow selection from a wide one.
+    first_cells = []
+    if count.is_given:
+        first_cells = [Cell(shape, k) for shape in shapes for k in count.matches(shape)[:3]]
+    is_narrow = count.is_given and len(shapes) == 1 and len(first_cells) < 3
+    if not is_narrow:
+        store_group_constructions(catalogue, groups)
+    store_known_sets(catalogue, {cell.normal for cell in first_cells})
+
+    only_k = first_cells[0].normal.k if len(first_cells) == 1 else None
+    entries_by_group: dict[Shape, dict[int, list[Entry]]] = defaultdict(dict)
+    for entry in catalogue.sets.entries(groups, only_k, exact=exact):
+        entries_by_group[entry.subset.shape].setdefault(entry.subset.k, []).append(entry)
+
+    for shape in shapes:
+        entries_by_k = entries_by_group[shape.group]
+        selected_sizes = count.matches(shape)
+        sizes_with_complements = {*entries_by_k, *(shape.n - k for k in entries_by_k)}
+        for k in sorted(sizes_with_complements):
+            if k in selected_sizes:
+                yield Cell(shape, k), _best_first(entries_by_k[min(k, shape.n - k)])
+
+
+def looks_like_id(text: object) -> bool:
+    """Return whether a value has the form of a set's id, such as 109-27-41ac199ff5."""
+    return isinstance(text, str) and bool(_SET_ID.fullmatch(text))
+
+
+def resolve(catalogue: Catalogue, set_id: str) -> SetRecord:
+    """Return the set with this id, or raise InputError.
+
+    An id names its cell, so the id of a constructed set works in any catalogue.
+    """
+    clean_id = str(set_id).strip().lower()
+    if looks_like_id(clean_id):
+        shape, k, _digest = clean_id.split("-")
+        cell = Cell.checked(Shape.parse(shape), int(k))
+        for record in _every_record(catalogue, cell):
+            if record.id == clean_id:
+                return record
+    raise InputError(f"no set has the id {excerpt(set_id)}; `adsrepo find SHAPE` lists the ids")
+
+
+def _every_record(catalogue: Catalogue, cell: Cell) -> Iterator[SetRecord]:
+    """Yield every set of a cell whose id a user may hold: each origin, and at K = N/2 its complement too."""
+    if is_trivial(cell):
+        yield trivial_set(cell)
+    store_known_sets(catalogue, [cell.normal])
+    for entry in catalogue.sets.entries([cell.shape.group], cell.normal.k):
+        for origin in entry.origins:
+            record = record_of(entry, cell, origin)
+            yield record
+            if 2 * cell.k == cell.n:
+                yield complement_of(record)
+
+
+def nearest_exact_sets(catalogue: Catalogue, cell: Cell) -> tuple[SetRecord, ...]:
+    """Return up to four exact sets that are close to a cell, the closest first.
+
+    They are the closest on the same shape with fewer elements and with more, and the closest on a smaller
+    shape and on a larger one. One slot more or fewer counts as much as one element more or fewer.
+    """
+    shape = cell.shape
+    candidates = _exact_cells_on(catalogue, _nearby_shapes(shape))
+    candidates_by_direction = [
+        [other for other in candidates if other.shape == shape and other.k < cell.k],
+        [other for other in candidates if other.shape == shape and other.k > cell.k],
+        [other for other in candidates if other.n < cell.n],
+        [other for other in candidates if other.n >= cell.n and other.shape != shape],
+    ]
+
+    def distance(other: Cell) -> tuple[int, int, Cell]:
+        slots_changed = abs(other.shape.p - shape.p) * shape.q + abs(other.shape.q - shape.q) * shape.p
+        return slots_changed + abs(other.k - cell.k), slots_changed, other
+
+    closest = [min(cells, key=distance) for cells in candidates_by_direction if cells]
+    return tuple(sets_of(catalogue, other)[0] for other in sorted(closest, key=distance))
+
+
+def _nearby_shapes(shape: Shape) -> list[Shape]:
+    """Return the shape itself and those whose sides differ from it by a few slots."""
+    usual_reach = _NEARBY_STEPS_ON_A_LINE if shape.is_line else _NEARBY_STEPS_ON_A_PLANE
+    reach = max(2, min(usual_reach, _NEARBY_STEPS_TIMES_SLOTS // shape.n))
+    steps = range(-reach, reach + 1)
+    p_values = [max(2, shape.p + step) for step in steps]
+    q_values = [1] if shape.is_line else [max(2, shape.q + step) for step in steps]
+    nearby = {Shape(p, q) for p in p_values for q in q_values}
+    return [other for other in nearby if other.n <= limits.SET_SLOTS]
+
+
+def _exact_cells_on(catalogue: Catalogue, shapes: list[Shape]) -> list[Cell]:
+    """Return the cells of these shapes that have a known exact set, with those of the complements."""
+    groups = {shape.group for shape in shapes}
+    store_group_constructions(catalogue, groups)
+    sizes_by_group: dict[Shape, list[int]] = defaultdict(list)
+    for cell in catalogue.sets.exact_cells(groups):
+        sizes_by_group[cell.shape] += [cell.k, cell.n - cell.k]
+    return [Cell(shape, k) for shape in shapes for k in sizes_by_group[shape.group]]

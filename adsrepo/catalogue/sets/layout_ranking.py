@@ -1,0 +1,35 @@
+"""Ranking the shifts and multiples of one set by their PSL.
+
+`layout_cache` imports this module only when it needs it, because it loads the model of an array and the
+compiled kernels.
+"""
+
+from adsrepo.arrays.evaluate import nominal_figures
+from adsrepo.arrays.evaluation.criteria.criterion import Envelope, FirstNull
+from adsrepo.arrays.geometry.aperture import Aperture
+from adsrepo.arrays.geometry.lattice import Lattice
+from adsrepo.arrays.geometry.layout import Layout
+from adsrepo.arrays.physics.array import Array, Subarray
+from adsrepo.arrays.physics.conditions import OperatingConditions
+from adsrepo.arrays.results.placement import placement_of
+from adsrepo.arrays.synthesis.problem.problem import Problem
+from adsrepo.arrays.synthesis.ranking.best import best_layout
+from adsrepo.sets.results.record import Json
+from adsrepo.sets.subset import Subset
+
+
+def rank_layouts(subset: Subset, spacing: tuple[float, ...]) -> Json:
+    """Return the figures and the placement of a set's best layout, as JSON.
+
+    The layouts are ranked by the first-null rule, at broadside and with isotropic elements.
+    """
+    aperture = Aperture(subset.shape, Lattice.rectangular(spacing[0], spacing[-1]))
+    filled_array = Array.of([Subarray(Layout.filled(aperture))])
+    problem = Problem.of(filled_array, [OperatingConditions()], FirstNull())
+    ranking = best_layout([subset], problem)
+    best = ranking.leaders[0]
+    assignment = problem.lay_out(best.layout([subset]))
+    evaluation = problem.evaluated(assignment)[0]
+    best_figures = nominal_figures(evaluation, Envelope())
+    placement = placement_of(subset.shape, best.automorphism, best.shift, ranking.ranked, ranking.total)
+    return best_figures.to_dict() | placement.to_dict()

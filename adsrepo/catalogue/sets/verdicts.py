@@ -1,0 +1,98 @@
+"""Whether a cell has an exact set: yes, no or unknown, from the catalogue and the theorems."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from functools import lru_cache
+
+from adsrepo.catalogue.sets import known_sets
+from adsrepo.catalogue.store.fact_store import Claim
+from adsrepo.catalogue.store.opening import Catalogue
+from adsrepo.naming import flag
+from adsrepo.runtime import progress
+from adsrepo.sets.cell import Cell
+from adsrepo.sets.results.verdict import Verdict
+from adsrepo.sets.shape import describe_group
+
+_CELLS_PER_PROGRESS_REPORT = 20_000
+_SECONDS_IN_A_DAY = 86_400
+_MAX_SLOTS_WITHOUT_ORBITS = 64
+"""The proof for a larger difference set goes over the orbits of its multipliers, and its reason says so."""
+
+
+def verdicts(catalogue: Catalogue, cells: Sequence[Cell]) -> Iterator[Verdict]:
+    """Yield the verdict on each cell, with no search.
+
+    The caller must have stored the constructions for these cells.
+    """
+    shapes = {cell.shape for cell in cells}
+    groups = {shape.group for shape in shapes}
+    exact_cells = catalogue.sets.exact_cells(groups)
+    proofs = catalogue.facts.proofs(groups)
+    claims = catalogue.facts.claims(groups)
+    largest_sidon = known_sets.largest_sidon_sizes(exact_cells)
+    for number, cell in enumerate(cells, 1):
+        if number % _CELLS_PER_PROGRESS_REPORT == 0:
+            progress.advance("Applying the theorems", number / len(cells), str(cell.shape))
+        normal = cell.normal
+        claim = claims.get(normal)
+        if normal in exact_cells or normal.k < 2:
+            status = "yes"
+            reason = "A verified set is in the catalogue"
+        elif normal.k < largest_sidon.get(normal.shape, 0):
+            status = "yes"
+            reason = "Part of a verified Sidon set in the catalogue"
+        elif theorem := _obstruction(normal):
+            status = "no"
+            reason = with_group_caveat(theorem, cell)
+        elif normal in proofs:
+            status = "no"
+            reason = with_group_caveat(_reason_from_proof(cell), cell)
+        else:
+            status = "unknown"
+            reason = _reason_for_unknown(claim)
+        quoted_claim = asdict(claim) if claim else None
+        yield Verdict(cell.shape.sides, cell.k, cell.lambda_, cell.t, status, reason, quoted_claim)
+
+
+def verdict_on(catalogue: Catalogue, cell: Cell) -> Verdict:
+    """Return the verdict on one cell, whose constructions the caller must have stored."""
+    return next(verdicts(catalogue, [cell]))
+
+
+@lru_cache(maxsize=1024)
+def _obstruction(cell: Cell) -> str | None:
+    """Return the reason why a theorem rules out an exact set, or None if none does."""
+    from adsrepo.sets.existence.rules import obstruction
+
+    return obstruction(cell)
+
+
+def with_group_caveat(reason: str, cell: Cell) -> str:
+    """Add to the reason for a "no" that it holds for one group, if another of that order may have a set."""
+    from adsrepo.sets.existence.rules import depends_on_group
+
+    if not depends_on_group(cell):
+        return reason
+    group = describe_group(cell.shape.sides)
+    return f"{reason}. This answer is for {group} alone; another group of that order may have such a set"
+
+
+def proof_command(cell: Cell) -> str:
+    """Return the shell command that proves again that a cell has no exact set."""
+    flags = [flag("k", cell.k), flag("method", "exhaustive"), flag("fresh"), flag("time", _SECONDS_IN_A_DAY)]
+    return f"adsrepo search {cell.shape} {' '.join(flags)}"
+
+
+def _reason_from_proof(cell: Cell) -> str:
+    search = "Exhaustive search"
+    if cell.is_difference_set and cell.n > _MAX_SLOTS_WITHOUT_ORBITS:
+        search += ", over the orbits of its multipliers,"
+    return f"{search} found none; `{proof_command(cell)}` proves it again"
+
+
+def _reason_for_unknown(claim: Claim | None) -> str:
+    reason = "No set is known, and nothing here rules one out"
+    if claim is None:
+        return reason
+    comment = f" ({claim.comment})" if claim.comment else ""
+    return f"{reason}. {claim.citation} claims {claim.status}{comment}; that claim is not checked here"

@@ -1,1 +1,0 @@
-"""What rows of numbers can mean, and the choice among the meanings."""

@@ -1,5 +1,0 @@
-"""This module has moved to `adsrepo.io.outlines.drawings`."""
-
-from adsrepo.io.outlines.drawings import Drawing
-
-__all__ = ["Drawing"]

@@ -1,1 +1,0 @@
-"""The ways in which people and programs write numbers down: a small recogniser for each."""
