@@ -14,7 +14,7 @@ from adsrepo.arrays.design_steps.problems import problem_of
 from adsrepo.arrays.design_steps.task import DesignTask
 from adsrepo.arrays.synthesis.problem import laying
 from adsrepo.arrays.synthesis.problem.problem import Problem
-from adsrepo.errors import InputError
+from adsrepo.errors import InputError, LockedError
 from adsrepo.sets.selection import ElementCount
 
 _RANKING_MAY_GAIN = 1.6
@@ -88,6 +88,15 @@ def better_plain_start(
     """
     if not has_plain_rival(task, start):
         return None
+    try:
+        return _compare_with_plain(task, start, problem, optimised)
+    except LockedError:
+        return None  # The sets cannot be read just now, which must not cost the user a finished search.
+
+
+def _compare_with_plain(
+    task: DesignTask, start: Start, problem: Problem, optimised: Assignment
+) -> Start | None:
     cost = problem.cost(optimised)
     quick = start
     if task.spec.best:
