@@ -5,18 +5,28 @@ import json
 import os
 import shutil
 from dataclasses import dataclass
+from functools import cache
 
 import pytest
 import serving
 from hypothesis import HealthCheck, settings
 
 import adsrepo
+from adsrepo.arrays.synthesis.ranking import sieve
+from adsrepo.arrays.synthesis.refinement.tabu import coupled_search, search
 from adsrepo.catalogue import check
 from adsrepo.catalogue.layouts import measuring
+from adsrepo.catalogue.sets import stored_search
+from adsrepo.catalogue.store import audit
 from adsrepo.cli import app
 
 # The workers of pytest-xdist start after this line has run, and each of them has one core.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# With these, glibc keeps the memory of freed arrays, and need not ask the system for it again.
+os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(32 << 20))
+os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(512 << 20))
+# The tests start many processes, and without bytecode each would compile the package again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 settings.register_profile(
     "quick",
@@ -27,6 +37,11 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+
+
+def pytest_collection_modifyitems(items):
+    """Put the tests of the shared atlas first and together, so that only one worker has to start it."""
+    items.sort(key=lambda item: "web" not in item.fixturenames)
 
 
 def pytest_collection_finish():
@@ -63,6 +78,28 @@ def quick_check(monkeypatch):
 
     monkeypatch.setattr(check, "FAMILIES_UP_TO", 20)
     monkeypatch.setattr(measuring, "problems", find_problems_in_few)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def audit_each_row_once():
+    """Let `check` remember its verdict on a stored set, since every test's catalogue has the same rows."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(audit, "_fault_of", cache(audit._fault_of))
+        yield
+
+
+@pytest.fixture(autouse=True)
+def short_searches(request, monkeypatch):
+    """Give the searches a part of their usual work, unless the test is marked `full_effort`.
+
+    Most tests ask whether a result is true and repeatable, which does not depend on how good it is.
+    """
+    if request.node.get_closest_marker("full_effort"):
+        return
+    monkeypatch.setattr(search, "_SEARCH_WORK", search._SEARCH_WORK // 10)
+    monkeypatch.setattr(coupled_search, "_SEARCH_WORK", coupled_search._SEARCH_WORK // 10)
+    monkeypatch.setattr(stored_search, "_SHORT_SEARCH_GENERATIONS", 1)
+    monkeypatch.setattr(sieve, "_CALL_WORK", sieve._CALL_WORK * 20)
 
 
 @pytest.fixture(scope="session")

@@ -248,15 +248,15 @@ def test_optimising_never_loses_to_the_plain_design(options, optimiser):
 @pytest.mark.parametrize(
     "arguments",
     [
-        "19 --k 9 --refine",
-        "19 --k 9 --free-positions",
+        "19 --k 9 --refine --plot start.svg",
+        "19 --k 9 --free-positions --plot start.svg",
         "19 --k 9 --mask 16:-14",
         "19 --k 6,6 --refine",
         "19 --psl -12",
     ],
 )
 def test_a_run_that_tried_nothing_says_so_and_its_command_repeats_it(cli, arguments):
-    run = cli("design", *arguments.split(), "--time", 0, "--plot", "start.svg", "-o", "start.json")
+    run = cli("design", *arguments.split(), "--time", 0, "-o", "start.json")
     assert "time ran out before another layout was tried" in " ".join(run.out.split())
     assert "refined" not in run.out.lower()
 

@@ -31,7 +31,9 @@ def complex_weights(subarray):
 def test_files_like_those_that_people_publish_give_the_known_answers(cli, case):
     words = shlex.split(case["command"].replace("{}", case["file"]))
     arguments = [CASES_FOLDER / word if (CASES_FOLDER / word).is_file() else word for word in words]
-    result = cli(*arguments, "--json").json
+    run = cli(*arguments, "--json")
+    assert run.code == 0
+    result = run.json
     if "elements" in case:
         assert result["sets"][0]["elements"] == case["elements"]
         assert result["ok"] or case["file"] == "pandas-mask.csv"
@@ -39,7 +41,8 @@ def test_files_like_those_that_people_publish_give_the_known_answers(cli, case):
         subarray = result["subarrays"][0]
         assert subarray["k"] == case["k"]
         assert subarray["psl_db"]["first_null"] == pytest.approx(case["psl_db"], abs=0.02)
-    assert cli(*arguments).code == 0
+    if "--element" not in words:  # With a far-field file, the figures take a second each time.
+        assert cli(*arguments).code == 0
 
 
 @pytest.mark.parametrize(

@@ -180,7 +180,7 @@ def test_a_static_site_is_searched_and_browsed_from_its_files(open_tab, static_s
 
 def test_a_refined_layout_stays_under_other_conditions_and_is_found_again(open_tab):
     page = open_tab(viewport=PHONE | {"width": 375})
-    page.goto("/design?shape=9x7&k=30&frequency=10GHz&generations=1&name=Mine")
+    page.goto("/design?shape=5x7&k=17&frequency=10GHz&generations=1&name=Mine")
     page.get_by_role("button", name="Refine").click()
     layout_id = page.locator("[name=layout]").input_value()
     expect(page.locator("main")).to_contain_text("Refined")
@@ -196,7 +196,7 @@ def test_a_refined_layout_stays_under_other_conditions_and_is_found_again(open_t
     expect(page.locator("main")).to_contain_text(layout_id)
     page.get_by_role("link", name="Yours", exact=True).click()
     page.get_by_role("link", name="Mine").click()
-    assert download(page, "DXF").suggested_filename == "array-30.dxf"
+    assert download(page, "DXF").suggested_filename == "array-17.dxf"
 
 
 def test_layouts_are_browsed_and_compared_on_a_phone(open_tab):

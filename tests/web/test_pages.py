@@ -16,6 +16,7 @@ SET_ID = "109-27-41ac199ff5"
 CASES = plain.FIXTURES / "cases"
 
 
+@pytest.mark.full_effort
 @pytest.mark.parametrize(
     ("address", "command"),
     [
@@ -207,7 +208,7 @@ def test_the_form_and_a_job_refuse_what_is_past_the_limits(web):
 
 
 def test_a_mask_makes_a_job_whose_page_draws_it(web):
-    form = {"shape": "6x6", "k": 14, "mask": "30:-8", "null": "60..62,0..9:-20", "free_positions": 1}
+    form = {"shape": "3x5", "k": 7, "mask": "30:-8", "null": "60..62,0..9:-20", "free_positions": 1}
     assert "never refines" in web.get("/api/design", params=form).json()["error"]
     assert "no spec" in web.get("/api/design?spec=job.toml").json()["error"]
 

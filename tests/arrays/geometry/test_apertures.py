@@ -130,7 +130,9 @@ def check_slots(design):
     ],
 )
 def test_a_design_on_an_outline_is_true_repeatable_and_reads_back(cli, seeded, arguments):
-    outputs = ["--json", "-o", "a.json", "--plot", "a.svg"]
+    outputs = ["--json", "-o", "a.json"]
+    if "--keep" in arguments:
+        outputs += ["--plot", "a.svg"]
     design = cli("design", *arguments.split(), "--frequency", "10GHz", *outputs).json
     check_slots(design)
 

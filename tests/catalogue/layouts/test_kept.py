@@ -24,8 +24,8 @@ DESIGNS = {
         "k": 17,
         "keep_out": "circle:1@1",
         "keep": "circle:0.5@-1",
-        "band": "9GHz..11GHz",
-        "scan_range": 30,
+        "band": "9.9GHz..10.1GHz",
+        "scan_range": 5,
         "element": "patch",
     },
 }

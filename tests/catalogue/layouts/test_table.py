@@ -143,9 +143,11 @@ def test_a_poor_layout_of_the_user_does_not_hide_the_table():
 
 @pytest.mark.usefixtures("small_db")
 def test_a_campaign_fills_new_cells():
-    result = adsrepo.campaign("circle:2", layouts=True, time=6, jobs=1)
-    while not result.layouts:  # The worker took all that time to compile.
-        result = adsrepo.campaign("circle:2", layouts=True, time=20, jobs=1)
+    for seconds in (3, 6, 20, 60, 120):  # The worker may need all of a short time to start or to compile.
+        result = adsrepo.campaign("circle:2", layouts=True, time=seconds, jobs=1)
+        if result.layouts:
+            break
+    assert result.layouts
     stored = adsrepo.layouts(aperture="circle:2").layouts
     stored_psls_db = {(record.k, record.scan_range_deg): record.psl_db for record in stored}
     for record in result.layouts:

@@ -66,7 +66,11 @@ def test_the_mutual_impedance_equals_the_induced_emf_integral(across, along, hal
         ({"shape": 109, "k": 27, "scan": 30}, 0),
         ({"shape": 19, "k": 9, "interleave": True, "scan": -20}, 50),
         ({"shape": "7x7", "k": 24, "scan": (20, 90)}, 50),
-        ({"aperture": "hexagon:3", "lattice": "triangular", "taper": "cosine"}, 75),
+        pytest.param(
+            {"aperture": "hexagon:3", "lattice": "triangular", "taper": "cosine"},
+            75,
+            marks=pytest.mark.full_effort,
+        ),
     ],
 )
 def test_the_figures_and_the_exported_model_agree_with_nec2c(options, ohms):

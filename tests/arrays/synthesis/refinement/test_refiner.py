@@ -83,6 +83,7 @@ def test_the_relaxation_serves_every_kind_of_design_with_any_number_of_jobs(opti
         assert as_set(design.aperture["kept_wavelengths"]) <= positions <= as_set(design.slots_wavelengths)
 
 
+@pytest.mark.full_effort
 @pytest.mark.parametrize("shape", ["20x20", 400])
 def test_each_compromise_is_refined_for_by_its_measure(shape):
     """Two subarrays that fill an aperture add up to it, so both together can only approach its -13.26 dB."""

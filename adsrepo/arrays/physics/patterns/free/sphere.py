@@ -5,6 +5,7 @@ layout is thick, so a line or a strip needs few directions.
 """
 
 import math
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,10 +28,16 @@ _NO_THICKNESS = 1e-6
 """The array factor of a layout that is thinner than this, in wavelengths, is the same all round its axis."""
 
 
+@cache
+def _panel_rule() -> tuple[Floats, Floats]:
+    """Return the Gauss-Legendre nodes and weights of one panel, from -1 to 1."""
+    return np.polynomial.legendre.leggauss(_NODES_PER_PANEL)
+
+
 def _half_turn_quadrature(extent: float) -> tuple[Floats, Floats]:
     """Return nodes and weights from 0 to π, for the pattern of an aperture so many wavelengths across."""
     panels = 1 + int(2 * math.pi * extent * math.pi / _RADIANS_PER_PANEL)
-    nodes, weights = np.polynomial.legendre.leggauss(_NODES_PER_PANEL)
+    nodes, weights = _panel_rule()
     angles = (np.arange(panels)[:, None] + (nodes + 1) / 2) * np.pi / panels
     return angles.ravel(), np.tile(weights, panels) * np.pi / (2 * panels)
 
