@@ -133,7 +133,10 @@ def test_an_outline_is_advised_to_add_a_line_since_it_takes_no_options(text, cau
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [("7,78 mm\n14,96 mm\n", "one number or two"), ("Left 8,26\nRight 15,30\n", "a name and one number")],
+    [
+        ("7,78 mm\n14,96 mm\n", "one number or two"),
+        ("Left 8,26\nRight 15,30\n", "may part two cells or mark decimals"),
+    ],
 )
 def test_a_comma_that_may_be_decimal_never_parts_two_columns(text, cause):
     with pytest.raises(adsrepo.InputError, match=cause):

@@ -1,5 +1,6 @@
 """Bytes become text, and text becomes a table, as people and their spreadsheets save them."""
 
+import itertools
 import re
 
 import pytest
@@ -45,6 +46,13 @@ def test_utf_16_needs_its_byte_order_mark(encoding):
         text_of("x_µm\n1".encode(encoding))
 
 
+def read_table(text):
+    """Read a table whose header has one of the headings that these tests use."""
+    return read_delimited(
+        text, lambda header: any(re.match(r"x|Position|Angle|Theta", name) for name in header.names)
+    )
+
+
 HEADER = ["x (mm)", "Gain"]
 CELLS = [["0.5", "-1.25"], ["10", "2"]]
 TABLES = [
@@ -59,6 +67,10 @@ TABLES = [
     "| x (mm) | Gain |\n|---:|---|\n| 0.5 | -1.25 |\n| 10 | 2 |",
     "  x (mm)    Gain\n------------\n  0.5   -1.25\n   10       2",
     "x (mm) Gain\n0,5 -1,25\n10 2",
+    "x (mm)\tGain\n0.5\t-1.25\n10  2",
+    "x (mm), Gain\n0.5\t-1.25\n10\t2",
+    "x (mm) Gain\n0.5, -1.25\n10, 2",
+    "# x (mm) Gain\n0,5 -1,25\n10 2",
     "# x (mm), Gain\n0.5 -1.25\n10 2 # the last",
     "Envelope, mid-band gain 19.5 dBi\nRev. 2\n\nx (mm),Gain\n0.5,-1.25\n% a gap\n10,2",
     "Table 2;;\nDate;2024;\nx (mm);Gain;\n0,5;-1,25;\n10;2;",
@@ -67,19 +79,42 @@ TABLES = [
 
 @pytest.mark.parametrize("text", TABLES)
 def test_each_spelling_gives_the_same_table(text):
-    table = read_delimited(text)
+    table = read_table(text)
     assert table.header == HEADER
     assert [row.cells for row in table.rows] == CELLS
 
 
-@pytest.mark.parametrize("heading", ["x_mm", "Position (m)", "sep=;\nx_mm"])
+@pytest.mark.parametrize("heading", ["x_mm", "Position (m)", "sep=;\nx_mm", "# x_mm"])
 def test_a_single_heading_makes_each_comma_decimal(heading):
-    table = read_delimited(f"{heading}\n0,5\n1\n1,5", lambda header: len(header.names) == 1)
+    table = read_table(f"{heading}\n0,5\n1\n1,5")
     assert [row.cells for row in table.rows] == [["0.5"], ["1"], ["1.5"]]
 
 
+@pytest.mark.parametrize("delimiter", [",", ", ", ";", "; ", "\t", " ", "    ", " | "])
+def test_titles_names_units_and_decimal_commas_do_not_hide_the_delimiter(delimiter):
+    titles = ["", "My array of 16 patches\n", "Envelope, mid-band gain 19.5 dBi\n\n", "# by a script, v2\n"]
+    marks = "." if "," in delimiter else ".,"
+    for title, name, unit, mark in itertools.product(titles, ([], ["E1"]), ("", "mm", " mm"), marks):
+        header = ["name"] * len(name) + ["x", "y"]
+        cells = [[*name, x + unit, y + unit] for x, y in [("-0.5", "12"), ("3", "4.25"), ("7.5", "-8.5")]]
+        lines = [delimiter.join(row).replace(".", mark) for row in [header, *cells]]
+        table = read_table(title + "\n".join(lines))
+        assert table.header == header
+        read = [[cell.replace(" ", "") for cell in row.cells] for row in table.rows]
+        assert read == [[cell.replace(" ", "") for cell in row] for row in cells]
+
+
+@pytest.mark.parametrize("text", ["10 2,5\n20 3,5", "10° -2,5 dB\n20° -3,5 dB", "E1 2,5\nE2 3,5"])
+def test_a_comma_among_spaces_needs_a_header_or_a_clear_spelling(text):
+    with pytest.raises(InputError, match="on line 1 may part two cells or mark decimals"):
+        read_table(text)
+    assert "2.5" in read_table(text.replace(",", ".")).rows[0].cells[1]
+    assert "2.5" in read_table("x y\n" + text).rows[0].cells[1]
+    assert read_table(text.split("\n")[0].replace(",", ", ")).rows[0].cells[1].startswith("5")
+
+
 def test_titles_and_line_numbers_are_kept():
-    table = read_delimited('My array\n\n# by a script\nx,note\n1,"two\nlines"\n\n2,"a, b"')
+    table = read_table('My array\n\n# by a script\nx,note\n1,"two\nlines"\n\n2,"a, b"')
     assert table.titles == ["My array", "# by a script"]
     assert table.rows == [(5, ["1", "two\nlines"]), (8, ["2", "a, b"])]
 
@@ -89,6 +124,8 @@ def test_titles_and_line_numbers_are_kept():
     [
         ("x_mm\n0.5\n1", ["x_mm"], ["0.5"]),
         ("x,y,note\n0,1,a;b\n2,3,a;b\n4,7,a;b", ["x", "y", "note"], ["0", "1", "a;b"]),
+        ('"x\n(mm)",y\n0.5,1\n2,3', ["x\n(mm)", "y"], ["0.5", "1"]),
+        ("1.5 2 3\t12\n4 5 6\t12", None, ["1.5", "2", "3", "12"]),
         ("10,20\n30,40", None, ["10", "20"]),
         ("A long title\n10 20\n30 40", None, ["10", "20"]),
         ("Angle,Gain\ndeg,dBi\n10,20", ["Angle [deg]", "Gain [dBi]"], ["10", "20"]),
@@ -108,7 +145,7 @@ def test_titles_and_line_numbers_are_kept():
     ],
 )
 def test_the_header_is_told_from_the_first_row(text, header, first_row):
-    table = read_delimited(text)
+    table = read_table(text)
     assert (table.header, table.rows[0].cells) == (header, first_row)
 
 
@@ -118,11 +155,11 @@ def test_the_header_is_told_from_the_first_row(text, header, first_row):
 )
 def test_a_number_that_may_have_thousands_is_refused_and_each_fix_works(text, number):
     with pytest.raises(InputError, match=f"'{number}' on line 2") as error:
-        read_delimited(text)
+        read_table(text)
     fixes = re.search(r"as '(.*)' or as '(.*)', with no decimal comma", str(error.value)).groups()
     for fix, value in zip(fixes, (1.234, 1234), strict=True):
         fixed = text.replace(number, fix).replace("0,5;", "0.5;")
-        assert float(read_delimited(fixed).rows[0].cells[1]) == value
+        assert float(read_table(fixed).rows[0].cells[1]) == value
 
 
 @pytest.mark.parametrize(
@@ -137,4 +174,4 @@ def test_a_number_that_may_have_thousands_is_refused_and_each_fix_works(text, nu
 )
 def test_a_damaged_table_is_refused(text, cause):
     with pytest.raises(InputError, match=cause):
-        read_delimited(text)
+        read_table(text)

@@ -25,7 +25,7 @@ HEAVY_LIBRARIES = {
     "alembic", "deap", "defusedxml", "distributed", "ezdxf", "fastapi", "finufft", "jinja2", "llvmlite",
     "matplotlib", "numba", "openpyxl", "pebble", "PIL", "platformdirs", "pydantic", "pyproj", "rich",
     "safer", "scipy", "shapely", "skrf", "sympy", "tomli_w", "typer", "uvicorn",
-    "charset_normalizer", "clarabel", "clevercsv", "igraph",
+    "charset_normalizer", "clarabel", "igraph",
 }  # fmt: skip
 ONLY_USED_IN = {
     "sqlalchemy": ("catalogue.store",),

@@ -1,5 +1,5 @@
 """The one reader of delimited tables, behind layouts, placement lists, masks and far fields.
 
-`cells` has the libraries split the text. `table` tells the titles and the header from the rows, and
-`decimal_commas` settles what a comma in a number means. None of them says what a column means.
+`cells` has Python's `csv` split the text. `header` finds the header among the titles, `decimal_commas` reads
+a comma in a number, and `table` puts them together. None of them says what a column means.
 """

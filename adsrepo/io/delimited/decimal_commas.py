@@ -1,21 +1,26 @@
 """Write the decimal commas of a table as points, unless they may be separators of thousands."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from adsrepo.errors import InputError, excerpt
-from adsrepo.io.delimited.cells import Row
+from adsrepo.io.delimited.cells import Line, Row
 from adsrepo.io.tables import headings
 from adsrepo.io.tables.table import MAX_CELL_LENGTH, QUANTITY
 
 _THOUSANDS = re.compile(r"[-+−–]?[1-9]\d{0,2}[.,]\d{3}(?![eEdD]?[-+]?\d)")
-_ONE_NUMBER = re.compile(r"[-+−]?\d+,\d+(?:[eE][-+]?\d+)? ?[^\W\d]*")
+_NUMBER_WITH_COMMA = r"[-+−]?\d+,\d+(?:[eE][-+]?\d+)?[^\W\d]*°?"
+_COMMA_AMONG_SPACES = re.compile(rf"\S\s+{_NUMBER_WITH_COMMA}(?!\S)|^\s*{_NUMBER_WITH_COMMA}\s+[-+−]?\d")
 
 
-def as_one_number(cells: list[str]) -> list[str]:
-    """Join two cells such as `1` and `5` into `1,5`, for a table that is known to have a single column."""
-    joined = ",".join(cells)
-    return [joined] if _ONE_NUMBER.fullmatch(joined) else cells
+def refuse_commas_among_spaces(lines: Iterable[Line]) -> None:
+    """Raise an error for a row such as `10 2,5`, whose comma may part its cells or mark decimals."""
+    for number, text in lines:
+        if _COMMA_AMONG_SPACES.search(re.sub(r'"[^"]*"', "name", text)):
+            raise InputError(
+                f"the comma in {excerpt(text.strip())} on line {number} may part two cells or mark decimals; "
+                "write decimals with a point, or put a space after each comma that parts cells"
+            )
 
 
 def replace_with_points(header: Sequence[str], rows: Sequence[Row]) -> None:

@@ -7,7 +7,8 @@ import numpy as np
 
 from adsrepo.errors import InputError
 from adsrepo.io.delimited.cells import Row, filled_width, is_value
-from adsrepo.io.delimited.table import PossibleHeader, read_delimited
+from adsrepo.io.delimited.header import Header
+from adsrepo.io.delimited.table import read_delimited
 from adsrepo.io.far_fields import headings
 from adsrepo.io.far_fields.samples import checked_count
 from adsrepo.io.tables.table import Column, Table
@@ -79,7 +80,7 @@ def _is_data(cells: list[str]) -> bool:
     return count > 1 and 2 * count > filled_width(cells)
 
 
-def _is_header(line: PossibleHeader) -> bool:
+def _is_header(line: Header) -> bool:
     """Tell whether a line heads the numbers below it. After `Theta` it may list its cuts as numbers too."""
     names_an_angle = any(headings.parse(name).role in ("theta", "phi") for name in line.names[:20])
     if not line.row_below:

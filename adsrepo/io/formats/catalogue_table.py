@@ -10,7 +10,7 @@ from typing import Any
 from adsrepo import limits
 from adsrepo.errors import InputError, excerpt
 from adsrepo.io.contents import BadRecord, ParsedEntry, ReadingHints
-from adsrepo.io.delimited.cells import COMMENT, delimiter_of, split_rows
+from adsrepo.io.delimited.cells import COMMENT, content_lines, delimiter_of, split_rows
 from adsrepo.io.formats import documents
 from adsrepo.io.tables.headings import words_of
 from adsrepo.io.text.json_values import decode
@@ -37,7 +37,7 @@ def read(text: str, hints: ReadingHints) -> Iterator[ParsedEntry]:
     lines_above = text.count("\n", 0, header.start())
     delimiter = delimiter_of(header[0])
     # The cells keep their commas, since 1,234 is two elements here.
-    return read_rows(split_rows(text, delimiter, lines_above + 1), hints)
+    return read_rows(split_rows(content_lines(text, lines_above + 1), delimiter), hints)
 
 
 def is_header(names: Iterable[str]) -> bool:

@@ -37,7 +37,6 @@ _CODE_AROUND_LIST = re.compile(
     r"|['.]+(?=[;\s]*$)"  # MATLAB's transpose, or a full stop
 )
 _ONE_NUMBER_OR_TWO = re.compile(r"-?\d+,(\d+) ?[^\W\d]*;?")
-_NAME_AND_NUMBER = re.compile(r"\S+\s+-?\d+,\d+ ?[^\W\d]*")
 _OTHER_COORDINATE = re.compile(
     r"(?i)\b(?:r|rho|radius|range|theta|phi|angle|az|azimuth|bearing|u|v|[ρθφ])(?![a-z])"
 )
@@ -124,24 +123,24 @@ def _split_list(text: str, hints: ReadingHints) -> tuple[Sequence[Row], bool]:
 def _split_table(text: str, hints: ReadingHints) -> tuple[list[str], Sequence[Row]]:
     """Return the titles and the rows of a table, or raise an error if `1,5` may be one number or two."""
     text = re.sub(r" *\t[ \t]*", "\t", text)  # with no header, an empty column only aligns the others
-    titles, _, body = read_delimited(text, lambda _: False)
+    titles, _, body = read_delimited(text)
     lines = text.split("\n")
-    pairs = [_ONE_NUMBER_OR_TWO.fullmatch(lines[line - 1]) for line, cells in body if len(cells) == 2]
-    if not pairs or not all(pairs) or len(hints.columns) > 1:
+    pairs = [_ONE_NUMBER_OR_TWO.fullmatch(lines[line - 1]) for line, _ in body if "," in lines[line - 1]]
+    if not pairs or not all(pairs):
         return titles, body
     if hints.columns:
-        return titles, read_delimited(text, lambda _: False, SPACES).rows
+        return titles, read_delimited(text, delimiter=SPACES if len(hints.columns) == 1 else ",").rows
     # No program pads some decimals with zeros and not others.
     tails = [pair[1] for pair in pairs if pair]
     if len({len(tail) for tail in tails}) > 1 and any(tail[1:].endswith("0") for tail in tails):
-        return titles, body
+        return titles, read_delimited(text, delimiter=",").rows
     advice = (
         f"add {option('columns', 'x')} if the comma marks decimals, or {option('columns', 'x,y')} if it "
         "separates x and y"
     )
     if hints.is_outline:
         advice = "put the header 'x' above it if the comma marks decimals, or 'x,y' if it separates x and y"
-    line = body[-1].line
+    line = max(line for line, _ in body if "," in lines[line - 1])
     raise InputError(f"{excerpt(lines[line - 1])} on line {line} may be one number or two; {advice}")
 
 
@@ -244,12 +243,6 @@ def _conventional_names(columns: Sequence[Sequence[str]]) -> list[str]:
     leading = ["name"] if has_names else []
     names = [*leading, *_USUAL_NAMES][:count]
     advice = option("columns", ",".join(names))
-    first_cells = [",".join(cells) for cells in zip(*columns[:2], strict=True)]
-    if has_names and all(map(_NAME_AND_NUMBER.fullmatch, first_cells)):
-        raise InputError(
-            f"{excerpt(first_cells[0])} may be a name and one number; write that with a decimal point, "
-            f"or else add {advice}"
-        )
     if count > len(leading) + 1 and _counts_rows(columns[len(leading)]):
         with_index = option("columns", ",".join([*leading, "index", *_USUAL_NAMES][:count]))
         raise InputError(

@@ -6,7 +6,8 @@ from functools import partial
 
 from adsrepo.io.contents import ParsedEntry, ReadingHints
 from adsrepo.io.delimited.cells import filled_width, is_value
-from adsrepo.io.delimited.table import PossibleHeader, has_header, read_delimited
+from adsrepo.io.delimited.header import Header, find_header
+from adsrepo.io.delimited.table import read_delimited
 from adsrepo.io.tables import headings, layout, rows
 from adsrepo.io.tables.table import QUANTITY
 
@@ -20,11 +21,11 @@ def recognises(text: str, hints: ReadingHints) -> bool:
     """Tell whether a text has the header of a table of elements."""
     if hints.has_many_axes and not (hints.columns or hints.says_positions):
         return False  # headings such as x, y and z are then those of a set's coordinates
-    # Most sets have no word that could be a heading, and need not wait for the reader of tables to load.
+    # Most sets have no word that could be a heading, and need no search for a header.
     words = list(dict.fromkeys(_WORD.findall(text[:_MAX_HEAD_CHARACTERS])))
     if not hints.columns and not any(map(_is_of_elements, headings.parse_all(words))):
         return False
-    return has_header(text, partial(_heads_elements, hints))
+    return find_header(text, partial(_heads_elements, hints)) is not None
 
 
 def read(text: str, hints: ReadingHints) -> Iterator[ParsedEntry]:
@@ -42,7 +43,7 @@ def _names_a_coordinate(cells: list[str]) -> bool:
     return any(heading.role in headings.COORDINATES for heading in headings.parse_all(cells))
 
 
-def _heads_elements(hints: ReadingHints, header: PossibleHeader) -> bool:
+def _heads_elements(hints: ReadingHints, header: Header) -> bool:
     """Tell whether a line heads a table of elements, and is neither a title nor the label of a set."""
     names = [name for name in header.names if name]
     if not names or any(QUANTITY.fullmatch(name) or re.search("[={>]", name) for name in names):

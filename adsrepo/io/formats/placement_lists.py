@@ -12,7 +12,7 @@ from typing import NamedTuple
 from adsrepo import limits
 from adsrepo.errors import InputError
 from adsrepo.io.contents import ParsedEntry, ReadingHints
-from adsrepo.io.delimited.cells import SPACES, Row, split_rows
+from adsrepo.io.delimited.cells import SPACES, Row, content_lines, split_rows
 from adsrepo.io.tables import headings, layout
 from adsrepo.io.tables.table import Column, Table
 
@@ -74,7 +74,7 @@ def _find_header(text: str) -> re.Match[str] | None:
 
 def _split(text: str, first_line: int) -> Iterator[Row]:
     """Yield the rows, but no more than are enough for the table to refuse them."""
-    return itertools.islice(split_rows(text, SPACES, first_line), limits.SET_SLOTS + 1)
+    return itertools.islice(split_rows(content_lines(text, first_line), SPACES), limits.SET_SLOTS + 1)
 
 
 def _read_with_header(text: str, header: re.Match[str]) -> Table:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from adsrepo import limits
 from adsrepo.errors import InputError, excerpt
-from adsrepo.io.delimited.cells import delimiter_of, filled_width, split_rows
+from adsrepo.io.delimited.cells import content_lines, delimiter_of, filled_width, split_rows
 from adsrepo.io.masks.curves import Curve, Envelope, Point
 
 _KEYWORD_LINE = re.compile(r"(?P<key>[A-Z][A-Z0-9]{5}) ?: *(?P<value>.*)")
@@ -71,7 +71,8 @@ def _parse(text: str) -> tuple[dict[str, str], list[_Cut]]:
     header: dict[str, str] = {}
     cuts: list[_Cut] = []
     text = re.sub(r'"|!.*', "", text.upper())
-    for number, cells in split_rows(text, delimiter_of(text)):
+    for line in content_lines(text):
+        ((number, cells),) = split_rows([line], delimiter_of(line.text))
         keyword = _KEYWORD_LINE.fullmatch(" ".join(cells).strip())
         if not keyword:
             if cuts:

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from adsrepo.errors import InputError, excerpt
-from adsrepo.io.delimited.cells import Row
+from adsrepo.io.delimited.cells import Row, is_value
+from adsrepo.io.delimited.header import Header
 from adsrepo.io.delimited.table import read_delimited
 from adsrepo.io.masks import curves, levels
 from adsrepo.io.masks.curves import Curve, Envelope, Point
@@ -73,11 +74,8 @@ def read_pairs(pairs: Sequence[Any]) -> Envelope:
 
 def read(text: str) -> Envelope:
     """Return the co-polar curves of a table. With no header, its columns are the angle and the level."""
-    titles, header, rows = read_delimited(text)
+    titles, header, rows = read_delimited(text, _is_header)
     curves.check_row_count(len(rows))
-    if header and _is_title(header, titles):
-        titles = [*titles, " ".join(header)]
-        header = None
     columns = _columns_of(header or [], rows)
     _check_labels(columns, rows)
     used = _co_polar_columns(columns)
@@ -127,15 +125,25 @@ def _role_of(words: str, cells: Sequence[str]) -> str | None:
         return "angle"
     if any(re.fullmatch(_LEVEL_UNIT, cell) for cell in cells):
         return "unit"
-    holds_numbers = any(_LEVEL.fullmatch(cell) or _ANGLE_OR_RANGE.fullmatch(cell) for cell in cells)
-    return None if holds_numbers else "other"
+    return None if any(map(_is_angle_or_level, cells)) else "other"
 
 
-def _is_title(header: Sequence[str], titles: Sequence[str]) -> bool:
-    """Tell whether the words of a title or a comment just happen to be as many as the columns."""
-    roles = [_role_of(" ".join(words_of(name)), []) for name in header[:_MAX_COLUMNS]]
-    is_comment = bool(titles) and words_of(titles[-1]) == words_of(" ".join(header))
-    return "angle" not in roles and (is_comment or roles[0] == "level")
+def _is_header(line: Header) -> bool:
+    """Tell whether a line of words heads an angle and a level, and is no title that fits them by chance."""
+    names = line.names[:_MAX_COLUMNS]
+    if len(names) < 2 or any(map(is_value, names)):
+        return False
+    roles = [_role_of(" ".join(words_of(name)), []) for name in names]
+    cells = [_plain(cell).replace(",", ".") for cell in line.row_below[:_MAX_COLUMNS]]
+    is_over_numbers = sum(map(_is_angle_or_level, cells)) > 1
+    if not line.may_be_title:
+        return is_over_numbers or {"angle", "level"} <= set(roles)
+    is_sentence = re.search(r"[:=]|\s\d", " ".join(names))
+    return is_over_numbers and not is_sentence and ("angle" in roles or roles[0] != "level")
+
+
+def _is_angle_or_level(cell: str) -> bool:
+    return bool(_LEVEL.fullmatch(cell) or _ANGLE_OR_RANGE.fullmatch(cell))
 
 
 def _columns_of(header: Sequence[str], rows: Sequence[Row]) -> list[_Column]:

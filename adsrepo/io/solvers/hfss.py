@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from adsrepo.io.contents import ParsedEntry, ReadingHints
-from adsrepo.io.delimited.cells import SPACES, split_rows
+from adsrepo.io.delimited.cells import SPACES, content_lines, split_rows
 from adsrepo.io.tables import layout, rows
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ def render(array: "Analysis", driven_index: int) -> bytes:
 
 
 def _split_rows(text: str) -> Iterator[rows.Row]:
-    return split_rows(text.replace('"', ""), SPACES)
+    return split_rows(content_lines(text.replace('"', "")), SPACES)
 
 
 def recognises(text: str, hints: ReadingHints) -> bool:

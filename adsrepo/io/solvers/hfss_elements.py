@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from adsrepo.errors import InputError
 from adsrepo.io.contents import ParsedEntry, ReadingHints
-from adsrepo.io.delimited.cells import delimiter_of, is_value, split_rows
+from adsrepo.io.delimited.cells import content_lines, delimiter_of, is_value, split_rows
 from adsrepo.io.tables import layout
 from adsrepo.io.tables.table import Column, Table
 
@@ -37,9 +37,8 @@ def table_of(text: str) -> Table:
     header_line_number = text.count("\n", 0, header.end()) + 1
     line_numbers = []
     rows = []
-    # The names of the sources hold commas, so the header is what shows the delimiter.
-    delimiter = delimiter_of(text[: header.start("rest")])
-    for line_number, cells in split_rows(text, delimiter, header_line_number + 1):
+    delimiter = delimiter_of(header[0])
+    for line_number, cells in split_rows(content_lines(text, header_line_number + 1), delimiter):
         row = _file_and_position(cells)
         if not row:
             raise InputError(
