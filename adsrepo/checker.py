@@ -243,7 +243,7 @@ def check_multiplier(claim: Claim, t: int, quotient: Sides, divisor: int) -> Non
     If X must be a single term, t is a multiplier. Its coefficients add up to m, so that is the case if none
     can be negative. It is so for m <= 4 if w avoids some primes, and if w is a prime power whose orbits,
     under the units that fix the primes of m, are too long to fit. The proofs are in
-    docs/explanations/non-existence.md.
+    docs/proofs.md.
     """
     lambda_in_quotient = claim.lambda_ * claim.coset_size(quotient)
     w = math.prod(quotient)

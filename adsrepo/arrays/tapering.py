@@ -63,14 +63,14 @@ def find_amplitudes(setup: Setup, spec: Spec, max_broadening: float | None) -> T
     notes = []
     if max_broadening is None:
         evaluations = evaluator.evaluate(setup.judged.array, setup.judged.conditions)
-        own = max(evaluation.broadening or 0 for evaluation in evaluations)
-        max_broadening = max(DEFAULT_MAX_BROADENING, math.ceil(own * 100) / 100)
+        untapered = max(evaluation.broadening or 0 for evaluation in evaluations)
+        max_broadening = max(DEFAULT_MAX_BROADENING, math.ceil(untapered * 100) / 100)
         if max_broadening > DEFAULT_MAX_BROADENING:
             notes.append(
                 f"The layout already has a wide beam, so the tapered beam may be up to {max_broadening:g} "
                 "times as wide as the filled array's."
             )
-        elif not own:
+        elif not untapered:
             notes.append(
                 f"The tapered beam may be up to {max_broadening:g} times as wide as the beam with equal "
                 "amplitudes. These positions have no filled array to compare with."

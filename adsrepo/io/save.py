@@ -75,14 +75,14 @@ def _save_other(result: object, path: PathLike, format: str | None) -> None:
         suffixes = [candidate.suffixes[0] for candidate in formats.values()]
         if sheets.has_pictures(result):
             suffixes += _PICTURE_SUFFIXES
-        asked = excerpt(format or suffix) if format or suffix else "a file with no suffix"
+        requested = excerpt(format or suffix) if format or suffix else "a file with no suffix"
         advice = ""
         if getattr(result, "near", None):
             advice = ". It has no exact set, but its `near` set can be saved"
         elif "bibtex" in formats:
             advice = ". For a solver's file, make an array from the set with `design`, and save that"
         raise InputError(
-            f"this {type(result).__name__} cannot be written as {asked}; "
+            f"this {type(result).__name__} cannot be written as {requested}; "
             f"it can be written as {', '.join(suffixes)}{advice}"
         )
     content = chosen.render()

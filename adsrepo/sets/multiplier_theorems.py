@@ -7,7 +7,7 @@ They rest on one argument. Write n = K - Λ, and let d be a divisor of n that is
 quotient G. Suppose that for each prime of d, t fixes the prime ideals over it in the field of character
 sums. Then X = (tD·D̄ - ΛG)/d has integer coefficients, and X·X̄ = m² with m = n/d. If that equation has only
 the trivial solutions, which are m times one group element, then t is a multiplier.
-docs/explanations/non-existence.md has the whole proof.
+docs/proofs.md has the whole proof.
 
 Every cell and every quotient here is in normal form, and K >= 2.
 """

@@ -12,7 +12,7 @@ from adsrepo.arrays.preparation import ids
 from adsrepo.errors import AdsrepoError, InputError
 from adsrepo.io.solvers import feko
 from adsrepo.naming import flag
-from adsrepo.report.text import classes, layout_lists, sentences, sets
+from adsrepo.report.text import classes, layout_lists, reasons, sentences, sets
 from adsrepo.report.text.answers import set_summary
 from adsrepo.report.text.layouts import describe_gain, describe_placement
 from adsrepo.report.text.sources import source_in_words
@@ -78,6 +78,8 @@ def _environment() -> jinja2.Environment:
         "field_name": forms.field_name,
         "in_page_words": forms.in_page_words,
         "as_sentence": forms.as_sentence,
+        "split_reason": reasons.split_reason,
+        "describe_exact_counts": sets.describe_exact_counts,
         "describe_users_layout": layout_lists.describe_users_layout,
         "describe_aperture": layout_lists.describe_aperture,
     }

@@ -130,3 +130,39 @@ def test_every_family_has_a_title_in_words():
 def test_verify_names_the_element_that_was_mistyped(wrong):
     (diagnosis,) = adsrepo.verify([1, 5, 11, 24, 25, wrong], shape=31).diagnoses
     assert diagnosis.mend == f"Replacing {wrong} by 27 gives a (31,6,1) DS"
+
+
+def test_a_proof_stands_apart_from_what_other_groups_have(cli):
+    answer, other_groups, proof, _ = cli("exists", 16, "--k", 6).out.split("\n\n")
+    assert answer.startswith("No (16,6,2) difference set")
+    assert other_groups == "Another group of order 16 has such a set: 4x4."
+    assert proof.startswith("Proof: ")
+
+
+def test_the_list_of_families_has_a_line_for_each_unless_it_is_verbose(cli):
+    lines = cli("construct", "--list").out.splitlines()
+    assert [line.split()[0] for line in lines[2:-1]] == [family.name for family in adsrepo.families()]
+    verbose = " ".join(cli("construct", "--list", "--verbose").out.split())
+    assert all(family.citation in verbose and family.condition in verbose for family in adsrepo.families())
+
+
+def test_find_says_that_it_shows_only_the_first_shapes_of_a_range(cli):
+    assert "Each of the first 15 shapes" in cli("find", "20..60").out
+
+
+def test_best_does_not_speak_of_a_layout_that_nobody_gave(cli):
+    answer = cli("design", 40, "--k", 20, "--element", "patch", "--best", "--generations", 0).out
+    assert "adapted from the nearest of the best known layouts" in " ".join(answer.split())
+
+
+def test_the_lengths_of_an_array_for_long_waves_are_in_metres(cli):
+    assert "Length        10 m," in cli("analyze", "0 3 10", "--unit", "m", "--frequency", "50MHz").out
+
+
+def test_a_long_range_of_coverage_is_summed_up_unless_it_is_verbose(cli):
+    counts = adsrepo.coverage("2..70").counts
+    summary = cli("coverage", "2..70").out
+    rows = re.findall(r"(?m)^\d+(?: to \d+)? +(\d+) +(\d+) +(\d+)$", summary)
+    assert [sum(map(int, column)) for column in zip(*rows, strict=True)] == list(counts.values())
+    assert len(summary.splitlines()) <= SCREEN_LINES
+    assert len(re.findall(r"(?m)^\d+ ", cli("coverage", "2..70", "--verbose").out)) == len(range(4, 71))

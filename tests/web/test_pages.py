@@ -323,3 +323,9 @@ def test_the_pages_of_layouts_take_only_known_ids_and_remove_nothing(web, served
     for change in ("remove", "rename"):
         assert web.get(f"/layout/{layout_id}/{change}").status_code == 405
         assert "only your own" in web.post(f"/layout/{layout_id}/{change}.json").json()["error"]
+
+
+def test_verify_says_how_often_each_difference_must_occur(web):
+    for near_set, frequency in ("{1,5,11,24,25,28} mod 31", "once"), ("{0,1,2} mod 8", "0 or 1 times"):
+        page = web.get("/verify", params={"text": near_set}).text
+        assert f"each nonzero difference must occur {frequency}." in page

@@ -247,7 +247,7 @@ def _notes_on_geometry(saved: ParsedLayout, layout: Layout, given: Spec) -> list
     if saved.is_shape_guessed and layout.aperture:
         notes.append(
             "The slots were counted from the first position to the last. If the aperture has empty ones "
-            f"beyond, give {flag('shape')}: the envelope PSL and the broadening depend on it."
+            f"beyond, give {flag('shape')}, since the broadening depends on it."
         )
     if layout.has_heights and layout.is_line and np.ptp(layout.positions[:, 2]) > 0.5:
         advice = "" if saved.description else _advice_on_axes(layout, given)

@@ -39,8 +39,8 @@ class SteeringStudy:
             level, holds_to_deg = Evaluation(self.subarray, self.conditions).steered(FirstNull(), reported)
         except steering.TooLarge:
             return (
-                "These figures are for a fixed beam, and the array is too large to show unasked what "
-                f"steering does to them; {flag('scan_range', 45)} asks for that."
+                "These figures are for a fixed beam. Steering so large an array is slow to compute; "
+                f"to see what it does, give {flag('scan_range', 45)}."
             )
         except InputError:
             return "These figures are for a fixed beam: the element radiates nothing 45° from broadside."

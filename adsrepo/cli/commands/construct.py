@@ -1,13 +1,17 @@
 """The command `construct`, which builds a set of a known family or lists the families."""
 
 from dataclasses import asdict
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import adsrepo
 from adsrepo.cli import options, terminal
 from adsrepo.cli.views import set_views
 from adsrepo.errors import InputError
 from adsrepo.report.text.answers import set_summary
+from adsrepo.report.text.sources import FAMILY_TITLES
+
+if TYPE_CHECKING:
+    from adsrepo.catalogue.families import FamilyInfo
 
 
 def construct(
@@ -19,7 +23,7 @@ def construct(
         options.argument("ARGS...", "The construction's arguments, such as 4 3, or a shape such as 4x4x4."),
     ] = None,
     list_families: Annotated[
-        bool, options.switch("--list", "List the families, with their citations.")
+        bool, options.switch("--list", "List the families. --verbose adds their conditions and citations.")
     ] = False,
     verbose: options.Verbose = False,
     as_json: options.Json = False,
@@ -30,7 +34,7 @@ def construct(
     Example: adsrepo construct singer 4 3
     """
     if list_families:
-        _print_families(as_json=as_json)
+        _print_families(as_json=as_json, verbose=verbose)
         return
     if family is None:
         raise InputError("give a FAMILY and its arguments; `adsrepo construct --list` names them")
@@ -53,18 +57,34 @@ def _number_or_text(argument: str) -> int | str:
         return argument
 
 
-def _print_families(*, as_json: bool) -> None:
-    """Print each family with its arguments, an example and its citation."""
+def _print_families(*, as_json: bool, verbose: bool) -> None:
+    """Print each family with its arguments and an example, and with `verbose` its condition and citation."""
     families = adsrepo.families()
     if as_json:
         terminal.print_json({"families": [asdict(family) for family in families]})
         return
-    rows = [["Family and arguments", "Example", "Gives"]]
-    for family in families:
-        example = " ".join(map(str, family.example))
-        citation = f"{family.citation}*" if family.unconfirmed else family.citation
-        rows.append([f"{family.name} {family.arguments}", example, f"{family.summary} ({citation})"])
-    terminal.print_table(rows, left_aligned=(0, 1), wrapped=(2,))
+    if not verbose:
+        rows = [["Family and example", "Gives"]]
+        rows += [[_example_of(family), FAMILY_TITLES[family.name]] for family in families]
+        terminal.print_table(rows, left_aligned=(0,), wrapped=(1,))
+        terminal.print_text("Add --verbose for the arguments, conditions and citations.", "dim")
+        return
     terminal.print_text(
-        "* Part of this citation has not been checked against the source. --json says which part.", "dim"
+        "DS is a difference set; ADS is an almost difference set. N counts the slots, K the elements."
     )
+    for family in families:
+        terminal.print_text()
+        terminal.print_text(f"{family.name} {family.arguments}", "bold")
+        terminal.print_facts(
+            [
+                ("Gives", family.summary),
+                ("Where", family.condition),
+                ("Due to", family.citation),
+                ("Unconfirmed", family.unconfirmed),
+                ("Example", f"adsrepo construct {_example_of(family)}"),
+            ]
+        )
+
+
+def _example_of(family: "FamilyInfo") -> str:
+    return " ".join([family.name, *map(str, family.example)])

@@ -1,7 +1,9 @@
 """The command `coverage`, which maps the shapes and K for which an exact set exists."""
 
 import itertools
+import math
 from collections.abc import Sequence
+from typing import Annotated
 
 import adsrepo
 from adsrepo.cli import options, pictures, terminal
@@ -10,12 +12,21 @@ from adsrepo.phrases import NO_IS_FOR_ONE_GROUP, sides
 from adsrepo.sets.results.verdict import Verdict
 
 _STATUSES = ("yes", "no", "unknown")
+_MAX_USUAL_SHAPES = 64
+"""A longer range is summed up in `_SUMMARY_ROWS` rows, unless the user asks for every shape."""
+_SUMMARY_ROWS = 20
 _MAX_DRAWN_K = 197
 """Up to this K, the map of one shape takes at most four lines of 49 characters."""
 
 
 def coverage(
-    shapes: options.Range, plot: options.Plot = None, as_json: options.Json = False, db: options.Db = None
+    shapes: options.Range,
+    plot: options.Plot = None,
+    verbose: Annotated[
+        bool, options.switch("--verbose", "Give each shape a row, however long the range.")
+    ] = False,
+    as_json: options.Json = False,
+    db: options.Db = None,
 ) -> None:
     """Map where sets exist, over a range of shapes and every K from 2 to N/2.
 
@@ -35,20 +46,41 @@ def coverage(
         "bold",
     )
     print_text()
-    _print_map(result.cells)
+    verdicts_by_shape = [
+        list(verdicts) for _, verdicts in itertools.groupby(result.cells, lambda verdict: verdict.shape)
+    ]
+    if verbose or len(verdicts_by_shape) <= _MAX_USUAL_SHAPES:
+        _print_map(verdicts_by_shape)
+    else:
+        _print_summary(verdicts_by_shape)
     print_text(NO_IS_FOR_ONE_GROUP, "dim")
 
 
-def _print_map(verdicts: Sequence[Verdict]) -> None:
+def _counts(verdicts: Sequence[Verdict]) -> list[str]:
+    statuses = [verdict.status for verdict in verdicts]
+    return [f"{statuses.count(status):,}" for status in _STATUSES]
+
+
+def _print_summary(verdicts_by_shape: Sequence[Sequence[Verdict]]) -> None:
+    """Print the count of each answer for runs of neighbouring shapes."""
+    step = math.ceil(len(verdicts_by_shape) / _SUMMARY_ROWS)
+    rows = [["Shapes", *_STATUSES]]
+    for start in range(0, len(verdicts_by_shape), step):
+        verdicts = list(itertools.chain(*verdicts_by_shape[start : start + step]))
+        ends = dict.fromkeys([sides(verdicts[0].shape), sides(verdicts[-1].shape)])
+        rows.append([" to ".join(ends), *_counts(verdicts)])
+    terminal.print_table(rows)
+    print_text("--verbose gives each shape a row, and --plot draws the map.", "dim")
+
+
+def _print_map(verdicts_by_shape: Sequence[Sequence[Verdict]]) -> None:
     """Print a row for each shape, with the count of each answer and, if there is room, a glyph for each K."""
     glyphs = dict(zip(_STATUSES, terminal.choose_glyphs("█x·", "#x."), strict=True))
-    has_room = all(verdict.k <= _MAX_DRAWN_K for verdict in verdicts)
+    has_room = all(verdicts[-1].k <= _MAX_DRAWN_K for verdicts in verdicts_by_shape)
     rows = [["Shape", *_STATUSES, "K = 2, 3, ..." if has_room else ""]]
-    for shape, verdicts_of_shape in itertools.groupby(verdicts, lambda verdict: verdict.shape):
-        statuses = [verdict.status for verdict in verdicts_of_shape]
-        counts = [str(statuses.count(status)) for status in _STATUSES]
-        strip = "".join(glyphs[status] for status in statuses) if has_room else ""
-        rows.append([sides(shape), *counts, strip])
+    for verdicts in verdicts_by_shape:
+        strip = "".join(glyphs[verdict.status] for verdict in verdicts) if has_room else ""
+        rows.append([sides(verdicts[0].shape), *_counts(verdicts), strip])
     terminal.print_table(rows, wrapped=(4,))
     if has_room:
         print_text("   ".join(f"{glyph} {status}" for status, glyph in glyphs.items()), "dim")

@@ -8,6 +8,7 @@ from adsrepo.cli.terminal import print_text
 from adsrepo.cli.views import set_views, verdict_views
 from adsrepo.phrases import sides
 from adsrepo.report.text.answers import set_summary
+from adsrepo.report.text.reasons import split_reason
 from adsrepo.sets.results.verdict import Verdict
 from adsrepo.sets.shape import describe_group
 
@@ -63,16 +64,17 @@ def _print_answer(verdict: Verdict, *, verbose: bool) -> None:
     """Print a sentence that names the parameters and the group, and then the set or the reason."""
     name = set_summary.name_parameters(verdict.shape, verdict.k, verdict.lambda_, verdict.t)
     group = describe_group(verdict.shape)
-    explanation = None
+    paragraphs: list[str] = []
     if verdict.status == "no":
-        answer, explanation = verdict_views.split_reason(verdict.reason)
+        answer, *paragraphs = split_reason(verdict.reason)
     elif verdict.status == "unknown":
         answer = f"Unknown: a {name} may or may not exist in {group}."
-        explanation = f"{verdict.reason}."
+        paragraphs = [f"{verdict.reason}."]
     else:
         answer = f"Yes: a {name} exists in {group}."
     print_text(answer, "bold")
-    terminal.print_paragraphs([explanation] if explanation else [])
+    for paragraph in filter(None, paragraphs):
+        terminal.print_paragraphs([paragraph])
 
     facts: list[set_summary.Fact] = []
     if verdict.set:

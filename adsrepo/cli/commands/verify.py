@@ -10,6 +10,8 @@ from adsrepo.cli.views import set_views
 from adsrepo.phrases import how_often
 from adsrepo.report.text import classes
 from adsrepo.report.text.answers import set_summary
+from adsrepo.report.text.sets import describe_exact_counts
+from adsrepo.sets.results.record import exact_counts
 from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
 
@@ -76,15 +78,10 @@ def _describe_class(diagnosis: "Diagnosis") -> str | None:
 def _describe_wrong_differences(diagnosis: "Diagnosis") -> str:
     """Say how often each difference should occur, and list those that do not."""
     record = diagnosis.set
-    if record.t == record.n - 1:
-        allowed_values = {record.lambda_}
-        frequency = how_often(record.lambda_)
-    else:
-        allowed_values = {record.lambda_, record.lambda_ + 1}
-        frequency = f"{record.lambda_} or {record.lambda_ + 1} times"
+    frequency = describe_exact_counts(record)
     sentences = [f"With N = {record.n} and K = {record.k}, each nonzero difference must occur {frequency}."]
     counts = record.autocorrelation.ravel()
-    wrong_values = sorted(set(counts[1:].tolist()) - allowed_values)
+    wrong_values = sorted(set(counts[1:].tolist()) - set(exact_counts(record)))
     shape = Shape(*record.shape)
     for value in wrong_values[:_MAX_WRONG_VALUES]:
         has_value = counts == value

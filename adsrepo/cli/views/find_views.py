@@ -108,7 +108,11 @@ def print_picks(result: "FindResult") -> None:
     picks = result.picks[:USUAL_ROWS]
     records = [pick.set for pick in picks]
     answer = f"Found {format_count(result.total, 'set')}."
-    if len(picks) < result.total:
+    if len({record.shape for record in records}) > 1:
+        answer += (
+            f" Each of the first {len(picks)} shapes is shown with its fullest set, up to half the slots."
+        )
+    elif len(picks) < result.total:
         answer += f" These {len(picks)} fill the most slots, up to half, which suits an array best."
     print_text(answer, "bold")
     print_text()

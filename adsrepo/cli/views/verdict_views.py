@@ -7,24 +7,16 @@ from collections.abc import Sequence
 from adsrepo import limits
 from adsrepo.cli.terminal import print_table, print_text
 from adsrepo.phrases import sides
+from adsrepo.report.text.reasons import split_reason
 from adsrepo.report.text.sources import source_in_words
 from adsrepo.sets.results.verdict import Verdict
 
 _MAX_ROWS = 25
 
 
-def split_reason(reason: str) -> tuple[str, str | None]:
-    """Return the first sentence of a reason, which is the answer, and the evidence that follows it."""
-    answer, _, evidence = reason.partition(". ")
-    return f"{answer}.", f"{evidence}." if evidence else None
-
-
 def brief_reason(reason: str, *, verbose: bool) -> str:
     """Return the reason why no exact set exists. The proof is included only with `verbose`."""
-    if verbose:
-        return f"{reason}."
-    answer, _ = split_reason(reason)
-    return answer
+    return f"{reason}." if verbose else split_reason(reason).answer
 
 
 def print_groups(verdict: Verdict) -> None:

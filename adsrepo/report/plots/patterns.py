@@ -34,8 +34,8 @@ _PIXELS_ACROSS_A_MAP = (361, 1801)
 def pattern(array: Analysis, *, subarray: int = 1, degrees: bool = False, ax: "Axes | None" = None) -> "Axes":
     """Draw a line's pattern, or the two principal cuts through a plane's beam.
 
-    The picture also shows the PSL under each main-lobe rule, the bounds where they apply, the mask and the
-    nulls. On a line it marks the DFT samples and the edges of the main lobe.
+    The picture also shows the PSL, the mask and the nulls. Where the bounds apply, it shows them with the
+    envelope PSL that they are about. On a line it marks the DFT samples and the edges of the main lobe.
 
     Args:
         array: A result of `design` or `analyze`.
@@ -68,7 +68,8 @@ def pattern(array: Analysis, *, subarray: int = 1, degrees: bool = False, ax: "A
         )
         _mark_dft_samples(ax, scale, us, power[:, 0], far_field)
         _mark_first_nulls(ax, scale, us, power[:, 0], far_field)
-        _mark_envelope_edges(ax, scale, result, far_field)
+        if _shows_envelope(array, result):
+            _mark_envelope_edges(ax, scale, result, far_field)
         if far_field.subarray.coupling:
             ideal_us, _, ideal_power = evaluation.uncoupled.pattern.on_grid()
             _draw_line_pattern(
@@ -89,7 +90,8 @@ def pattern(array: Analysis, *, subarray: int = 1, degrees: bool = False, ax: "A
         ax.plot(scale.along_cut(vs), along_v, color=style.ORANGE, lw=1, ls=style.LONG_DASHES, label="Along v")
 
     mark_level(ax, "First-null PSL", result.psl_db.first_null, style.VERMILION, "-", digits=2)
-    mark_level(ax, "Envelope PSL", result.psl_db.envelope, "black", "--", digits=2)
+    if _shows_envelope(array, result):
+        mark_level(ax, "Envelope PSL", result.psl_db.envelope, "black", "--", digits=2)
     caption = _draw_predictions(ax, array, result) if isinstance(array, Design) else None
     limit_curves = masks.limit_curves(requirements_of(result), far_field)
     _draw_limits(ax, scale, limit_curves)
@@ -103,7 +105,7 @@ def pattern(array: Analysis, *, subarray: int = 1, degrees: bool = False, ax: "A
 
 
 def uv_map(array: Analysis, *, subarray: int = 1, degrees: bool = False, ax: "Axes | None" = None) -> "Axes":
-    """Draw a plane's pattern over the visible disc, with its nulls and the envelope rule's main lobe.
+    """Draw a plane's pattern over the visible disc, with its nulls.
 
     Args:
         array: A result of `design` or `analyze`.
@@ -142,7 +144,7 @@ def uv_map(array: Analysis, *, subarray: int = 1, degrees: bool = False, ax: "Ax
 
     for outline in masks.null_outlines(requirements_of(result)):
         ax.plot(*scale.on_map(*outline), color="white", lw=1.2)
-    if result.envelope_rho and far_field.layout.aperture:
+    if _shows_envelope(array, result) and result.envelope_rho and far_field.layout.aperture:
         main_lobe = Envelope(result.envelope_rho).main_lobe(far_field.layout.aperture)
         ax.plot(*scale.on_map(*main_lobe.edge(far_field.centre)), color="white", lw=0.8, ls="--")
         # White would not show in the legend, so an empty grey line stands for the edge there.
@@ -334,6 +336,15 @@ def mark_level(
     """Draw a horizontal line with its level in the legend, unless there is no such level."""
     if level_db is not None:
         ax.axhline(level_db, color=colour, ls=line_style, lw=0.9, label=f"{name} {level_db:.{digits}f} dB")
+
+
+def _shows_envelope(array: Analysis, result: SubarrayResult) -> bool:
+    """Tell whether the envelope rule matters here, because the bounds apply or it ranked the layouts."""
+    if not isinstance(array, Design):
+        return False
+    if array.mainlobe == Envelope.name:
+        return True
+    return bool(result.bounds_db) and not predictions.unmet_assumption(array, result)
 
 
 def _draw_predictions(ax: "Axes", design: Design, result: SubarrayResult) -> str | None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from adsrepo.errors import InputError
 from adsrepo.report.plots import inputs, style
-from adsrepo.sets.results.record import SetRecord
+from adsrepo.sets.results.record import SetRecord, exact_counts
 from adsrepo.sets.results.verdict import Coverage
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ _MAX_SHAPE_LABELS = 50
 
 
 def autocorrelation(record: SetRecord, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw a set's off-peak autocorrelation, over the band of the two values that an exact set may take.
+    """Draw a set's off-peak autocorrelation, over a band that holds the values that an exact set may take.
 
     Args:
         record: A set, such as the `set` of a design or of a result of `show`.
@@ -34,23 +34,31 @@ def autocorrelation(record: SetRecord, *, ax: "Axes | None" = None) -> "Axes":
     inputs.require(record, SetRecord, "a set, such as the `set` of a design")
     shifts = np.arange(1, record.n)
     values = record.autocorrelation.ravel()[1:]
-    lambda_ = record.lambda_
+    allowed = exact_counts(record)
     ax = style.prepare_axes(
         ax,
         title=f"Autocorrelation of the {record.title}",
         x_label=_shift_label(record.shape),
         y_label=f"a(τ), where a(0) = {record.k}",
     )
-    ax.axhspan(lambda_, lambda_ + 1, color="#EEEEEE", lw=0, label=f"Λ = {lambda_} and Λ + 1")
+    label = f"Λ = {record.lambda_}" + (" and Λ + 1" if len(allowed) > 1 else "")
+    ax.axhspan(allowed[0] - 0.25, allowed[-1] + 0.25, color="#EEEEEE", lw=0, label=label)
 
-    fits = (values == lambda_) | (values == lambda_ + 1)
+    fits = np.isin(values, allowed)
     area = (14 if record.n < 300 else 4) * style.mark_scale(ax)
     scatter = partial(ax.scatter, s=area, rasterized=record.n > _MAX_VECTOR_SHIFTS)
     scatter(shifts[fits], values[fits], c=style.BLUE, lw=0, label="As in an exact set")
     if not fits.all():
-        scatter(shifts[~fits], values[~fits], c=style.VERMILION, marker="x", lw=0.8, label="Off")
+        scatter(
+            shifts[~fits],
+            values[~fits],
+            c=style.VERMILION,
+            marker="x",
+            lw=0.8,
+            label="Not as in an exact set",
+        )
 
-    ax.set_ylim(min(lambda_, values.min()) - 0.8, max(lambda_ + 1, values.max()) + 0.8)
+    ax.set_ylim(min(allowed[0], values.min()) - 0.8, max(allowed[-1], values.max()) + 0.8)
     style.use_integer_ticks(ax.xaxis, ax.yaxis)
     style.add_legend(ax)
     return ax

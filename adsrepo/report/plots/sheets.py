@@ -52,12 +52,13 @@ _TWO_WAY_PRODUCT = 3
 """The number by which the plotting functions know the product of a two-way pair."""
 
 
-def save(result: object, path: files.PathLike) -> None:
+def save(result: object, path: files.PathLike, *, degrees: bool = False) -> None:
     """Write all the pictures of a result on one sheet. The same result always gives the same file.
 
     Args:
         result: A set, or a result of `design`, `analyze`, `compare`, `coverage`, `layouts` or `find`.
         path: The file to write. Its suffix, `.png`, `.svg` or `.pdf`, chooses the format.
+        degrees: Draw against the angle in degrees, instead of the direction cosine.
 
     Raises:
         InputError: If the result has no picture, the suffix is another, or the file cannot be written.
@@ -65,7 +66,7 @@ def save(result: object, path: files.PathLike) -> None:
     file_format = picture_format(path)
     result = _drawable_part(result)
     panel_inches = _COVERAGE_INCHES if isinstance(result, Coverage) else _PANEL_INCHES
-    figure = _draw_sheet(_choose_panels(result), panel_inches)
+    figure = _draw_sheet(_choose_panels(result, degrees=degrees), panel_inches)
     files.write(path, _encode(figure, file_format, _DPI[file_format]))
 
 
@@ -129,14 +130,14 @@ def render_preview(result: Drawable) -> bytes:
     return _encode(_draw_sheet(panels, _PANEL_INCHES), "png", _PREVIEW_DPI)
 
 
-def _choose_panels(result: object) -> list[_Panel]:
+def _choose_panels(result: object, *, degrees: bool = False) -> list[_Panel]:
     """Return all the pictures of a result, in order."""
     if isinstance(result, Analysis):
         curves = _psl_curve_panels(result)
         beam_count = sum(len(worst_cuts.subjects_of(subarray)) for subarray in judged_patterns(result))
         # A close-up fills the last row, so that the pictures before and after refining stay side by side.
         close_ups = (beam_count + len(curves)) % 2
-        return [*_worst_beam_panels(result, close_ups), *curves, *_array_panels(result)]
+        return [*_worst_beam_panels(result, close_ups), *curves, *_array_panels(result, degrees=degrees)]
     if isinstance(result, Coverage):
         return [partial(sets.coverage, result)]
     if isinstance(result, SetRecord):
@@ -146,7 +147,7 @@ def _choose_panels(result: object) -> list[_Panel]:
     if isinstance(result, HasTrend):
         return [partial(trend.against_n, result, mainlobe=rule) for rule in ("envelope", "first-null")]
     if isinstance(result, Comparison):
-        panels: list[_Panel] = [*_psl_curve_panels(result), partial(layouts.overlay, result)]
+        panels: list[_Panel] = [*_psl_curve_panels(result), partial(layouts.overlay, result, degrees=degrees)]
         for letter, array in zip(LETTERS, result.arrays, strict=False):
             panels.append(partial(_draw_lettered_layout, letter, array))
         return panels
@@ -185,23 +186,25 @@ def _pattern_plots(array: Analysis) -> list[Callable[..., "Axes"]]:
     return [patterns.pattern] if is_line(array) else [patterns.uv_map, patterns.pattern]
 
 
-def _array_panels(array: Analysis) -> list[_Panel]:
+def _array_panels(array: Analysis, *, degrees: bool = False) -> list[_Panel]:
     """Return the pictures of an array: its patterns and its layout, and then the details."""
     pattern_plots = _pattern_plots(array)
     judged_numbers = _judged_numbers(array)
 
     main_views: list[_View] = []
     for plot in pattern_plots:
-        main_views += [partial(plot, subarray=number) for number in judged_numbers]
+        main_views += [partial(plot, subarray=number, degrees=degrees) for number in judged_numbers]
     main_views.append(partial(positions.layout))
     if array.two_way:
         main_views.append(partial(positions.virtual))
 
     details: list[_Panel] = []
     if array.subarrays[0].tolerance:
-        details += [partial(patterns.spread, array, subarray=number) for number in judged_numbers]
+        details += [
+            partial(patterns.spread, array, subarray=number, degrees=degrees) for number in judged_numbers
+        ]
     if array.two_way:  # These are the transmitters' pattern and the receivers'.
-        details += [partial(pattern_plots[0], array, subarray=number) for number in (1, 2)]
+        details += [partial(pattern_plots[0], array, subarray=number, degrees=degrees) for number in (1, 2)]
 
     if isinstance(array, Design):
         if array.refinement and array.refinement.improved and len(array.subarrays) <= 2:

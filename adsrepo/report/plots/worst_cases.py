@@ -176,7 +176,9 @@ def curve(
     title = f"{words.name} against {_AXIS_NAMES[against]}"
     x_label = f"{_AXIS_NAMES[against].capitalize()} ({unit}){_worst_over(list(studies.values()), against)}"
     ax = style.prepare_axes(ax, title, x_label, f"{words.name} ({words.unit})")
-    for index, (name, points) in enumerate(curves.items()):
+    names = [name for name, _ in _named_studies(result)]  # a pattern keeps its colour on every axis
+    for name, points in curves.items():
+        index = names.index(name)
         _draw_curve(ax, Curve(scale * points.positions, points.values), figure, name, index)
     if figure == "psl" and isinstance(result, Analysis):
         _mark_psl_limit(ax, result)

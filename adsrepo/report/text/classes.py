@@ -23,10 +23,12 @@ def _multiplier_text(entries: tuple[int, ...]) -> str:
 
 def describe_count(classes: ClassCount) -> str:
     """Say how many essentially different sets have some parameters, in words that need no glossary."""
+    if classes.count == 1 and classes.complete:
+        return "all the sets with these parameters are equivalent"
+    if classes.count == 1:
+        return "one class of sets is known for these parameters, and there may be more"
     sets = format_count(classes.count, "inequivalent set")
-    if classes.complete:
-        return f"these parameters have exactly {sets}"
-    return f"these parameters have at least {sets}"
+    return f"these parameters have {'exactly' if classes.complete else 'at least'} {sets}"
 
 
 def describe_map(multiplier: tuple[int, ...], shift: tuple[int, ...], *, complement: bool) -> str:

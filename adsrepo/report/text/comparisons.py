@@ -142,7 +142,9 @@ def describe_winner(comparison: Comparison) -> str:
     return f"{best} has {level}. That is {lead} below {others[0]}."
 
 
-def comparison_remarks(comparison: Comparison, *, with_details: bool = True) -> list[str]:
+def comparison_remarks(
+    comparison: Comparison, *, with_details: bool = True, with_names: bool = True
+) -> list[str]:
     """Say what each layout is and assumes, and give the notes. What all layouts share is said once."""
     lettered = _lettered_arrays(comparison)
     remarks = _describe_reversals(comparison)
@@ -150,11 +152,12 @@ def comparison_remarks(comparison: Comparison, *, with_details: bool = True) -> 
         letter: sentences.assumptions(array, with_beam=not array.subarrays[0].scan_range_deg)
         for letter, _, array in lettered
     }
-    if len(set(assumptions.values())) == 1:
+    if with_names:
         remarks += [f"{letter} is {name}." for letter, name, _ in lettered]
+    if len(set(assumptions.values())) == 1:
         remarks.append(f"The figures assume {assumptions[LETTERS[0]]}.")
     else:
-        remarks += [f"{letter} is {name}. It assumes {assumptions[letter]}." for letter, name, _ in lettered]
+        remarks += [f"{letter} assumes {assumed}." for letter, assumed in assumptions.items()]
     for letter, _, array in lettered:
         if array.two_way:
             remarks.append(f"{letter} is two-way. {subarrays.describe_virtual_array(array)}")

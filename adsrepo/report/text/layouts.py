@@ -36,7 +36,7 @@ _CONDITION_NAMES = {
 _REQUIREMENT_NAMES = {
     "mask": "a mask",
     "null": "nulls",
-    "min_gap": "a gap",
+    "min_gap": "a smallest gap",
     "footprint": "footprints",
     "tile": "tiles",
 }

@@ -9,6 +9,8 @@ from adsrepo.arrays.results.analysis import Analysis, board_of, shared_spec_of
 
 _WORD_AFTER_A_NUMBER = re.compile(r"\d\s*([^\W\dx]+)")
 
+_LEAST_WAVELENGTH_IN_METRES = 1.0
+
 
 class LengthUnit(NamedTuple):
     """A unit of length, and how many of it make one of the array's wavelengths."""
@@ -31,7 +33,8 @@ WAVELENGTHS = LengthUnit("λ", 1.0)
 def units_of(array: Analysis) -> list[LengthUnit]:
     """List the units for an array's lengths, with the user's own first and wavelengths last.
 
-    The user's own is that of their outline or spacing. Millimetres are listed whenever a frequency is known.
+    The user's own is that of their outline or spacing. Millimetres, or metres for long waves, are listed
+    whenever a frequency is known.
     """
     wavelength_m = array.wavelength_m
     if not wavelength_m:
@@ -46,7 +49,7 @@ def units_of(array: Analysis) -> list[LengthUnit]:
     )
     words += spec.spacing.units if spec.spacing else ()
     named = [unit for unit in map(units.length_unit, words) if unit in units.METRES]
-    symbols = dict.fromkeys([*named[:1], "mm"])
+    symbols = dict.fromkeys([*named[:1], "m" if wavelength_m >= _LEAST_WAVELENGTH_IN_METRES else "mm"])
     metric = [
         LengthUnit(str(symbol).replace("um", "µm"), wavelength_m / units.METRES[str(symbol)])
         for symbol in symbols

@@ -247,7 +247,7 @@ def _error_assumptions(array: Analysis, models: list[Subarray]) -> list[str]:
     """Say which figures include excitation errors. With ideal elements, their absence goes without saying."""
     first = array.subarrays[0]
     if first.tolerance:
-        return ["no errors in the beamwidth and the directivity"]
+        return ["errors only in the sidelobe levels"]
     if all(model.is_uncoupled_cosine for model in models):
         return []
     return ["no errors"]

@@ -5,8 +5,8 @@ from dataclasses import asdict
 
 from adsrepo.arrays.results.shortlist import Candidate, ShortlistCounts
 from adsrepo.naming import option
-from adsrepo.phrases import DISTANCE_FROM_FLAT, FLATNESS_MEANING, NONE, number
-from adsrepo.sets.results.record import SetRecord
+from adsrepo.phrases import DISTANCE_FROM_FLAT, FLATNESS_MEANING, NONE, how_often, number
+from adsrepo.sets.results.record import SetRecord, exact_counts
 from adsrepo.sets.shape import Shape
 
 FLATNESS_HEADING = "From flat\ndB"
@@ -135,3 +135,9 @@ def shortlist_remarks(counts: ShortlistCounts, shown_count: int) -> list[str]:
 def best_that_fits(candidates: Sequence[Candidate]) -> Candidate | None:
     """Return the first candidate of a shortlist that is not too long for the aperture."""
     return next((candidate for candidate in candidates if candidate.fits is not False), None)
+
+
+def describe_exact_counts(record: SetRecord) -> str:
+    """Say how often each difference occurs in an exact set with this N and K, as in `2 or 3 times`."""
+    counts = exact_counts(record)
+    return how_often(counts[0]) if len(counts) == 1 else f"{counts[0]} or {counts[1]} times"

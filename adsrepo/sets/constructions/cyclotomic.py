@@ -119,7 +119,10 @@ PALEY = Family(
     name="paley",
     arguments="Q",
     example=(199,),
-    summary="the non-zero squares of GF(q); GF(p^m) has m axes of p slots",
+    summary=(
+        "the nonzero squares of the field GF(q), with N = q and K = (q - 1)/2. They form a DS if q is 3 "
+        "modulo 4, and otherwise an ADS"
+    ),
     condition="Q is an odd prime power",
     citation="Paley 1933",
     recognise=_recognise_paley,
@@ -129,8 +132,8 @@ QUARTIC = Family(
     name="quartic",
     arguments="Q [ZERO]",
     example=(109,),
-    summary="the fourth powers; ZERO = 1 adds 0",
-    condition="Q is a prime power, 1 modulo 4, whose cyclotomic numbers of order 4 allow it; few do",
+    summary="the nonzero fourth powers of the field GF(q), with N = q. ZERO = 1 adds the element 0",
+    condition="Q is a prime power that is 1 modulo 4. Only a few such Q give an exact set",
     citation="Chowla 1944; Lehmer 1953; Ding, Helleseth and Lam 1999",
     unconfirmed="Ding, Helleseth and Lam for this family",
     recognise=_recognise_quartic,
@@ -140,8 +143,11 @@ CYCLOTOMIC = Family(
     name="cyclotomic",
     arguments="Q ORDER ZERO CLASS...",
     example=(73, 8, 0, 0),
-    summary="a union of cyclotomic classes, Hall's sextic and the octic sets among them",
-    condition="Q is a prime power, ORDER divides Q - 1, and the cyclotomic numbers allow the union",
+    summary=(
+        "a union of cyclotomic classes of the field GF(q), such as Hall's sextic sets. ZERO = 1 adds the "
+        "element 0"
+    ),
+    condition="Q is a prime power, and ORDER divides Q - 1. Only a few unions give an exact set",
     citation="Lehmer 1953; Hall 1956; Storer 1967",
     recognise=_recognise_unions,
     build=cyclotomic,

@@ -92,8 +92,11 @@ class DerivedSets:
                 name="arasu",
                 arguments="SIDE...",
                 example=(19,),
-                summary="rows c, 1-c, 1-c, 1-c of a Hadamard difference set c on this shape",
-                condition="N is 3 modulo 4, and a family gives a Hadamard set on the shape",
+                summary=(
+                    "an ADS on four times as many slots, from a DS on this shape and three copies of "
+                    "its complement"
+                ),
+                condition="another family gives a DS with K = (N - 1)/2 on this shape, so N is 3 modulo 4",
                 citation="Arasu, Ding, Helleseth, Kumar and Martinsen 2001",
                 recognise=self._recognise_arasu,
                 build=self.arasu,
@@ -102,7 +105,7 @@ class DerivedSets:
                 name="ds-plus-one",
                 arguments="K SIDE...",
                 example=(12, 133),
-                summary="the difference set with K elements on this shape, with one more",
+                summary="an ADS with one element more than the DS of K elements on this shape",
                 condition="twice the new element is no sum of two elements of the difference set",
                 citation=_ONE_ELEMENT_CITATION,
                 unconfirmed=_ONE_ELEMENT_UNCONFIRMED,
@@ -113,8 +116,8 @@ class DerivedSets:
                 name="ds-minus-one",
                 arguments="K SIDE...",
                 example=(9, 37),
-                summary="the difference set with K elements on this shape, with one fewer",
-                condition="twice the element that goes is no sum of two others",
+                summary="an ADS with one element fewer than the DS of K elements on this shape",
+                condition="twice the removed element is no sum of two others",
                 citation=_ONE_ELEMENT_CITATION,
                 unconfirmed=_ONE_ELEMENT_UNCONFIRMED,
                 recognise=partial(self._recognise_one_changed, _REMOVE),

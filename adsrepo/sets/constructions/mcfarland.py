@@ -185,7 +185,10 @@ MCFARLAND = Family(
     name="mcfarland",
     arguments="P | SIDE...",
     example=(5,),
-    summary="a difference set with a hyperplane in each coset of GF(q)^m but one; P stands for p x p(p + 2)",
+    summary=(
+        "a DS with N = q^m (r + 1) and K = q^(m-1) r, where r = (q^m - 1)/(q - 1). P stands for the plane p "
+        "x p(p + 2)"
+    ),
     condition="P is an odd prime, or the group holds GF(q)^m with the index (q^m - 1)/(q - 1) + 1",
     citation="McFarland 1973",
     recognise=_recognise_mcfarland,
@@ -195,7 +198,7 @@ DAVIS = Family(
     name="davis",
     arguments="P | SIDE...",
     example=(13,),
-    summary="each line of GF(q) x GF(q) in a coset of its own; P stands for p x p(p + 1)",
+    summary="an ADS with N = q²(q + 1) and K = q(q + 1). P stands for the plane p x p(p + 1)",
     condition="P is a prime, or the group holds GF(q) x GF(q) with the index q + 1",
     citation="Davis 1992",
     unconfirmed="that the paper has this family",
@@ -206,7 +209,7 @@ MCFARLAND_Z4 = Family(
     name="mcfarland-z4",
     arguments="SIDE...",
     example=(12, 4, 2),
-    summary="McFarland's parameters for q = 4, such as (96,20,4), with any number of factors Z_4",
+    summary="a DS with McFarland's parameters for q = 4, such as (96,20,4), in a group with factors Z_4",
     condition="N must be 2·4^m (4^m + 2)/6 for an m > 1, and 8 may divide no side",
     citation="Davis and Jedwab 1997",
     recognise=_recognise_mcfarland_z4,
@@ -216,7 +219,7 @@ SPENCE = Family(
     name="spence",
     arguments="SIDE...",
     example=(39, 3, 3),
-    summary="a difference set such as (351,126,45): the hyperplanes of Z_3^m, with one complemented",
+    summary="a DS with N = 3^m r and K = 3^(m-1) (r + 1), where r = (3^m - 1)/2, such as (351,126,45)",
     condition="the group holds Z_3^m with the index (3^m - 1)/2",
     citation="Spence 1977",
     unconfirmed="the year",
@@ -227,7 +230,7 @@ DAVIS_JEDWAB = Family(
     name="davis-jedwab",
     arguments="SIDE...",
     example=(20, 4, 2, 2),
-    summary="a difference set such as (320,88,24), with N = 4^(m+1) (4^m - 1)/3",
+    summary="a DS with Chen's parameters for q = 2, such as (320,88,24)",
     condition="N must be 4^(m+1) (4^m - 1)/3 for an m > 1, and 8 may divide no side",
     citation="Davis and Jedwab 1997; Arasu and Chen 2001",
     unconfirmed="the second paper, which is for the group 20x4x4",
@@ -238,7 +241,7 @@ CHEN = Family(
     name="chen",
     arguments="SIDE...",
     example=(120, 3, 3, 3),
-    summary="a difference set such as (3240,1107,378), with N = 4q^(2m) (q^(2m) - 1)/(q² - 1)",
+    summary="a DS with K = q^(2m-1) (2q^(2m) + q - 1)/(q + 1), such as (3240,1107,378)",
     condition=(
         "N must be 4q^(2m) (q^(2m) - 1)/(q² - 1) for an m > 1, with GF(q)^(2m) in the group and q a power "
         "of 3 or an odd square, or with Z_2 x GF(q)^(2m) in the group and q a power of 2 above 2"

@@ -81,7 +81,7 @@ PALEY_TYPE = Family(
     name="paley-type",
     arguments="M | SIDE...",
     example=(27,),
-    summary="Paley's parameters on m x m for an odd prime power m, or in a product of groups Z_3² and Z_p⁴",
+    summary="an ADS with K = (N - 1)/2. M stands for the plane m x m",
     condition="M is a power of an odd prime, or the group is a product of groups Z_3² and Z_p⁴",
     citation="Davis 1994; Leung and Ma 1995",
     unconfirmed="both papers, and the source for the products",

@@ -61,7 +61,7 @@ TWIN = Family(
     name="twin-prime",
     arguments="Q",
     example=(11,),
-    summary="a Hadamard difference set from the prime powers q and q + 2",
+    summary="a DS with N = q(q + 2) and K = (N - 1)/2",
     condition="Q and Q + 2 are odd prime powers",
     citation="Stanton and Sprott 1958",
     recognise=partial(_recognise_character_product, gap=2),
@@ -71,7 +71,7 @@ COUSIN = Family(
     name="cousin-prime",
     arguments="Q",
     example=(13,),
-    summary="the same product for the prime powers q and q + 4",
+    summary="an ADS with N = q(q + 4) and K = (N - 3)/2",
     condition="Q and Q + 4 are odd prime powers",
     citation="Ding 1998",
     unconfirmed="the paper",
@@ -82,7 +82,10 @@ SQUARES = Family(
     name="squares-product",
     arguments="Q",
     example=(13,),
-    summary="squares x squares with non-squares x non-squares, in GF(q) x GF(q)",
+    summary=(
+        "an ADS with N = q² and K = (q - 1)²/2. It has the pairs of two squares, and of two non-squares, of "
+        "GF(q)"
+    ),
     condition="Q is an odd prime power",
     citation="Zhang, Lei and Zhang 2006",
     unconfirmed="the paper",

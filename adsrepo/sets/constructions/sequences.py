@@ -83,7 +83,7 @@ CAI_DING = Family(
     name="cai-ding",
     arguments="M",
     example=(8,),
-    summary="length 2^m - 1 for even m: a Singer set less the zeros of the trace to GF(2^(m/2))",
+    summary="an ADS with N = 2^m - 1 and K = 2^(m-1) - 2^(m/2), which is a part of Singer's set",
     condition="M is even, and at least 4",
     citation="Cai and Ding 2009",
     unconfirmed="that the paper has this family",
@@ -94,7 +94,10 @@ SIDELNIKOV = Family(
     name="sidelnikov",
     arguments="Q",
     example=(61,),
-    summary="the i for which α^i + 1 is a non-square of GF(q); length q - 1",
+    summary=(
+        "an ADS with N = q - 1 and K = N/2. It has each i for which α^i + 1 is no square, where α generates "
+        "GF(q)"
+    ),
     condition="Q is an odd prime power",
     citation="Sidelnikov 1969; Lempel, Cohn and Eastman 1977",
     recognise=_recognise_sidelnikov,
@@ -104,8 +107,8 @@ DHM = Family(
     name="dhm",
     arguments="P [ZERO]",
     example=(53,),
-    summary="two unions of quartic classes, of length 2p; ZERO = 1 adds 0",
-    condition="P is a prime x² + 4y², 5 modulo 8, with x or y equal to ±1",
+    summary="an ADS with N = 2p and K = p - 1, from quartic classes. ZERO = 1 adds the element 0",
+    condition="P is a prime that is 5 modulo 8, and is x² + 4y² with x or y equal to ±1",
     citation="Ding, Helleseth and Martinsen 2001",
     recognise=_recognise_dhm,
     build=ding_helleseth_martinsen,

@@ -33,17 +33,17 @@ class Obstruction:
     numbers: dict[str, Any]
     """All that the checker needs besides the group and K, as JSON."""
 
-    def answer(self, asked: Cell) -> str:
+    def answer(self, cell: Cell) -> str:
         """Say which set does not exist and by which theorem, for any cell that has this normal form."""
-        group = describe_group(asked.shape.sides)
+        group = describe_group(cell.shape.sides)
         if self.theorem.holds_in_any_group:
-            group = f"any abelian group of order {asked.n}"
-        return f"No {asked.set_name} exists in {group}, by {self.theorem.name}"
+            group = f"any abelian group of order {cell.n}"
+        return f"No {cell.set_name} exists in {group}, by {self.theorem.name}"
 
-    def proof(self, asked: Cell) -> str:
+    def proof(self, cell: Cell) -> str:
         """Give the arithmetic that applies the theorem, for any cell that has this normal form."""
         explanation = self.theorem.explain(self.cell, **self.numbers)
-        if asked.k == self.cell.k:
+        if cell.k == self.cell.k:
             return f"Proof: {explanation}"
         return f"Proof, for the set's complement, which would be a {self.cell.set_name}: {explanation}"
 

@@ -22,8 +22,7 @@ MULTIPLIER_THEOREM = (
 )
 MULTIPLIER_REFERENCE = (
     'M. Hall, "A survey of difference sets", Proceedings of the American Mathematical Society 7 (1956), as '
-    "extended by Menon (1960) and McFarland (1970). adsrepo's docs/explanations/non-existence.md has the "
-    "proofs."
+    "extended by Menon (1960) and McFarland (1970). adsrepo's docs/proofs.md has the proofs."
 )
 
 

@@ -175,3 +175,10 @@ def parameters_row(record: SetRecord) -> Json:
 def subset_of(record: SetRecord) -> Subset:
     """Return the Subset inside a record. It is for adsrepo's own use, and is not in the public interface."""
     return record._subset
+
+
+def exact_counts(record: SetRecord) -> list[int]:
+    """Return how often a difference may occur in an exact set with this N and K: Λ, and for an ADS Λ + 1."""
+    if record.t == record.n - 1:
+        return [record.lambda_]
+    return [record.lambda_, record.lambda_ + 1]

@@ -55,7 +55,7 @@ def compare_page(request: PageRequest) -> Reply:
         pages=[_page_of(chosen_id) for chosen_id in chosen_ids],
         letters=comparisons.LETTERS,
         table=comparisons.comparison_table(comparison),
-        remarks=comparisons.comparison_remarks(comparison, with_details=False),
+        remarks=comparisons.comparison_remarks(comparison, with_details=False, with_names=False),
         curves=drawings.polylines(overlay_curves(comparison)),
         floor_db=overlay_floor_db(comparison),
         layout_pictures=[drawings.layout_picture(array) for array in comparison.arrays],

@@ -16,9 +16,10 @@ from numpy.typing import NDArray
 from adsrepo.arrays.results.analysis import Analysis, tile_links_of
 from adsrepo.arrays.results.subarray import TwoWay, model_of
 from adsrepo.report.plots.samples import PatternSamples
-from adsrepo.sets.results.record import SetRecord
+from adsrepo.sets.results.record import SetRecord, exact_counts
 from adsrepo.sets.results.verdict import Verdict
 
+_BAND_MARGIN = 0.25
 _MAX_SHIFTS = 2000
 """A longer autocorrelation is drawn for its first shifts only."""
 _MAX_POINTS_WITH_EMPTY_SLOTS = 40_000
@@ -221,10 +222,11 @@ class AutocorrelationPicture:
     """The number of shifts that are drawn."""
     values: list[int]
     """The values along the y axis, from top to bottom."""
-    band_y: int
-    """The y of Λ + 1, which is the top of the band that holds an exact set's values."""
+    band_y: float
+    band_height: float
+    """The band holds the one or two values that an exact set may have."""
     fitting_path: str
-    """An SVG path with a dot for each shift whose value is Λ or Λ + 1."""
+    """An SVG path with a dot for each shift whose value an exact set may have."""
     off_path: str
     """An SVG path with a dot for each other shift."""
 
@@ -232,15 +234,16 @@ class AutocorrelationPicture:
 def autocorrelation_picture(record: SetRecord) -> AutocorrelationPicture:
     """Return the picture of a set's off-peak autocorrelation."""
     values = record.autocorrelation.ravel()[1 : _MAX_SHIFTS + 1]
-    lambda_ = record.lambda_
-    top = max(int(values.max()), lambda_ + 1) + 1
-    bottom = min(int(values.min()), lambda_) - 1
+    allowed = exact_counts(record)
+    top = max(int(values.max()), allowed[-1]) + 1
+    bottom = min(int(values.min()), allowed[0]) - 1
     points = np.column_stack([np.arange(1, len(values) + 1), top - values])
-    fits = (values == lambda_) | (values == lambda_ + 1)
+    fits = np.isin(values, allowed)
     return AutocorrelationPicture(
         shift_count=len(values),
         values=list(range(top, bottom - 1, -1)),
-        band_y=top - (lambda_ + 1),
+        band_y=top - allowed[-1] - _BAND_MARGIN,
+        band_height=allowed[-1] - allowed[0] + 2 * _BAND_MARGIN,
         fitting_path=_path_at_points(points[fits]),
         off_path=_path_at_points(points[~fits]),
     )

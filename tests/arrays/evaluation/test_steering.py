@@ -69,8 +69,8 @@ def test_a_layout_with_given_phases_is_steered_about_broadside():
 @pytest.mark.parametrize(
     ("slots", "options", "reason"),
     [
-        (150, {}, "too large"),
-        (9, {"element": "patch"}, "too large"),
+        (150, {}, "slow to compute"),
+        (9, {"element": "patch"}, "slow to compute"),
         (4, {"element_cos": 100}, "radiates nothing 45°"),
     ],
 )

@@ -92,3 +92,26 @@ def test_a_design_with_no_set_has_a_report_but_no_shifts():
     assert report.count("<img") == 5
     with pytest.raises(adsrepo.InputError, match="best known layout has none"):
         draw(plots.shifts, design)
+
+
+def test_the_envelope_rule_is_drawn_only_beside_the_bounds_or_if_it_was_chosen():
+    def envelope_marks(array):
+        return [label for label in artists_by_label(plots.pattern, array) if label.startswith("Envelope")]
+
+    assert len(envelope_marks(adsrepo.design(31, k=15))) == 2
+    assert len(envelope_marks(adsrepo.design(31, k=15, spacing=0.6, mainlobe="envelope"))) == 2
+    assert envelope_marks(adsrepo.design(31, k=15, spacing=0.6)) == []
+    assert envelope_marks(adsrepo.design(31, k=15, best=True)) == []
+
+
+def test_only_lambda_fits_where_an_exact_set_would_be_a_difference_set():
+    (record,) = adsrepo.verify("{1,5,11,24,25,28} mod 31").sets
+    artists = artists_by_label(plots.autocorrelation, record)
+    assert set(artists["As in an exact set"].get_offsets()[:, 1]) == {1}
+    assert set(artists["Not as in an exact set"].get_offsets()[:, 1]) == {0, 2, 3}
+
+
+@pytest.mark.parametrize("degrees", [False, True])
+def test_a_sheet_has_its_patterns_in_degrees_on_request(degrees):
+    plots.save(adsrepo.analyze("1101000"), "a.svg", degrees=degrees)
+    assert ("Angle from broadside" in Path("a.svg").read_text("utf-8")) == degrees

@@ -29,6 +29,8 @@ def _describe_start(design: Design) -> str:
         return f"the {set_summary.name_set(design.set)}"
     if design.start_layout_id:
         return f"the layout {design.start_layout_id}"
+    if design.best:
+        return "the nearest of the best known layouts"
     recipe = recipe_of(design)
     if recipe.free_positions:
         return "the given positions" if recipe.from_ else "a random symmetric layout"
@@ -142,8 +144,8 @@ def _suggest_search(design: Design, slot_count: int) -> str | None:
         return None
     spec = shared_spec_of(design)
     # These options cannot be combined with `best`.
-    has_own_start = spec.balance or spec.from_ or spec.variants != "all"
-    option = flag("refine") if has_own_start else flag("best")
+    starts_from_given_set = spec.balance or spec.from_ or spec.variants != "all"
+    option = flag("refine") if starts_from_given_set else flag("best")
     advice = f"{option} searches for a lower PSL, with a beam up to 1.3 times as wide as the filled array's."
     if len(design.subarrays) == 1 and not design.taper:
         advice += " At this fill it usually gains about 2 dB or more."

@@ -111,8 +111,11 @@ HADAMARD = Family(
     name="hadamard",
     arguments="SIDE...",
     example=(8, 4, 2),
-    summary="a Hadamard difference set in a 2-group, times any groups Z_m² with m = 3^a, and Z_p⁴",
-    condition="the even part has the order 4^d and no side above 2^(d+1), and the odd part is such a product",
+    summary="a DS with N = 4u² and K = 2u² - u, in a group with any number of axes",
+    condition=(
+        "the even part of the group has the order 4^d and no side above 2^(d+1). Its odd part is a product "
+        "of groups Z_(3^a)² and Z_p⁴"
+    ),
     citation="Kraemer 1993; Davis and Jedwab 1997; Chen 1997",
     unconfirmed="the year of Kraemer's paper",
     recognise=_recognise,
