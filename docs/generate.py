@@ -62,11 +62,6 @@ def entry_list(entries: Iterable[Entry]) -> str:
     return "\n".join(f"- `{entry.name}`: {prose(entry.meaning)}" for entry in entries)
 
 
-def item_with_arguments(entry: Entry, arguments: Iterable[Entry]) -> str:
-    """Return the item of a function or a method, with its arguments in a list below it."""
-    return f"{entry_list([entry])}\n{textwrap.indent(entry_list(arguments), '  ')}".rstrip()
-
-
 def code_block(language: str, code: str) -> str:
     return f"```{language}\n{code}\n```"
 
@@ -83,13 +78,13 @@ def link_to(result_type: type) -> str:
     return f"[`{result_type.__name__}`](#{anchor})"
 
 
-def shared_entries(entries_by_owner: Mapping[str, Iterable[Entry]]) -> dict[Entry, list[str]]:
-    """Return the entries that several commands or functions have in the same words, with those owners."""
-    owners = defaultdict(list)
-    for owner, entries in entries_by_owner.items():
+def shared_entries(entries_by_command: Mapping[str, Iterable[Entry]]) -> dict[Entry, list[str]]:
+    """Return the entries that several commands have in the same words, with the names of those commands."""
+    commands = defaultdict(list)
+    for command, entries in entries_by_command.items():
         for entry in entries:
-            owners[entry].append(owner)
-    return {entry: owners[entry] for entry in sorted(owners) if len(owners[entry]) > 1}
+            commands[entry].append(command)
+    return {entry: commands[entry] for entry in sorted(commands) if len(commands[entry]) > 1}
 
 
 # The commands
@@ -150,24 +145,24 @@ def describe_command(name: str, command: Any, shared: Mapping[Entry, list[str]])
 def positional_arguments(name: str) -> Iterator[Entry]:
     """Yield a command's arguments. One that an earlier command has explained refers to that command."""
     arguments = {
-        owner: [entry_of(argument) for argument in parameters_of(command, "argument")]
-        for owner, command in all_commands().items()
+        other: [entry_of(argument) for argument in parameters_of(command, "argument")]
+        for other, command in all_commands().items()
     }
     for entry in arguments[name]:
-        first_owner = next(owner for owner in arguments if entry in arguments[owner])
-        yield entry if first_owner == name else Entry(entry.name, f"See `{first_owner}`.")
+        first_command = next(other for other in arguments if entry in arguments[other])
+        yield entry if first_command == name else Entry(entry.name, f"See `{first_command}`.")
 
 
 def options_of(command: Any) -> list[Entry]:
     return [entry_of(option) for option in parameters_of(command, "option")]
 
 
-def is_for_all(owners: Sequence[str]) -> bool:
-    return len(owners) == len(all_commands())
+def is_for_all(commands: Sequence[str]) -> bool:
+    return len(commands) == len(all_commands())
 
 
-def is_for_arrays(owners: Sequence[str]) -> bool:
-    return set(owners) >= _ARRAY_COMMANDS and not is_for_all(owners)
+def is_for_arrays(commands: Sequence[str]) -> bool:
+    return set(commands) >= _ARRAY_COMMANDS and not is_for_all(commands)
 
 
 def describe_array_options(shared: Mapping[Entry, list[str]]) -> Iterator[str]:
@@ -187,17 +182,17 @@ def describe_other_options(shared: Mapping[Entry, list[str]]) -> Iterator[str]:
     """Yield the remaining shared options. A flag with several meanings has its commands beside each."""
     meaning_counts = Counter(map(flag_of, shared))
     entries = []
-    for entry, owners in shared.items():
-        if is_for_all(owners) or is_for_arrays(owners):
+    for entry, commands in shared.items():
+        if is_for_all(commands) or is_for_arrays(commands):
             continue
         if meaning_counts[flag_of(entry)] > 1:
-            entries.append(Entry(entry.name, f"{entry.meaning} (For {code_list(owners)}.)"))
+            entries.append(Entry(entry.name, f"{entry.meaning} (For {code_list(commands)}.)"))
         else:
             entries.append(entry)
     yield "## Other shared options"
     yield entry_list(entries)
     yield "Every command takes these:"
-    yield entry_list(entry for entry, owners in shared.items() if is_for_all(owners))
+    yield entry_list(entry for entry, commands in shared.items() if is_for_all(commands))
 
 
 def describe_commands() -> Iterator[str]:
@@ -271,7 +266,7 @@ def describe_function(name: str, function: Callable[..., Any]) -> Iterator[str]:
     """Yield the blocks of one function's section."""
     yield f"### `{name}`"
     yield code_block("text", textwrap.fill(call_of(name, function), _LINE_WIDTH, subsequent_indent=" " * 4))
-    description = prose(" ".join(Docstring.of(function).paragraphs))
+    description = prose(Docstring.of(function).paragraphs[0])
     returned = [link_to(result_type) for result_type in types_returned_by(function)]
     if returned:
         description += f" It returns {' or '.join(returned)}."
@@ -280,18 +275,13 @@ def describe_function(name: str, function: Callable[..., Any]) -> Iterator[str]:
 
 
 def describe_pictures(pictures: Mapping[str, Callable[..., Any]]) -> Iterator[str]:
-    """Yield an item for each plotting function, and then the arguments that several of them share."""
-    shared = shared_entries({name: arguments_of(name, function) for name, function in pictures.items()})
+    """Yield an item for each plotting function."""
     yield "## Pictures"
     yield from map(prose, Docstring.of(adsrepo.plots).paragraphs[1:])
-    items = []
-    for name, function in pictures.items():
-        own = [entry for entry in arguments_of(name, function) if entry not in shared]
-        summary = Docstring.of(function).paragraphs[0]
-        items.append(item_with_arguments(Entry(call_of(name, function), summary), own))
-    yield "\n".join(items)
-    yield "These arguments mean the same wherever they are not explained above:"
-    yield entry_list(shared)
+    yield entry_list(
+        Entry(call_of(name, function), Docstring.of(function).paragraphs[0])
+        for name, function in pictures.items()
+    )
 
 
 def describe_python_values() -> Iterator[str]:
@@ -312,7 +302,6 @@ class Member(NamedTuple):
     meaning: str
     types: list[type]
     """The result types that it holds or returns."""
-    arguments: Sequence[Entry] = ()
 
 
 def is_result_type(value: object) -> bool:
@@ -344,7 +333,7 @@ def types_returned_by(function: Callable[..., Any]) -> list[type]:
 
 
 def declared_members(cls: type) -> Iterator[Member]:
-    """Yield the members in a class's own body. Only the source has the docstring that follows a field."""
+    """Yield the members in the body of a class. Only the source has the docstring that follows a field."""
     statements: list[ast.stmt] = []
     for statement in definition_of(cls).body:
         is_for_type_checkers = isinstance(statement, ast.If)
@@ -363,9 +352,8 @@ def declared_members(cls: type) -> Iterator[Member]:
             if isinstance(value, classmethod | staticmethod):
                 continue
             name = call_of(statement.name, value) if inspect.isfunction(value) else statement.name
-            docstring = Docstring.of(value)
-            types = types_in(statement.returns, cls.__module__)
-            yield Member(name, docstring.paragraphs[0], types, docstring.entries("Args"))
+            summary = Docstring.of(value).paragraphs[0]
+            yield Member(name, summary, types_in(statement.returns, cls.__module__))
 
 
 def public_members(cls: type) -> list[Member]:
@@ -412,9 +400,7 @@ def describe_type(cls: type, members: Sequence[Member]) -> Iterator[str]:
         sentences.append(f"It has {code_list(named)}.")
     yield f"### `{cls.__name__}`"
     yield " ".join(sentences)
-    yield "\n".join(
-        item_with_arguments(Entry(member.name, member.meaning), member.arguments) for member in described
-    )
+    yield entry_list(Entry(member.name, member.meaning) for member in described)
 
 
 def describe_library() -> Iterator[str]:

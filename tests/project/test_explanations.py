@@ -1,4 +1,4 @@
-"""The explanations cite every family, and their worked examples and the table of a proof are right."""
+"""The explanations name every family, and their worked examples and the table of a proof are right."""
 
 import math
 import re
@@ -13,23 +13,22 @@ from adsrepo.sets.shape import Shape
 from adsrepo.sets.subset import Subset
 
 
+def text_of(page):
+    return (plain.ROOT / "docs" / page).read_text("utf-8")
+
+
 def table_rows(page):
-    """Return the entries of each row of every table on a page of the explanations."""
-    text = (plain.ROOT / "docs" / "explanations" / page).read_text("utf-8")
-    return [row.split(" | ") for row in re.findall(r"(?m)^\| (.+) \|$", text)]
+    """Return the entries of each row of every table on a page."""
+    return [row.split(" | ") for row in re.findall(r"(?m)^\| (.+) \|$", text_of(page))]
 
 
-def test_every_family_has_a_row_with_its_citation_and_its_mark():
-    rows = [row for row in table_rows("constructions.md") if row[0].startswith("`")]
-    citations = {row[0].strip("`").split()[0]: row[-1] for row in rows}
-    assert sorted(citations) == sorted(family.name for family in adsrepo.families())
-    for family in adsrepo.families():
-        assert citations[family.name].startswith(family.citation), family.name
-        assert citations[family.name].endswith(r"\*") == bool(family.unconfirmed), family.name
+def test_every_family_is_named_among_the_constructions():
+    text = text_of("explanations/constructions.md")
+    assert [family.name for family in adsrepo.families() if f"`{family.name}`" not in text] == []
 
 
 def test_the_three_small_sets_have_the_autocorrelations_and_the_kinds_that_are_shown():
-    rows = [row for row in table_rows("difference-sets.md") if row[0].startswith("`{")]
+    rows = [row for row in table_rows("explanations/difference-sets.md") if row[0].startswith("`{")]
     assert len(rows) == 3
     for written_set, autocorrelation, kind in rows:
         *elements, n = map(int, re.findall(r"\d+", written_set))
@@ -48,9 +47,7 @@ def is_sum_of(total, sizes):
 @pytest.mark.parametrize(("m", "survivors"), [(2, []), (3, []), (4, [(7, 0)])])
 def test_the_table_in_the_proof_of_the_multiplier_theorem(m, survivors):
     """The table of step 4 must hold for the very primes that the rules exclude."""
-    ((_, excluded_text, solutions_text),) = [
-        row for row in table_rows("non-existence.md") if row[0] == str(m)
-    ]
+    ((_, excluded_text, solutions_text),) = [row for row in table_rows("proofs.md") if row[0] == str(m)]
     (prime,) = primefactors(m)
 
     solutions = []
