@@ -142,6 +142,10 @@ def test_titles_and_line_numbers_are_kept():
         # A faulty first row stays a row, so that the caller reports it.
         ("x,y\noops,1\n2,3\n4,5", ["x", "y"], ["oops", "1"]),
         ("x,y\n1\n2,3\n4,5", ["x", "y"], ["1"]),
+        ("y,x\nTop side\n0.5,1.5\n2,3", ["y", "x"], ["Top side"]),
+        ("A title\n(180),(12)\n10,20\n30,40", None, ["(180)", "(12)"]),
+        ("3°,-22., dB\n8°,-23 dB\n9°,-24 dB", None, ["3°", "-22.", "dB"]),
+        ("E1,0.5\nE2,7\n3", None, ["E1,0.5"]),
     ],
 )
 def test_the_header_is_told_from_the_first_row(text, header, first_row):

@@ -83,7 +83,8 @@ def _possible_headers(text: str) -> Iterator[Header | None]:
             spaced = first_rows(lines_from_here, SPACES, 1) if delimiter == "," else []
             if spaced and _is_parted_by(SPACES, spaced[0], line.text):  # its commas may mark decimals
                 yield _header(above, texts[above], [], spaced, SPACES)
-        if len(rows) == 1 or _is_parted_by(delimiter, rows[1], texts[rows[1].line]):
+        below = rows[1:2] if delimiter == SPACES else rows[1:]  # a stray line may stand under the header
+        if not below or any(_is_parted_by(delimiter, row, texts[row.line]) for row in below):
             yield _header(line.number, line.text, rows[0].cells, rows[1:], delimiter)
         if all(is_value(cell) for cell in rows[0].cells if cell):
             return

@@ -21,6 +21,7 @@ from adsrepo.io.delimited.cells import (
     split_rows,
 )
 from adsrepo.io.delimited.header import HeaderTest, find_header, first_rows, head_lines
+from adsrepo.io.tables import headings
 from adsrepo.io.tables.table import NUMBER
 
 _NUMBERS_BETWEEN_SPACES = re.compile(rf"(?m)(?:^|(?<=\t)) *(?>{NUMBER})(?: +(?>{NUMBER}))+(?!\S)")
@@ -86,7 +87,8 @@ def _is_mostly_numbers(line: Line) -> bool:
 def _first_line_of_numbers(head: Sequence[Line], delimiter: str) -> int:
     """Return the line below the last title of a table that has no header.
 
-    A row that is only partly numbers belongs to the body, so that its fault is reported.
+    A row that is only partly numbers belongs to the body, so that its fault is reported. So does a line that
+    has digits and no word.
     """
     rows = first_rows(head, delimiter, len(head))
     with_values = [row.cells for row in rows if any(map(is_value, row.cells))]
@@ -98,11 +100,17 @@ def _first_line_of_numbers(head: Sequence[Line], delimiter: str) -> int:
     first_line = rows[0].line
     for line, cells in rows:
         count = len(numeric & _columns_of_values([cells]))
-        if count == len(numeric):
+        if count == len(numeric) or _has_digits_and_no_word(" ".join(cells)):
             break
         if not count or (filled_width(cells) != width and not is_value(cells[0])):
             first_line = next((below.number for below in head if below.number > line), line + 1)
     return first_line
+
+
+def _has_digits_and_no_word(text: str) -> bool:
+    """Tell whether a line can only be a row. A setting such as `f = 10 GHz` may stand among the titles."""
+    words = re.findall(r"[^\W\d_]{3,}|[:=]", text)
+    return bool(re.search(r"\d", text)) and all(map(headings.unit_in_cell, words))
 
 
 def _columns_of_values(rows: Sequence[Sequence[str]]) -> set[int]:

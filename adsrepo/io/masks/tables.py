@@ -131,7 +131,7 @@ def _role_of(words: str, cells: Sequence[str]) -> str | None:
 def _is_header(line: Header) -> bool:
     """Tell whether a line of words heads an angle and a level, and is no title that fits them by chance."""
     names = line.names[:_MAX_COLUMNS]
-    if len(names) < 2 or any(map(is_value, names)):
+    if len(names) < 2 or any(map(is_value, names)) or re.match(r"\W*\d", names[0]):
         return False
     roles = [_role_of(" ".join(words_of(name)), []) for name in names]
     cells = [_plain(cell).replace(",", ".") for cell in line.row_below[:_MAX_COLUMNS]]
