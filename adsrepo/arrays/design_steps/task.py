@@ -69,7 +69,8 @@ class DesignTask:
         counts = _subarray_counts(spec, _saved_counts(given_sets, positions))
         features = _features(spec, given, aperture, counts) | _features_of_start(spec, given_sets, positions)
         refuse(features)
-        amplitude_spec, spec = spec, _without_amplitude_options(spec, given)
+        amplitude_spec = spec
+        spec = _without_amplitude_options(spec, given)
         if positions:
             _check_given_counts(spec, aperture, positions)
         elif counts:

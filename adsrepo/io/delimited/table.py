@@ -20,7 +20,7 @@ from adsrepo.io.delimited.cells import (
     is_value,
     split_rows,
 )
-from adsrepo.io.delimited.header import HeaderTest, find_header, first_rows, head_lines
+from adsrepo.io.delimited.header import Header, HeaderTest, find_header, first_rows, head_lines
 from adsrepo.io.tables import headings
 from adsrepo.io.tables.table import NUMBER
 
@@ -61,22 +61,29 @@ def read_delimited(
         delimiter = delimiter_of(next(filter(_is_mostly_numbers, head), head[-1]).text)
     if delimiter == "\t":  # people who line up numbers by hand mix tabs and spaces
         text = _NUMBERS_BETWEEN_SPACES.sub(lambda numbers: "\t".join(numbers[0].split()), text)
-    body_line = header.body_line if header else _first_line_of_numbers(head_lines(text), delimiter)
+        head = head_lines(text)
+    body_line = header.body_line if header else _first_line_of_numbers(head, delimiter)
     if delimiter == "," and (not header or header.may_be_title):
         decimal_commas.refuse_commas_among_spaces(content_lines(text, body_line))
 
-    titles = []
-    for number, title in enumerate(text.split("\n", body_line - 1)[: body_line - 1], 1):
-        is_in_header = header and number >= header.line and not COMMENT.match(title)
-        if not is_in_header and not WITHOUT_CONTENT.fullmatch(title):
-            titles.append(title)
     names = header.names if header else []
     rows = list(split_rows(content_lines(text, body_line), delimiter))
     _remove_padding(names, rows, delimiter)
     if delimiter == ";":
         decimal_commas.refuse_grouping_by_points(names, rows)
     decimal_commas.replace_with_points(names, rows)
-    return DelimitedText(titles, names or None, rows)
+    return DelimitedText(_titles(text, header, body_line), names or None, rows)
+
+
+def _titles(text: str, header: Header | None, body_line: int) -> list[str]:
+    """Return the titles and the comments above the body. A header counts only if it is a comment."""
+    lines_above = text.split("\n", body_line - 1)[: body_line - 1]
+    titles = []
+    for number, line in enumerate(lines_above, 1):
+        is_in_header = header and number >= header.line and not COMMENT.match(line)
+        if not is_in_header and not WITHOUT_CONTENT.fullmatch(line):
+            titles.append(line)
+    return titles
 
 
 def _is_mostly_numbers(line: Line) -> bool:
@@ -131,5 +138,7 @@ def _remove_padding(names: list[str], rows: Sequence[Row], delimiter: str) -> No
     for cells in all_cells:
         if margin or len(cells) > width:
             cells[:] = cells[margin : max(width, filled_width(cells))]
-        if delimiter == "\t" and len(cells) > len(names) == len(cells) - cells.count(""):
-            cells[:] = filter(None, cells)
+        if delimiter == "\t" and len(cells) > len(names):
+            filled = [cell for cell in cells if cell]
+            if len(filled) == len(names):
+                cells[:] = filled

@@ -125,7 +125,8 @@ def _split_table(text: str, hints: ReadingHints) -> tuple[list[str], Sequence[Ro
     text = re.sub(r" *\t[ \t]*", "\t", text)  # with no header, an empty column only aligns the others
     titles, _, body = read_delimited(text)
     lines = text.split("\n")
-    pairs = [_ONE_NUMBER_OR_TWO.fullmatch(lines[line - 1]) for line, _ in body if "," in lines[line - 1]]
+    lines_with_comma = [line for line, _ in body if "," in lines[line - 1]]
+    pairs = [_ONE_NUMBER_OR_TWO.fullmatch(lines[line - 1]) for line in lines_with_comma]
     if not pairs or not all(pairs):
         return titles, body
     if hints.columns:
@@ -140,7 +141,7 @@ def _split_table(text: str, hints: ReadingHints) -> tuple[list[str], Sequence[Ro
     )
     if hints.is_outline:
         advice = "put the header 'x' above it if the comma marks decimals, or 'x,y' if it separates x and y"
-    line = max(line for line, _ in body if "," in lines[line - 1])
+    line = lines_with_comma[-1]
     raise InputError(f"{excerpt(lines[line - 1])} on line {line} may be one number or two; {advice}")
 
 

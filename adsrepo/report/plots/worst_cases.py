@@ -165,7 +165,8 @@ def curve(
         if value not in choices:
             raise InputError(f"`{name}` must be one of {', '.join(choices)} here, not {excerpt(value)}")
 
-    studies = {name: study for name, study in _named_studies(result) if against in study.axes}
+    named_studies = _named_studies(result)
+    studies = {name: study for name, study in named_studies if against in study.axes}
     curves = {name: study.curve(figure, against) for name, study in studies.items()}
     scale, unit = 1.0, "°"
     if against == "frequency":
@@ -176,7 +177,7 @@ def curve(
     title = f"{words.name} against {_AXIS_NAMES[against]}"
     x_label = f"{_AXIS_NAMES[against].capitalize()} ({unit}){_worst_over(list(studies.values()), against)}"
     ax = style.prepare_axes(ax, title, x_label, f"{words.name} ({words.unit})")
-    names = [name for name, _ in _named_studies(result)]  # a pattern keeps its colour on every axis
+    names = [name for name, _ in named_studies]  # a pattern keeps its colour on every axis
     for name, points in curves.items():
         index = names.index(name)
         _draw_curve(ax, Curve(scale * points.positions, points.values), figure, name, index)

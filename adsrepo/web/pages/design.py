@@ -47,8 +47,8 @@ class DesignPlan(NamedTuple):
         """Keep the stored layout, if one is named, as long as the arguments have its slots and counts."""
         if layout_id:
             record = lookup.open_record(layout_id, db)
-            if keeping := kept_layouts.arguments_keeping(record, arguments):
-                return cls(keeping, record, None if "psl" in keeping else arguments.get("psl"))
+            if from_layout := kept_layouts.arguments_keeping(record, arguments):
+                return cls(from_layout, record, None if "psl" in from_layout else arguments.get("psl"))
         return cls(arguments)
 
     @property
