@@ -38,6 +38,9 @@ AMBIGUOUS = [
     ("Ant 1 0\nAnt 2 0.61\nAnt 3 1.13", "may only number the rows", [[1, 2, 3], [0, 0.61, 1.13]]),
     ("1.0e+00 0\n2.0e+00 0.61\n3.0e+00 1.13", "may only number the rows", [[1, 2, 3], [0, 0.61, 1.13]]),
     ("0,1\n1,7\n3,2", "'3,2' on line 3 may be one number or two", [[0.1, 1.7, 3.2], [0, 1, 3]]),
+    ("2,50\n0,5\n1,25", "may be one number or two", [[0.5, 1.25, 2.5], [0, 1, 2]]),
+    ("1,5E-01\n+2,5E+00\n7,0E+00", "may be one number or two", [[0.15, 2.5, 7], [1, 2, 7]]),
+    ("0,1;;\n1,7;;\n3,2;;", "may be one number or two", [[0.1, 1.7, 3.2], [0, 1, 3]]),
     ("A 0 0 0 1\nB 0.6 0 0 1\nC 1.1 1 0 1\nD 2 0 0 1", "5 columns", [[0, 0.6, 1.1, 2]]),
 ]
 
@@ -77,6 +80,8 @@ def test_rows_above_a_stray_bracket_are_not_taken_for_titles():
 def test_a_coordinate_is_not_lost_in_a_name():
     with pytest.raises(InputError, match="'E1: 0' on line 1"):
         layout_of("E1: 0, 1\nE2: 2.5, 3\nE3: 4, 7", unit="m")
+    with pytest.raises(InputError, match=r"'0.5\*' on line 1"):
+        layout_of("0.5*, 1\n2.5*, 3\n4.1*, 7", unit="m")
 
 
 def test_a_title_of_known_words_is_no_header():
@@ -141,3 +146,27 @@ def test_an_outline_is_advised_to_add_a_line_since_it_takes_no_options(text, cau
 def test_a_comma_that_may_be_decimal_never_parts_two_columns(text, cause):
     with pytest.raises(adsrepo.InputError, match=cause):
         adsrepo.analyze(text, unit="mm", frequency="10GHz")
+
+
+def test_a_commented_heading_still_gives_its_unit_when_the_comma_is_settled():
+    text = "# x_mm\n0,5\n7\n19,25"
+    with pytest.raises(InputError, match="`columns='x'` if the comma marks decimals"):
+        layout_of(text)
+    assert x_of(text, columns="x") == pytest.approx([0.0005, 0.007, 0.01925])
+
+
+def test_whole_numbers_that_go_round_are_the_corners_of_an_aperture():
+    hints = ReadingHints(read_as="positions", accepts_positions=True, is_outline=True)
+    (layout,) = pipeline.read(b"0,0\n10,0\n10,5\n0,5", hints).layouts
+    assert layout.subarrays[0].positions[:, :2].tolist() == [[0, 0], [10, 0], [10, 5], [0, 5]]
+
+
+def test_tabs_and_spaces_may_be_mixed_in_a_list_of_casa():
+    rows = ["-33.9 -712.7 -2.3 12. A001", "4.1 -700.1 -2.3 12. A002", "14.1 -650.1 -2.3 12. A003"]
+    mixed = [row.replace(" ", "\t", count) for count, row in enumerate(rows, 1)]
+    assert x_of("\n".join(["# coordsys=LOC", *mixed])) == pytest.approx([-33.9, 4.1, 14.1])
+
+
+@pytest.mark.parametrize("header", ["", "x,\ty\n"])
+def test_a_comma_before_a_tab_makes_no_name_of_a_number(header):
+    assert x_of(f"{header}0.5,\t1.5\n2.5,\t7", unit="m") == [0.5, 2.5]

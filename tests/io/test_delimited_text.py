@@ -1,11 +1,16 @@
 """Bytes become text, and text becomes a table, as people and their spreadsheets save them."""
 
+import csv
+import io
 import itertools
 import re
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from adsrepo import InputError, limits
+from adsrepo.io.delimited.cells import SPACES, delimiter_of
 from adsrepo.io.delimited.table import read_delimited
 from adsrepo.io.encoding import text_of
 
@@ -67,10 +72,11 @@ TABLES = [
     "| x (mm) | Gain |\n|---:|---|\n| 0.5 | -1.25 |\n| 10 | 2 |",
     "  x (mm)    Gain\n------------\n  0.5   -1.25\n   10       2",
     "x (mm) Gain\n0,5 -1,25\n10 2",
-    "x (mm)\tGain\n0.5\t-1.25\n10  2",
-    "x (mm), Gain\n0.5\t-1.25\n10\t2",
+    "x (mm) Gain\n0.5\t-1.25\n10  2",
+    "x (mm) Gain # by hand, in May\n0.5 -1.25\n10 2",
     "x (mm) Gain\n0.5, -1.25\n10, 2",
-    "# x (mm) Gain\n0,5 -1,25\n10 2",
+    "# x (mm) Gain\n0.5,-1.25\n10,2",
+    "#\tx (mm)\tGain\n0.5\t-1.25\n10\t2",
     "# x (mm), Gain\n0.5 -1.25\n10 2 # the last",
     "Envelope, mid-band gain 19.5 dBi\nRev. 2\n\nx (mm),Gain\n0.5,-1.25\n% a gap\n10,2",
     "Table 2;;\nDate;2024;\nx (mm);Gain;\n0,5;-1,25;\n10;2;",
@@ -84,7 +90,7 @@ def test_each_spelling_gives_the_same_table(text):
     assert [row.cells for row in table.rows] == CELLS
 
 
-@pytest.mark.parametrize("heading", ["x_mm", "Position (m)", "sep=;\nx_mm", "# x_mm"])
+@pytest.mark.parametrize("heading", ["x_mm", "Position (m)", "sep=;\nx_mm"])
 def test_a_single_heading_makes_each_comma_decimal(heading):
     table = read_table(f"{heading}\n0,5\n1\n1,5")
     assert [row.cells for row in table.rows] == [["0.5"], ["1"], ["1.5"]]
@@ -110,7 +116,69 @@ def test_a_comma_among_spaces_needs_a_header_or_a_clear_spelling(text):
         read_table(text)
     assert "2.5" in read_table(text.replace(",", ".")).rows[0].cells[1]
     assert "2.5" in read_table("x y\n" + text).rows[0].cells[1]
-    assert read_table(text.split("\n")[0].replace(",", ", ")).rows[0].cells[1].startswith("5")
+    parted = re.sub(r",| (?=-?\d)", ", ", text)
+    assert read_table(parted).rows[0].cells[2].startswith("5")
+
+
+@pytest.mark.parametrize(
+    ("text", "delimiter", "advice"),
+    [
+        ("x,y\n0.5\t1\n2\t3", ",", "on line 2 has several numbers; put commas"),
+        ("x\ty\n0.5\t1\n2 3", "\t", "on line 3 has several numbers; put tabs"),
+        ("0.5 1\n2;3", " ", "on line 2 has several numbers; put spaces"),
+    ],
+)
+def test_a_second_delimiter_is_refused_and_the_advice_works(text, delimiter, advice):
+    with pytest.raises(InputError, match=advice):
+        read_table(text)
+    table = read_table(re.sub("[,;\t ]", delimiter, text))
+    assert [row.cells for row in table.rows] == [["0.5", "1"], ["2", "3"]]
+
+
+def test_thousands_that_are_grouped_by_a_space_make_no_column():
+    text = "1 200\t5\n1 400\t7"
+    with pytest.raises(InputError, match=r"'1 200' on line 1 .* no spaces within a number"):
+        read_table(text)
+    assert [row.cells for row in read_table(text.replace(" ", "")).rows] == [["1200", "5"], ["1400", "7"]]
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["Theta [deg.]", "Phi   [deg.]", "Abs(Phi  )[dBi   ]"],
+        ["Theta [deg]", "dB(Gain) [] - Freq='10GHz' Phi='0deg'", "dB(Gain) [] - $a='1 mm'"],
+        ["Angle off axis (deg)", "Largest gain (dBi)"],
+        ["Angle deg", "Gain dBi"],
+        ["Angle", "dBi"],
+    ],
+)
+@pytest.mark.parametrize("gap", [" ", "   "])
+def test_headings_keep_their_spaces_in_a_table_that_spaces_part(names, gap):
+    assert read_table(gap.join(names) + "\n" + " 1" * len(names)).header == names
+
+
+@pytest.mark.parametrize("text", ["x position y position\n1 2", "# x (mm)\n1,2.5"])
+def test_words_that_do_not_give_one_name_to_each_column_are_a_title(text):
+    table = read_table(text)
+    assert (table.titles, table.header) == ([text.split("\n")[0]], None)
+
+
+@given(st.text("a1 ,;|\t'\"\n", max_size=30))
+def test_any_text_gets_a_delimiter_that_it_has_or_else_spaces(text):
+    assert delimiter_of(text) in {SPACES, *set(text) & set(",;|\t")}
+
+
+NUMBERS = st.floats(-1e6, 1e6).map(repr)
+REMARKS = st.text("ab ,;|\t'\"", max_size=8).map(lambda text: f"a{text}b")
+
+
+@given(st.lists(st.tuples(NUMBERS, NUMBERS, REMARKS), min_size=1, max_size=5), st.sampled_from(",;\t"))
+def test_what_csv_writes_is_read_back(rows, delimiter):
+    file = io.StringIO()
+    csv.writer(file, delimiter=delimiter, lineterminator="\n").writerows([("x", "y", "remark"), *rows])
+    table = read_table(file.getvalue())
+    assert table.header == ["x", "y", "remark"]
+    assert [tuple(row.cells) for row in table.rows] == rows
 
 
 def test_titles_and_line_numbers_are_kept():
@@ -125,13 +193,15 @@ def test_titles_and_line_numbers_are_kept():
         ("x_mm\n0.5\n1", ["x_mm"], ["0.5"]),
         ("x,y,note\n0,1,a;b\n2,3,a;b\n4,7,a;b", ["x", "y", "note"], ["0", "1", "a;b"]),
         ('"x\n(mm)",y\n0.5,1\n2,3', ["x\n(mm)", "y"], ["0.5", "1"]),
-        ("1.5 2 3\t12\n4 5 6\t12", None, ["1.5", "2", "3", "12"]),
+        ("1.5\t\t2\n14.25\t5", None, ["1.5", "2"]),
+        ("Rev. 2\n1.5\t2\n4\t5", None, ["1.5", "2"]),
+        ("5 to 10,-20\n10 to 30,-25", None, ["5 to 10", "-20"]),
         ("10,20\n30,40", None, ["10", "20"]),
         ("A long title\n10 20\n30 40", None, ["10", "20"]),
         ("Angle,Gain\ndeg,dBi\n10,20", ["Angle [deg]", "Gain [dBi]"], ["10", "20"]),
         ("Angle  Gain dBi\n10 20 dBi", ["Angle", "Gain dBi"], ["10", "20dBi"]),
         ("Theta [deg.]  Abs(Phi  )[dBi   ]\n0 1", ["Theta [deg.]", "Abs(Phi  )[dBi   ]"], ["0", "1"]),
-        ("#,x\n1,0.5\n2,1", ["№", "x"], ["1", "0.5"]),
+        ("#,x\n1,0.5\n2,1", ["", "x"], ["1", "0.5"]),
         ("name;x\n1,5;1,5\n2,5;2", ["name", "x"], ["1,5", "1.5"]),
         ("x;y\n1,234;0,5", ["x", "y"], ["1.234", "0.5"]),
         (
@@ -145,7 +215,8 @@ def test_titles_and_line_numbers_are_kept():
         ("y,x\nTop side\n0.5,1.5\n2,3", ["y", "x"], ["Top side"]),
         ("A title\n(180),(12)\n10,20\n30,40", None, ["(180)", "(12)"]),
         ("3°,-22., dB\n8°,-23 dB\n9°,-24 dB", None, ["3°", "-22.", "dB"]),
-        ("E1,0.5\nE2,7\n3", None, ["E1,0.5"]),
+        ("E1,0.5\nE2,7\n3", None, ["E1", "0.5"]),
+        ("oops,1\n2,3\n4,5", None, ["oops", "1"]),
     ],
 )
 def test_the_header_is_told_from_the_first_row(text, header, first_row):

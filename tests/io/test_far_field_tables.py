@@ -9,7 +9,7 @@ from mangling import mangled_texts
 
 import adsrepo
 from adsrepo.attachments import Attachment
-from adsrepo.io.far_fields import reader
+from adsrepo.io.far_fields import cells, reader
 from adsrepo.io.far_fields.choice import PatternQuery
 
 pytestmark = pytest.mark.usefixtures("coarse_worst_cases")
@@ -235,3 +235,11 @@ def test_a_mangled_table_gives_a_pattern_or_an_input_error():
         with suppress(adsrepo.InputError):
             element, _ = read(text)
             assert np.isfinite(element.power(0.1, 0.2))
+
+
+@pytest.mark.parametrize("delimiter", [",", " ", "\t", ";"])
+def test_the_bars_round_a_magnitude_part_no_columns(delimiter):
+    rows = [["Theta", "|Etheta|", "|Ephi|"], ["0", "1", "0.5"], ["45", "0.7", "0.25"]]
+    sheet = cells.read("\n".join(map(delimiter.join, rows)))
+    assert sheet.headings == rows[0]
+    assert sheet.numbers(2).tolist() == [0.5, 0.25]

@@ -15,6 +15,7 @@ from adsrepo.arrays.physics.elements.dipole import Dipole
 from adsrepo.attachments import Attachment
 from adsrepo.io.far_fields import reader
 from adsrepo.io.far_fields.choice import PatternQuery
+from adsrepo.io.far_fields.samples import parse_numbers
 
 pytestmark = pytest.mark.usefixtures("coarse_worst_cases")
 
@@ -231,3 +232,10 @@ def test_ranking_and_refinement_use_the_element_and_a_saved_design_keeps_it():
     adsrepo.save(design, "a.json")
     assert adsrepo.analyze("a.json").subarrays[0].psl_db == ranked.psl_db
     assert adsrepo.analyze(Path("a.json").read_bytes()).subarrays[0].psl_db == ranked.psl_db
+
+
+@pytest.mark.parametrize(
+    "text", ["0 -1.5 0.025", "0,-1.5,2.5e-2", "0, -1.5, 0.025", "0 -1,5 2,5e-2", '"0";"-1,5";"0,025"']
+)
+def test_a_solvers_numbers_may_have_commas_between_or_within_them(text):
+    assert parse_numbers(text).tolist() == [0, -1.5, 0.025]

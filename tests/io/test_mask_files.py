@@ -214,5 +214,5 @@ def test_a_mangled_file_gives_a_mask_or_an_input_error():
 
 @pytest.mark.parametrize("first_row", ["3°;-22,\t dB", "(3);(22)"])
 def test_a_damaged_first_row_is_not_passed_over_as_a_title_or_a_header(first_row):
-    with pytest.raises(adsrepo.InputError, match="line 1 must hold"):
+    with pytest.raises(adsrepo.InputError, match="line 1 "):
         reader.read(Upload("a.csv", f"{first_row}\n8°;-25 dB\n20°;-30 dB".encode()), [])

@@ -1,8 +1,10 @@
-"""Split text into rows of cells. Python's `csv` finds the delimiter and splits the rows."""
+"""Split text into rows of cells. Python's `csv` finds the delimiter in the first row, and splits them all."""
 
 import csv
+import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from adsrepo import limits
@@ -18,7 +20,8 @@ WITHOUT_CONTENT = re.compile(r'(?i)[\s,;|"]*|[-=_*:|+\s]{5,}|[-=]{3,}|"?sep=[,;\
 
 _DELIMITERS = "\t;|, "
 """Of those that a line has, the first counts. So a comma beside a semicolon is a decimal mark."""
-_MAX_SNIFFED_CHARACTERS = 300
+_FIRST_ROW = re.compile(r"""\s*(?:"[^"]{0,300}"|'[^']{0,300}')?(?P<rest>.{0,300})""")
+"""The first row of a text, after any first cell in quotes, which may run over several lines."""
 _TRAILING_COMMENT = re.compile(r"\s[#%] +[^\s,;|]|(?<=\d)(?:\s*#|\s+%|\s+//) ?[a-z]")
 _SPACE_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:[cmnuµμk]?m|in|mils?|thou|λ|d[Bb][id]?|deg|rad|°)(?:\s|$))")
 _MISSING_NUMBER = re.compile(r"(?i)[-+−]?(?:nan|inf|infinity|n/?a|null|none|tbd|#\S+)")
@@ -62,19 +65,20 @@ def content_lines(text: str, first_line: int = 1) -> Iterator[Line]:
         yield Line(number, line)
 
 
-def delimiter_of(line: str) -> str:
-    """Return what parts the cells of one line: a tab, a semicolon, a bar, a comma, or SPACES."""
+def delimiter_of(table: str) -> str:
+    """Return what parts the cells of a table's first row: a tab, a semicolon, a bar, a comma or SPACES."""
+    first_row = _FIRST_ROW.match(table)
+    assert first_row
     sniffer = csv.Sniffer()
     sniffer.preferred = list(_DELIMITERS)
-    try:
-        return sniffer.sniff(line.lstrip().rstrip(",; ")[:_MAX_SNIFFED_CHARACTERS], _DELIMITERS).delimiter
-    except csv.Error:  # the line is a single cell
-        return SPACES
+    # A row of one cell has no delimiter, so the sample begins with a space.
+    return sniffer.sniff(SPACES + first_row["rest"].rstrip(",; "), _DELIMITERS).delimiter
 
 
 def split_rows(lines: Iterable[Line], delimiter: str) -> Iterator[Row]:
     """Yield the rows of some lines, one at a time, and with their decimal commas as they are."""
     csv.field_size_limit(max(csv.field_size_limit(), 2 * limits.SET_CHARACTERS))  # a cell may hold a set
+    end_marks = ",;" if delimiter.isspace() else ""  # they are often typed before a space or a tab
     lines_of_row: list[int] = []  # a quoted cell may run over several
 
     def texts() -> Iterator[str]:
@@ -86,10 +90,18 @@ def split_rows(lines: Iterable[Line], delimiter: str) -> Iterator[Row]:
 
     try:
         for cells in csv.reader(texts(), delimiter=delimiter, skipinitialspace=True):
-            yield Row(lines_of_row[0], [cell.strip() for cell in cells] or [""])
+            yield Row(lines_of_row[0], [cell.strip().rstrip(end_marks) for cell in cells] or [""])
             lines_of_row.clear()
     except csv.Error as error:
         raise InputError(f"line {lines_of_row[0]} is not valid CSV: {error}") from None
+
+
+def first_rows(lines: Sequence[Line], delimiter: str) -> list[Row]:
+    """Return up to three rows. A first line that cannot be split is one cell, as a title may be."""
+    rows: list[Row] = []
+    with suppress(InputError):  # `split_rows` reports any damage when the table is read
+        rows += itertools.islice(split_rows(lines, delimiter), 3)
+    return rows or [Row(lines[0].number, [lines[0].text])]
 
 
 def _without_padding(line: str, delimiter: str) -> str:

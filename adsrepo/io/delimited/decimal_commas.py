@@ -19,7 +19,7 @@ def refuse_commas_among_spaces(lines: Iterable[Line]) -> None:
         if _COMMA_AMONG_SPACES.search(re.sub(r'"[^"]*"', "name", text)):
             raise InputError(
                 f"the comma in {excerpt(text.strip())} on line {number} may part two cells or mark decimals; "
-                "write decimals with a point, or put a space after each comma that parts cells"
+                "write decimals with a point, or put a comma and a space between all cells"
             )
 
 

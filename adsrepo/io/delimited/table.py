@@ -2,29 +2,25 @@
 
 import itertools
 import re
-import statistics
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from adsrepo import limits
-from adsrepo.errors import InputError
+from adsrepo.errors import InputError, excerpt
 from adsrepo.io.delimited import decimal_commas
 from adsrepo.io.delimited.cells import (
     COMMENT,
     WITHOUT_CONTENT,
-    Line,
     Row,
     content_lines,
-    delimiter_of,
     filled_width,
     is_value,
     split_rows,
 )
-from adsrepo.io.delimited.header import Header, HeaderTest, find_header, first_rows, head_lines
-from adsrepo.io.tables import headings
-from adsrepo.io.tables.table import NUMBER
+from adsrepo.io.delimited.header import Header, HeaderTest, find_first_row, find_header
+from adsrepo.io.tables.table import MAX_CELL_LENGTH
 
-_NUMBERS_BETWEEN_SPACES = re.compile(rf"(?m)(?:^|(?<=\t)) *(?>{NUMBER})(?: +(?>{NUMBER}))+(?!\S)")
+_DELIMITER_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 
 
 class DelimitedText(NamedTuple):
@@ -37,38 +33,33 @@ class DelimitedText(NamedTuple):
     """The body, without blank rows and comments. A decimal comma has become a point."""
 
 
-def read_delimited(
-    text: str, is_header: HeaderTest | None = None, delimiter: str | None = None
-) -> DelimitedText:
-    """Split a table into its titles, its header and its rows.
-
-    The header gives the delimiter. If there is no header, the first row of numbers gives it.
+def read_delimited(text: str, is_header: HeaderTest | None = None) -> DelimitedText:
+    """Split a table into its titles, its header and its rows. Its first line gives the delimiter for all.
 
     Args:
         text: The table, with a line feed for each line end.
         is_header: What tells the header from a title. Without this test, the table has no header.
-        delimiter: What parts the cells of a table with no header, if the caller knows.
     """
     if text.count("\n") > limits.TEXT_LINES:
         raise InputError(f"it is past the limit of {limits.TEXT_LINES:,} lines")
     header = find_header(text, is_header) if is_header else None
-    head = head_lines(text)
-    if not head:
-        return DelimitedText([], None, [])
     if header:
-        delimiter = header.delimiter
-    elif not delimiter:
-        delimiter = delimiter_of(next(filter(_is_mostly_numbers, head), head[-1]).text)
-    if delimiter == "\t":  # people who line up numbers by hand mix tabs and spaces
-        text = _NUMBERS_BETWEEN_SPACES.sub(lambda numbers: "\t".join(numbers[0].split()), text)
-        head = head_lines(text)
-    body_line = header.body_line if header else _first_line_of_numbers(head, delimiter)
+        names, body_line, delimiter = header.names, header.body_line, header.delimiter
+    elif start := find_first_row(text):
+        names, body_line, delimiter = [], start.rows[0].line, start.delimiter
+    else:
+        return DelimitedText([], None, [])
+
     if delimiter == "," and (not header or header.may_be_title):
         decimal_commas.refuse_commas_among_spaces(content_lines(text, body_line))
-
-    names = header.names if header else []
     rows = list(split_rows(content_lines(text, body_line), delimiter))
-    _remove_padding(names, rows, delimiter)
+    if delimiter == "\t":
+        _remove_aligning_tabs(names, rows)
+    if rows:
+        width = len(names) or filled_width(rows[0].cells)
+        short_rows = [row for row in rows if len(row.cells) < width]
+        _refuse_other_delimiters(short_rows if header else rows[:1] + short_rows, delimiter)
+        _remove_margins(names, rows, width)
     if delimiter == ";":
         decimal_commas.refuse_grouping_by_points(names, rows)
     decimal_commas.replace_with_points(names, rows)
@@ -86,51 +77,30 @@ def _titles(text: str, header: Header | None, body_line: int) -> list[str]:
     return titles
 
 
-def _is_mostly_numbers(line: Line) -> bool:
-    cells = [cell for row in first_rows([line], delimiter_of(line.text), 1) for cell in row.cells if cell]
-    return 2 * sum(map(is_value, cells)) > len(cells)
-
-
-def _first_line_of_numbers(head: Sequence[Line], delimiter: str) -> int:
-    """Return the line below the last title of a table that has no header.
-
-    A row that is only partly numbers belongs to the body, so that its fault is reported. So does a line that
-    has digits and no word.
-    """
-    rows = first_rows(head, delimiter, len(head))
-    with_values = [row.cells for row in rows if any(map(is_value, row.cells))]
-    if not with_values:
-        return head[-1].number + 1
-    lower_half = with_values[len(with_values) // 2 :]
-    width = statistics.mode(map(filled_width, reversed(lower_half)))
-    numeric = _columns_of_values([cells for cells in lower_half if filled_width(cells) == width])
-    first_line = rows[0].line
+def _refuse_other_delimiters(rows: Sequence[Row], delimiter: str) -> None:
+    """Raise an error if one of these rows has several numbers in a cell."""
     for line, cells in rows:
-        count = len(numeric & _columns_of_values([cells]))
-        if count == len(numeric) or _has_digits_and_no_word(" ".join(cells)):
-            break
-        if not count or (filled_width(cells) != width and not is_value(cells[0])):
-            first_line = next((below.number for below in head if below.number > line), line + 1)
-    return first_line
+        for cell in cells:
+            values = map(is_value, re.split(r"[\s,;|]+", cell[:MAX_CELL_LENGTH]))
+            if any(map(all, itertools.pairwise(values))) and not is_value(cell):
+                name = _DELIMITER_NAMES[delimiter]
+                raise InputError(
+                    f"its cells are parted by {name}, but {excerpt(cell)} on line {line} has several "
+                    f"numbers; put {name} between all cells, and no spaces within a number"
+                )
 
 
-def _has_digits_and_no_word(text: str) -> bool:
-    """Tell whether a line can only be a row. A setting such as `f = 10 GHz` may stand among the titles."""
-    words = re.findall(r"[^\W\d_]{3,}|[:=]", text)
-    return bool(re.search(r"\d", text)) and all(map(headings.unit_in_cell, words))
+def _remove_aligning_tabs(names: Sequence[str], rows: Sequence[Row]) -> None:
+    """Remove the empty cells that no heading can be meant for, which come from tabs that line up columns."""
+    for _, cells in rows:
+        if len(cells) > len(names) and "" in cells:
+            filled = [cell for cell in cells if cell]
+            if len(names) in (0, len(filled)):
+                cells[:] = filled
 
 
-def _columns_of_values(rows: Sequence[Sequence[str]]) -> set[int]:
-    """Return the columns in which at least half of the rows have a value."""
-    columns = enumerate(itertools.zip_longest(*rows, fillvalue=""))
-    return {column for column, cells in columns if 2 * sum(map(is_value, cells)) >= len(rows)}
-
-
-def _remove_padding(names: list[str], rows: Sequence[Row], delimiter: str) -> None:
-    """Remove the empty columns on either side of a table, and the tabs that only align its columns."""
-    if not rows:
-        return
-    width = len(names) or statistics.mode(filled_width(row.cells) for row in rows)
+def _remove_margins(names: list[str], rows: Sequence[Row], width: int) -> None:
+    """Remove the empty columns on either side of a table."""
     all_cells = [row.cells for row in rows] + ([names] if names else [])
     margin = 0
     while margin < width - 1 and not any(any(cells[: margin + 1]) for cells in all_cells):
@@ -138,7 +108,3 @@ def _remove_padding(names: list[str], rows: Sequence[Row], delimiter: str) -> No
     for cells in all_cells:
         if margin or len(cells) > width:
             cells[:] = cells[margin : max(width, filled_width(cells))]
-        if delimiter == "\t" and len(cells) > len(names):
-            filled = [cell for cell in cells if cell]
-            if len(filled) == len(names):
-                cells[:] = filled

@@ -29,7 +29,7 @@ def _parse_cut(text: str, name: str) -> Floats:
     table = re.search(rf"(?im)^\s*{name}\s+(?P<count>\d+)\s*$(?P<rows>(?:\s*[-+.\d].*)*)", text)
     if not table:
         raise InputError(f"it is cut off: it has no {name} table")
-    values = parse_numbers(re.sub(r"(?<=\d),(?=\d)", ".", table["rows"]))
+    values = parse_numbers(table["rows"])
     rows = as_rows(values, checked_count(int(table["count"])), 2)
     angles, attenuations = rows.T
     if len(rows) < 8 or abs(np.diff(np.sort(angles % 360)) - 360 / len(rows)).max() > 0.02:

@@ -14,6 +14,8 @@ from adsrepo.errors import InputError, excerpt
 from adsrepo.vectors import Floats
 
 _MAX_MAGNITUDE = 1e100
+_NUMBER_WITH_DECIMAL_COMMA = re.compile(r'(?<![^\s;"])([-+]?\d++),(\d++(?:[eE][-+]?\d++)?)(?![^\s;"])')
+"""A word such as `-1,5`. Each format says how many numbers it holds, so two that are taken for one show."""
 
 
 class Basis(Enum):
@@ -88,21 +90,11 @@ class SampledPattern:
         return replace(self, notes=(*self.notes, note))
 
 
-def _has_decimal_commas(text: str) -> bool:
-    """Tell whether commas are decimal marks, as when semicolons separate, or spaces do with no point."""
-    ends = text[:3000] + text[-1000:]
-    if ";" in ends:
-        return True
-    return "." not in ends and bool(re.search(r"\d,\d+(?:[eE][-+]?\d+)?[ \t]+[-+]?\d", ends))
-
-
 def normalise_separators(text: str) -> str:
     """Return the text with spaces between its numbers, and decimal points within them."""
-    if _has_decimal_commas(text):
-        text = text.replace(",", ".").replace(";", " ")
-    else:
-        text = text.replace(",", " ")
-    return text.replace('"', " ")
+    if "," in text:
+        text = _NUMBER_WITH_DECIMAL_COMMA.sub(r"\1.\2", text)
+    return text.replace(",", " ").replace(";", " ").replace('"', " ")
 
 
 def _is_number(token: str) -> bool:

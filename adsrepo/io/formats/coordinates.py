@@ -9,7 +9,8 @@ from dataclasses import replace
 
 from adsrepo.errors import InputError, excerpt
 from adsrepo.io.contents import Note, ParsedEntry, ReadingHints
-from adsrepo.io.delimited.cells import SPACES, is_value
+from adsrepo.io.delimited.cells import delimiter_of, is_value
+from adsrepo.io.delimited.names import names_in
 from adsrepo.io.delimited.table import read_delimited
 from adsrepo.io.tables import layout, rows
 from adsrepo.io.tables.rows import FRACTION, Row
@@ -36,7 +37,9 @@ _CODE_AROUND_LIST = re.compile(
     r"|^[^=\[({]*="  # the name that the list is assigned to
     r"|['.]+(?=[;\s]*$)"  # MATLAB's transpose, or a full stop
 )
-_ONE_NUMBER_OR_TWO = re.compile(r"-?\d+,(\d+) ?[^\W\d]*;?")
+_ONE_NUMBER_OR_TWO = re.compile(r"(?m)^\t*(?P<number>[-+]?\d+,\d+(?:[eE][-+]?\d+)?) ?[^\W\d]*[;\t ]*$")
+_ROW_WITH_COMMA = re.compile(r'(?m)^[-+."\deE\t ]+(?:[^\W\d]{1,3} ?)?,[-+." ]*\d')
+_LONE_NUMBER = re.compile(r"(?m)^\t*[-+]?\d+[;\t ]*$")
 _OTHER_COORDINATE = re.compile(
     r"(?i)\b(?:r|rho|radius|range|theta|phi|angle|az|azimuth|bearing|u|v|[ρθφ])(?![a-z])"
 )
@@ -90,7 +93,7 @@ def read(text: str, hints: ReadingHints) -> Iterator[ParsedEntry]:
     if is_feko:
         hints = replace(hints, columns=(*_AXES, "amplitude_linear", "phase_deg"), unit=hints.unit or "m")
     if titles and body and not hints.columns:
-        _refuse_unknown_header(titles[-1], len(body[0][1]))
+        _refuse_unknown_header(titles[-1], body[0][1])
     table = table_of(body, hints, is_matrix=is_matrix)
     table.unit_clause = unit_clause
     counts = len(table.columns), len(table.notes)
@@ -122,39 +125,40 @@ def _split_list(text: str, hints: ReadingHints) -> tuple[Sequence[Row], bool]:
 
 def _split_table(text: str, hints: ReadingHints) -> tuple[list[str], Sequence[Row]]:
     """Return the titles and the rows of a table, or raise an error if `1,5` may be one number or two."""
-    text = re.sub(r" *\t[ \t]*", "\t", text)  # with no header, an empty column only aligns the others
+    pairs = list(_ONE_NUMBER_OR_TWO.finditer(text))
+    if pairs and len(pairs) >= len(_ROW_WITH_COMMA.findall(text)):
+        if len(hints.columns) == 1:
+            text = _ONE_NUMBER_OR_TWO.sub(lambda pair: pair[0].replace(",", "."), text)
+        elif not hints.columns and not (hints.is_outline and _go_round(text, pairs)):
+            raise _one_or_two_error(pairs[-1][0], text.count("\n", 0, pairs[-1].start()) + 1, hints)
     titles, _, body = read_delimited(text)
-    lines = text.split("\n")
-    lines_with_comma = [line for line, _ in body if "," in lines[line - 1]]
-    pairs = [_ONE_NUMBER_OR_TWO.fullmatch(lines[line - 1]) for line in lines_with_comma]
-    if not pairs or not all(pairs):
-        return titles, body
-    if hints.columns:
-        return titles, read_delimited(text, delimiter=SPACES if len(hints.columns) == 1 else ",").rows
-    # No program pads some decimals with zeros and not others.
-    tails = [pair[1] for pair in pairs if pair]
-    if len({len(tail) for tail in tails}) > 1 and any(tail[1:].endswith("0") for tail in tails):
-        return titles, read_delimited(text, delimiter=",").rows
+    return titles, body
+
+
+def _go_round(text: str, pairs: Sequence[re.Match[str]]) -> bool:
+    """Tell whether the lines of an aperture are points of a plane. The slots of a line would be in order."""
+    values = [float(pair["number"].replace(",", ".")) for pair in pairs]
+    return sorted(values) not in (values, values[::-1]) and not _LONE_NUMBER.search(text)
+
+
+def _one_or_two_error(numbers: str, line: int, hints: ReadingHints) -> InputError:
     advice = (
         f"add {option('columns', 'x')} if the comma marks decimals, or {option('columns', 'x,y')} if it "
         "separates x and y"
     )
     if hints.is_outline:
         advice = "put the header 'x' above it if the comma marks decimals, or 'x,y' if it separates x and y"
-    line = lines_with_comma[-1]
-    raise InputError(f"{excerpt(lines[line - 1])} on line {line} may be one number or two; {advice}")
+    return InputError(f"{excerpt(numbers.strip())} on line {line} may be one number or two; {advice}")
 
 
-def _refuse_unknown_header(title: str, count: int) -> None:
+def _refuse_unknown_header(title: str, first_row: Sequence[str]) -> None:
     """Raise an error if the last title may be a header, which would not mean x, y and z."""
     if rows.states_unit([title]) and not _OTHER_COORDINATE.search(title):
         return
     is_comment = title.startswith("#")
-    names = re.split("[,;\t|]", title.strip("#,;\t| "))
-    has_delimiters = len(names) > 1 and not is_comment
-    if len(names) == 1:
-        names = re.findall(r"\S+(?: [(\[]\S+)?", names[0])
-    if len(names) != count or count == 1 or re.search("[:=]", title):
+    has_delimiters = not is_comment and re.search("[,;\t|]", title.strip(",;\t| "))
+    count = len(first_row)
+    if count == 1 or not names_in(title, first_row, delimiter_of(title)) or re.search("[:=]", title):
         return
     if has_delimiters or _OTHER_COORDINATE.search(title) or (count > len(_AXES) and not is_comment):
         raise InputError(
@@ -239,8 +243,7 @@ def _runs_along_rows(height: int, width: int, hints: ReadingHints, *, is_matrix:
 def _conventional_names(columns: Sequence[Sequence[str]]) -> list[str]:
     """Return x, y and z, after any column of names. Refuse columns that could well be something else."""
     count = len(columns)
-    # In `E1: 0.5`, a coordinate stands with the name.
-    has_names = count > 1 and not any(is_value(re.split("[:=] ?", cell)[-1]) for cell in columns[0])
+    has_names = count > 1 and all(map(_is_name, columns[0]))
     leading = ["name"] if has_names else []
     names = [*leading, *_USUAL_NAMES][:count]
     advice = option("columns", ",".join(names))
@@ -255,6 +258,11 @@ def _conventional_names(columns: Sequence[Sequence[str]]) -> list[str]:
     if count > len(leading) + len(_AXES):
         raise InputError(f"its {count} columns have no header; say what they hold, as in {advice}")
     return names
+
+
+def _is_name(cell: str) -> bool:
+    """Tell whether a cell holds no coordinate. Both `E1: 0.5` and `0.5*` hold one."""
+    return not is_value(re.split("[:=] ?", cell)[-1]) and not re.match(r"\W*\d+[.,]\d", cell)
 
 
 def _counts_rows(cells: Sequence[str]) -> bool:

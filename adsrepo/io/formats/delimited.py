@@ -57,7 +57,10 @@ def _heads_elements(hints: ReadingHints, header: Header) -> bool:
         for name, meaning in zip(names, headings.parse_all(names), strict=True)
     ]
     if len(names) == 1:
-        if _POSITIONS_IN_GENERAL.search(names[0]) and re.fullmatch(r"-?\d+,\d+", "".join(header.row_below)):
+        cell = "".join(header.row_below)
+        if re.search("[,;|]", cell) and not is_value(cell):
+            return False  # it is a title over several columns
+        if _POSITIONS_IN_GENERAL.search(names[0]) and re.fullmatch(r"-?\d+,\d+", cell):
             return False  # it may as well be a title over x and y
         return _heads_single_column(meanings[0], header.row_below, hints)
     if header.may_be_title:

@@ -39,14 +39,14 @@ def recognises(text: str, hints: ReadingHints) -> bool:
     if not _PRECISE_NUMBER.search(sample) and not _CASA_COORDINATE_SYSTEM.search(sample):
         return False
     try:
-        return bool(_column_names(read_delimited(sample), hints.unit))
+        return bool(_column_names(_read_listing(sample, hints), hints.unit))
     except InputError:
         return False
 
 
 def read(text: str, hints: ReadingHints) -> Iterator[ParsedEntry]:
     """Yield the layout of the stations, or raise an error if their columns can be read in two ways."""
-    listing = read_delimited(text)
+    listing = _read_listing(text, hints)
     names = _column_names(listing, hints.unit)
     if not names:
         raise InputError(
@@ -65,6 +65,12 @@ def read(text: str, hints: ReadingHints) -> Iterator[ParsedEntry]:
     rows.add_settings(table, listing.titles, hints)
     table.note(f"The columns were read as {', '.join(names)}; use {flag('columns')} to change that.")
     return layout.read_table(table, hints)
+
+
+def _read_listing(text: str, hints: ReadingHints) -> DelimitedText:
+    """Return the rows of a list. In CASA's format, a tab is white space like any other."""
+    is_casa = hints.suffix == ".cfg" or _CASA_COORDINATE_SYSTEM.search(text[:_MAX_SAMPLE_CHARACTERS])
+    return read_delimited(text.replace("\t", " ") if is_casa else text)
 
 
 def _ambiguity_error(names: Sequence[str]) -> InputError:

@@ -27,6 +27,7 @@ _UNIT_PHRASE = r"(?:\bin |[(\[](?:in )?)(\w{1,12})(?=[)\].,;:\s\"]|$)"
 _STATED_UNIT = re.compile(
     r"(?i)(?:^\W*|[,;] *|\b(?:length|position|coordinate) )"
     r"units?(?: used)? ?(?:[:=,;]+|are|in) *(?:in )?(\w+)"
+    r"|^\W*[xyz]_(\w+)\W*$"
     r"|(?:^\W*(?:all )?(?:dimensions|lengths|values|units)?"
     r"|\b(?:positions?|coordinates?|coords|locations?|corners|vertices|layout|array|outline|[xyz]|xyz?)\b)"
     rf"(?: of(?: \w+){{1,4}}?)?[\s,;:]*(?:(?:are|is|all|given) )*{_UNIT_PHRASE}"
