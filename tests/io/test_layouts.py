@@ -99,7 +99,7 @@ def test_every_spelling_gives_the_same_positions(source, options):
         ("1 0\n2 0.6\n3 1.1", IN_WAVELENGTHS, "`columns='index,x'`"),
         ("0 0 0 1\n.6 0 0 1\n1 1 0 1\n2 0 0 1", IN_WAVELENGTHS, "`columns='x,y,z,amplitude'`"),
         ("x_wl,amplitude\n0,-3\n0.6,0", {}, "amplitude=db"),
-        ("x_wl,amplitude\n0,1\n0.6", {}, "line 3 has 1 cells"),
+        ("x_wl,amplitude\n0,1\n0.6", {}, "line 3 has 1 cell,"),
         ("x_wl,state\n0,OFF\n0.6,OFF", {}, "no element is switched on"),
         ("x_wl\n0\n0.61\n1.13", {"tile": "2x1"}, "`tile`: that option needs the slots"),
         ("x_wl\n0\n0.61\n1.13", {"spacing": 0.5}, "leave out `spacing`"),

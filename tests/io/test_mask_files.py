@@ -58,6 +58,7 @@ def error_of(given):
         ("-90,-30\n-20,-30\n10,-20\n90,-20\n", "10:-20,20:-20,20:-30,90:-30"),
         ("0,0\n10,0\n20,20\n160,20\n200,40\n340,40\n350,0\n360,0\n", "10:0,20:-40,160:-40,180:-30"),
         (NSMA, ENVELOPE),
+        (f"38 GHz dish\n{NSMA}", ENVELOPE),
         (NSMA.replace(",", ";").replace(".00", ",00").lower(), ENVELOPE),
         (NSMA.replace("DBI/DBR", "DBD/DBI"), f"0:0,{ENVELOPE}dBi"),
         (

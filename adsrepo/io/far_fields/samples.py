@@ -15,7 +15,7 @@ from adsrepo.vectors import Floats
 
 _MAX_MAGNITUDE = 1e100
 _NUMBER_WITH_DECIMAL_COMMA = re.compile(r'(?<![^\s;"])([-+]?\d++),(\d++(?:[eE][-+]?\d++)?)(?![^\s;"])')
-"""A word such as `-1,5`. Each format says how many numbers it holds, so two that are taken for one show."""
+"""A word such as `-1,5`. If it was meant as two numbers, the count that each format states gives an error."""
 
 
 class Basis(Enum):

@@ -10,7 +10,7 @@ from typing import Any
 from adsrepo import limits
 from adsrepo.errors import InputError, excerpt
 from adsrepo.io.contents import BadRecord, ParsedEntry, ReadingHints
-from adsrepo.io.delimited.cells import COMMENT, Line, content_lines, delimiter_of, first_rows, split_rows
+from adsrepo.io.delimited.cells import COMMENT, content_lines, delimiter_of, split_rows
 from adsrepo.io.formats import documents
 from adsrepo.io.tables.headings import words_of
 from adsrepo.io.text.json_values import decode
@@ -80,7 +80,7 @@ def _key_of(heading: str) -> str:
 
 def _find_header(text: str) -> re.Match[str] | None:
     for line in re.finditer(r"(?im)^.*(?:elements|record).*$", text[:_MAX_HEAD_CHARACTERS]):
-        if is_header(first_rows([Line(0, line[0])], delimiter_of(line[0]))[0].cells):
+        if is_header(re.split(r'[,;\t"]', line[0])):
             return line
     return None
 

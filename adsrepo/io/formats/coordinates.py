@@ -17,6 +17,7 @@ from adsrepo.io.tables.rows import FRACTION, Row
 from adsrepo.io.tables.table import Column, Table
 from adsrepo.io.text import brackets, notations, statements
 from adsrepo.naming import flag, option
+from adsrepo.phrases import format_count
 
 NO_LINE = 0
 """The line number of a row that does not stand on a line of its own."""
@@ -216,7 +217,8 @@ def _check_is_rectangular(body: Sequence[Row]) -> None:
     for line, cells in body:
         if len(cells) != width:
             row_name = "a row" if line == NO_LINE else f"the row on line {line}"
-            raise InputError(f"{row_name} has {len(cells)} numbers, but the first row has {width}")
+            count = format_count(len(cells), "number")
+            raise InputError(f"{row_name} has {count}, but the first row has {width}")
 
 
 def _runs_along_rows(height: int, width: int, hints: ReadingHints, *, is_matrix: bool) -> bool:

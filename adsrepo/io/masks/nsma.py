@@ -13,7 +13,7 @@ from adsrepo.io.delimited.cells import content_lines, delimiter_of, filled_width
 from adsrepo.io.masks.curves import Curve, Envelope, Point
 
 _KEYWORD_LINE = re.compile(r"(?P<key>[A-Z][A-Z0-9]{5}) ?:[\s,;]*(?P<value>.*)")
-_ROW = re.compile(r"(?m)^[ \t]*[-+−.\d].*")
+_ROW_OF_NUMBERS = re.compile(r"(?m)^[ \t]*[-+−.\d].*")
 _SIGNATURE = re.compile(r'(?im)^[ \t"]*PATCUT ?:')
 _MAX_NAMES_SHOWN = 8
 
@@ -72,7 +72,7 @@ def _parse(text: str) -> tuple[dict[str, str], list[_Cut]]:
     header: dict[str, str] = {}
     cuts: list[_Cut] = []
     text = re.sub(r'"|!.*', "", text.upper())
-    first_row = _ROW.search(text)
+    first_row = _ROW_OF_NUMBERS.search(text, max(0, text.find("PATCUT")))
     for number, cells in split_rows(content_lines(text), delimiter_of(first_row[0] if first_row else "")):
         keyword = _KEYWORD_LINE.fullmatch(" ".join(cells).strip())
         if not keyword:

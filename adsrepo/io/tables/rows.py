@@ -11,6 +11,7 @@ from adsrepo.io.contents import ReadingHints
 from adsrepo.io.delimited.cells import COMMENT, filled_width
 from adsrepo.io.tables import headings
 from adsrepo.io.tables.table import QUANTITY, Column, Table
+from adsrepo.phrases import format_count
 
 Row = tuple[int, list[str]]
 """A line's number, and its cells."""
@@ -75,9 +76,8 @@ def _read_body(names: list[str], rows: Iterable[Row]) -> list[Row]:
             if all(headings.parse(name).role == "ignore" for name in missing_names):
                 cells = cells + [""] * len(missing_names)
         if len(cells) < len(names) or filled_width(cells) > len(names):
-            raise InputError(
-                f"the row on line {line} has {filled_width(cells)} cells, but the header has {len(names)}"
-            )
+            count = format_count(filled_width(cells), "cell")
+            raise InputError(f"the row on line {line} has {count}, but the header has {len(names)}")
         body.append((line, cells))
         if len(body) > limits.SET_SLOTS:  # this is enough for the table to refuse them
             break
