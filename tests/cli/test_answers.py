@@ -92,7 +92,7 @@ def test_find_gives_the_proof_of_a_no_only_with_verbose(cli):
     assert "Proof" in cli("find", 22, "--k", 7, "--verbose").out
 
 
-def test_an_array_without_requirements_is_not_said_to_meet_them(cli):
+def test_the_answer_claims_no_requirements_for_an_array_that_has_none(cli):
     run = cli("design", 31, "--k", 15, "--element", "patch", "--json")
     assert [check["passed"] for check in run.json["checks"]] == [True]
     assert "meets" not in cli("design", 31, "--k", 15, "--element", "patch").out

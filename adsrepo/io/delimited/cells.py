@@ -100,7 +100,8 @@ def first_rows(lines: Sequence[Line], delimiter: str) -> list[Row]:
     """Return up to three rows. A first line that cannot be split is one cell, as a title may be."""
     rows: list[Row] = []
     with suppress(InputError):  # `split_rows` reports any damage when the table is read
-        rows += itertools.islice(split_rows(lines, delimiter), 3)
+        for row in itertools.islice(split_rows(lines, delimiter), 3):
+            rows.append(row)
     return rows or [Row(lines[0].number, [lines[0].text])]
 
 

@@ -78,7 +78,7 @@ def _is_data(start: Start, below: Start | None) -> bool:
     if not below or below.delimiter != start.delimiter:
         return False
     values_below = [is_value(cell) for cell in below.rows[0].cells]
-    shares_a_column = any(map(all, zip(values, values_below, strict=False)))
+    shares_a_column = any(upper and lower for upper, lower in zip(values, values_below, strict=False))
     return shares_a_column and (values[0] or len(values) == len(values_below))
 
 

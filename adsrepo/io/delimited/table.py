@@ -81,8 +81,7 @@ def _refuse_other_delimiters(rows: Sequence[Row], delimiter: str) -> None:
     """Raise an error if one of these rows has several numbers in a cell."""
     for line, cells in rows:
         for cell in cells:
-            values = map(is_value, re.split(r"[\s,;|]+", cell[:MAX_CELL_LENGTH]))
-            if any(map(all, itertools.pairwise(values))) and not is_value(cell):
+            if _has_several_numbers(cell):
                 name = _DELIMITER_NAMES[delimiter]
                 raise InputError(
                     f"its cells are parted by {name}, but {excerpt(cell)} on line {line} has several "
@@ -90,12 +89,18 @@ def _refuse_other_delimiters(rows: Sequence[Row], delimiter: str) -> None:
                 )
 
 
+def _has_several_numbers(cell: str) -> bool:
+    """Tell whether two numbers follow each other in a cell. Neither `1,5` nor `5 to 10` has that."""
+    words = re.split(r"[\s,;|]+", cell[:MAX_CELL_LENGTH])
+    return not is_value(cell) and any(is_value(a) and is_value(b) for a, b in itertools.pairwise(words))
+
+
 def _remove_aligning_tabs(names: Sequence[str], rows: Sequence[Row]) -> None:
     """Remove the empty cells that no heading can be meant for, which come from tabs that line up columns."""
     for _, cells in rows:
         if len(cells) > len(names) and "" in cells:
             filled = [cell for cell in cells if cell]
-            if len(names) in (0, len(filled)):
+            if not names or len(filled) == len(names):
                 cells[:] = filled
 
 

@@ -127,19 +127,20 @@ def _split_list(text: str, hints: ReadingHints) -> tuple[Sequence[Row], bool]:
 def _split_table(text: str, hints: ReadingHints) -> tuple[list[str], Sequence[Row]]:
     """Return the titles and the rows of a table, or raise an error if `1,5` may be one number or two."""
     pairs = list(_ONE_NUMBER_OR_TWO.finditer(text))
-    if pairs and len(pairs) >= len(_ROW_WITH_COMMA.findall(text)):
+    if pairs and len(pairs) >= len(_ROW_WITH_COMMA.findall(text)):  # no row shows what a comma means
         if len(hints.columns) == 1:
             text = _ONE_NUMBER_OR_TWO.sub(lambda pair: pair[0].replace(",", "."), text)
-        elif not hints.columns and not (hints.is_outline and _go_round(text, pairs)):
+        elif not hints.columns and not (hints.is_outline and _are_points_of_plane(text, pairs)):
             raise _one_or_two_error(pairs[-1][0], text.count("\n", 0, pairs[-1].start()) + 1, hints)
     titles, _, body = read_delimited(text)
     return titles, body
 
 
-def _go_round(text: str, pairs: Sequence[re.Match[str]]) -> bool:
+def _are_points_of_plane(text: str, pairs: Sequence[re.Match[str]]) -> bool:
     """Tell whether the lines of an aperture are points of a plane. The slots of a line would be in order."""
     values = [float(pair["number"].replace(",", ".")) for pair in pairs]
-    return sorted(values) not in (values, values[::-1]) and not _LONE_NUMBER.search(text)
+    is_in_order = values in (sorted(values), sorted(values, reverse=True))
+    return not is_in_order and not _LONE_NUMBER.search(text)
 
 
 def _one_or_two_error(numbers: str, line: int, hints: ReadingHints) -> InputError:

@@ -72,8 +72,9 @@ def _parse(text: str) -> tuple[dict[str, str], list[_Cut]]:
     header: dict[str, str] = {}
     cuts: list[_Cut] = []
     text = re.sub(r'"|!.*', "", text.upper())
-    first_row = _ROW_OF_NUMBERS.search(text, max(0, text.find("PATCUT")))
-    for number, cells in split_rows(content_lines(text), delimiter_of(first_row[0] if first_row else "")):
+    first_row = _ROW_OF_NUMBERS.search(text.partition("PATCUT")[2])
+    delimiter = delimiter_of(first_row[0] if first_row else "")
+    for number, cells in split_rows(content_lines(text), delimiter):
         keyword = _KEYWORD_LINE.fullmatch(" ".join(cells).strip())
         if not keyword:
             if cuts:
